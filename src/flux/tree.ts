@@ -83,4 +83,6 @@ export interface FluxFile {
   /** `option task`, the script's vars and the task's settings. Library definitions may refer to these. */
   readonly settings: readonly Statement[];
   readonly body: readonly Statement[];
+  /** Flux that the user wrote. Its imports join the task's, and the rest follows the library as it is. */
+  readonly supplied?: readonly string[];
 }
