@@ -48,9 +48,21 @@ function receive(json: string): void {
   }
 }
 
-/** There is only ever one: a second would complain on the console. */
+/** The constructor always writes a complaint about its own logger to the console. */
+function newQuietServer(): Lsp {
+  /* eslint-disable no-console */
+  const { error } = console;
+  console.error = () => {};
+  try {
+    return new (fluxLsp().Lsp)();
+  } finally {
+    console.error = error;
+  }
+  /* eslint-enable no-console */
+}
+
 async function startServer(): Promise<Lsp> {
-  const started = new (fluxLsp().Lsp)();
+  const started = newQuietServer();
   started.onMessage(receive);
   void started.run();
   await send(started, { id: 1, method: "initialize", params: { capabilities: {} } });
