@@ -38,3 +38,26 @@ export interface Reads {
   readonly fields?: readonly string[] | "all";
   readonly tags?: readonly string[] | "all";
 }
+
+/** An alert's event, as expressions over the row `r` that stands for it. */
+export interface EventView {
+  /** The point that the event is about: its fields, tags, group and measurement. */
+  readonly point: RowView;
+  readonly id: Expr;
+  readonly message: Expr;
+  readonly details: Expr;
+  /** These two are `OK`, `INFO`, `WARNING` or `CRITICAL`. */
+  readonly level: Expr;
+  readonly previousLevel: Expr;
+  readonly time: Expr;
+  /** In nanoseconds, as an int. */
+  readonly duration: Expr;
+  /** The JSON text of the point or batch, as Kapacitor's handlers send it under `data`. */
+  data(): Expr;
+}
+
+/** What handlers read of an event. A task works out only what is read. */
+export interface EventReads extends Reads {
+  readonly details?: boolean;
+  readonly data?: boolean;
+}

@@ -1,0 +1,16 @@
+import type { FluxFile } from "../flux/tree.ts";
+
+/** `every` is in nanoseconds; `cron` is in InfluxDB's syntax. */
+export type Schedule = { readonly every: bigint } | { readonly cron: string };
+
+export interface TranslatedTask {
+  /** Tells a script's tasks apart, in their names and file names. Empty for a script's only task. */
+  readonly suffix: string;
+  readonly schedule: Schedule;
+  /** With `option task`, and without a header. */
+  readonly file: FluxFile;
+  readonly reads: readonly string[];
+  readonly writes: readonly string[];
+  readonly keepsState: boolean;
+  readonly secrets: readonly string[];
+}
