@@ -1,6 +1,6 @@
 /** Spells values as Flux literals. Every piece of a user's text passes through here. */
 import { isKeyword } from "../flux/reserved.ts";
-import { parseFlux } from "./flux-parser.ts";
+import { parseFlux } from "../flux/parser.ts";
 
 const ESCAPES: Readonly<Record<string, string>> = {
   "\n": "\\n",

@@ -1,5 +1,5 @@
 /** Takes apart Flux that the user wrote, so that it can stand in the middle of a task. */
-import { parseFlux } from "./flux-parser.ts";
+import { parseFlux } from "../flux/parser.ts";
 import { type Import, packageName } from "./imports.ts";
 
 export interface SuppliedFlux {

@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from "vitest";
-import { isValidFlux, typeErrors } from "../../src/emit/check.ts";
+import { isValidFlux, typeErrors } from "../../src/flux/check.ts";
 import { emitFile } from "../../src/emit/emit.ts";
 import * as b from "../../src/flux/build.ts";
 import { isReservedName } from "../../src/flux/reserved.ts";

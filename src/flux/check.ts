@@ -1,6 +1,6 @@
 /** Flux's own type checker. */
 import type { Lsp } from "@influxdata/flux-lsp-node";
-import { fluxLsp } from "./flux-parser.ts";
+import { fluxLsp } from "./parser.ts";
 
 export interface FluxError {
   readonly message: string;

@@ -1,0 +1,36 @@
+/** What a program sends. Requests are recorded and answered from here; nothing leaves the process. */
+
+export interface HttpRequest {
+  readonly protocol: "http";
+  readonly method: string;
+  readonly url: string;
+  /** Names are in Go's canonical form, such as `Content-Type`. */
+  readonly headers: Readonly<Record<string, string>>;
+  readonly body: string;
+}
+
+export interface MqttRequest {
+  readonly protocol: "mqtt";
+  readonly url: string;
+  readonly topic: string;
+  readonly body: string;
+  readonly qos: number;
+  readonly retain: boolean;
+  readonly clientId: string;
+  readonly username: string;
+  readonly password: string;
+}
+
+export interface KafkaRequest {
+  readonly protocol: "kafka";
+  readonly brokers: readonly string[];
+  readonly topic: string;
+  readonly body: string;
+}
+
+export type Request = HttpRequest | MqttRequest | KafkaRequest;
+
+/** A refused connection ends the run, as it does on the server. Only HTTP reads the rest. */
+export type Answer =
+  | "refused"
+  | { readonly status: number; readonly body?: string; readonly headers?: Readonly<Record<string, string>> };
