@@ -1,0 +1,111 @@
+/**
+ * The comment that opens every task. People read it, and so do `convert` and `deploy`, which makes it a stored
+ * format: fields may be added, but these keep their names and meanings.
+ */
+import { createHash } from "node:crypto";
+import { type Verdict, VERDICTS } from "../diagnostics/diagnostic.ts";
+
+export interface Header {
+  /** The script's file name. */
+  readonly source: string;
+  /** Names the script in the stored state. With `part`, it identifies the task. */
+  readonly key: string;
+  /** Tells a script's tasks apart. Empty for its only task. */
+  readonly part: string;
+  readonly verdict: Verdict;
+  /** `inactive` if Kapacitor had the task disabled. */
+  readonly status: "active" | "inactive";
+  /** Buckets. */
+  readonly reads: readonly string[];
+  readonly writes: readonly string[];
+  /** The bucket of its state, if it keeps any. */
+  readonly state: string | undefined;
+  readonly secrets: readonly string[];
+}
+
+export interface Caveat {
+  readonly code: string;
+  readonly text: string;
+}
+
+const TITLE = "Converted by tick2flux from ";
+const UNSEALED = "checksum: 0000000000000000";
+const CHECKSUM_LINE = /^\/\/ checksum: (\w*)$/m;
+const TEXT_WIDTH = 104;
+
+/** Plain words stand as they are; anything else is a JSON string, so no name can end its line or its list. */
+const quote = (word: string): string => (/^[\w./@~+-]+$/.test(word) ? word : JSON.stringify(word));
+
+function unquoteAll(text: string): string[] {
+  const words = text.match(/"(?:[^"\\]|\\.)*"|[^\s,]+/gs) ?? [];
+  return words.map((word) => {
+    try {
+      return word.startsWith('"') ? (JSON.parse(word) as string) : word;
+    } catch {
+      return word;
+    }
+  });
+}
+
+function wrap(text: string): string[] {
+  const lines: string[] = [];
+  for (const word of text.split(/\s+/)) {
+    const last = lines.at(-1);
+    if (last !== undefined && last.length + word.length < TEXT_WIDTH) lines.splice(-1, 1, `${last} ${word}`);
+    else lines.push(last === undefined ? word : `    ${word}`);
+  }
+  return lines;
+}
+
+/** The header's lines, without `//`. The checksum is blank until the printed task goes through `seal`. */
+export function headerLines(header: Header, caveats: readonly Caveat[]): string[] {
+  const field = (name: string, words: readonly (string | undefined)[]) => {
+    const given = words.flatMap((word) => (word ? [quote(word)] : []));
+    return given.length > 0 ? [`${name}: ${given.join(", ")}`] : [];
+  };
+  return [
+    TITLE + quote(header.source),
+    ...field("verdict", [header.verdict]),
+    ...caveats.flatMap(({ code, text }) => wrap(`- [${code}] ${text}`)),
+    ...field("key", [header.key]),
+    ...field("part", [header.part]),
+    ...field("status", header.status === "inactive" ? [header.status] : []),
+    ...field("reads", header.reads),
+    ...field("writes", header.writes),
+    ...field("state", [header.state]),
+    ...field("secrets", header.secrets),
+    UNSEALED,
+  ];
+}
+
+/** Git and editors change line ends by themselves, so those are no edit. */
+function checksumOf(flux: string): string {
+  const content = flux.replace(/\r\n?/g, "\n").replace(CHECKSUM_LINE, "").trimEnd();
+  return createHash("sha256").update(content).digest("hex").slice(0, 16);
+}
+
+export const seal = (flux: string): string => flux.replace(CHECKSUM_LINE, `// checksum: ${checksumOf(flux)}`);
+
+/** Undefined for a file that we did not generate. `edited` tells that someone has changed it since. */
+export function readHeader(flux: string): (Header & { readonly edited: boolean }) | undefined {
+  const lines = flux.split(/\r\n?|\n/);
+  const firstCode = lines.findIndex((line) => line.trim() !== "" && !line.startsWith("//"));
+  const comments = firstCode < 0 ? lines : lines.slice(0, firstCode);
+  const after = (label: string) =>
+    unquoteAll(comments.find((line) => line.startsWith(`// ${label}`))?.slice(label.length + 3) ?? "");
+  const [source] = after(TITLE);
+  const [key] = after("key: ");
+  if (source === undefined || key === undefined) return undefined;
+  return {
+    source,
+    key,
+    part: after("part: ")[0] ?? "",
+    verdict: VERDICTS.find((verdict) => verdict === after("verdict: ")[0]) ?? "approximate",
+    status: after("status: ")[0] === "inactive" ? "inactive" : "active",
+    reads: after("reads: "),
+    writes: after("writes: "),
+    state: after("state: ")[0],
+    secrets: after("secrets: "),
+    edited: after("checksum: ")[0] !== checksumOf(flux),
+  };
+}
