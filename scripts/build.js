@@ -11,7 +11,7 @@ for (const name of existsSync("scripts/generate") ? readdirSync("scripts/generat
 
 rmSync("dist", { recursive: true, force: true });
 await build({
-  entryPoints: ["cli/main.ts"],
+  entryPoints: { main: "cli/main.ts", worker: "cli/workers/worker.ts" },
   outdir: "dist",
   bundle: true,
   splitting: true,
