@@ -18,9 +18,24 @@ export interface Settings {
   readonly timeZone: string;
   /** By the name of the UDF that each stands in for. */
   readonly udfs: Readonly<Record<string, UdfMapping>>;
+  /** What sends e-mail, since Flux has no SMTP. */
+  readonly mail?: MailSettings;
+  /** URLs that take the events of handlers which Flux cannot stand in for. */
+  readonly webhooks: Readonly<Partial<Record<(typeof WEBHOOK_HANDLERS)[number], string>>>;
+  /** How long a request may take, unless its handler sets a timeout. */
+  readonly requestTimeout: bigint;
   readonly redirectAlerts?: string;
   readonly redirectWrites?: string;
 }
+
+export const WEBHOOK_HANDLERS = ["exec", "tcp", "snmpTrap", "log", "sensu", "kafka"] as const;
+
+/** `from` defaults to that of Kapacitor's `[smtp]`. `url` replaces the provider's origin, as for Mailgun's EU region. */
+export type MailSettings = { readonly from?: string } & (
+  | { readonly service: "mailgun"; readonly domain: string; readonly url?: string }
+  | { readonly service: "sendgrid"; readonly url?: string }
+  | { readonly service: "webhook"; readonly url: string }
+);
 
 export interface UdfMapping {
   /** Flux source: imports, then definitions. */
@@ -39,4 +54,6 @@ export const DEFAULT_SETTINGS: Settings = {
   offset: 15n * SECOND,
   timeZone: "UTC",
   udfs: {},
+  webhooks: {},
+  requestTimeout: 10n * SECOND,
 };

@@ -1,0 +1,21 @@
+/** All that a script depends on besides its own text. Plain data, so that it can be sent to a worker. */
+import type { TopicHandler } from "./handlers.ts";
+import type { KapacitorConfig } from "./services.ts";
+import { DEFAULT_SETTINGS, type Settings } from "./settings.ts";
+
+export interface Estate {
+  readonly settings: Settings;
+  /** Without it, every service counts as enabled, and its address comes from a secret. */
+  readonly kapacitor?: KapacitorConfig;
+  readonly topicHandlers: readonly TopicHandler[];
+}
+
+export interface Script {
+  /** Kapacitor's task id, which templates read as `.TaskName`. */
+  readonly id: string;
+  /** Unique in the estate and stable. It tags the stored state, and names the script's secrets. */
+  readonly key: string;
+  readonly estate: Estate;
+}
+
+export const EMPTY_ESTATE: Estate = { settings: DEFAULT_SETTINGS, topicHandlers: [] };
