@@ -1,0 +1,85 @@
+import { lambdaGivesWrongType } from "../../diagnostics/kinds/lambdas.ts";
+import { binary, float, ifElse } from "../../flux/build.ts";
+import type { Expr } from "../../flux/tree.ts";
+import { type Expression, type Lambda, operandsOf } from "../../parse/expression.ts";
+import { isArithmetic, minus } from "./arithmetic.ts";
+import { type Case, caseOf, holdsOf, validity, withKnownType } from "./cases.ts";
+import { Evaluator } from "./evaluate.ts";
+import { loosely, strictly } from "./guards.ts";
+import { any, NEVER, simplified } from "./logic.ts";
+import { asBool, inverted } from "./logical.ts";
+import type { LambdaScope, ResultType } from "./scope.ts";
+import { unshared, withoutVariables } from "./tree.ts";
+
+/** None of these ends a run, whatever the point. */
+export interface Condition {
+  /** Kapacitor's evaluation succeeds. Never null. */
+  readonly valid: Expr;
+  /** It succeeds and gives true. This may be null in place of false, so test it, but never negate or store it. */
+  readonly holds: Expr;
+  /** It succeeds and gives false. This too may be null in place of false. */
+  readonly fails: Expr;
+}
+
+export function translateCondition(original: Lambda, scope: LambdaScope): Condition {
+  const lambda = unshared(original);
+  const cases = new Evaluator(lambda, scope).casesOf(lambda.body);
+  if (!caseOf(cases, "bool")) reportWrongType(lambda, cases, "true or false", scope);
+  const result = asBool(cases);
+  return {
+    valid: strictly(validity(result)),
+    holds: loosely(holdsOf(result)),
+    fails: loosely(holdsOf(inverted(result))),
+  };
+}
+
+export interface Value {
+  /** Kapacitor's evaluation succeeds. Never null, and never ends a run. */
+  readonly valid: Expr;
+  /** For rows that a filter on `valid` has let through. Its Flux type is Kapacitor's type. */
+  readonly value: Expr;
+  /** Never empty: a lambda that cannot succeed is said to give a float. */
+  readonly types: readonly ResultType[];
+  /**
+   * `value` makes Flux infer that several columns have one type, which is so only of valid rows.
+   * `debug.opaque()` must then stand between the filter and the map, or other rows end the run.
+   */
+  readonly tiesTypes: boolean;
+}
+
+const isResult = (each: Case): each is Case & { readonly type: ResultType } =>
+  each.type !== "missing" && each.type !== "regex" && each.type !== "time";
+
+export function translateValue(original: Lambda, scope: LambdaScope): Value {
+  const lambda = unshared(original);
+  const evaluator = new Evaluator(lambda, scope);
+  const found = evaluator.casesOf(lambda.body);
+  if (!found.some(isResult)) reportWrongType(lambda, found, "a field's value", scope);
+  const cases = found.filter(isResult).filter((each) => simplified(validity(each)) !== NEVER);
+  const valid = strictly(any(...cases.map(validity)));
+  const [first] = cases;
+  if (!first) return { valid, value: float(0), types: ["float"], tiesTypes: false };
+  const types = cases.map(({ type }) => type);
+  if (cases.length === 1) return { valid, value: withKnownType(first), types, tiesTypes: false };
+  const tiesTypes = withoutVariables(lambda.body).kind !== "reference";
+  return { valid, value: uncast(lambda.body, evaluator), types, tiesTypes };
+}
+
+/** Only references, signs, arithmetic and `if` leave a type to the data. With no casts, Flux does the same. */
+function uncast(expression: Expression, evaluator: Evaluator): Expr {
+  const [first, second, third] = operandsOf(expression);
+  const open = (operand: Expression): Expr => uncast(operand, evaluator);
+  if (expression.kind === "reference") return evaluator.subject(expression.name).value;
+  if (expression.kind === "variable") return open(expression.value);
+  if (expression.kind === "unary") return minus(open(expression.operand));
+  if (expression.kind === "binary" && isArithmetic(expression.operator)) {
+    return binary(open(expression.left), expression.operator, open(expression.right));
+  }
+  if (!first || !second || !third) throw new Error(`A ${expression.kind} has one type.`);
+  return ifElse(asBool(evaluator.casesOf(first)).value, open(second), open(third));
+}
+
+function reportWrongType(lambda: Lambda, cases: readonly Case[], wanted: string, scope: LambdaScope): void {
+  const types = cases.map(({ type }) => type);
+  if (types.length) scope.report(lambdaGivesWrongType(lambda.span, types, wanted));
+}
