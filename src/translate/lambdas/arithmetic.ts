@@ -16,14 +16,23 @@ const SCALED: Signature[] = [
 const SIGNATURES: Record<ArithmeticOperator, readonly Signature[]> = {
   "+": alike("float", "int", "duration", "string"),
   "-": alike("float", "int", "duration"),
-  "*": [...alike("float", "int"), ...SCALED, ["float", "duration", "duration"], ["int", "duration", "duration"]],
+  "*": [
+    ...alike("float", "int"),
+    ...SCALED,
+    ["float", "duration", "duration"],
+    ["int", "duration", "duration"],
+  ],
   "/": [...alike("float", "int"), ...SCALED, ["duration", "duration", "int"]],
   "%": alike("int"),
 };
 
 export const isArithmetic = (operator: string): operator is ArithmeticOperator => operator in SIGNATURES;
 
-export function arithmetic(operator: ArithmeticOperator, lefts: readonly Case[], rights: readonly Case[]): Case[] {
+export function arithmetic(
+  operator: ArithmeticOperator,
+  lefts: readonly Case[],
+  rights: readonly Case[],
+): Case[] {
   const results = SIGNATURES[operator].flatMap(([leftType, rightType, type]) => {
     const left = lefts.find((each) => each.type === leftType);
     const right = rights.find((each) => each.type === rightType);
@@ -58,7 +67,11 @@ export function negated(operand: Case): Case {
   if (type === "bool") return { type, typed, ok, value: not(value) };
   if (type !== "int" && type !== "float" && type !== "duration") return { type, typed, ok: NEVER, value };
   const opposite =
-    value.type === "int" ? int(-value.value) : value.type === "float" ? float(-value.value) : minus(withKnownType(operand));
+    value.type === "int"
+      ? int(-value.value)
+      : value.type === "float"
+        ? float(-value.value)
+        : minus(withKnownType(operand));
   const isNumber = typeof constant === "bigint" || typeof constant === "number";
   return { type, typed, ok, value: opposite, ...(isNumber ? { constant: -constant } : {}) };
 }

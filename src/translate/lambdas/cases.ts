@@ -64,12 +64,15 @@ export function referenceCases(subject: Subject): Case[] {
 export const mayBeUntyped = ({ subject, value }: Pick<Case, "subject" | "value">): boolean =>
   value === subject?.value && subject.kinds.includes("missing");
 
-export const withKnownType = (each: Case): Expr => (mayBeUntyped(each) ? cast(each.type, each.value) : each.value);
+export const withKnownType = (each: Case): Expr =>
+  mayBeUntyped(each) ? cast(each.type, each.value) : each.value;
 
 /** The result of an operation that evaluates all of its operands; none if they cannot have these types at once. */
 export function applied(operands: readonly Case[], type: Type, value: Expr, requires = ALWAYS): Case[] {
   const typed = simplified(all(...operands.map((each) => each.typed)));
-  return typed === NEVER ? [] : [{ type, typed, ok: all(...operands.map((each) => each.ok), requires), value }];
+  return typed === NEVER
+    ? []
+    : [{ type, typed, ok: all(...operands.map((each) => each.ok), requires), value }];
 }
 
 /** Leaves one case for each type. */

@@ -2,12 +2,26 @@
 import { binary, ifElse } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { ComparisonOperator } from "../../parse/expression.ts";
-import { applied, type Case, caseOf, cast, mayBeUntyped, merged, telling, type Type, withKnownType } from "./cases.ts";
+import {
+  applied,
+  type Case,
+  caseOf,
+  cast,
+  mayBeUntyped,
+  merged,
+  telling,
+  type Type,
+  withKnownType,
+} from "./cases.ts";
 import { strictly } from "./guards.ts";
 import { all, assuming, NEVER, test, without } from "./logic.ts";
 
 /** `typed` of the result says whether the operands fit the operator. */
-export function compared(operator: ComparisonOperator, lefts: readonly Case[], rights: readonly Case[]): Case | undefined {
+export function compared(
+  operator: ComparisonOperator,
+  lefts: readonly Case[],
+  rights: readonly Case[],
+): Case | undefined {
   const between = (leftType: Type, rightType = leftType): Case[] => {
     const [left, right] = [caseOf(lefts, leftType), caseOf(rights, rightType)];
     return left && right ? comparedAlike(left, operator, right) : [];
@@ -50,13 +64,20 @@ function numberSide(cases: readonly Case[], mayBeBare: boolean): NumberSide | un
   const { subject } = float;
   const either = merged([float, { ...int, value: subject ? float.value : cast("float", int.value) }]);
   const isBare = mayBeBare && subject && !without(subject.kinds, ["float", "int", "missing"]).length;
-  return isBare ? { either: { ...either, subject, value: subject.value }, exact: true } : { either, exact: false };
+  return isBare
+    ? { either: { ...either, subject, value: subject.value }, exact: true }
+    : { either, exact: false };
 }
 
 /** Up to here an int keeps its order among all others when they become floats. */
-const isSmall = ({ constant }: Case): boolean => typeof constant === "bigint" && Number.isSafeInteger(Number(constant));
+const isSmall = ({ constant }: Case): boolean =>
+  typeof constant === "bigint" && Number.isSafeInteger(Number(constant));
 
-function comparedNumbers(operator: ComparisonOperator, lefts: readonly Case[], rights: readonly Case[]): Case[] {
+function comparedNumbers(
+  operator: ComparisonOperator,
+  lefts: readonly Case[],
+  rights: readonly Case[],
+): Case[] {
   const left = numberSide(lefts, true);
   const right = left && numberSide(rights, !mayBeUntyped(left.either));
   if (!left || !right) return [];

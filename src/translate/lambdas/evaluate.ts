@@ -1,10 +1,31 @@
 /** Walks a lambda and gives each of its expressions its cases. */
-import { lambdaAlwaysFails, lambdaFunctionDiffers, lambdaNeedsOneType } from "../../diagnostics/kinds/lambdas.ts";
+import {
+  lambdaAlwaysFails,
+  lambdaFunctionDiffers,
+  lambdaNeedsOneType,
+} from "../../diagnostics/kinds/lambdas.ts";
 import { bool, duration, FALSE, float, int, regex, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { type Binary, type Expression, type FunctionCall, type Lambda, type Literal, operandsOf } from "../../parse/expression.ts";
+import {
+  type Binary,
+  type Expression,
+  type FunctionCall,
+  type Lambda,
+  type Literal,
+  operandsOf,
+} from "../../parse/expression.ts";
 import { arithmetic, isArithmetic, negated } from "./arithmetic.ts";
-import { applied, byType, type Case, caseOf, cast, referenceCases, truthOf, validity, withKnownType } from "./cases.ts";
+import {
+  applied,
+  byType,
+  type Case,
+  caseOf,
+  cast,
+  referenceCases,
+  truthOf,
+  validity,
+  withKnownType,
+} from "./cases.ts";
 import { compared } from "./comparison.ts";
 import { type Builtin, BUILTINS, type Overload } from "./functions.ts";
 import { all, ALWAYS, any, assuming, type Kind, NEVER, type Subject, test } from "./logic.ts";
@@ -33,7 +54,10 @@ export class Evaluator {
     const known = this.subjects.get(name);
     if (known) return known;
     const column = this.scope.row.reference(name);
-    const kinds: Kind[] = [...(column?.types ?? []), ...(column?.optional === false ? [] : ["missing" as const])];
+    const kinds: Kind[] = [
+      ...(column?.types ?? []),
+      ...(column?.optional === false ? [] : ["missing" as const]),
+    ];
     const subject = { name, value: column?.value ?? FALSE, kinds };
     this.subjects.set(name, subject);
     return subject;
@@ -64,7 +88,12 @@ export class Evaluator {
   private binary(expression: Binary): readonly Case[] {
     const { operator } = expression;
     if (operator === "AND" || operator === "OR") {
-      return [chained(operator, chainOf(expression, operator).map((each) => asBool(this.casesOf(each))))];
+      return [
+        chained(
+          operator,
+          chainOf(expression, operator).map((each) => asBool(this.casesOf(each))),
+        ),
+      ];
     }
     const [lefts, rights] = [this.casesOf(expression.left), this.casesOf(expression.right)];
     if (isArithmetic(operator)) return this.checked(expression, arithmetic(operator, lefts, rights));
@@ -78,12 +107,20 @@ export class Evaluator {
     const builtin = BUILTINS.get(name);
     if (!builtin) return [];
     if (builtin.difference) this.scope.report(lambdaFunctionDiffers(span, name, builtin.difference));
-    const fits = fitting(builtin, expression.args.map((arg) => this.casesOf(arg)));
+    const fits = fitting(
+      builtin,
+      expression.args.map((arg) => this.casesOf(arg)),
+    );
     if (name === "isPresent") return presence(fits.flatMap(({ args }) => args));
     return byType(fits.flatMap(({ overload, args }) => this.overloaded(expression, builtin, overload, args)));
   }
 
-  private overloaded(expression: FunctionCall, builtin: Builtin, overload: Overload, args: readonly Case[]): Case[] {
+  private overloaded(
+    expression: FunctionCall,
+    builtin: Builtin,
+    overload: Overload,
+    args: readonly Case[],
+  ): Case[] {
     const { gives, value, requires } = overload;
     if (!value) {
       const call = statefulCalls(this.lambda).find((each) => each.expression === expression);
@@ -91,7 +128,11 @@ export class Evaluator {
       return applied(args, gives, cast(gives, this.scope.stateful(call).value));
     }
     const [a = FALSE, b = FALSE, c = FALSE, d = FALSE] = args.map((arg) =>
-      builtin.converts ? (arg.subject?.value ?? arg.value) : expression.name === "if" ? withKnownType(arg) : arg.value,
+      builtin.converts
+        ? (arg.subject?.value ?? arg.value)
+        : expression.name === "if"
+          ? withKnownType(arg)
+          : arg.value,
     );
     const condition = requires && test(requires([a, b, c, d], this.scope));
     return applied(args, gives, value([a, b, c, d], this.scope), condition);
@@ -105,17 +146,23 @@ export class Evaluator {
       this.scope.report(lambdaAlwaysFails(expression.span, operation, given));
     }
     for (const [subject, kinds] of assuming(any(...cases.map(({ typed }) => typed)), true)) {
-      const [needed, other] = kinds.includes("int") ? (["int", "float"] as const) : (["float", "int"] as const);
+      const [needed, other] = kinds.includes("int")
+        ? (["int", "float"] as const)
+        : (["float", "int"] as const);
       if (this.noted.has(subject) || !kinds.includes(needed) || kinds.includes(other)) continue;
       this.noted.add(subject);
-      if (subject.kinds.includes(other)) this.scope.report(lambdaNeedsOneType(expression.span, subject.name, needed));
+      if (subject.kinds.includes(other))
+        this.scope.report(lambdaNeedsOneType(expression.span, subject.name, needed));
     }
     return cases;
   }
 }
 
 /** The overloads that these arguments can fit, each with the cases that do. */
-export function fitting(builtin: Builtin, given: readonly (readonly Case[])[]): { overload: Overload; args: Case[] }[] {
+export function fitting(
+  builtin: Builtin,
+  given: readonly (readonly Case[])[],
+): { overload: Overload; args: Case[] }[] {
   return builtin.overloads.flatMap((overload) => {
     const args = overload.takes.flatMap((type, at) => caseOf(given[at] ?? [], type) ?? []);
     return args.length === given.length && args.length === overload.takes.length ? [{ overload, args }] : [];

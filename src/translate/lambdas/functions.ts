@@ -1,6 +1,18 @@
 /** Kapacitor's built-in functions: the types that each takes, and the Flux that does the same. */
 import type { Verdict } from "../../diagnostics/diagnostic.ts";
-import { and, binary, call, duration, ifElse, imported, int, library, record, regex, str } from "../../flux/build.ts";
+import {
+  and,
+  binary,
+  call,
+  duration,
+  ifElse,
+  imported,
+  int,
+  library,
+  record,
+  regex,
+  str,
+} from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { cast, type Type } from "./cases.ts";
 import type { LambdaScope } from "./scope.ts";
@@ -34,14 +46,22 @@ const calling =
 const helper = (name: string): Write => calling(library(name), "v");
 
 function direct(callee: Expr, parameters: Record<string, Type>, gives: Type): Builtin {
-  return { overloads: [{ takes: Object.values(parameters), gives, value: calling(callee, ...Object.keys(parameters)) }] };
+  return {
+    overloads: [
+      { takes: Object.values(parameters), gives, value: calling(callee, ...Object.keys(parameters)) },
+    ],
+  };
 }
 
 const math = (name: string, parameters: Record<string, Type> = { x: "float" }): Builtin =>
   direct(imported("math", name), parameters, "float");
 
 const text = (name: string, gives: Type, ...others: string[]): Builtin =>
-  direct(imported("strings", name), Object.fromEntries(["v", ...others].map((each) => [each, "string"])), gives);
+  direct(
+    imported("strings", name),
+    Object.fromEntries(["v", ...others].map((each) => [each, "string"])),
+    gives,
+  );
 
 function calendar(name: string): Builtin {
   const value: Write = ([t], { timeZone = "UTC" }) => {
@@ -55,7 +75,12 @@ const FIELD_TYPES = ["float", "int", "string", "bool"] as const;
 
 function conversion(gives: Type, parses?: Write, ...more: Overload[]): Builtin {
   const value: Write = ([v]) => cast(gives, v);
-  const from = (type: Type): Overload => ({ takes: [type], gives, value, ...(parses && type === "string" ? { requires: parses } : {}) });
+  const from = (type: Type): Overload => ({
+    takes: [type],
+    gives,
+    value,
+    ...(parses && type === "string" ? { requires: parses } : {}),
+  });
   return { converts: true, overloads: [...FIELD_TYPES.map(from), ...more] };
 }
 
@@ -71,17 +96,35 @@ const X_AND_Y = { x: "float", y: "float" } as const;
 const TABLE: Record<string, Builtin> = {
   bool: {
     converts: true,
-    overloads: FIELD_TYPES.map((type) => ({ takes: [type], gives: "bool", value: isTrueText, requires: helper("convertsToBool") })),
+    overloads: FIELD_TYPES.map((type) => ({
+      takes: [type],
+      gives: "bool",
+      value: isTrueText,
+      requires: helper("convertsToBool"),
+    })),
   },
   int: conversion("int", helper("isIntText")),
   float: conversion("float", helper("isFloatText")),
-  string: conversion("string", undefined, { takes: ["duration"], gives: "string", value: helper("durationLiteralOf") }),
+  string: conversion("string", undefined, {
+    takes: ["duration"],
+    gives: "string",
+    value: helper("durationLiteralOf"),
+  }),
   duration: {
     overloads: [
       { takes: ["duration"], gives: "duration", value: ([v]) => v },
-      { takes: ["float", "duration"], gives: "duration", value: ([v, unit]) => cast("int", binary(v, "*", cast("float", unit))) },
+      {
+        takes: ["float", "duration"],
+        gives: "duration",
+        value: ([v, unit]) => cast("int", binary(v, "*", cast("float", unit))),
+      },
       { takes: ["int", "duration"], gives: "duration", value: ([v, unit]) => binary(v, "*", unit) },
-      { takes: ["string", "duration"], gives: "duration", value: helper("nanosecondsIn"), requires: helper("isDurationText") },
+      {
+        takes: ["string", "duration"],
+        gives: "duration",
+        value: helper("nanosecondsIn"),
+        requires: helper("isDurationText"),
+      },
     ],
   },
 
@@ -106,7 +149,11 @@ const TABLE: Record<string, Builtin> = {
   strLastIndex: text("lastIndex", "int", "substr"),
   strLastIndexAny: text("lastIndexAny", "int", "chars"),
   strLength: direct(library("lengthInBytes"), { v: "string" }, "int"),
-  strReplace: direct(imported("strings", "replace"), { v: "string", t: "string", u: "string", i: "int" }, "string"),
+  strReplace: direct(
+    imported("strings", "replace"),
+    { v: "string", t: "string", u: "string", i: "int" },
+    "string",
+  ),
   strSubstring: {
     overloads: [
       {
@@ -114,7 +161,11 @@ const TABLE: Record<string, Builtin> = {
         gives: "string",
         value: calling(library("substringInBytes"), "v", "start", "stop"),
         requires: ([v, start, stop]) =>
-          and(atMost(int(0), start), atMost(start, stop), binary(stop, "<", call(library("lengthInBytes"), { v }))),
+          and(
+            atMost(int(0), start),
+            atMost(start, stop),
+            binary(stop, "<", call(library("lengthInBytes"), { v })),
+          ),
       },
     ],
   },
@@ -126,10 +177,18 @@ const TABLE: Record<string, Builtin> = {
   strTrimRight: text("trimRight", "string", "cutset"),
   strTrimSpace: text("trimSpace", "string"),
   strTrimSuffix: text("trimSuffix", "string", "suffix"),
-  regexReplace: direct(imported("regexp", "replaceAllString"), { r: "regex", v: "string", t: "string" }, "string"),
+  regexReplace: direct(
+    imported("regexp", "replaceAllString"),
+    { r: "regex", v: "string", t: "string" },
+    "string",
+  ),
   humanBytes: {
     converts: true,
-    overloads: (["float", "int"] as const).map((type) => ({ takes: [type], gives: "string", value: helper("humanBytes") })),
+    overloads: (["float", "int"] as const).map((type) => ({
+      takes: [type],
+      gives: "string",
+      value: helper("humanBytes"),
+    })),
   },
 
   unixNano: { overloads: [{ takes: ["time"], gives: "int", value: ([v]) => cast("int", v) }] },
@@ -151,7 +210,9 @@ const TABLE: Record<string, Builtin> = {
       value: ([test, then, otherwise]) => ifElse(test, then, otherwise),
     })),
   },
-  isPresent: { overloads: ([...FIELD_TYPES, "missing"] as const).map((type) => ({ takes: [type], gives: "bool" })) },
+  isPresent: {
+    overloads: ([...FIELD_TYPES, "missing"] as const).map((type) => ({ takes: [type], gives: "bool" })),
+  },
 
   count: { overloads: [{ takes: [], gives: "int" }] },
   sigma: { overloads: [{ takes: ["float"], gives: "float" }] },
@@ -172,7 +233,8 @@ const TABLE: Record<string, Builtin> = {
 const scrambled = (v: Expr): Expr => call(library("scrambledTime"), { v });
 
 function atMost(small: Expr, large: Expr): Expr {
-  if (small.type === "int" && large.type === "int") return { type: "bool", value: small.value <= large.value };
+  if (small.type === "int" && large.type === "int")
+    return { type: "bool", value: small.value <= large.value };
   return binary(small, "<=", large);
 }
 

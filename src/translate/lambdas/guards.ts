@@ -16,7 +16,8 @@ import {
 } from "./logic.ts";
 
 /** True or false, never null. */
-export const strictly = (logic: Logic, facts = NO_FACTS): Expr => write(simplified(logic, facts), facts, false);
+export const strictly = (logic: Logic, facts = NO_FACTS): Expr =>
+  write(simplified(logic, facts), facts, false);
 
 /** Shorter: it may be null in place of false, which `filter`, `if`, `and` and `or` take as false. */
 export const loosely = (logic: Logic): Expr => write(simplified(logic), NO_FACTS, true);
@@ -43,7 +44,9 @@ function writeJunction({ op, operands }: Junction, facts: Facts, nullable: boole
     const { subject, kinds } = operand;
     const rest = all(...operands.slice(at + 1));
     const matters = (kind: Kind): boolean =>
-      kinds.includes(kind) || (kind === "missing" && !nullable) || reaction(rest, subject, kind) !== "rejects";
+      kinds.includes(kind) ||
+      (kind === "missing" && !nullable) ||
+      reaction(rest, subject, kind) !== "rejects";
     return kindTest(subject.value, kinds, kindsOf(subject, before).filter(matters));
   });
   return op === "and" ? and(...written) : or(...written);
@@ -54,7 +57,13 @@ function kindTest(value: Expr, wanted: readonly Kind[], possible: readonly Kind[
   const accepted = without(possible, ["missing", ...without(possible, wanted)]);
   const refused = without(possible, ["missing", ...wanted]);
   const [yes, no] = [typeTests(value, accepted), typeTests(value, refused)];
-  const typed = !yes.length ? FALSE : !no.length ? TRUE : yes.length <= no.length ? or(...yes) : not(or(...no));
+  const typed = !yes.length
+    ? FALSE
+    : !no.length
+      ? TRUE
+      : yes.length <= no.length
+        ? or(...yes)
+        : not(or(...no));
   if (!possible.includes("missing")) return typed;
   return wanted.includes("missing") ? or(not(exists(value)), typed) : and(exists(value), typed);
 }

@@ -32,7 +32,8 @@ export const ALWAYS: Logic = { op: "and", operands: [] };
 export const NEVER: Logic = { op: "or", operands: [] };
 export const NO_FACTS: Facts = new Map();
 
-export const kindsOf = (subject: Subject, facts: Facts): readonly Kind[] => facts.get(subject) ?? subject.kinds;
+export const kindsOf = (subject: Subject, facts: Facts): readonly Kind[] =>
+  facts.get(subject) ?? subject.kinds;
 
 export const without = (kinds: readonly Kind[], others: readonly Kind[]): Kind[] =>
   kinds.filter((kind) => !others.includes(kind));
@@ -59,7 +60,8 @@ export function negation(logic: Logic): Logic {
 function gatherTypes(op: Junction["op"], operands: readonly Logic[]): Logic[] {
   const gathered: Logic[] = [];
   for (const next of operands) {
-    const at = next.op === "is" ? gathered.findIndex((each) => each.op === "is" && each.subject === next.subject) : -1;
+    const at =
+      next.op === "is" ? gathered.findIndex((each) => each.op === "is" && each.subject === next.subject) : -1;
     const first = gathered[at];
     if (first?.op !== "is" || next.op !== "is") gathered.push(next);
     else if (op === "or") gathered[at] = is(next.subject, [...first.kinds, ...next.kinds]);

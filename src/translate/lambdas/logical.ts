@@ -25,7 +25,12 @@ export function chained(operator: "AND" | "OR", operands: readonly Case[]): Case
       undefined,
     ) ?? ALWAYS;
 
-  const ok = simplified(all(typed, inTurn((last) => last.ok)));
+  const ok = simplified(
+    all(
+      typed,
+      inTurn((last) => last.ok),
+    ),
+  );
   const holds = operator === "OR" ? all(typed, inTurn(holdsOf)) : all(...operands.map(holdsOf));
   const result = decided(ok, (operator === "OR" ? any : all)(...operands.map(truthOf)));
   // The cast keeps a map from being vectorized, which would evaluate operands that a short circuit skips.

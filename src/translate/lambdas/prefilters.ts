@@ -45,23 +45,32 @@ export interface Comparison {
 }
 
 /** Each operator as seen from its other side, and the one that holds when it does not. Storage has no NaN. */
-const OPERATORS: Record<ComparisonOperator, { mirrored?: ComparisonOperator; opposite: ComparisonOperator }> = {
-  "==": { mirrored: "==", opposite: "!=" },
-  "!=": { mirrored: "!=", opposite: "==" },
-  "<": { mirrored: ">", opposite: ">=" },
-  "<=": { mirrored: ">=", opposite: ">" },
-  ">": { mirrored: "<", opposite: "<=" },
-  ">=": { mirrored: "<=", opposite: "<" },
-  "=~": { opposite: "!~" },
-  "!~": { opposite: "=~" },
-};
+const OPERATORS: Record<ComparisonOperator, { mirrored?: ComparisonOperator; opposite: ComparisonOperator }> =
+  {
+    "==": { mirrored: "==", opposite: "!=" },
+    "!=": { mirrored: "!=", opposite: "==" },
+    "<": { mirrored: ">", opposite: ">=" },
+    "<=": { mirrored: ">=", opposite: ">" },
+    ">": { mirrored: "<", opposite: "<=" },
+    ">=": { mirrored: "<=", opposite: "<" },
+    "=~": { opposite: "!~" },
+    "!~": { opposite: "=~" },
+  };
 
 const isComparison = (operator: string): operator is ComparisonOperator => operator in OPERATORS;
 
-function comparisonIn({ left, operator, right }: Binary, outcome: boolean, variable: Variables): Comparison | undefined {
+function comparisonIn(
+  { left, operator, right }: Binary,
+  outcome: boolean,
+  variable: Variables,
+): Comparison | undefined {
   if (!isComparison(operator)) return undefined;
   const meant = outcome ? operator : OPERATORS[operator].opposite;
-  const read = (side: Expression, seen: ComparisonOperator | undefined, other: Expression): Comparison | undefined => {
+  const read = (
+    side: Expression,
+    seen: ComparisonOperator | undefined,
+    other: Expression,
+  ): Comparison | undefined => {
     const reference = withoutVariables(side);
     if (reference.kind !== "reference" || reference.name === "time" || !seen) return undefined;
     const [bound] = blindCases(other, variable);
@@ -81,10 +90,12 @@ interface Necessity<Result> {
 function necessary<Result>(lambda: Lambda, variable: Variables, rules: Necessity<Result>): Result {
   function visit(given: Expression, outcome: boolean): Result {
     const expression = withoutVariables(given);
-    if (expression.kind === "unary" && expression.operator === "!") return visit(expression.operand, !outcome);
+    if (expression.kind === "unary" && expression.operator === "!")
+      return visit(expression.operand, !outcome);
     if (expression.kind !== "binary") return rules.comparison(undefined);
     const { operator, left, right } = expression;
-    if (operator !== "AND" && operator !== "OR") return rules.comparison(comparisonIn(expression, outcome, variable));
+    if (operator !== "AND" && operator !== "OR")
+      return rules.comparison(comparisonIn(expression, outcome, variable));
     const join = (operator === "AND") === outcome ? rules.both : rules.either;
     return join(visit(left, outcome), visit(right, outcome));
   }
@@ -107,7 +118,10 @@ export function thresholds(lambda: Lambda, variable = INLINED): Comparison[] | u
 export function seriesFilter(lambda: Lambda, variable = INLINED): Expr {
   return necessary<Expr>(lambda, variable, {
     comparison(found) {
-      const isText = found?.type === "regex" ? found.operator.endsWith("~") : found?.type === "string" && /^[=!]=$/.test(found.operator);
+      const isText =
+        found?.type === "regex"
+          ? found.operator.endsWith("~")
+          : found?.type === "string" && /^[=!]=$/.test(found.operator);
       // Names with an underscore may be Flux's own columns.
       if (!found || !isText || found.name.startsWith("_")) return TRUE;
       const tag = column(found.name);

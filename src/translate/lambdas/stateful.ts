@@ -20,7 +20,11 @@ export interface StatefulInput {
 }
 
 /** Both parts read the results of earlier calls only. */
-export function translateStatefulCall(original: Lambda, call: StatefulCall, scope: LambdaScope): StatefulInput {
+export function translateStatefulCall(
+  original: Lambda,
+  call: StatefulCall,
+  scope: LambdaScope,
+): StatefulInput {
   const lambda = unshared(original);
   const target = statefulCalls(lambda)[call.index]?.expression;
   if (!target) throw new Error(`The lambda has no stateful call ${call.index}.`);

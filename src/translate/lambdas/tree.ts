@@ -7,7 +7,10 @@ export const isLiteral = (expression: Expression): expression is Literal =>
   "value" in expression && expression.kind !== "variable";
 
 /** An expression and all within it. */
-export const within = (expression: Expression): Expression[] => [expression, ...operandsOf(expression).flatMap(within)];
+export const within = (expression: Expression): Expression[] => [
+  expression,
+  ...operandsOf(expression).flatMap(within),
+];
 
 export const withoutVariables = (expression: Expression): Expression =>
   expression.kind === "variable" ? withoutVariables(expression.value) : expression;
@@ -18,7 +21,8 @@ export function lambdaReads(lambda: Lambda): Reads & { readonly references: read
   return { references: [...new Set(names)].filter((name) => name !== "time") };
 }
 
-const isStateful = (name: string): name is StatefulCall["name"] => ["sigma", "count", "spread"].includes(name);
+const isStateful = (name: string): name is StatefulCall["name"] =>
+  ["sigma", "count", "spread"].includes(name);
 
 /** Each lambda has one memory per function name, and so has each use of a lambda var within it. */
 export function statefulCalls(lambda: Lambda): StatefulCall[] {
@@ -30,7 +34,13 @@ export function statefulCalls(lambda: Lambda): StatefulCall[] {
     for (const operand of operandsOf(expression)) visit(operand, inner);
     if (expression.kind !== "call" || !isStateful(expression.name)) return;
     const { name } = expression;
-    calls.push({ name, index: calls.length, memory: `${name}${use || ""}`, acrossGroups: use > 0, expression });
+    calls.push({
+      name,
+      index: calls.length,
+      memory: `${name}${use || ""}`,
+      acrossGroups: use > 0,
+      expression,
+    });
   }
 
   visit(lambda.body, 0);
