@@ -4,6 +4,9 @@ import "regexp"
 import "strings"
 import "types"
 
+// Comparing text with a number would end the run. This is quicker than types.isNumeric.
+isNumber = (v) => types.isType(v: v, type: "float") or types.isType(v: v, type: "int")
+
 // Whether text is a whole number that fits in 64 bits.
 isIntText = (v) => {
     text = string(v: v)

@@ -1,5 +1,5 @@
 /** Writes conditions as Flux, with no more type tests than it takes. */
-import { and, call, exists, FALSE, imported, not, or, str, TRUE } from "../../flux/build.ts";
+import { and, call, exists, FALSE, imported, library, not, or, str, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import {
   all,
@@ -72,7 +72,7 @@ function typeTests(v: Expr, kinds: readonly Kind[]): Expr[] {
   const isNumeric = kinds.includes("float") && kinds.includes("int");
   const singly = isNumeric ? without(kinds, ["float", "int"]) : kinds;
   return [
-    ...(isNumeric ? [call(imported("types", "isNumeric"), { v })] : []),
+    ...(isNumeric ? [call(library("isNumber"), { v })] : []),
     ...singly.map((kind) => call(imported("types", "isType"), { v, type: str(kind) })),
   ];
 }
