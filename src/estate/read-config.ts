@@ -10,6 +10,7 @@ import {
 } from "./services.ts";
 
 const SECTIONS = Object.keys(SERVICE_DEFAULTS) as Section[];
+const INPUTS = ["collectd", "graphite", "opentsdb", "scraper", "udp"];
 const DEADMAN = { global: false, threshold: 0, interval: 0n, id: "", message: "" };
 
 const within =
@@ -49,6 +50,7 @@ export function readKapacitorConf(text: string): KapacitorConfig {
   return {
     ...(policy ? { defaultRetentionPolicy: policy } : {}),
     deadman: readDeadman(copiesOf("deadman")[0] ?? {}, within(fail, "deadman", 0)),
+    inputs: INPUTS.filter((section) => copiesOf(section).some(({ enabled }) => enabled === true)),
     services: Object.fromEntries(services),
   };
 }
@@ -72,16 +74,21 @@ export function readConfigJson(text: string): KapacitorConfig {
   const sections = isTable(value) && value.sections;
   if (!isTable(sections))
     return fail([], "This is not what /kapacitor/v1/config answers: it has no `sections`.");
-  const services = SECTIONS.map((section) => {
+  const inElements = (section: string): Fail => within(fail, "sections", section, "elements");
+  const elementsOf = (section: string): Table[] => {
     const given = sections[section];
-    const inElements = within(fail, "sections", section, "elements");
-    const elements = tablesOf(isTable(given) ? given.elements : undefined, "An element", inElements);
-    return [
-      section,
-      elements.map((each, index) => readElement(section, each, within(inElements, index, "options"))),
-    ];
-  });
-  return { deadman: {}, services: Object.fromEntries(services) };
+    return tablesOf(isTable(given) ? given.elements : undefined, "An element", inElements(section));
+  };
+  const services = SECTIONS.map((section) => [
+    section,
+    elementsOf(section).map((each, index) =>
+      readElement(section, each, within(inElements(section), index, "options")),
+    ),
+  ]);
+  const inputs = INPUTS.filter((section) =>
+    elementsOf(section).some(({ options }) => isTable(options) && options.enabled),
+  );
+  return { deadman: {}, inputs, services: Object.fromEntries(services) };
 }
 
 /** The files that `[[httppost]]` endpoints take their templates from. */

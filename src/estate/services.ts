@@ -136,6 +136,8 @@ export interface KapacitorConfig {
   /** The policy of points that were written to Kapacitor without one. */
   readonly defaultRetentionPolicy?: string;
   readonly deadman: DeadmanConfig;
+  /** The sections of the enabled inputs, such as `scraper` and `udp`. Their points reach Kapacitor only, never InfluxDB. */
+  readonly inputs: readonly string[];
   readonly services: { readonly [Name in Section]?: readonly Service<Name>[] };
 }
 

@@ -1,0 +1,23 @@
+// The encodings that requests to alert services need.
+import "http"
+import "json"
+import "strings"
+
+jsonText = (v) => string(v: json.encode(v: v))
+
+// A record's JSON without the braces, so that members which are JSON already can stand beside it.
+jsonMembers = (v) => strings.trimSuffix(v: strings.trimPrefix(v: string(v: json.encode(v: v)), prefix: "{"), suffix: "}")
+
+// A value in a form or a query.
+formEncoded = (v) => {
+    replaced = (v=<-, t, u) => strings.replaceAll(v: v, t: t, u: u)
+
+    return http.pathEncode(inputString: v) |> replaced(t: "&", u: "%26") |> replaced(t: "+", u: "%2B")
+}
+
+// JSON spells bytes in Base64.
+urlBase64 = (v) => {
+    standard = strings.trim(v: string(v: json.encode(v: bytes(v: v))), cutset: "\"")
+
+    return strings.replaceAll(v: strings.replaceAll(v: standard, t: "+", u: "-"), t: "/", u: "_")
+}

@@ -1,0 +1,20 @@
+/** The JSON that Kapacitor's `post`, `exec`, `tcp`, `log` and `kafka` handlers share. */
+import type { EventView } from "../row.ts";
+import { computed, type JsonObject, raw } from "./json.ts";
+
+/** All but `data`, for which a task has to read every field of the point. */
+export const eventSummary = (event: EventView, recoverable: boolean): JsonObject => ({
+  id: computed(event.id),
+  message: computed(event.message),
+  details: computed(event.details),
+  time: computed(event.time),
+  duration: computed(event.duration),
+  level: computed(event.level),
+  previousLevel: computed(event.previousLevel),
+  recoverable,
+});
+
+export const alertData = (event: EventView, recoverable: boolean): JsonObject => ({
+  ...eventSummary(event, recoverable),
+  data: raw(event.data()),
+});

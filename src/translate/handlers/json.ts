@@ -1,0 +1,74 @@
+/** Builds the JSON text of a request. Flux encodes what it can; text that is JSON already is spliced in around that. */
+import { array, bool, call, float, int, library, record, str, text } from "../../flux/build.ts";
+import type { Expr } from "../../flux/tree.ts";
+import { secretsIn } from "./secret.ts";
+
+/** An expression whose value is JSON text. */
+export class RawJson {
+  constructor(readonly text: Expr) {}
+}
+
+/** An expression whose value Flux is to encode. */
+export class Computed {
+  constructor(readonly value: Expr) {}
+}
+
+/** An undefined member is left out. */
+export type JsonObject = { readonly [key: string]: Json | undefined };
+export type Json = string | number | boolean | null | RawJson | Computed | readonly Json[] | JsonObject;
+
+export const raw = (json: Expr): RawJson => new RawJson(json);
+export const computed = (value: Expr): Computed => new Computed(value);
+
+const isList = (json: Json): json is readonly Json[] => Array.isArray(json);
+
+const membersOf = (object: JsonObject): [string, Json][] =>
+  Object.entries(object).filter((member): member is [string, Json] => member[1] !== undefined);
+
+/** The Flux value that encodes to it, if there is one. A secret stays apart, so that it can be left out of what is stored. */
+function fluxValue(json: Json): Expr | undefined {
+  if (json === null || json instanceof RawJson) return undefined;
+  if (typeof json === "string") return str(json);
+  if (typeof json === "boolean") return bool(json);
+  if (typeof json === "number") return Number.isSafeInteger(json) ? int(json) : float(json);
+  if (json instanceof Computed) return secretsIn(json.value).length ? undefined : json.value;
+  if (isList(json)) {
+    const items = json.map(fluxValue);
+    // A Flux array has one type.
+    const isUniform =
+      json.length === 1 || (json.length > 1 && json.every((item) => typeof item === "string"));
+    return isUniform && items.every((item) => item !== undefined) ? array(items) : undefined;
+  }
+  const members = membersOf(json).map(([key, value]) => [key, fluxValue(value)] as const);
+  const isEncodable = (member: (typeof members)[number]): member is [string, Expr] => member[1] !== undefined;
+  return members.length && members.every(isEncodable) ? record(members) : undefined;
+}
+
+const isConstant = (json: Json): boolean =>
+  typeof json !== "object" ||
+  json === null ||
+  (!(json instanceof RawJson || json instanceof Computed) &&
+    Object.values(json).every((item) => isConstant(item ?? null)));
+
+const withCommas = (items: readonly Expr[]): (string | Expr)[] =>
+  items.flatMap((item, index) => (index ? [",", item] : [item]));
+
+/** An object's members, without the braces. */
+export function jsonMembers(object: JsonObject): Expr {
+  const members = membersOf(object);
+  const encodable = members.filter(([, value]) => fluxValue(value));
+  const together = encodable.length > 1 ? fluxValue(Object.fromEntries(encodable)) : undefined;
+  const apart = members
+    .filter((member) => !together || !encodable.includes(member))
+    .map(([key, value]) => text(`${JSON.stringify(key)}:`, json(value)));
+  return text(...withCommas(together ? [call(library("jsonMembers"), { v: together }), ...apart] : apart));
+}
+
+export function json(value: Json): Expr {
+  if (value instanceof RawJson) return value.text;
+  if (isConstant(value)) return str(JSON.stringify(value));
+  const encodable = value instanceof Computed ? value.value : fluxValue(value);
+  if (encodable) return call(library("jsonText"), { v: encodable });
+  if (isList(value)) return text("[", ...withCommas(value.map(json)), "]");
+  return text("{", jsonMembers(value as JsonObject), "}");
+}
