@@ -1,0 +1,22 @@
+/** Valid TICKscripts made of random nodes, lambdas and groupings, each with data that drives it. */
+import { randomData } from "./data.ts";
+import { randomEnd } from "./ends.ts";
+import { declared, type Draft } from "./flow.ts";
+import { Random } from "./random.ts";
+import { randomSource } from "./sources.ts";
+import { withSteps } from "./steps.ts";
+
+/** It reads `telegraf.autogen`. */
+export function randomScript(seed: number): string {
+  const random = new Random(`script ${seed}`);
+  let named = 0;
+  const draft: Draft = { random, vars: [], name: (stem) => `${stem}${++named}` };
+  const trunk = withSteps(draft, randomSource(draft), random.between(0, 3));
+  const shared = random.chance(0.2) && { ...trunk, chain: declared(draft, "shared", trunk.chain) };
+  const flows = shared ? [shared, withSteps(draft, shared, random.between(1, 2))] : [trunk];
+  const ends = flows.map((flow) => randomEnd(draft, flow));
+  return `${[...draft.vars, ...ends].join("\n\n")}\n`;
+}
+
+/** Line protocol. An odd seed's has gaps and missing fields. */
+export const dataFor = (seed: number): string => randomData(new Random(`data ${seed}`), seed % 2 === 1);
