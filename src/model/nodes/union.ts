@@ -1,0 +1,34 @@
+import type { Barrier, Data } from "../messages.ts";
+import type { Start } from "./node.ts";
+
+interface Input {
+  readonly waiting: (Data | Barrier)[];
+  /** The time of its oldest waiting message, or of the last that was so. */
+  mark?: bigint;
+}
+
+/** A message waits until every parent has reached its time. */
+export const startUnion: Start<"union"> = ({ props, parents }, { emit }) => {
+  const inputs: Input[] = parents.map(() => ({ waiting: [] }));
+
+  const release = (): boolean => {
+    for (const input of inputs) input.mark = input.waiting[0]?.time ?? input.mark;
+    const marks = inputs.flatMap(({ mark }) => mark ?? []);
+    if (marks.length < inputs.length) return false;
+    const lowest = marks.reduce((a, b) => (a < b ? a : b));
+    const ready = inputs.flatMap(({ waiting }) => {
+      const firstLater = waiting.findIndex(({ time }) => time > lowest);
+      return waiting.splice(0, firstLater < 0 ? waiting.length : firstLater);
+    });
+    for (const message of ready) emit(message);
+    return ready.length > 0;
+  };
+
+  return (message, from) => {
+    if (message.kind === "deletion") return emit(message);
+    inputs[from]?.waiting.push(
+      props.rename && message.kind !== "barrier" ? { ...message, name: props.rename } : message,
+    );
+    while (release());
+  };
+};

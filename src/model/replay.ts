@@ -1,0 +1,85 @@
+import type { Pipeline } from "../pipeline/graph.ts";
+import { Clock } from "./clock.ts";
+import { MINUTE } from "./go/time.ts";
+import { Database, rowOf } from "./influxql/database.ts";
+import { byTime, type StreamPoint } from "./messages.ts";
+import { Task } from "./task.ts";
+import { Topics } from "./topics.ts";
+import type { ModelScript, Outcome, Period, PlainPoint } from "./types.ts";
+
+const HOLDING = ["window", "join", "union", "flatten", "combine"];
+
+/** Whether a node may hold its last result until a later point comes. A window of a count would take that point in. */
+function holdsResults({ nodes }: Pipeline): boolean {
+  if (nodes.some((node) => node.kind === "window" && node.props.periodCount > 0n)) return false;
+  return nodes.some((node) => HOLDING.includes(node.kind) || "usePointTimes" in node.props);
+}
+
+/** So far that no later point shares a window with an earlier one, or is shifted among them. */
+const reachOf = ({ nodes }: Pipeline): bigint =>
+  nodes.reduce((reach, node) => {
+    if (node.kind === "window") return reach + node.props.period + node.props.every;
+    return node.kind === "shift"
+      ? reach + (node.props.shift < 0n ? -node.props.shift : node.props.shift)
+      : reach;
+  }, MINUTE);
+
+function streamPoint(point: PlainPoint, delay: bigint): StreamPoint {
+  const cut = point.bucket.lastIndexOf("/");
+  const origin = { database: point.bucket.slice(0, cut), retentionPolicy: point.bucket.slice(cut + 1) };
+  return {
+    ...rowOf(point),
+    kind: "point",
+    name: point.measurement,
+    dimensions: [],
+    byName: false,
+    origin,
+    time: point.time + delay,
+  };
+}
+
+/**
+ * Runs scripts side by side as one Kapacitor would, and gives each one's outcome. Two things differ, because no
+ * schedule could match them: windows, queries and stats are aligned, and what is held for a later point is released at the end.
+ * Throws NotModelled.
+ */
+export function replay(
+  scripts: readonly ModelScript[],
+  points: readonly PlainPoint[],
+  period: Period,
+): Outcome[] {
+  const { start, end } = period;
+  // Starting just early puts the first tick of `stats` on the start itself.
+  const [clock, topics] = [new Clock(start - 1n), new Topics()];
+  const shared = { clock, topics, period, database: new Database(points) };
+  const tasks = scripts.map((script) => new Task(script, shared));
+  const arrivals = points.filter(({ time }) => time < end).sort(byTime);
+
+  const feed = (to: readonly Task[], delay: bigint): void => {
+    if (to.length === 0) return;
+    arrivals.forEach((plain, index) => {
+      const point = streamPoint(plain, delay);
+      // A point arrives just after its time, each a little less late than the last, so that none ties with a timer.
+      clock.advance(point.time + BigInt(arrivals.length - index));
+      for (const task of to) task.receive(point, plain.bucket);
+      topics.settle();
+    });
+  };
+
+  const streams = tasks.filter(({ script }) => script.pipeline.type === "stream");
+  const holding = streams.filter(({ script }) => holdsResults(script.pipeline));
+  feed(streams, 0n);
+  feed(
+    holding,
+    holding.reduce((delay, { script }) => delay + reachOf(script.pipeline), end - start),
+  );
+  clock.advance(end + 2n);
+
+  const events = topics.eventsUntil(end);
+  return tasks.map((task) => ({
+    events: events.filter(({ node }) => task.script.pipeline.nodes.includes(node)),
+    points: task.points.filter(({ time }) => time <= end),
+    errors: task.errors,
+    crashed: task.ended.size > 0,
+  }));
+}
