@@ -20,7 +20,8 @@ function confined(given: TomlTable, address: string, folder: string): TomlTable 
     [section]: { ...(given[section] as TomlTable | undefined), ...options },
   });
   return {
-    influxdb: [{ enabled: false, name: "none", urls: [] }],
+    // Left out, it would subscribe to an InfluxDB at localhost:8086. Even a disabled one needs a URL.
+    influxdb: [{ enabled: false, name: "none", urls: [`http://${address}`] }],
     load: { enabled: false, dir: join(folder, "load") },
     ...given,
     hostname: "localhost",
