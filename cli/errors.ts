@@ -10,7 +10,7 @@ export const EXIT = {
 
 export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
 
-interface Details {
+interface Details extends ErrorOptions {
   /** What to do about it. */
   readonly hint?: string;
   readonly exitCode?: ExitCode;
@@ -21,8 +21,8 @@ export class CommandError extends Error {
   readonly hint: string | undefined;
   readonly exitCode: ExitCode;
 
-  constructor(message: string, { hint, exitCode = EXIT.badInput }: Details = {}) {
-    super(message);
+  constructor(message: string, { hint, exitCode = EXIT.badInput, cause }: Details = {}) {
+    super(message, { cause });
     this.hint = hint;
     this.exitCode = exitCode;
   }
@@ -40,4 +40,14 @@ export function causeOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   const { code = "", errno = 0 } = error as NodeJS.ErrnoException;
   return PLAINER_CAUSES[code] ?? getSystemErrorMap().get(errno)?.[1] ?? error.message;
+}
+
+/** What `work` gives, or the problem that it meets, for where one bad file must not stop the rest. */
+export function attempt<Value>(work: () => Value): Value | CommandError {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof CommandError) return error;
+    throw error;
+  }
 }

@@ -59,6 +59,10 @@ export function readTextFile(path: string, maxBytes = 16 * MEBIBYTE): string {
     return text;
   } catch (error) {
     const name = path === STANDARD_INPUT ? "standard input" : path;
-    throw new CommandError(`Cannot read ${name}: ${causeOf(error)}.`);
+    throw new CommandError(`Cannot read ${name}: ${causeOf(error)}.`, { cause: error });
   }
 }
+
+/** The system would not hand the file over, as against a file whose content is at fault. */
+export const isAccessProblem = ({ cause }: CommandError): boolean =>
+  cause instanceof Error && "errno" in cause;

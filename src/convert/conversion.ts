@@ -1,7 +1,8 @@
 /** What goes into the converter and what comes out. All of it is plain data, so that it can cross threads. */
-import type { Severity, Verdict } from "../diagnostics/diagnostic.ts";
+import type { Severity, Verdict, Wording } from "../diagnostics/diagnostic.ts";
 import type { Dbrp } from "../estate/settings.ts";
 import type { Schedule } from "../translate/task.ts";
+import type { Uses } from "./uses.ts";
 
 /** A warning that someone has reviewed. It stays in the report, and no longer counts towards `--fail-on`. */
 export interface Acceptance {
@@ -24,6 +25,8 @@ export interface ScriptSource {
   readonly disabled?: boolean;
   /** From the configuration. The script's comments can accept more. */
   readonly accepted?: readonly Acceptance[];
+  /** Why the script, its vars or its template could not be read. */
+  readonly unreadable?: Wording;
 }
 
 /** A diagnostic as it is reported: placed, and free of credentials. */
@@ -60,4 +63,7 @@ export interface Conversion {
   /** A `partial` script has its tasks here too; whoever writes them decides whether to. */
   readonly tasks: readonly ConvertedTask[];
   readonly diagnostics: readonly Finding[];
+  /** The script as it may be shown: each character of a credential is `*`, so positions still hold. */
+  readonly shownText: string;
+  readonly uses: Uses;
 }

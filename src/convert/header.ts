@@ -86,8 +86,15 @@ function checksumOf(flux: string): string {
 
 export const seal = (flux: string): string => flux.replace(CHECKSUM_LINE, `// checksum: ${checksumOf(flux)}`);
 
-/** Undefined for a file that we did not generate. `edited` tells that someone has changed it since. */
-export function readHeader(flux: string): (Header & { readonly edited: boolean }) | undefined {
+export interface StoredHeader extends Header {
+  /** That of the task as it was generated. */
+  readonly checksum: string;
+  /** Someone has changed the task since. */
+  readonly edited: boolean;
+}
+
+/** Undefined for a file that we did not generate. */
+export function readHeader(flux: string): StoredHeader | undefined {
   const lines = flux.split(/\r\n?|\n/);
   const firstCode = lines.findIndex((line) => line.trim() !== "" && !line.startsWith("//"));
   const comments = firstCode < 0 ? lines : lines.slice(0, firstCode);
@@ -95,6 +102,7 @@ export function readHeader(flux: string): (Header & { readonly edited: boolean }
     unquoteAll(comments.find((line) => line.startsWith(`// ${label}`))?.slice(label.length + 3) ?? "");
   const [source] = after(TITLE);
   const [key] = after("key: ");
+  const [checksum = ""] = after("checksum: ");
   if (source === undefined || key === undefined) return undefined;
   return {
     source,
@@ -106,6 +114,7 @@ export function readHeader(flux: string): (Header & { readonly edited: boolean }
     writes: after("writes: "),
     state: after("state: ")[0],
     secrets: after("secrets: "),
-    edited: after("checksum: ")[0] !== checksumOf(flux),
+    checksum,
+    edited: checksum !== checksumOf(flux),
   };
 }

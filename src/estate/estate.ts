@@ -8,6 +8,8 @@ export interface Estate {
   /** Without it, every service counts as enabled, and its address comes from a secret. */
   readonly kapacitor?: KapacitorConfig;
   readonly topicHandlers: readonly TopicHandler[];
+  /** The names of handler files that could not be read. */
+  readonly lostHandlerFiles?: readonly string[];
 }
 
 export interface Script {

@@ -1,0 +1,45 @@
+import { type Colors, printable } from "../terminal/output.ts";
+import type { Section } from "./sections.ts";
+
+type Table = NonNullable<Section["table"]>;
+
+const oneLine = (text: string): string => printable(text).replace(/\s+/g, " ");
+
+function alignedRows(table: Table): string[] {
+  const widths = (table[0] ?? []).map((_, column) =>
+    Math.max(...table.map((row) => row[column]?.length ?? 0)),
+  );
+  const pad = (cell: string, column: number) =>
+    oneLine(cell)[/^[\d.]+%?$/.test(cell) ? "padStart" : "padEnd"](widths[column] ?? 0);
+  return table.map((row) => row.map(pad).join("  ").trimEnd());
+}
+
+export function asText(sections: readonly Section[], { bold, dim }: Colors): string {
+  const paragraphs = sections.map(({ title, lead, table = [] }) => {
+    const rows = alignedRows(table).map((row, index) => (index === 0 ? dim(row) : row));
+    return [bold(title), ...[...(lead ? [oneLine(lead)] : []), ...rows].map((line) => `  ${line}`)].join(
+      "\n",
+    );
+  });
+  return paragraphs.join("\n\n");
+}
+
+/** Names from scripts stay text: no link, emphasis, HTML or new cell. An underscore inside a word is harmless. */
+const escaped = (text: string): string =>
+  oneLine(text).replace(/[\\`*[\]<>|&~]|(?<![a-z\d])_|_(?![a-z\d])/gi, "\\$&");
+
+function markdownTable([headings = [], ...rows]: Table): string {
+  const lines = [headings, headings.map(() => "---"), ...rows].map(
+    (row) => `| ${row.map(escaped).join(" | ")} |`,
+  );
+  return lines.join("\n");
+}
+
+export function asMarkdown(sections: readonly Section[]): string {
+  const blocks = sections.flatMap(({ title, lead, table }) => [
+    `## ${title}`,
+    lead,
+    table && markdownTable(table),
+  ]);
+  return ["# Migration audit", ...blocks.filter(Boolean)].join("\n\n");
+}

@@ -1,0 +1,133 @@
+import { defineCommand } from "../command.ts";
+import { FAIL_ON_FLAG, formatFlag, OUT_FLAG, withConversionFlags } from "../config/flags.ts";
+import { jsonReport, reportFailure, requirements } from "../formats/json.ts";
+import { convertAll, type Migration, type Outcome, readMigration } from "../migration.ts";
+import { type Applied, applyPlan } from "../output/apply.ts";
+import { complaintsAbout, planOutput } from "../output/plan.ts";
+import { tellFindings } from "../terminal/diagnostics.ts";
+import { counted, printJson, tell } from "../terminal/output.ts";
+import {
+  conclude,
+  countOf,
+  shellWords,
+  tellComplaints,
+  tellRequirements,
+  tellSteps,
+  tellVerdicts,
+  tooLow,
+} from "../terminal/summary.ts";
+
+function printTasks(outcomes: readonly Outcome[]): void {
+  const tasks = outcomes.flatMap((outcome) => outcome.tasks);
+  const title = (path: string) => (tasks.length > 1 ? `// ==> ${JSON.stringify(path)} <==\n` : "");
+  process.stdout.write(tasks.map(({ path, flux }) => title(path) + flux).join("\n"));
+}
+
+function printReport(migration: Migration, outcomes: readonly Outcome[], applied: Applied | undefined): void {
+  const { out } = migration.config;
+  const report = jsonReport(migration, outcomes);
+  if (!applied || out === undefined) {
+    const tasks = outcomes.flatMap((outcome) => outcome.tasks);
+    return printJson({ ...report, flux: Object.fromEntries(tasks.map(({ path, flux }) => [path, flux])) });
+  }
+  const unwritten = new Set(
+    [...applied.spared, ...applied.failed].filter((file) => !file.before).map(({ path }) => path),
+  );
+  printJson({
+    ...report,
+    scripts: report.scripts.map((entry) => ({
+      ...entry,
+      tasks: entry.tasks.filter((path) => !unwritten.has(path)),
+    })),
+    errors: [...report.errors, ...applied.problems.map(({ message }) => message)],
+    files: complaintsAbout(out, applied.spared),
+  });
+}
+
+function tellWrites(
+  out: string,
+  outcomes: readonly Outcome[],
+  { written, deleted, spared, failed }: Applied,
+): void {
+  const touched = [...written, ...spared, ...failed].filter(({ after }) => after !== undefined);
+  const fresh = outcomes.flatMap(({ tasks }) => tasks).length - touched.length;
+  const parts = [
+    `Wrote ${counted(written.length, "task")} to ${out}`,
+    fresh > 0 && `${fresh} ${fresh === 1 ? "was" : "were"} up to date`,
+    deleted.length > 0 && `deleted ${counted(deleted.length, "orphan")}`,
+  ];
+  tell(`${parts.filter(Boolean).join("; ")}.`);
+  tellComplaints(complaintsAbout(out, spared));
+}
+
+function nextSteps(
+  paths: readonly string[],
+  migration: Migration,
+  outcomes: readonly Outcome[],
+): (string | false)[] {
+  const { out, allowPartial } = migration.config;
+  const hasTasks = outcomes.some(({ tasks }) => tasks.length > 0);
+  const hasOpenWarnings = outcomes.some(({ conversion }) =>
+    conversion.diagnostics.some(({ severity, accepted }) => severity === "warning" && accepted === undefined),
+  );
+  const [failed, partial] = [countOf(outcomes, "failed"), countOf(outcomes, "partial")];
+  const hasNamesakes = new Set(outcomes.map(({ script }) => script.source.id)).size < outcomes.length;
+  return [
+    failed > 0 && `Mend the errors above: ${counted(failed, "script gives", "scripts give")} no task.`,
+    partial > 0 &&
+      !allowPartial &&
+      `Add --allow-partial to get what does convert of ${counted(partial, "partial script")}.`,
+    hasOpenWarnings &&
+      "Review each warning. To accept one, add `// tick2flux: accept CODE: REASON` to its script.",
+    hasNamesakes &&
+      !migration.isConfigured &&
+      "Some scripts share a name. Run `tick2flux init` in a folder above them all, to keep them apart even when they are converted one by one.",
+    hasTasks && out === undefined && "Add --out DIR to write the tasks to files.",
+    hasTasks &&
+      out !== undefined &&
+      `Replay the scripts against their tasks: tick2flux verify ${shellWords([...paths, "--tasks", out])}`,
+    hasTasks &&
+      out !== undefined &&
+      `See what deploying would do: tick2flux deploy ${shellWords([out])} --dry-run`,
+  ];
+}
+
+export default defineCommand({
+  options: (yargs) =>
+    withConversionFlags(yargs)
+      .options({
+        out: { ...OUT_FLAG, alias: "o", defaultDescription: "print them" },
+        format: formatFlag(["text", "json"] as const),
+        "fail-on": FAIL_ON_FLAG,
+        force: { type: "boolean", describe: "Overwrite generated tasks that were edited by hand" },
+        prune: {
+          type: "boolean",
+          describe: "Delete generated tasks whose script is gone or no longer converts",
+        },
+      })
+      .example("$0 convert cpu.tick --dbrp telegraf.autogen", "Print one script's task")
+      .example("$0 convert /etc/kapacitor/load --out flux", "Convert a load directory")
+      .example("kapacitor show cpu | $0 convert -", "Convert a task as Kapacitor shows it"),
+
+  async run(args) {
+    const migration = await readMigration(args).catch((error) => reportFailure(args.format, error));
+    const { out, format } = migration.config;
+    const outcomes = await convertAll(migration);
+    // A script that could not be found must not cost its tasks.
+    const permissions = { force: args.force, prune: args.prune && migration.problems.length === 0 };
+    const applied =
+      out === undefined ? undefined : applyPlan(out, planOutput(out, migration, outcomes), permissions);
+
+    if (format === "json") printReport(migration, outcomes, applied);
+    else if (!applied) printTasks(outcomes);
+    tellFindings(outcomes);
+    tellVerdicts(migration, outcomes);
+    if (out !== undefined && applied) tellWrites(out, outcomes, applied);
+    tellRequirements(requirements(migration, outcomes));
+    const problems = [...migration.problems, ...(applied?.problems ?? [])];
+    if (problems.length === 0) tellSteps(nextSteps(args.paths, migration, outcomes));
+
+    const isBlocked = applied?.spared.some(({ state }) => state !== "orphaned") ?? false;
+    return conclude(problems, isBlocked || tooLow(migration, outcomes).length > 0);
+  },
+});

@@ -1,0 +1,101 @@
+/** The flags of every command that converts. Each overrides the configuration's setting of the same name. */
+import type { Argv } from "yargs";
+import { FAIL_ON, type FailOn } from "../../src/convert/report.ts";
+import { CommandError } from "../errors.ts";
+import type { Config } from "./schema.ts";
+import { BUCKET, DBRP, DELAY, HTTP_URL, INTERVAL, type ValueKind } from "./values.ts";
+
+export interface ConversionFlags {
+  readonly paths: readonly string[];
+  readonly config?: string;
+  readonly id?: string;
+  readonly dbrp?: readonly string[];
+  readonly vars?: string;
+  readonly every?: string;
+  readonly offset?: string;
+  readonly kapacitorConf?: string;
+  readonly redirectAlerts?: string;
+  readonly redirectWrites?: string;
+  readonly allowPartial?: boolean;
+  readonly out?: string;
+  readonly failOn?: FailOn;
+  readonly format?: Config["format"];
+}
+
+/** Of a flag that is given twice, the last counts. */
+export const lastOf = <Value>(given: Value | Value[]): Value => [given].flat().at(-1) as Value;
+
+const valued = (describe: string) =>
+  ({ type: "string", requiresArg: true, describe, coerce: lastOf<string> }) as const;
+
+export const OUT_FLAG = valued("The folder of the converted tasks");
+
+export const FAIL_ON_FLAG = {
+  describe: "Exit with 1 for this verdict or a worse one",
+  choices: FAIL_ON,
+  defaultDescription: "partial",
+  requiresArg: true,
+  coerce: lastOf<FailOn>,
+} as const;
+
+export function formatFlag<Format extends string>(
+  choices: readonly Format[],
+): {
+  describe: string;
+  choices: readonly Format[];
+  defaultDescription: string;
+  coerce: (given: Format) => Format;
+} {
+  return { describe: "The report's format", choices, defaultDescription: "text", coerce: lastOf };
+}
+
+const CONVERSION_FLAGS = {
+  config: { ...valued("The configuration file"), defaultDescription: "the nearest tick2flux.config.yaml" },
+  dbrp: { type: "string", array: true, requiresArg: true, describe: "db.rp, for scripts that name none" },
+  vars: valued("A file in Kapacitor's vars format, in place of NAME.vars.json"),
+  id: valued("The id of a single script, in place of its file's stem"),
+  every: { ...valued("How often a stream without a window is polled"), defaultDescription: "30s" },
+  offset: { ...valued("How long a run waits for late points"), defaultDescription: "15s" },
+  "kapacitor-conf": valued("Kapacitor's configuration, for its services and defaults"),
+  "redirect-alerts": valued("Post every alert event to this URL, and to no handler"),
+  "redirect-writes": valued("Write every point to this bucket"),
+  "allow-partial": { type: "boolean", describe: "Keep the tasks of scripts that convert only in part" },
+} as const;
+
+export function withConversionFlags(
+  yargs: Argv,
+  defaultPaths?: string[],
+): Argv<Omit<ConversionFlags, "out" | "failOn" | "format">> {
+  return yargs
+    .positional("paths", {
+      type: "string",
+      array: true,
+      demandOption: true,
+      default: defaultPaths,
+      describe: "Scripts, folders, load directories, or - for standard input",
+    })
+    .options(CONVERSION_FLAGS)
+    .group(Object.keys(CONVERSION_FLAGS), "Conversion:");
+}
+
+function checked<Text extends string | undefined>(flag: string, kind: ValueKind<unknown>, text: Text): Text {
+  if (text === undefined || kind.read(text) !== undefined) return text;
+  throw new CommandError(`--${flag} must be ${kind.expected}.`);
+}
+
+export function overriddenBy(flags: ConversionFlags, config: Config): Config {
+  const { kapacitorConf, allowPartial, out, failOn, format } = flags;
+  if (out === "") throw new CommandError("--out must name a folder.");
+  const given: Config = {
+    dbrp: flags.dbrp?.map((dbrp) => checked("dbrp", DBRP, dbrp)),
+    every: checked("every", INTERVAL, flags.every),
+    offset: checked("offset", DELAY, flags.offset),
+    redirectAlerts: checked("redirect-alerts", HTTP_URL, flags.redirectAlerts),
+    redirectWrites: checked("redirect-writes", BUCKET, flags.redirectWrites),
+    ...{ kapacitorConf, allowPartial, out, failOn, format },
+  };
+  return {
+    ...config,
+    ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
+  };
+}

@@ -1,0 +1,84 @@
+/** The form of tick2flux.config.yaml. The published JSON Schema is generated from this. */
+import * as z from "zod";
+import { FAIL_ON } from "../../src/convert/report.ts";
+import { WEBHOOK_HANDLERS } from "../../src/estate/settings.ts";
+import { BUCKET, DBRP, DELAY, HTTP_URL, INTERVAL, TIME_ZONE, type ValueKind } from "./values.ts";
+
+const spelled = ({ expected, read }: ValueKind<unknown>) =>
+  z.string(`must be ${expected}`).refine((text) => read(text) !== undefined, `must be ${expected}`);
+
+const text = z.string().min(1, "must not be empty");
+const oneOrMany = (item: z.ZodString, expected: string) =>
+  z.union([item, z.array(item)], `must be ${expected}, or a list of them`);
+
+const url = spelled(HTTP_URL);
+const from = text.optional().describe("The sender. The default is that of Kapacitor's [smtp].");
+const origin = url.optional().describe("Replaces the provider's origin, as for Mailgun's EU region.");
+
+const mail = z.discriminatedUnion(
+  "service",
+  [
+    z.strictObject({ service: z.literal("mailgun"), domain: text, url: origin, from }),
+    z.strictObject({ service: z.literal("sendgrid"), url: origin, from }),
+    z.strictObject({ service: z.literal("webhook"), url, from }),
+  ],
+  "must name a service: mailgun, sendgrid or webhook",
+);
+
+const udf = z.strictObject({
+  file: text.describe("A Flux file of imports and definitions."),
+  function: text
+    .optional()
+    .describe("The definition that takes the piped tables. The default is the UDF's name."),
+});
+
+const acceptance = z.strictObject({
+  code: text.describe("The warning's code."),
+  reason: text.describe("Why it is fine."),
+  scripts: oneOrMany(text, "a pattern such as alerts/*.tick")
+    .optional()
+    .describe("Glob patterns, from this file's folder. The default is every script."),
+});
+
+const dbrpKey = z.string().regex(/^.+\/.+$/, "must be named as database/policy");
+
+export const CONFIG = z
+  .strictObject({
+    version: z
+      .literal(1, "must be 1; a later version needs a later tick2flux")
+      .describe("The version of this format."),
+    out: text.describe("The folder of the converted tasks."),
+    dbrp: oneOrMany(spelled(DBRP), DBRP.expected).describe(
+      "The database and policy of scripts that name none.",
+    ),
+    vars: text.describe("A file in Kapacitor's vars format, for scripts that have none of their own."),
+    every: spelled(INTERVAL).describe("How often a stream without a window is polled. The default is 30s."),
+    offset: spelled(DELAY).describe("How long a run waits for late points. The default is 15s."),
+    kapacitorConf: text.describe("Kapacitor's configuration file."),
+    format: z
+      .enum(["text", "json", "markdown", "junit", "sarif", "github"])
+      .describe("The report's format, in the commands that have it."),
+    failOn: z.enum(FAIL_ON).describe("The best verdict that gives exit code 1. The default is partial."),
+    allowPartial: z.boolean().describe("Write the tasks of partial scripts too."),
+    redirectAlerts: url.describe("Post every alert event to this URL, and to no handler."),
+    redirectWrites: spelled(BUCKET).describe("Write every point to this bucket."),
+    buckets: z
+      .record(dbrpKey, spelled(BUCKET))
+      .describe("The bucket of each database/policy that has another name."),
+    stateBucket: spelled(BUCKET).describe("Where tasks keep their state. The default is _monitoring."),
+    timeZone: spelled(TIME_ZONE).describe("The time zone of Kapacitor's host. The default is UTC."),
+    requestTimeout: spelled(INTERVAL).describe("How long a handler's request may take. The default is 10s."),
+    mail: mail.describe("What sends e-mail, since Flux has no SMTP."),
+    webhooks: z
+      .strictObject(Object.fromEntries(WEBHOOK_HANDLERS.map((kind) => [kind, url.optional()])))
+      .describe("URLs that take the events of handlers which Flux cannot stand in for."),
+    udfs: z.record(text, udf).describe("Flux functions that stand in for UDFs, by the UDF's name."),
+    sideloads: z.record(text, text).describe("For each sideload folder on Kapacitor's host, its copy here."),
+    accept: z.array(acceptance).describe("Warnings that have been reviewed."),
+  })
+  .partial()
+  .meta({ title: "tick2flux configuration" });
+
+export type Config = z.infer<typeof CONFIG>;
+
+export const configJsonSchema = (): object => z.toJSONSchema(CONFIG, { target: "draft-7" });

@@ -1,0 +1,111 @@
+/** The configuration that `init` writes. A setting that it has to guess is commented out, ready to be filled in. */
+import { stringify } from "yaml";
+import { sortedSet } from "../../src/convert/paths.ts";
+import { WEBHOOK_HANDLERS } from "../../src/estate/settings.ts";
+import type { Outcome } from "../migration.ts";
+import { counted } from "../terminal/output.ts";
+import type { Config } from "./schema.ts";
+
+interface Entry {
+  readonly about: string;
+  /** What it might be. */
+  readonly examples: Config;
+}
+
+const commented = (text: string): string => text.trimEnd().replace(/^/gm, "# ");
+const yaml = (settings: object): string => stringify(settings, { lineWidth: 0 }).trimEnd();
+const tableOf = <Value>(keys: readonly string[], value: (key: string) => Value) =>
+  Object.fromEntries(keys.map((key) => [key, value(key)]));
+
+function entriesFor(outcomes: readonly Outcome[]): Entry[] {
+  const conversions = outcomes.map(({ conversion }) => conversion);
+  const using = (kind: string) =>
+    conversions.filter(({ uses }) => uses.handlers.includes(kind.toLowerCase())).length;
+  const concern = (scripts: number) =>
+    scripts > 0 ? `\nThis concerns ${counted(scripts, "script")} here.` : "";
+  const orElse = (found: string[], example: string) => (found.length > 0 ? sortedSet(found) : [example]);
+  const tasks = conversions.flatMap((conversion) => conversion.tasks);
+  const buckets = tasks
+    .flatMap(({ reads, writes }) => [...reads, ...writes])
+    .filter((name) => name.includes("/"));
+  const hooked = WEBHOOK_HANDLERS.filter(using);
+  const udfs = conversions.flatMap(({ uses }) => uses.udfs);
+  const warnings = conversions
+    .flatMap(({ diagnostics }) => diagnostics)
+    .filter((each) => each.severity === "warning");
+  return [
+    { about: "Where the tasks go.", examples: { out: "flux" } },
+    {
+      about: "The database and retention policy of scripts that name none.",
+      examples: { dbrp: "telegraf.autogen" },
+    },
+    { about: "Vars for scripts that have no NAME.vars.json.", examples: { vars: "vars.json" } },
+    {
+      about: "Kapacitor's configuration, for its services and defaults.",
+      examples: { kapacitorConf: "kapacitor.conf" },
+    },
+    {
+      about: "How often a stream without a window is polled, and how long each run waits for late points.",
+      examples: { every: "30s", offset: "15s" },
+    },
+    {
+      about: "A database and policy become the bucket db/rp. Name here those that do not.",
+      examples: { buckets: tableOf(orElse(buckets, "telegraf/autogen"), (name) => name) },
+    },
+    {
+      about:
+        "Where tasks remember open alerts. One that runs weekly needs more than _monitoring's seven days.",
+      examples: { stateBucket: "_monitoring" },
+    },
+    {
+      about: `The time zone of Kapacitor's host.${concern(conversions.filter(({ uses }) => uses.cron).length)}`,
+      examples: { timeZone: "UTC" },
+    },
+    {
+      about: `Flux has no SMTP, so e-mail goes through mailgun, sendgrid or a webhook.${concern(using("smtp"))}`,
+      examples: { mail: { service: "mailgun", domain: "mg.example.com", from: "alerts@example.com" } },
+    },
+    {
+      about: `Handlers that Flux cannot stand in for can post their events to a URL.${concern(conversions.filter(({ uses }) => hooked.some((kind) => uses.handlers.includes(kind.toLowerCase()))).length)}`,
+      examples: { webhooks: tableOf(orElse(hooked, "exec"), (kind) => `https://relay.example.com/${kind}`) },
+    },
+    {
+      about: "Flux functions that stand in for UDFs.",
+      examples: { udfs: tableOf(orElse(udfs, "anomaly"), (name) => ({ file: `udfs/${name}.flux` })) },
+    },
+    {
+      about: "Warnings that have been reviewed. Without `scripts`, an entry covers every script.",
+      examples: {
+        accept: orElse(
+          warnings.map(({ code }) => code),
+          "http-out",
+        ).map((code) => ({ code, reason: "…" })),
+      },
+    },
+    {
+      about: "For running beside Kapacitor: tell nobody but this URL, and write only to this bucket.",
+      examples: { redirectAlerts: "http://localhost:9000/alerts", redirectWrites: "trial" },
+    },
+    {
+      about: "Which verdicts fail a run, and whether partial scripts get tasks.",
+      examples: { failOn: "partial", allowPartial: false },
+    },
+  ];
+}
+
+/** The settings in `known` are in force. */
+export function starterConfig(known: Config, outcomes: readonly Outcome[]): string {
+  const entries = entriesFor(outcomes).map(({ about, examples }) => {
+    const settings = Object.entries(examples).map(([name, example]) => {
+      const value = known[name as keyof Config];
+      return value === undefined ? commented(yaml({ [name]: example })) : yaml({ [name]: value });
+    });
+    return [about.replace(/^/gm, "## "), ...settings].join("\n");
+  });
+  const opening = [
+    "## Settings for tick2flux. Paths are from this file's folder, and flags override what is here.",
+    "## A script's path from here also names its stored state, so keep this file where it is.",
+    "version: 1",
+  ];
+  return `${[opening.join("\n"), ...entries].join("\n\n")}\n`;
+}

@@ -1,0 +1,65 @@
+import { type Requirements, requirementsOf } from "../../src/convert/report.ts";
+import type { Finding } from "../../src/convert/conversion.ts";
+import type { Verdict } from "../../src/diagnostics/diagnostic.ts";
+import { DEFAULT_SETTINGS } from "../../src/estate/settings.ts";
+import { CommandError } from "../errors.ts";
+import type { Migration, Outcome } from "../migration.ts";
+import { printJson } from "../terminal/output.ts";
+
+export interface ScriptEntry {
+  readonly source: string;
+  readonly id: string;
+  readonly key: string;
+  readonly verdict: Verdict;
+  readonly tasks: readonly string[];
+  /** The file that the diagnostics' positions are in, from the working directory. */
+  readonly file: string;
+  readonly diagnostics: readonly Finding[];
+}
+
+export interface JsonReport {
+  readonly scripts: readonly ScriptEntry[];
+  readonly requires: Requirements;
+  /** Why the exit code is 2. */
+  readonly errors: readonly string[];
+}
+
+export function scriptEntry({ script: { source, origin }, conversion, tasks }: Outcome): ScriptEntry {
+  const shift = origin.linesAbove ?? 0;
+  return {
+    source: source.path,
+    id: source.id,
+    key: source.key,
+    verdict: conversion.verdict,
+    tasks: tasks.map(({ path }) => path),
+    file: origin.file,
+    diagnostics: conversion.diagnostics.map((finding) => ({
+      ...finding,
+      line: finding.line + shift,
+      endLine: finding.endLine + shift,
+    })),
+  };
+}
+
+export const requirements = ({ estate }: Migration, outcomes: readonly Outcome[]): Requirements =>
+  requirementsOf(
+    outcomes.flatMap(({ tasks }) => tasks),
+    estate.settings.stateBucket,
+  );
+
+export function jsonReport(migration: Migration, outcomes: readonly Outcome[]): JsonReport {
+  const errors = migration.problems.map(({ message }) => message);
+  return { scripts: outcomes.map(scriptEntry), requires: requirements(migration, outcomes), errors };
+}
+
+/** Whoever asks for JSON gets a report even from a run that could not start. Throws the error again. */
+export function reportFailure(format: string | undefined, error: unknown): never {
+  if (format === "json" && error instanceof CommandError) {
+    printJson({
+      scripts: [],
+      requires: requirementsOf([], DEFAULT_SETTINGS.stateBucket),
+      errors: [error.message],
+    });
+  }
+  throw error;
+}

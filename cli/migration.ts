@@ -1,0 +1,101 @@
+/** The two steps that every converting command starts with: read all that the flags name, and convert it. */
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { Conversion, ConvertedTask } from "../src/convert/conversion.ts";
+import { faultyConversion } from "../src/convert/failure.ts";
+import { withDistinctPaths } from "../src/convert/paths.ts";
+import { tasksToWrite } from "../src/convert/report.ts";
+import type { Estate } from "../src/estate/estate.ts";
+import { type ConversionFlags, overriddenBy } from "./config/flags.ts";
+import { loadConfig } from "./config/load.ts";
+import type { Config } from "./config/schema.ts";
+import { settingsOf } from "./config/settings.ts";
+import { CommandError } from "./errors.ts";
+import { withManifests, withVars } from "./inputs/complete.ts";
+import { readHandlerFiles, readKapacitor } from "./inputs/estate.ts";
+import { type InputScript, scriptsOf } from "./inputs/scripts.ts";
+import { findSources, inputsFolder } from "./inputs/sources.ts";
+import { type ExistingTask, existingTasks } from "./output/existing.ts";
+import { SETTINGS_FILE } from "./pull/manifest.ts";
+import { startProgress } from "./terminal/progress.ts";
+import { runJobs } from "./workers/pool.ts";
+
+export interface Migration {
+  /** The configuration, with the flags laid over it. */
+  readonly config: Config;
+  /** Whether a configuration file was found. */
+  readonly isConfigured: boolean;
+  readonly estate: Estate;
+  readonly scripts: readonly InputScript[];
+  /** Our tasks in `config.out`. */
+  readonly existing: readonly ExistingTask[];
+  readonly idleTemplates: readonly string[];
+  /** Inputs that could not be read. The command does the rest, shows these, and exits with 2. */
+  readonly problems: readonly CommandError[];
+}
+
+export interface Outcome {
+  readonly script: InputScript;
+  readonly conversion: Conversion;
+  /** Those to write: none for a partial script, unless that is allowed. */
+  readonly tasks: readonly ConvertedTask[];
+}
+
+/** A thread loads and warms up for as long as this many scripts take, and needs about 100 MB. */
+const POOL = { itemsPerThread: 150, maxThreads: 6 };
+
+export async function readMigration(flags: ConversionFlags): Promise<Migration> {
+  const root = inputsFolder(flags.paths);
+  const loaded = await loadConfig(flags.config, root);
+  const config = overriddenBy(flags, loaded.config);
+  const { definitions, handlerFiles, loadDirectories, idleTemplates, problems } = findSources(flags.paths);
+  if (definitions.length === 0) {
+    const hint = "Name .tick files, or folders that hold some.";
+    throw problems[0] ?? new CommandError(`There is no script in ${flags.paths.join(", ")}.`, { hint });
+  }
+  const { id } = flags;
+  if (id !== undefined && (definitions.length > 1 || !id)) {
+    throw new CommandError("--id takes a name, for a single script.");
+  }
+
+  const complete = withVars(withManifests(definitions), flags.vars, config.vars);
+  const existing = config.out === undefined ? [] : existingTasks(config.out, root);
+  const scripts = scriptsOf(
+    id ? complete.map((each) => ({ ...each, id })) : complete,
+    root,
+    loaded,
+    existing,
+  );
+  const saved = loadDirectories
+    .map((folder) => join(folder, SETTINGS_FILE))
+    .filter((path) => existsSync(path));
+  const { handlers, lost } = readHandlerFiles(handlerFiles);
+  const estate: Estate = {
+    settings: settingsOf(config),
+    kapacitor: readKapacitor(config.kapacitorConf, saved),
+    topicHandlers: handlers,
+    lostHandlerFiles: [...lost.keys()],
+  };
+  const isConfigured = loaded.folder !== undefined;
+  return {
+    config,
+    isConfigured,
+    estate,
+    scripts,
+    existing,
+    idleTemplates,
+    problems: [...problems, ...lost.values()],
+  };
+}
+
+export async function convertAll({ scripts, estate, config }: Migration): Promise<Outcome[]> {
+  const progress = startProgress("Converting", scripts.length);
+  const sources = scripts.map(({ source }) => source);
+  const options = { ...POOL, onDone: progress.tick, onFailure: faultyConversion };
+  const conversions = await runJobs("convert", estate, sources, options).finally(progress.stop);
+  return withDistinctPaths(conversions).map((conversion, index) => ({
+    script: scripts[index] as InputScript,
+    conversion,
+    tasks: tasksToWrite(conversion, config.allowPartial ?? false),
+  }));
+}

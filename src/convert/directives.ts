@@ -1,0 +1,31 @@
+/** Comments that speak to the converter, such as `// tick2flux: accept http-out: nobody reads it`. */
+import type { Span } from "../diagnostics/diagnostic.ts";
+import type { Acceptance } from "./conversion.ts";
+
+export interface Directives {
+  readonly accepted: readonly (Acceptance & { readonly span: Span })[];
+  readonly key: string | undefined;
+  readonly malformed: readonly Span[];
+}
+
+// Strings and references are matched too, so that a `//` inside one starts no comment.
+const QUOTED_OR_COMMENT = /'''[^]*?'''|'(?:\\'|[^'])*'|"(?:\\"|[^"])*"|\/\/.*/g;
+const DIRECTIVE = /^\/\/\s*tick2flux:\s*/;
+
+export function readDirectives(text: string): Directives {
+  const accepted: Directives["accepted"][number][] = [];
+  const malformed: Span[] = [];
+  let key: string | undefined;
+  const tokens = text.includes("tick2flux:") ? text.matchAll(QUOTED_OR_COMMENT) : [];
+  for (const { 0: token, index } of tokens) {
+    if (!DIRECTIVE.test(token)) continue;
+    const span = { start: index, end: index + token.length };
+    const words = token.replace(DIRECTIVE, "").trimEnd();
+    const [, code, reason] = /^accept\s+([a-z\d-]+)[:\s]+([^:\s].*)$/.exec(words) ?? [];
+    const [, name] = /^key\s+(\S.*)$/.exec(words) ?? [];
+    if (code && reason) accepted.push({ code, reason, span });
+    else if (name && !key) key = name;
+    else malformed.push(span);
+  }
+  return { accepted, key, malformed };
+}
