@@ -1,4 +1,5 @@
 /** The two steps that every converting command starts with: read all that the flags name, and convert it. */
+import { withCrossReferences } from "./inputs/cross-references.ts";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Conversion, ConvertedTask } from "../src/convert/conversion.ts";
@@ -75,12 +76,14 @@ export async function readMigration(flags: ConversionFlags): Promise<Migration> 
     kapacitor: readKapacitor(config.kapacitorConf, saved),
     topicHandlers: handlers,
     lostHandlerFiles: [...lost.keys()],
+    inhibitors: [],
+    sideloads: {},
   };
   const isConfigured = loaded.folder !== undefined;
   return {
     config,
     isConfigured,
-    estate,
+    estate: withCrossReferences(estate, scripts),
     scripts,
     existing,
     idleTemplates,

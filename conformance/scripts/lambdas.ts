@@ -20,7 +20,7 @@ export function tagCondition({ random }: Draft, tag: string): string {
     `"${tag}" == '${value}'`,
     `"${tag}" != '${value}'`,
     `"${tag}" =~ /^${value.slice(0, 2)}/`,
-    `"${tag}" !~ /${value.slice(-2)}$/`,
+    `"${tag}" !~ /${value.slice(-3)}$/`,
     `strHasPrefix("${tag}", '${value.slice(0, 2)}')`,
   ]);
 }

@@ -30,11 +30,14 @@ export interface Caveat {
 
 const TITLE = "Converted by tick2flux from ";
 const UNSEALED = "checksum: 0000000000000000";
-const CHECKSUM_LINE = /^\/\/ checksum: (\w*)$/m;
+const CHECKSUM_LINE = /^\/\/ checksum: \w*$/m;
 const TEXT_WIDTH = 104;
 
+const asEscapes = (text: string): string =>
+  text.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+
 /** Plain words stand as they are; anything else is a JSON string, so no name can end its line or its list. */
-const quote = (word: string): string => (/^[\w./@~+-]+$/.test(word) ? word : JSON.stringify(word));
+const quote = (word: string): string => (/^[\w./@~+-]+$/.test(word) ? word : JSON.stringify(word).replace(/[\p{C}\p{Zl}\p{Zp}]/gu, asEscapes));
 
 function unquoteAll(text: string): string[] {
   const words = text.match(/"(?:[^"\\]|\\.)*"|[^\s,]+/gs) ?? [];
@@ -97,7 +100,9 @@ export interface StoredHeader extends Header {
 export function readHeader(flux: string): StoredHeader | undefined {
   const lines = flux.split(/\r\n?|\n/);
   const firstCode = lines.findIndex((line) => line.trim() !== "" && !line.startsWith("//"));
-  const comments = firstCode < 0 ? lines : lines.slice(0, firstCode);
+  const opening = firstCode < 0 ? lines : lines.slice(0, firstCode);
+  // The script's own opening comment follows the checksum, and may say anything.
+  const comments = opening.slice(0, opening.findIndex((line) => CHECKSUM_LINE.test(line)) + 1 || undefined);
   const after = (label: string) =>
     unquoteAll(comments.find((line) => line.startsWith(`// ${label}`))?.slice(label.length + 3) ?? "");
   const [source] = after(TITLE);

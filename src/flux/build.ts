@@ -96,7 +96,7 @@ function logical(operator: "and" | "or", operands: readonly Expr[]): Expr {
   const decisive = operator === "or";
   const flat = operands.flatMap((operand) => operandsOf(operand, operator));
   if (flat.some((operand) => operand.type === "bool" && operand.value === decisive)) return bool(decisive);
-  const open = flat.filter((operand) => operand.type !== "bool");
+  const open: Expr[] = flat.filter((operand) => operand.type !== "bool");
   const distinct =
     open.length > 1 ? [...new Map(open.map((each) => [fingerprint(each), each])).values()] : open;
   return distinct.length ? distinct.reduce((left, right) => binary(left, operator, right)) : bool(!decisive);

@@ -20,3 +20,8 @@ export type Value = (
 
 export type ValueOf<Kind extends Value["kind"]> = Value & { readonly kind: Kind };
 export type Scalar = ValueOf<"int" | "float" | "string" | "bool">;
+
+export function describeKind(kind: Value["kind"]): string {
+  if (kind === "star") return "`*`";
+  return kind === "time" ? "`time(…)`" : `${kind === "int" ? "an" : "a"} ${kind}`;
+}

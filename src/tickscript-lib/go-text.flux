@@ -1,16 +1,73 @@
 // Go's ways with text, as Kapacitor's templates use them.
+//
+// Functions given to array.map are written as one interpolation. Flux copies into a function the values
+// that it names, which fails for a null, but it leaves interpolations alone.
+import "array"
+import "contrib/bonitoo-io/hex"
+import "experimental/record"
+import "internal/debug"
+import "json"
+import "regexp"
 import "strings"
+import "types"
 
-// html/template's escaping of a value in text or in a quoted attribute.
-htmlEscaped = (v) => {
-    replaced = (v=<-, t, u) => strings.replaceAll(v: v, t: t, u: u)
+orEmpty = (v) => if exists v then string(v: v) else ""
+
+holdsType = (v, type) => exists v and types.isType(v: v, type: type)
+
+// Whether a template's `if` takes a value as true.
+goTruth = (v) =>
+    exists v and (if types.isType(v: v, type: "string") then string(v: v) != "" else float(v: v) != 0.0)
+
+// Null if the row has no such column.
+columnNamed = (r, name) => record.get(r: r, key: name, default: debug.null())
+
+// The texts that `fn` gives for the names, one after another.
+eachName = (names, fn) => strings.joinStr(arr: array.map(arr: names, fn: (x) => "${fn(_key: x)}"), v: "")
+
+padded = (v, width, pad) => {
+    room = width - strings.strlen(v: v)
+
+    return if room > 0 then strings.repeat(v: pad, i: room) + v else v
+}
+
+// A value as Go's encoding/json gives it. JSON has no NaN and no infinities, so these become null.
+jsonOf = (v) =>
+    if holdsType(v: v, type: "float") and string(v: v) =~ /N|I/ then "null" else string(v: json.encode(v: v))
+
+// The UTF-8 bytes of a text, in hexadecimal.
+hexOf = (v) => strings.trimPrefix(v: display(v: bytes(v: v)), prefix: "0x")
+
+// Go slices a text by bytes. Each byte of a character that is cut in two shows as U+FFFD.
+goSlice = (v, start, end) => {
+    cut = strings.substring(v: hexOf(v: v), start: 2 * start, end: 2 * end)
+    head = regexp.findString(r: /^([89ab].)*/, v: cut)
+    tail = regexp.findString(r: /([c-f].|[ef].[89ab].|f.[89ab].[89ab].)$/, v: cut)
+    whole = strings.trimSuffix(v: strings.trimPrefix(v: cut, prefix: head), suffix: tail)
+    broken = (part) => strings.repeat(v: "efbfbd", i: strings.strlen(v: part) / 2)
+
+    return string(v: hex.bytes(v: broken(part: head) + whole + broken(part: tail)))
+}
+
+codePointOf = (character) => {
+    n = hex.int(v: hexOf(v: character))
+    low = n % 64 + n / 256 % 64 * 64
 
     return
-        v
-            |> replaced(t: "&", u: "&amp;")
-            |> replaced(t: "\"", u: "&#34;")
-            |> replaced(t: "'", u: "&#39;")
-            |> replaced(t: "+", u: "&#43;")
-            |> replaced(t: "<", u: "&lt;")
-            |> replaced(t: ">", u: "&gt;")
+        if n < 128 then n
+        else if n < 65536 then low
+        else if n < 16777216 then low + n / 65536 % 16 * 4096
+        else low + n / 65536 % 64 * 4096 + n / 16777216 % 8 * 262144
+}
+
+characterOf = (codePoint) => {
+    n = if codePoint < 0 or codePoint > 1114111 or codePoint / 2048 == 27 then 65533 else codePoint
+    low = n % 64 + n / 64 % 64 * 256
+    encoded =
+        if n < 128 then n
+        else if n < 2048 then 49280 + low
+        else if n < 65536 then 14712960 + low + n / 4096 * 65536
+        else 4034953344 + low + n / 4096 % 64 * 65536 + n / 262144 * 16777216
+
+    return string(v: hex.bytes(v: padded(v: hex.string(v: encoded), width: 2, pad: "0")))
 }

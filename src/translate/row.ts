@@ -27,6 +27,8 @@ export interface RowView {
   tagNames(): Names;
   /** The tags that the point is grouped by. */
   dimensions(): Names;
+  /** Holds for a point that is in no group, whatever `dimensions` says. */
+  readonly ungrouped?: Expr;
   readonly byMeasurement: boolean;
   readonly measurement: Expr;
   readonly time: Expr;
@@ -59,5 +61,6 @@ export interface EventView {
 /** What handlers read of an event. A task works out only what is read. */
 export interface EventReads extends Reads {
   readonly details?: boolean;
+  readonly previousLevel?: boolean;
   readonly data?: boolean;
 }

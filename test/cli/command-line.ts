@@ -3,7 +3,8 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { onTestFinished } from "vitest";
+import { onTestFinished, vi } from "vitest";
+import { runCommandLine } from "../../cli/program.ts";
 
 export const PROJECT = fileURLToPath(new URL("../..", import.meta.url));
 export const BIN = join(PROJECT, "bin/tick2flux.js");
@@ -18,6 +19,25 @@ export function tick2flux(args: string[], { cwd = PROJECT, input = "", env = {} 
     maxBuffer: 2 ** 28,
   });
   return { status, stdout, stderr };
+}
+
+/** Runs the command's source in this process, which spares the start of one. */
+export async function runIn(cwd: string, ...args: string[]) {
+  const output = { stdout: "", stderr: "" };
+  const before = process.cwd();
+  const spies = [
+    vi.spyOn(process.stdout, "write").mockImplementation((text) => Boolean((output.stdout += text))),
+    vi.spyOn(process.stderr, "write").mockImplementation((text) => Boolean((output.stderr += text))),
+    vi.spyOn(console, "log").mockImplementation((text) => (output.stdout += `${text}\n`)),
+  ];
+  vi.stubEnv("FORCE_COLOR", "0");
+  process.chdir(cwd);
+  try {
+    return { status: await runCommandLine(args), ...output };
+  } finally {
+    process.chdir(before);
+    for (const spy of spies) spy.mockRestore();
+  }
 }
 
 /** A folder with these files, removed when the test ends. */

@@ -84,3 +84,12 @@ export type QueryExpression = { readonly span: Span } & (
       readonly right: QueryExpression;
     }
 );
+
+/** An expression and everything inside it, parents first. */
+export function descendants(expression: QueryExpression, found: QueryExpression[] = []): QueryExpression[] {
+  found.push(expression);
+  if (expression.kind === "call") for (const argument of expression.args) descendants(argument, found);
+  if (expression.kind === "parentheses") descendants(expression.inner, found);
+  if (expression.kind === "binary") descendants(expression.right, descendants(expression.left, found));
+  return found;
+}

@@ -1,5 +1,5 @@
 import { lambdaGivesWrongType } from "../../diagnostics/kinds/lambdas.ts";
-import { binary, float, ifElse } from "../../flux/build.ts";
+import { binary, call, float, fn, ifElse } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { type Expression, type Lambda, operandsOf } from "../../parse/expression.ts";
 import { isArithmetic, minus } from "./arithmetic.ts";
@@ -71,7 +71,11 @@ function uncast(expression: Expression, evaluator: Evaluator): Expr {
   const open = (operand: Expression): Expr => uncast(operand, evaluator);
   if (expression.kind === "reference") return evaluator.subject(expression.name).value;
   if (expression.kind === "variable") return open(expression.value);
-  if (expression.kind === "unary") return minus(open(expression.operand));
+  if (expression.kind === "unary") {
+    const v = open(expression.operand);
+    // Flux's minus negates a bool as Kapacitor's does, but not in a vectorized map. A call rules that out.
+    return caseOf(evaluator.casesOf(expression), "bool") ? call(fn([], minus(v))) : minus(v);
+  }
   if (expression.kind === "binary" && isArithmetic(expression.operator)) {
     return binary(open(expression.left), expression.operator, open(expression.right));
   }

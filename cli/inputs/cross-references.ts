@@ -1,0 +1,34 @@
+/** What one script's conversion needs from the others, and from the files that it names. */
+import { readdirSync } from "node:fs";
+import { join, sep } from "node:path";
+import { parse } from "yaml";
+import { pipelineOf } from "../../src/convert/front.ts";
+import type { Estate } from "../../src/estate/estate.ts";
+import { inhibitorsOf } from "../../src/estate/inhibitors.ts";
+import { type SideloadFiles, sideloadFolders } from "../../src/estate/sideloads.ts";
+import { readText } from "../files/read.ts";
+import type { InputScript } from "./scripts.ts";
+
+/** Undefined if any of it cannot be read, which the script that names it then reports. */
+function readSideload(folder: string): SideloadFiles | undefined {
+  try {
+    const paths = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((path) => /\.(ya?ml|json)$/.test(path));
+    return Object.fromEntries(paths.sort().map((path) => [path.replaceAll(sep, "/"), parse(readText(join(folder, path))) ?? {}]));
+  } catch {
+    return undefined;
+  }
+}
+
+export function withCrossReferences(estate: Estate, scripts: readonly InputScript[]): Estate {
+  const pipelines = scripts.flatMap(({ source }) => {
+    const pipeline = /inhibit|sideload/i.test(source.text) ? pipelineOf(source, estate, () => {}) : undefined;
+    return pipeline ? [{ pipeline, source }] : [];
+  });
+  const folders = new Set(pipelines.flatMap(({ pipeline }) => sideloadFolders(pipeline)));
+  const sideloads = [...folders].map((folder) => [folder, readSideload(folder)] as const);
+  return {
+    ...estate,
+    inhibitors: pipelines.flatMap(({ pipeline, source }) => (source.disabled ? [] : inhibitorsOf(pipeline, source))),
+    sideloads: Object.fromEntries(sideloads.flatMap(([folder, files]) => (files ? [[folder, files]] : []))),
+  };
+}

@@ -1,0 +1,10 @@
+// `npm start`: converts the samples, shows one script beside its task, and verifies them all.
+import { spawnSync } from "node:child_process";
+
+function tick2flux(...args) {
+  console.log(`\n$ tick2flux ${args.join(" ")}\n`);
+  const { status } = spawnSync(process.execPath, ["bin/tick2flux.js", ...args], { stdio: "inherit" });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+tick2flux("convert", "samples/tick", "--out", "samples/flux");

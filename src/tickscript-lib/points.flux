@@ -1,0 +1,111 @@
+// Between InfluxDB's series and Kapacitor's points.
+import "array"
+import "experimental"
+import "experimental/record"
+import "internal/debug"
+import "math"
+import "regexp"
+import "strings"
+import "types"
+
+// A union of streams whose columns differ.
+merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
+
+// A row for each point, with a column for each field. A tag hides a field of the same name.
+asPoints = (tables=<-) =>
+    tables
+        |> filter(fn: (r) => record.get(r: r, key: r._field, default: "") == "")
+        |> drop(columns: ["_start", "_stop", "_measurement"])
+        |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
+
+// The distinct texts in a column, sorted.
+namesIn = (tables=<-, column) =>
+    tables
+        |> keep(columns: [column])
+        |> group()
+        |> distinct(column: column)
+        |> sort()
+        |> findColumn(fn: (key) => true, column: "_value")
+
+// The tags of these series, sorted.
+tagKeysOf = (tables=<-) =>
+    tables
+        |> keys(column: "_key")
+        |> keep(columns: ["_key"])
+        |> filter(fn: (r) => r._key !~ /^_(start|stop|measurement|field|name)$/)
+        |> namesIn(column: "_key")
+
+// A sorted list of names with some added and some taken out.
+changedNames = (names, add=[], remove=[]) =>
+    array.from(rows: names |> array.concat(v: add) |> array.concat(v: [""]) |> array.map(fn: (x) => ({name: x})))
+        |> filter(fn: (r) => r.name != "" and not contains(value: r.name, set: remove |> array.concat(v: [""])))
+        |> namesIn(column: "name")
+
+// Whether a name is in a list, which may be empty.
+isAmong = (name, names) => length(arr: names) > 0 and contains(value: name, set: names)
+
+// Whether the _value column holds values of a type.
+hasValuesOfType = (tables=<-, type) => {
+    found =
+        tables
+            |> limit(n: 1)
+            |> filter(fn: (r) => types.isType(v: r._value, type: type))
+            |> findColumn(fn: (key) => true, column: "_value")
+
+    return length(arr: found) > 0
+}
+
+// InfluxDB refuses a point with NaN or an infinity.
+isFinite = (v) => not exists v or not (math.isNaN(f: float(v: v)) or math.isInf(f: float(v: v), sign: 0))
+
+// Writes the named tags and fields of each row. A row may lack some of them.
+writePoints = (tables=<-, bucket, tags, fields, order=["_time"]) =>
+    tables
+        |> group(columns: tags |> array.concat(v: ["_measurement"]))
+        |> sort(columns: order)
+        |> keep(columns: tags |> array.concat(v: fields) |> array.concat(v: ["_measurement", "_time"]))
+        |> experimental.to(bucket: bucket)
+
+// Matches the values that a tag has in these rows. A great many are cheaper to read than to name.
+anyValueOf = (tables=<-, tag) => {
+    values = tables |> keep(columns: [tag]) |> fill(column: tag, value: "") |> namesIn(column: tag)
+    quoted = values |> array.map(fn: (x) => regexp.quoteMeta(v: x))
+
+    return regexp.compile(v: if length(arr: values) > 300 then ".*" else "^(" + strings.joinStr(arr: quoted, v: "|") + ")$")
+}
+
+// The fields of these series, sorted.
+fieldKeysOf = (tables=<-) => tables |> namesIn(column: "_field")
+
+// The columns that are not Flux's own, nor among these.
+otherColumns = (tables=<-, except) => changedNames(names: tables |> columns() |> filter(fn: (r) => r._value !~ /^_/) |> namesIn(column: "_value"), remove: except)
+
+// Those of the names that the row has a value for.
+namesPresent = (r, names) => names |> array.filter(fn: (x) => exists columnNamed(r: r, name: x))
+
+orBlank = (v) => if exists v then string(v: v) else ""
+
+// As writePoints, where a field has the name of a tag and so stands in a column "NAME (field)".
+writeClashingPoints = (tables=<-, bucket, tags, fields, order=["_time"]) =>
+    tables
+        |> group(columns: tags |> array.concat(v: ["_measurement"]))
+        |> sort(columns: order)
+        |> keep(columns: tags |> array.concat(v: fields) |> array.concat(v: ["_measurement", "_time"]))
+        |> experimental.unpivot()
+        |> map(fn: (r) => ({r with _field: strings.trimSuffix(v: r._field, suffix: " (field)")}))
+        |> to(bucket: bucket)
+
+// A row for each value of these fields, under its name with a prefix.
+prefixedValues = (tables=<-, prefix, key, fields) =>
+    tables
+        |> group(columns: key)
+        |> keep(columns: fields |> array.concat(v: key) |> array.concat(v: ["_time"]))
+        |> withPrefix(prefix: prefix, except: key |> array.concat(v: ["_time"]))
+        |> experimental.unpivot()
+
+withPrefix = (tables=<-, prefix, except) => tables |> rename(fn: (column) => if contains(value: column, set: except) then column else prefix + column)
+
+sideBySide = (tables=<-) => tables |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
+
+// Each row once with each row of the other stream that has its _match. They have no other column in common.
+pairedWith = (tables=<-, other) => join(tables: {a: tables |> group(), b: other |> group()}, on: ["_match"]) |> group()

@@ -1,0 +1,80 @@
+// The nodes and functions that follow a group from point to point.
+import "internal/debug"
+import "json"
+import "math"
+import "strings"
+
+// _tracked is how many points in a row fn has held for, or -1. What is saved is that number.
+withStateCount = (tables=<-, fn) =>
+    tables
+        |> stateCount(fn: (r) => exists r._saved or fn(r: r), column: "_run")
+        |> map(fn: (r) => ({r with _base: if exists r._saved then int(v: r._saved) - 1 else if r._run <= 1 then 0 else debug.null(type: "int")}))
+        |> fill(column: "_base", usePrevious: true)
+        |> map(fn: (r) => ({r with _tracked: r._base + r._run}))
+
+// _tracked is how long fn has held for, or -1. What is saved is the time when it began to, _began.
+withStateDuration = (tables=<-, fn, unit) =>
+    tables
+        |> stateCount(fn: (r) => exists r._saved or fn(r: r), column: "_run")
+        |> map(fn: (r) => ({r with _began: if exists r._saved then int(v: r._saved) else if r._run <= 1 then int(v: r._time) else debug.null(type: "int")}))
+        |> fill(column: "_began", usePrevious: true)
+        |> map(fn: (r) => ({r with _tracked: if r._run < 0 then -1.0 else float(v: int(v: r._time) - r._began) / float(v: int(v: unit))}))
+
+// Numbers each group's points from 1, in _count, going on from the count that the first row may have.
+withCount = (tables=<-) =>
+    tables
+        |> stateCount(fn: (r) => true, column: "_run")
+        |> map(fn: (r) => ({r with _base: if exists r._count then r._count - r._run else if r._run == 1 then 0 else debug.null(type: "int")}))
+        |> fill(column: "_base", usePrevious: true)
+        |> map(fn: (r) => ({r with _count: r._base + r._run}))
+
+// A stateful function's memory is its last result, then its running values.
+memoryPart = (memory, index) => if memory == "" then 0.0 else float(v: strings.split(v: memory, t: " ")[index])
+
+nextCount = (memory) => string(v: int(v: memoryPart(memory: memory, index: 0)) + 1)
+
+nextSpread = (memory, x) => {
+    lowest = if memory == "" then x else math.mMin(x: x, y: memoryPart(memory: memory, index: 1))
+    highest = if memory == "" then x else math.mMax(x: x, y: memoryPart(memory: memory, index: 2))
+
+    return "${highest - lowest} ${lowest} ${highest}"
+}
+
+// How many standard deviations x is from the running mean, by Welford's method.
+nextSigma = (memory, x) => {
+    n = memoryPart(memory: memory, index: 1) + 1.0
+    before = memoryPart(memory: memory, index: 2)
+    average = before + (x - before) / n
+    squares = memoryPart(memory: memory, index: 3) + (x - before) * (x - average)
+    result = if n < 2.0 or squares == 0.0 then 0.0 else math.abs(x: x - average) / math.sqrt(x: squares / (n - 1.0))
+
+    return "${result} ${n} ${average} ${squares}"
+}
+
+// _began is the time of the group's first point ever, which is also what is saved.
+withFirstTime = (tables=<-) =>
+    tables
+        |> stateCount(fn: (r) => true, column: "_run")
+        |> map(fn: (r) => ({r with _began: if exists r._saved then int(v: r._saved) else if r._run == 1 then int(v: r._time) else debug.null(type: "int")}))
+        |> fill(column: "_began", usePrevious: true)
+
+// _end is the _began of the next row, or the end of time.
+withNextTime = (tables=<-) =>
+    tables
+        |> sort(columns: ["_time"], desc: true)
+        |> duplicate(column: "_began", as: "_gap")
+        |> difference(columns: ["_gap"], keepFirst: true)
+        |> map(fn: (r) => ({r with _end: if exists r._gap then r._began - r._gap else math.maxint}))
+        |> sort(columns: ["_time"])
+
+// The first time from `start` on that is a whole number of steps after `began`.
+firstPulse = (began, every, start) => {
+    steps = (int(v: start) - began + int(v: every) - 1) / int(v: every)
+
+    return time(v: began + (if steps > 1 then steps else 1) * int(v: every))
+}
+
+// A value as text with no tab or line break in it.
+asMemory = (v) => string(v: json.encode(v: v))
+
+tabbedPart = (memory, index) => if memory == "" then "" else strings.split(v: memory, t: "\t")[index]

@@ -1,0 +1,98 @@
+/** Adds and removes the fields and tags that a flow is known to have. */
+import { Refusal } from "../../diagnostics/diagnostic.ts";
+import { reservedName } from "../../diagnostics/kinds/nodes.ts";
+import { strings } from "../../flux/build.ts";
+import type { Expr } from "../../flux/tree.ts";
+import type { Context } from "../node.ts";
+import type { Names } from "../row.ts";
+import { lib, namesAnd } from "../steps.ts";
+import { type Columns, type Entry, type Flow, STRING, type Typed } from "./flow.ts";
+
+/** Flux's own columns, and those that tasks add. */
+const OWN_COLUMNS = new Set(
+  `_active _age _arrival _at _base _batch _before _began _column _count _data _deleted _details _end _field _fires
+  _flapping _fromEnd _gap _group _head _held _id _inhibitors _known _life _match _measurement _memory _name _node _nth
+  _place _pulse _rank _row _run _saved _script _set _side _since _slot _start _step _stop _text _tick _time _told _trace
+  _tracked _value _change _given _lowest _nobody _previous _when`.split(/\s+/),
+);
+
+/** The column of a name that comes from storage, or that must stand in a group key. */
+export function columnNamed(name: string, context: Context): string {
+  if (OWN_COLUMNS.has(name)) throw new Refusal(reservedName(context.node.span, name));
+  return name;
+}
+
+/** The column for a new field. That is its name, unless a tag or the task has a column of that name. */
+export function fieldColumn(flow: Flow, name: string): string {
+  const tag = flow.tags.named.get(name);
+  return OWN_COLUMNS.has(name) || (tag && !tag.only && tag.column === name) ? `${name} (field)` : name;
+}
+
+/** All the names, if there may be more than are named, after a change. */
+export function changedList(
+  all: Expr | undefined,
+  { add = [], remove = [] }: { add?: readonly string[]; remove?: readonly string[] },
+  hint: string,
+  context: Context,
+): Expr | undefined {
+  if (!all || !(add.length + remove.length)) return all;
+  const listed = (names: readonly string[]): Expr | undefined => (names.length ? strings(names) : undefined);
+  const names = lib("changedNames", { names: all, add: listed(add), remove: listed(remove) });
+  return context.task.define(`${context.node.name}${hint}`, names);
+}
+
+type Kind = "fields" | "tags";
+const HINTS = { fields: "Fields", tags: "Tags" };
+
+export function without(flow: Flow, kind: Kind, remove: readonly string[], context: Context): Flow {
+  const named = new Map([...flow[kind].named].filter(([name]) => !remove.includes(name)));
+  return { ...flow, [kind]: { named, all: changedList(flow[kind].all, { remove }, HINTS[kind], context) } };
+}
+
+function withEntries(flow: Flow, kind: Kind, entries: ReadonlyMap<string, Entry>, context: Context): Flow {
+  const add = [...entries.keys()];
+  const other = kind === "fields" ? "tags" : "fields";
+  // A name that might have been either has lost its column to the new value.
+  const rest = [...flow[other].named].filter(([name, { only }]) => !(only && entries.has(name)));
+  return {
+    ...flow,
+    [other]: { ...flow[other], named: new Map(rest) },
+    [kind]: {
+      named: new Map([...flow[kind].named, ...entries]),
+      all: changedList(flow[kind].all, { add }, HINTS[kind], context),
+    },
+  };
+}
+
+/** The caller puts each value in the column that `fieldColumn` names. */
+export function withFields(flow: Flow, fields: Iterable<readonly [string, Typed]>, context: Context): Flow {
+  const entries = [...fields].map(([name, typed]) => [name, { optional: false, ...typed, column: fieldColumn(flow, name) }] as const);
+  return withEntries(flow, "fields", new Map(entries), context);
+}
+
+/** The caller puts each value in the column of its name. */
+export function withTags(flow: Flow, names: readonly string[], context: Context): Flow {
+  if (!names.length) return flow;
+  const entries = names.map((name) => [name, { column: columnNamed(name, context), types: STRING, optional: false }] as const);
+  const regroups = names.some((name) => flow.grouping.names.includes(name)) && !flow.batches;
+  return { ...withEntries(flow, "tags", new Map(entries), context), tagsInKey: false, grouped: flow.grouped && !regroups };
+}
+
+export const namesOf = ({ named, all }: Columns): Names => all ?? [...named.keys()].sort();
+
+/** The tags of a point that stands for its whole group. */
+export function groupTags({ grouping, tags }: Flow): Columns {
+  const blank = !grouping.all && !grouping.perRow;
+  const entry = (name: string): Entry => ({
+    column: name,
+    types: STRING,
+    ...(tags.named.get(name)?.optional === false && !tags.named.get(name)?.blank ? { optional: false } : { optional: !blank, blank }),
+  });
+  return { named: new Map(grouping.names.map((name) => [name, entry(name)])), all: grouping.all };
+}
+
+/** The columns that hold them. */
+export function columnsOf({ named, all }: Columns): Names {
+  const columns = [...named].flatMap(([name, { column }]) => (all && column === name ? [] : column));
+  return all ? namesAnd(all, columns) : columns.sort();
+}

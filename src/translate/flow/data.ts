@@ -1,0 +1,15 @@
+/** A point or a batch as the JSON that Kapacitor posts. */
+import { column, rowFn, text } from "../../flux/build.ts";
+import type { Expr } from "../../flux/tree.ts";
+import { lib, mapWith } from "../steps.ts";
+import { jsonOfSeries, jsonOfValues } from "../templates/index.ts";
+import { type Flow, through } from "./flow.ts";
+import { batchViewOf, viewOf } from "./view.ts";
+
+const result = (series: Expr): Expr => text('{"series":[', series, "]}");
+
+export const pointData = (flow: Flow): Expr => result(jsonOfSeries(viewOf(flow)));
+
+/** Gives each row of an ordered flow of batches its whole batch, as `_data`. */
+export const batchData = (flow: Flow): Flow =>
+  through(flow, [lib("withAllValues", { fn: rowFn(jsonOfValues(viewOf(flow))) }), mapWith({ _data: result(jsonOfSeries(batchViewOf(flow), column("_data"))) })]);

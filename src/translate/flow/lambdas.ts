@@ -1,0 +1,74 @@
+/** Evaluates a lambda over a flow. `sigma`, `count` and `spread` get their memory here. */
+import { sharedMemory } from "../../diagnostics/kinds/nodes.ts";
+import { and, assign, binary, call, column, exists, id, ifElse, imported, int, str, text, TRUE } from "../../flux/build.ts";
+import type { Assignment, Expr } from "../../flux/tree.ts";
+import type { Lambda } from "../../parse/expression.ts";
+import { type LambdaScope, type StatefulCall, statefulCalls, translateStatefulCall } from "../lambdas/index.ts";
+import type { Context } from "../node.ts";
+import { duplicate, extendKey, lib, toInt } from "../steps.ts";
+import { type Flow, through } from "./flow.ts";
+import { unbatched } from "./layout.ts";
+import { continued, MEMORY, scan } from "./memory.ts";
+import { scopeOf } from "./view.ts";
+
+const NEXT = { count: "nextCount", sigma: "nextSigma", spread: "nextSpread" };
+
+/** A lambda's memory is that of each of its calls, with `|` between them. */
+const memoryOf = (memory: Expr, index: number): Expr =>
+  ifElse(binary(memory, "==", str("")), str(""), {
+    type: "index",
+    array: call(imported("strings", "split"), { v: memory, t: str("|") }),
+    index: int(index),
+  });
+
+function resultOf({ name }: StatefulCall, memory: Expr): { value: Expr } {
+  const value = lib("memoryPart", { memory, index: int(0) });
+  return { value: name === "count" ? toInt(value) : value };
+}
+
+export interface Evaluation {
+  /** Tells the node's lambdas apart, in their stored state and their columns. */
+  readonly part?: string;
+  /** Whether Kapacitor keeps one memory for all groups. */
+  readonly acrossGroups?: boolean;
+  /** Where Kapacitor does not evaluate the lambda for every point: for which it does. */
+  readonly when?: Expr;
+  readonly scope?: LambdaScope;
+}
+
+/** The scope in which to translate a lambda, and the flow with the columns that this takes. */
+export function prepared(flow: Flow, lambda: Lambda, context: Context, evaluation: Evaluation = {}): { flow: Flow; scope: LambdaScope } {
+  const { part = "lambda", when = TRUE, scope = scopeOf(flow, context) } = evaluation;
+  const calls = statefulCalls(lambda);
+  if (!calls.length) return { flow, scope };
+
+  const locals: Assignment[] = [];
+  const after = (index: number): Expr => id(locals[index]!.name);
+  const stepScope: LambdaScope = { ...scope, stateful: (each) => resultOf(each, after(each.index)) };
+  for (const each of calls) {
+    const sharers = calls.filter(({ memory }) => memory === each.memory);
+    const earlier = sharers.findLast(({ index }) => index < each.index);
+    const before = earlier ? after(earlier.index) : memoryOf(MEMORY, sharers.at(-1)!.index);
+    const { reached, argument } = translateStatefulCall(lambda, each, stepScope);
+    const next = ifElse(and(when, reached), lib(NEXT[each.name], { memory: before, x: argument }), before);
+    locals.push(assign(context.task.name(`${each.name}Memory`), ifElse(exists(column("_saved")), str(""), next)));
+  }
+  const all = text(...calls.flatMap(({ index }) => (index ? ["|", after(index)] : [after(index)])));
+  const kept = `_${part}Memory`;
+  const steps = [scan(ifElse(exists(column("_saved")), column("_saved"), all), locals), duplicate("_memory", kept)];
+
+  const { grouping } = flow;
+  const isShared = (evaluation.acrossGroups || calls.some((each) => each.acrossGroups)) && Boolean(grouping.all ?? (grouping.names.length || grouping.byMeasurement));
+  if (isShared) context.report(sharedMemory(lambda.span));
+  const stream = unbatched(flow);
+  const owner = isShared ? { ...stream, grouping: { names: [], byMeasurement: false }, grouped: false, deletions: undefined } : stream;
+  const result = continued(owner, { steps, state: column("_memory"), part }, context);
+  const key = flow.batches?.key ?? [];
+  const back = isShared
+    ? { ...flow, rows: result.rows, grouping: { ...grouping, nullKeys: true }, grouped: false, sorted: false, tagsInKey: false }
+    : through({ ...result, batches: flow.batches }, key.length && result.grouped ? [extendKey(...key)] : []);
+  return {
+    flow: { ...back, stored: undefined },
+    scope: { ...scope, stateful: (each) => resultOf(each, memoryOf(column(kept), each.index)) },
+  };
+}

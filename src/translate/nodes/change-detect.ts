@@ -1,0 +1,37 @@
+/** `|changeDetect('status')` remembers, for each group, the values of the last point that it let through. */
+import { and, assign, binary, column, exists, id, ifElse, int, or, str, text } from "../../flux/build.ts";
+import { keepingHeads } from "../flow/layout.ts";
+import { continued, MEMORY, scan } from "../flow/memory.ts";
+import { through } from "../flow/flow.ts";
+import { has } from "../flow/view.ts";
+import type { NodeTranslator } from "../node.ts";
+import { dropping, needing } from "../plan/needs.ts";
+import { filter, lib } from "../steps.ts";
+
+/** The memory is 1 or 0, for whether the row was a change, and then each value, with tabs between them. */
+export const changeDetect: NodeTranslator<"changeDetect"> = {
+  consumes: [],
+  asks: ({ props: { fields } }, { range, needs }) => [{ range, needs: dropping(needing(needs, { fields, sureFields: fields }), fields) }],
+  translate({ props }, [input], context) {
+    const entries = props.fields.flatMap((name) => input.fields.named.get(name) ?? []);
+    const flow = through(keepingHeads(input, context), filter(or(...entries.map(has))));
+    const part = (memory = MEMORY, index = 0) => lib("tabbedPart", { memory, index: int(index) });
+    const values = entries.map((entry) => ifElse(has(entry), lib("asMemory", { v: column(entry.column) }), str("")));
+    const changed = or(...entries.map((entry, index) => and(has(entry), binary(values[index]!, "!=", part(MEMORY, index + 1)))));
+    const local = context.task.name("changed");
+    const next = ifElse(
+      id(local),
+      text("1", ...values.flatMap((value) => ["\t", value])),
+      text("0", ...values.flatMap((_value, index) => ["\t", part(MEMORY, index + 1)])),
+    );
+    return continued(
+      flow,
+      {
+        steps: [scan(ifElse(exists(column("_saved")), column("_saved"), next), [assign(local, changed)])],
+        state: column("_memory"),
+        then: filter(binary(part(column("_memory")), "==", str("1"))),
+      },
+      context,
+    );
+  },
+};

@@ -1,0 +1,64 @@
+/** `|combine(a, b)` pairs the points of one group and time with each other. */
+import { and, binary, column, FALSE, ifElse, not, or, pipe, str, text, TRUE } from "../../flux/build.ts";
+import { changedList, columnsOf, groupTags } from "../flow/columns.ts";
+import { type Columns, type Flow, through } from "../flow/flow.ts";
+import { prepared } from "../flow/lambdas.ts";
+import { groupKey, ordered, unbatched } from "../flow/layout.ts";
+import { viewOf } from "../flow/view.ts";
+import { translateCondition } from "../lambdas/index.ts";
+import type { NodeTranslator } from "../node.ts";
+import { evaluating, groupOnly, needing } from "../plan/needs.ts";
+import { gathered, gatheredDemand, gatheredTiming, tickKey } from "../plan/rounding.ts";
+import { allNames, filter, keep, lib, mapWith, namesAnd, numbered, TIME, ungroup } from "../steps.ts";
+import { groupId } from "../templates/index.ts";
+import { needsUnder, prefixedColumns } from "./prefixes.ts";
+
+export const combine: NodeTranslator<"combine"> = {
+  coverage: { verdict: "exact", remark: "Past `.max()` Kapacitor's task stops; this one goes on." },
+  consumes: ["as", "delimiter", "tolerance", "max"],
+  timing: ({ props }, [input], surroundings) => gatheredTiming(input!, props.tolerance, surroundings),
+  asks({ props, wants }, { range, needs }, { timing }) {
+    const under = props.as.map((name) => needsUnder(name + props.delimiter, needs));
+    const asked = needing(groupOnly(needs), ...under, ...props.lambdas.map(evaluating), { allFields: needs.allFields, allTags: needs.allTags, everyPoint: true });
+    return [wants === "batch" ? { range, needs: asked } : gatheredDemand(range, asked, props.tolerance, timing)];
+  },
+  translate({ props, name }, [input], context) {
+    const prefixes = props.as.map((each) => each + props.delimiter);
+    const passes = prefixes.map((_prefix, index) => `_passes${index}`);
+    const tested = props.lambdas.reduce((flow, lambda, index) => {
+      const ready = prepared(flow, lambda, context, { part: `lambda${index + 1}` });
+      return through(ready.flow, [mapWith([[passes[index]!, ifElse(translateCondition(lambda, ready.scope).holds, TRUE, FALSE)]])]);
+    }, input);
+    const flow = gathered(through(ordered(tested, context), [numbered("_place")]), props.tolerance, context.range, context.timing);
+    const key = [...new Set([...tickKey(flow), ...(flow.batches?.key ?? [])])];
+    const match = text(groupId(viewOf(flow)), ...[TIME, ...key.map(column)].flatMap((v) => ["\n", lib("orBlank", { v })]));
+    const points = context.task.define(`${name}Points`, pipe(flow.rows, mapWith({ _match: match })));
+
+    const { grouping } = flow;
+    const loose: Columns = grouping.all
+      ? { named: new Map() }
+      : { named: new Map([...flow.tags.named].filter(([tag]) => !grouping.names.includes(tag))), all: changedList(flow.tags.all, { remove: grouping.names }, "Loose", context) };
+    const columns = allNames(columnsOf(flow.fields), columnsOf(loose), ["_place", ...passes]);
+    const sides = prefixes.map((prefix, index) => {
+      const shared = index ? namesAnd([], ["_match"]) : groupKey(flow, "_match", "_time", "_name", ...key);
+      return pipe(points, ...filter(column(passes[index]!)), ungroup, keep(allNames(columns, shared)), lib("withPrefix", { prefix: str(prefix), except: shared }));
+    });
+    // Of each set of points, every lambda in turn takes the first that is left and that passes it.
+    const place = (prefix: string) => column(`${prefix}_place`);
+    const isTaken = prefixes.flatMap((earlier, index) =>
+      prefixes.slice(index + 1).map((later) => or(binary(place(earlier), "<", place(later)), not(column(later + passes[index])))),
+    );
+    const rows = pipe(sides.reduce((paired, other) => pipe(paired, lib("pairedWith", { other }))), ...filter(and(...isTaken)));
+    const tags = prefixedColumns(prefixes.map(() => loose), prefixes, "Tags", context, grouping.names);
+    const own = groupTags(flow);
+    const result: Flow = {
+      ...unbatched(flow),
+      rows,
+      fields: prefixedColumns(prefixes.map(() => flow.fields), prefixes, "Fields", context),
+      tags: { named: new Map([...own.named, ...tags.named]), all: own.all ?? tags.all },
+      grouping: { ...grouping, nullKeys: true },
+      order: [...key, "_time", ...prefixes.map((prefix) => `${prefix}_place`)],
+    };
+    return { ...result, grouped: false, sorted: false, tagsInKey: false, distinctTimes: false, origins: undefined, stored: undefined };
+  },
+};

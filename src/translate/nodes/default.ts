@@ -1,0 +1,50 @@
+/** `|default().field('x', 0.0)` becomes `|> fill(column: "x", value: 0.0)`. */
+import { and, binary, column, exists, ifElse, pipe, str } from "../../flux/build.ts";
+import type { Expr } from "../../flux/tree.ts";
+import type { Scalar } from "../../pipeline/value.ts";
+import { fieldColumn, withFields, withTags } from "../flow/columns.ts";
+import { type Flow, through } from "../flow/flow.ts";
+import { throughHeads } from "../flow/layout.ts";
+import { standIn } from "../flow/stand-in.ts";
+import { has } from "../flow/view.ts";
+import type { Context, NodeTranslator } from "../node.ts";
+import { needing } from "../plan/needs.ts";
+import { fill, mapWith } from "../steps.ts";
+
+function withField(flow: Flow, name: string, constant: Scalar, context: Context): Flow {
+  const entry = flow.fields.named.get(name);
+  if (!entry) {
+    const set = mapWith([[fieldColumn(flow, name), context.task.argument(constant)]]);
+    return withFields(through(flow, [set]), [[name, { types: [constant.kind] }]], context);
+  }
+  if (!entry.optional) return flow;
+  const rows = context.task.shared(`${context.node.name}Input`, flow.rows);
+  const { types, apply } = standIn(rows, entry, constant, context);
+  const filled = { ...flow, rows: apply((value) => pipe(rows, fill(entry.column, value))), stored: undefined };
+  const result = withFields(filled, [[name, { types, computed: entry.computed }]], context);
+  const named = new Map(result.fields.named);
+  return { ...result, fields: { ...result.fields, named: named.set(name, { ...named.get(name)!, column: entry.column }) } };
+}
+
+function withTag(flow: Flow, name: string, value: Expr, context: Context): Flow {
+  const entry = flow.tags.named.get(name);
+  const own = column(name);
+  const step = mapWith([[name, entry ? ifElse(and(has(entry), exists(own), binary(own, "!=", str(""))), own, value) : value]]);
+  const result = withTags(through(flow, [step]), [name], context);
+  if (!flow.batches) return result;
+  if (flow.grouping.names.includes(name) || flow.grouping.all) return { ...throughHeads(result, [step]), grouped: false };
+  return { ...result, batches: { ...flow.batches, ownTags: new Map(flow.batches.ownTags).set(name, value) } };
+}
+
+export const defaults: NodeTranslator<"default"> = {
+  consumes: ["field", "tag"],
+  asks({ props }, { range, needs }) {
+    const [fields, tags] = [[...props.field.keys()], [...props.tag.keys()]];
+    return [{ range, needs: needing(needs, { fields, sureFields: fields, sureTags: tags, everyPoint: fields.length > 0 }) }];
+  },
+  translate({ props, calls }, [input], context) {
+    const flow = [...props.field].reduce((flow, [name, value]) => withField(flow, name, value, context), input);
+    const given = (name: string) => calls.findLast((call) => call.name === "tag" && "value" in call.args[0]! && call.args[0].value === name)!.args[1]!;
+    return [...props.tag.keys()].reduce((flow, name) => withTag(flow, name, context.task.argument(given(name)), context), flow);
+  },
+};

@@ -1,0 +1,112 @@
+/** `|eval(lambda: "a" / "b").as('c')` becomes a `filter` for the points on which the lambda succeeds, and a `map`. */
+import { durationField } from "../../diagnostics/kinds/nodes.ts";
+import { and, column, FALSE, TRUE } from "../../flux/build.ts";
+import type { Lambda } from "../../parse/expression.ts";
+import type { NodeOf } from "../../pipeline/graph.ts";
+import { columnNamed, fieldColumn, withFields, withTags } from "../flow/columns.ts";
+import { type Entry, type Flow, through, type Typed } from "../flow/flow.ts";
+import { prepared } from "../flow/lambdas.ts";
+import { keepingHeads } from "../flow/layout.ts";
+import { has, scopeOf } from "../flow/view.ts";
+import { lambdaReads, numericReferences, type Operand, statefulCalls, translateValue } from "../lambdas/index.ts";
+import { withoutVariables } from "../lambdas/tree.ts";
+import type { Context, NodeTranslator } from "../node.ts";
+import { evaluating, type Hints, type Needs, needing, tagsOnly, withoutFields, withoutTags } from "../plan/needs.ts";
+import { duplicate, filter, lib, mapWith, opaque, ungroup } from "../steps.ts";
+
+type Props = NodeOf<"eval">["props"];
+
+const namesRead = (lambda: Lambda): readonly string[] => lambdaReads(lambda).references ?? [];
+
+function copiedName(lambda: Lambda | undefined): string | undefined {
+  const body = lambda && withoutVariables(lambda.body);
+  return body?.kind === "reference" ? body.name : undefined;
+}
+
+/** A threshold on a plain copy of a field is one on that field. */
+function hintsThrough({ lambdas, as, tags }: Props, hints: Hints | undefined): Hints | undefined {
+  if (!hints?.quiet || tags.length || lambdas.some((lambda) => statefulCalls(lambda).length)) return undefined;
+  const thresholds = hints.quiet.thresholds.map((each) => ({ ...each, name: as.includes(each.name) ? (copiedName(lambdas[as.lastIndexOf(each.name)]) ?? "") : each.name }));
+  const isPlain = thresholds.every(({ name }, index) => name && (!as.includes(name) || name === hints.quiet!.thresholds[index]!.name));
+  return isPlain ? { filters: [], quiet: { ...hints.quiet, thresholds } } : undefined;
+}
+
+function needsOf({ lambdas, as, tags, keep }: Props, later: Needs): Needs {
+  const rest = withoutTags(withoutFields(later, as), tags);
+  const own = lambdas.map((lambda, index) => {
+    const copied = copiedName(lambda);
+    // A copy that is of use only as a number cannot be of a tag.
+    const sure = { sureFields: copied && later.sureFields.has(as[index]!) ? [copied] : [] };
+    return withoutFields(needing(evaluating(lambda), sure), as.slice(0, index));
+  });
+  const kept = (keep ?? []).filter((name) => !as.includes(name));
+  const required = own.flatMap(({ sureFields }) => [...sureFields]).filter((name) => lambdas.some((each) => numericReferences(each).includes(name) || copiedName(each) === name));
+  const passed = keep?.length === 0 ? rest : tagsOnly(rest);
+  const needs = needing(passed, ...own, { fields: kept, sureFields: kept.filter((name) => later.sureFields.has(name)) });
+  const everyPoint = !required.length || lambdas.some((lambda) => statefulCalls(lambda).length > 0);
+  return { ...needs, everyPoint, hints: hintsThrough({ lambdas, as, tags, keep, quiet: false }, later.hints) };
+}
+
+interface Result extends Operand {
+  readonly column: string;
+  readonly typed: Typed;
+}
+
+/** Runs the lambdas in turn. Each sees the results before it, except where the point has a field of that name. */
+function evaluated(input: Flow, { lambdas, as, tags }: Props, context: Context): { flow: Flow; results: Map<string, Result> } {
+  const results = new Map<string, Result>();
+  const outer = scopeOf(input, context);
+  const scope = { ...outer, row: { time: outer.row.time, reference: (name: string) => results.get(name) ?? outer.row.reference(name) } };
+  let flow = input;
+  lambdas.forEach((lambda, index) => {
+    const name = as[index]!;
+    const ready = prepared(flow, lambda, context, { part: `lambda${index + 1}`, scope });
+    const { valid, value, types, tiesTypes } = translateValue(lambda, ready.scope);
+    const isTag = tags.includes(name);
+    flow = through(ready.flow, [...filter(isTag && !types.includes("string") ? FALSE : valid), ...(tiesTypes ? [opaque] : [])]);
+    const wasRead = lambdas.slice(0, index + 1).some((each) => namesRead(each).includes(name)) || input.fields.named.get(name)?.optional === false;
+    if (wasRead && !results.has(name) && outer.row.reference(name) && lambdas.slice(index + 1).some((each) => namesRead(each).includes(name))) return;
+
+    const target = isTag ? columnNamed(name, context) : fieldColumn(input, name);
+    // Flux cannot give the rows of one table different values in a column of its key.
+    const mayBeInKey = isTag && (input.tags.named.has(name) || input.grouping.names.includes(name));
+    const loosened = { grouped: false, sorted: false, grouping: { ...flow.grouping, nullKeys: true } };
+    const isText = isTag && types.length > 1 ? filter(lib("holdsType", { v: column(target), type: { type: "string", value: "string" } })) : [];
+    flow = through(mayBeInKey ? through(flow, [ungroup], loosened) : flow, [mapWith([[target, value]]), ...isText]);
+    if (types.includes("duration") && !lambdas.slice(index + 1).some((each) => namesRead(each).includes(name))) context.report(durationField(lambda.span));
+    const copied = input.fields.named.get(copiedName(lambda) ?? "");
+    const typed = { types: types.map((type) => (type === "duration" ? "int" : type)), computed: copied ? copied.computed : types.includes("float"), sample: copied?.sample };
+    results.set(name, { column: target, value: column(target), types, optional: false, typed });
+  });
+  return { flow, results };
+}
+
+/** Only the named fields, and only the points that have them all. A tag that a lambda read can be kept as a field. */
+function keepingOnly(flow: Flow, names: readonly string[], read: readonly string[]): Flow {
+  const named = new Map<string, Entry>();
+  let result = flow;
+  for (const name of names) {
+    const [field, tag] = [flow.fields.named.get(name), read.includes(name) ? flow.tags.named.get(name) : undefined];
+    const copy = tag && `${name} (field)`;
+    const entry = field ?? tag;
+    result = through(result, [...filter(entry ? and(copy ? TRUE : has(entry)) : FALSE), ...(copy ? [duplicate(name, copy)] : [])]);
+    if (entry) named.set(name, { ...entry, column: copy ?? entry.column, optional: false, only: undefined, blank: undefined });
+  }
+  return { ...result, fields: { named } };
+}
+
+export const evaluation: NodeTranslator<"eval"> = {
+  consumes: ["as", "tags", "keep"],
+  asks: ({ props }, { range, needs }) => [{ range, needs: needsOf(props, needs) }],
+  translate({ props }, [input], context) {
+    const { as, tags, keep, lambdas } = props;
+    const { flow, results } = evaluated(keepingHeads(input, context), props, context);
+    const made = keep?.length === 0 ? as : (keep ?? as.filter((name) => !tags.includes(name)));
+    const passed = made.filter((name) => !results.has(name));
+    const kept = keep?.length === 0 ? flow : keepingOnly(flow, passed, lambdas.flatMap(namesRead));
+    const tagged = withTags(kept, tags, context);
+    const fields = made.flatMap((name) => (results.has(name) ? [[name, results.get(name)!.typed] as const] : []));
+    const copies = fields.flatMap(([name]) => (tags.includes(name) ? duplicate(name, fieldColumn(tagged, name)) : []));
+    return withFields(through(tagged, copies, { stored: undefined }), fields, context);
+  },
+};

@@ -1,0 +1,147 @@
+/**
+ * `a|join(b).as('a', 'b')`: each input's fields become rows under their prefixed names, and a `pivot` puts those of
+ * one group and time side by side. The first point of a time pairs with the other inputs' first, and so on.
+ */
+import { fillsNamedOnly } from "../../diagnostics/kinds/nodes.ts";
+import { and, column, exists, ifElse, not, or, pipe, str, text, TRUE } from "../../flux/build.ts";
+import type { Expr } from "../../flux/tree.ts";
+import { callOf, type NodeOf } from "../../pipeline/graph.ts";
+import type { Scalar } from "../../pipeline/value.ts";
+import { columnsOf, groupTags, withFields } from "../flow/columns.ts";
+import { type Entry, type Flow, through } from "../flow/flow.ts";
+import { groupKey, keepingHeads, ordered, within } from "../flow/layout.ts";
+import { standIn } from "../flow/stand-in.ts";
+import { measurementOf, viewOf } from "../flow/view.ts";
+import type { Context, NodeTranslator } from "../node.ts";
+import { groupOnly, needing } from "../plan/needs.ts";
+import { gathered, gatheredDemand, gatheredTiming } from "../plan/rounding.ts";
+import { ticksIn, together } from "../plan/timing.ts";
+import { allNames, filter, keep, lib, mapWith, namesAnd, nullOf, rounded, TIME, timeAt, unionOf } from "../steps.ts";
+import { needsUnder, prefixedColumns } from "./prefixes.ts";
+import { allSame, mergedGrouping } from "./union.ts";
+
+type Props = NodeOf<"join">["props"];
+
+const prefixesOf = ({ as, delimiter }: Props): string[] => as.map((name) => name + delimiter);
+const fillerOf = ({ fill }: Props): Scalar | undefined => (fill?.kind === "int" || fill?.kind === "float" ? fill : undefined);
+const isOuter = (props: Props): boolean => Boolean(fillerOf(props)) || (props.fill?.kind === "string" && props.fill.value === "null");
+/** Holds the measurement of each input that a joined point has. */
+const markOf = (prefix: string): Expr => column(`${prefix}_name`);
+
+/** The columns that partners share, besides their group and their time. */
+function sharedKey(inputs: readonly Flow[], { tolerance }: Props, { timing, range }: Context): string[] {
+  const isSingle = timing.ticks && ticksIn(range, timing.ticks).count === 1n;
+  const ticks = (timing.ticks || inputs[0]!.batches) && !isSingle ? ["_tick"] : [];
+  const isAtTick = inputs.every(({ batches, clock }) => !batches || (allSame([batches.time, clock]) && !tolerance));
+  const hasTurns = inputs.some(({ distinctTimes, batches }) => !batches?.onePoint && (!distinctTimes || tolerance > 0n));
+  return [...ticks, ...(isAtTick ? [] : ["_end"]), ...(hasTurns ? ["_nth"] : [])];
+}
+
+/** One input with its times rounded, and the columns of the shared key. */
+function aligned(input: Flow, key: readonly string[], { tolerance }: Props, context: Context): Flow {
+  const { timing, range } = context;
+  const round = (time: Expr): Expr => (tolerance ? rounded(time, tolerance) : time);
+  const marks = {
+    _name: measurementOf(input),
+    _tick: key.includes("_tick") ? (timing.ticks ? input.clock : round(input.clock)) : undefined,
+    _end: key.includes("_end") ? round(input.batches!.time) : undefined,
+  };
+  const marked = through(key.includes("_nth") ? ordered(input, context) : input, [mapWith(marks)], key.includes("_tick") ? { clock: column("_tick") } : {});
+  const inRange = filter(input.batches && !timing.ticks ? within(column("_tick"), range) : TRUE);
+  return through(gathered(marked, tolerance, range, timing), [...inRange, ...(key.includes("_nth") ? [lib("withTurns")] : [])]);
+}
+
+/** With `.on()`, a point of a broad group is copied to each narrower group within it. */
+function copiedTo(broad: Flow, narrow: Flow, key: readonly string[], { on }: Props): Flow {
+  const match = (flow: Flow): Expr =>
+    text(...on.flatMap((name) => [lib("orBlank", { v: viewOf(flow).tag(name)?.value ?? str("") }), "\n"]), ...["_time", ...key.filter((name) => name !== "_nth")].map((name) => lib("orBlank", { v: column(name) })));
+  const places = pipe(narrow.rows, mapWith({ _match: match(narrow) }), keep(groupKey(narrow, "_match", "_time", ...key)));
+  const own = pipe(broad.rows, mapWith({ _match: match(broad) }), keep(allNames(columnsOf(broad.fields), ["_name", "_match"])));
+  return { ...narrow, fields: broad.fields, rows: pipe(own, lib("pairedWith", { other: places })) };
+}
+
+/** A missing input gets the number, under the names that the first input present has. */
+function filled(flow: Flow, sides: readonly Flow[], prefixes: readonly string[], filler: Scalar, context: Context): Flow {
+  if (sides.some(({ fields }) => fields.all)) context.report(fillsNamedOnly(filler.span));
+  const names = new Set(sides.flatMap(({ fields }) => [...fields.named.keys()]));
+  return prefixes.flatMap((prefix) => [...names].map((name) => ({ prefix, name }))).reduce((result, { prefix, name }) => {
+    const { references, fields, allFields } = context.needs;
+    const patterns = prefixes.filter((other) => other !== prefix).flatMap((other) => flow.fields.named.get(other + name) ?? []);
+    if (!patterns.length || !(allFields || references.has(prefix + name) || fields.has(prefix + name))) return result;
+    const own = flow.fields.named.get(prefix + name);
+    const target = own?.column ?? prefix + name;
+    const isMissing = and(not(exists(markOf(prefix))), or(...patterns.map((entry) => exists(column(entry.column)))));
+    const rows = context.task.shared(`${context.node.name}Paired`, result.rows);
+    const entry: Entry = own ?? { column: target, types: [filler.kind], optional: true };
+    const { types, apply } = standIn(rows, entry, filler, context);
+    const next = apply((value) => pipe(rows, mapWith([[target, ifElse(isMissing, value, own ? column(target) : nullOf(filler.kind))]])));
+    return withFields({ ...result, rows: next }, [[prefix + name, { types, optional: true, computed: own?.computed }]], context);
+  }, flow);
+}
+
+export const join: NodeTranslator<"join"> = {
+  consumes: ["as", "on", "delimiter", "streamName", "tolerance", "fill", "deleteAll"],
+  timing: ({ props, wants }, inputs, surroundings) => {
+    const all = together(inputs);
+    // Batches that are out of step meet by their own times, not by their points'.
+    const met = wants === "batch" && !all.ticks ? { ...all, before: 0n, after: 0n, complete: all.ready } : all;
+    const timing = gatheredTiming(met, props.tolerance, surroundings);
+    return met === all ? timing : { ...timing, before: all.before + props.tolerance, complete: timing.complete - all.before - props.tolerance };
+  },
+  asks({ props, wants }, { range, needs }, { timing }) {
+    const prefixes = prefixesOf(props);
+    return prefixes.map((prefix) => {
+      const own = (isOuter(props) ? prefixes : [prefix]).map((each) => needsUnder(each, needs));
+      const fields = own.map(({ references, fields, sureFields }) => ({ fields: [...references, ...fields], sureFields }));
+      const asked = needing(groupOnly(needs), ...fields, { sureTags: props.on, allFields: needs.allFields, everyPoint: true, batchTime: true });
+      const tags = new Set([...asked.tags].filter((name) => !prefixes.some((each) => name.startsWith(each))));
+      const demand = gatheredDemand(range, { ...asked, tags }, props.tolerance, timing);
+      return wants === "batch" ? { ...demand, byStamp: false } : demand;
+    });
+  },
+  translate(node, inputs, context) {
+    const { props } = node;
+    const { task, timing, range } = context;
+    const prefixes = prefixesOf(props);
+    const key = sharedKey(inputs, props, context);
+    const own = inputs.map((input) => aligned(input, key, props, context)).map((flow) => ({ ...flow, rows: task.shared(`${node.name}Input`, flow.rows) }));
+    const isBroad = ({ grouping }: Flow): boolean => props.on.length > 0 && !grouping.all && grouping.names.length <= props.on.length;
+    const narrow = own.find((flow) => !isBroad(flow));
+    const sides = own.map((flow) => (narrow && isBroad(flow) ? copiedTo(flow, narrow, key, props) : flow));
+
+    const values = sides.map((side, index) => {
+      const columns = groupKey({ ...side, grouping: { ...side.grouping, byMeasurement: false } }, ...key);
+      const prefixed = lib("prefixedValues", { prefix: str(prefixes[index]!), key: columns, fields: namesAnd(columnsOf(side.fields), ["_name"]) });
+      return task.define(`${node.name}${props.as[index]!.replace(/^./, (letter) => letter.toUpperCase())}`, pipe(side.rows, prefixed));
+    });
+    const merged = mergedGrouping(sides.map((side) => ({ ...side, tags: groupTags(side) })), context);
+    const grouping = isOuter(props) ? merged : { ...sides[0]!.grouping, nullKeys: merged.nullKeys };
+    const batchKey = key.filter((name) => name !== "_nth");
+    const clock = key.includes("_tick") ? column("_tick") : timing.ticks ? timeAt(ticksIn(range, timing.ticks).first) : TIME;
+    const batches = inputs[0].batches && { key: batchKey, order: batchKey, time: key.includes("_end") ? column("_end") : clock };
+    const names = inputs.map((input) => input.measurement);
+    const measurement = props.streamName ? task.argument(callOf(node, "streamName")!.args[0]!) : !isOuter(props) || allSame(names) ? names[0] : undefined;
+    const naming = measurement ? [] : [mapWith({ _name: prefixes.map(markOf).reduceRight((rest, mark) => ifElse(exists(mark), mark, rest)) })];
+    const fields = prefixedColumns(sides.map((side) => side.fields), prefixes, "Fields", context);
+    const loosened = (entry: Entry): Entry => (isOuter(props) ? { ...entry, optional: true, nil: !fillerOf(props) && !entry.optional } : entry);
+
+    const base = { grouping, tags: { named: new Map(sides.flatMap((side) => [...side.tags.named])) } } as Flow;
+    const paired: Flow = {
+      rows: pipe(unionOf(values), lib("sideBySide"), ...naming),
+      fields: { ...fields, named: new Map([...fields.named].map(([name, entry]) => [name, loosened(entry)])) },
+      tags: groupTags(base),
+      grouping: { ...grouping, nullKeys: grouping.nullKeys || props.on.length > 0 },
+      measurement,
+      batches,
+      grouped: !key.includes("_nth") && (Boolean(batches) || !key.length) && !(grouping.byMeasurement && !measurement),
+      order: [...batchKey, "_time", ...key.slice(batchKey.length)],
+      sorted: false,
+      clock,
+      distinctTimes: !key.includes("_nth"),
+      held: inputs.some(({ held }) => held),
+    };
+    const filler = fillerOf(props);
+    if (filler) return filled(paired, sides, prefixes, filler, context);
+    return isOuter(props) ? paired : through(keepingHeads(paired, context), filter(and(...prefixes.map((prefix) => exists(markOf(prefix))))));
+  },
+};

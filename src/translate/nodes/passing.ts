@@ -1,0 +1,36 @@
+/** The nodes that pass points on as they are, and those that a task cannot stand in for. */
+import { Refusal } from "../../diagnostics/diagnostic.ts";
+import { httpOutLost, logLost, notConverted } from "../../diagnostics/kinds/nodes.ts";
+import { ordered, unbatched } from "../flow/layout.ts";
+import type { NodeTranslator } from "../node.ts";
+
+export const noop: NodeTranslator<"noop"> = { consumes: [], translate: (_node, [flow]) => flow };
+
+export const log: NodeTranslator<"log"> = {
+  coverage: { verdict: "exact", remark: "Points pass on, and are not logged." },
+  consumes: ["level", "prefix"],
+  remark: (node, { report }) => report(logLost(node.span)),
+  translate: (_node, [flow]) => flow,
+};
+
+export const httpOut: NodeTranslator<"httpOut"> = {
+  coverage: { verdict: "approximate", remark: "Points pass on, and are not served." },
+  consumes: ["endpoint"],
+  remark: (node, { report }) => report(httpOutLost(node.span)),
+  translate: (_node, [flow]) => flow,
+};
+
+export const trickle: NodeTranslator<"trickle"> = {
+  consumes: [],
+  asks: (_node, { range, needs }) => [{ range, needs: { ...needs, emptyBatches: false, batchTime: false, hints: undefined } }],
+  translate: (_node, [flow], context) => ({ ...unbatched(ordered(flow, context)), stored: undefined, distinctTimes: false }),
+};
+
+export const autoscale: NodeTranslator<"k8sAutoscale"> = {
+  coverage: { verdict: "partial", remark: "A task cannot scale a cluster." },
+  consumes: [],
+  roles: () => ["acts"],
+  translate(node) {
+    throw new Refusal(notConverted(node.span, `\`${node.kind}\``, "Use the platform's own autoscaler, on a metric that a task writes."));
+  },
+};

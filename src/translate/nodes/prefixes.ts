@@ -1,0 +1,33 @@
+/** `join` and `combine` put a prefix before the names of each input. */
+import { binary, call, fn, id, imported, str } from "../../flux/build.ts";
+import type { Expr } from "../../flux/tree.ts";
+import type { Columns, Entry } from "../flow/flow.ts";
+import type { Context } from "../node.ts";
+import type { MoreNeeds, Needs } from "../plan/needs.ts";
+import type { Names } from "../row.ts";
+import { mergedNames } from "./union.ts";
+
+const under = (prefix: string, names: Iterable<string>): string[] => [...names].flatMap((name) => (name.startsWith(prefix) ? name.slice(prefix.length) : []));
+
+/** What is needed of the input with this prefix. */
+export const needsUnder = (prefix: string, needs: Needs): Required<Pick<MoreNeeds, "references" | "fields" | "sureFields" | "tags" | "sureTags">> => ({
+  references: under(prefix, needs.references),
+  fields: under(prefix, needs.fields),
+  sureFields: under(prefix, needs.sureFields),
+  tags: under(prefix, needs.tags),
+  sureTags: under(prefix, needs.sureTags),
+});
+
+function prefixedNames(prefix: string, { all, named }: Columns): Names {
+  if (!all) return [...named.keys()].map((name) => prefix + name);
+  return call(imported("array", "map"), { arr: all, fn: fn(["x"], binary(str(prefix), "+", id("x"))) });
+}
+
+export function prefixedColumns(sides: readonly Columns[], prefixes: readonly string[], hint: string, context: Context, more: Names = []): Columns {
+  const entries = sides.flatMap(({ named }, index) =>
+    [...named].map(([name, entry]): [string, Entry] => [prefixes[index] + name, { ...entry, column: prefixes[index] + entry.column }]),
+  );
+  const lists = sides.map((side, index) => prefixedNames(prefixes[index]!, side));
+  const all: Expr | undefined = sides.some((side) => side.all) ? mergedNames([...lists, more], hint, context) : undefined;
+  return { named: new Map(entries), all };
+}

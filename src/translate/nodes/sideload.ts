@@ -1,0 +1,59 @@
+/** `|sideload()` becomes a lookup in the values that its files had when the script was converted. */
+import { Refusal } from "../../diagnostics/diagnostic.ts";
+import { sideloadFrozen, sideloadUnread } from "../../diagnostics/kinds/nodes.ts";
+import { sideloadFolder } from "../../estate/sideloads.ts";
+import { bool, call, float, imported, int, str } from "../../flux/build.ts";
+import type { Expr } from "../../flux/tree.ts";
+import type { Template } from "../../parse/template/tree.ts";
+import type { Value } from "../../pipeline/value.ts";
+import { fieldColumn, withFields, withTags } from "../flow/columns.ts";
+import { through } from "../flow/flow.ts";
+import { viewOf } from "../flow/view.ts";
+import type { NodeTranslator, Surroundings } from "../node.ts";
+import { needing, reading, withoutFields, withoutTags } from "../plan/needs.ts";
+import type { RowView, ValueType } from "../row.ts";
+import { mapWith } from "../steps.ts";
+import { readsOf, renderTemplate, tagsOf } from "../templates/index.ts";
+
+/** A value takes the type of its default. Undefined if it cannot. */
+function asType(found: unknown, kind: Value["kind"]): Expr | undefined {
+  if (!["string", "number", "boolean"].includes(typeof found)) return undefined;
+  const text = String(found);
+  if (kind === "string") return str(text);
+  if (kind === "int") return /^[+-]?\d+$/.test(text) ? int(BigInt(text)) : undefined;
+  if (kind === "float") return text.trim() && Number.isFinite(Number(text)) ? float(Number(text)) : undefined;
+  return typeof found !== "number" && /^([01tf]|true|false)$/i.test(text) ? bool(/^[1t]/i.test(text)) : undefined;
+}
+
+const pathOf = (template: Template, row: RowView, { script, report }: Surroundings): Expr =>
+  renderTemplate(template, { data: tagsOf(row), timeZone: script.estate.settings.timeZone, report }).text;
+
+export const sideload: NodeTranslator<"sideload"> = {
+  coverage: { verdict: "approximate", remark: "Its files are read when converting." },
+  consumes: ["source", "order", "field", "tag"],
+  asks({ props }, { range, needs }, planning) {
+    const reads = props.order.map((template) => reading(readsOf((row) => pathOf(template, row, { ...planning, report() {} }))));
+    return [{ range, needs: needing(withoutTags(withoutFields(needs, [...props.field.keys()]), [...props.tag.keys()]), ...reads, { everyPoint: props.field.size > 0 }) }];
+  },
+  translate(node, [flow], context) {
+    const { source, order, field, tag } = node.props;
+    const files = context.script.estate.sideloads[sideloadFolder(node) ?? ""];
+    if (!files) throw new Refusal(sideloadUnread(node.span, source));
+    context.report(sideloadFrozen(node.span, source));
+
+    const paths = order.map((template) => pathOf(template, viewOf(flow), context));
+    function lookUp(key: string, kind: Value["kind"], fallback: Expr): Expr {
+      const entries = Object.entries(files!).flatMap(([path, values]) => (Object.hasOwn(values, key) ? [[str(path), asType(values[key], kind) ?? fallback] as const] : []));
+      if (!entries.length) return fallback;
+      const dict = context.task.define(`${key}ByFile`, { type: "dictionary", entries });
+      return paths.reduceRight((otherwise, path) => call(imported("dict", "get"), { dict, key: path, default: otherwise }), fallback);
+    }
+    const tagged = withTags(flow, [...tag.keys()], context);
+    const columns = [
+      ...[...field].map(([key, value]) => [fieldColumn(tagged, key), lookUp(key, value.kind, context.task.argument(value))] as const),
+      ...[...tag].map(([key, value]) => [key, lookUp(key, "string", str(value))] as const),
+    ];
+    const typed = [...field].map(([key, { kind }]) => [key, { types: [kind as ValueType] }] as const);
+    return withFields(through(tagged, [mapWith(columns)]), typed, context);
+  },
+};

@@ -1,0 +1,71 @@
+/**
+ * `|stats(1m)` counts what a node has sent in each group, and goes on reporting a group that has fallen silent.
+ * A `deadman` watches how much that count has grown.
+ */
+import { Refusal } from "../../diagnostics/diagnostic.ts";
+import { deletionIgnored, mixedSchedules } from "../../diagnostics/kinds/nodes.ts";
+import { array, bool, column, duration, exists, pipe, rowFn, str } from "../../flux/build.ts";
+import type { PipelineNode } from "../../pipeline/graph.ts";
+import { groupTags, withFields } from "../flow/columns.ts";
+import { FLOAT, type Flow, INT, NO_COLUMNS } from "../flow/flow.ts";
+import { grouped, unbatched } from "../flow/layout.ts";
+import { stateNode, untilNextRun } from "../flow/memory.ts";
+import type { Context, Demand, NodeTranslator, Planning } from "../node.ts";
+import { groupOnly, needing } from "../plan/needs.ts";
+import { ticking, ticksIn, type Timing } from "../plan/timing.ts";
+import { filter, lib, mapWith, later, lacks, TIME, timeAt, toText, duplicate } from "../steps.ts";
+
+export function countingTiming(interval: bigint, input: Timing, { span }: PipelineNode): Timing {
+  if (input.cron) throw new Refusal(mixedSchedules(span));
+  return ticking(interval, 0n, input.grain);
+}
+
+export function countingDemand({ range, needs }: Demand, { timing, inputs: [input] }: Planning): Demand {
+  const { first, last } = ticksIn(range, timing.ticks!);
+  const { lag } = input!;
+  const asked = { ...needing({ ...groupOnly(needs), tags: needs.tags }, { everyPoint: true }), emptyBatches: false, batchTime: false };
+  return { range: { start: first - timing.ticks!.every - lag, stop: last - lag }, needs: asked };
+}
+
+export function counting(input: Flow, measure: "total" | "rate", context: Context): Flow {
+  const { task, node, timing, range } = context;
+  if (input.deletions) context.report(deletionIgnored(node.span, "Kapacitor stops counting it, and the task goes on"));
+  const { every } = timing.ticks!;
+  const { first, count } = ticksIn(range, timing.ticks!);
+  const flow = grouped(unbatched({ ...input, grouping: { ...input.grouping, unsettled: undefined } }), context);
+  const { all, names, byMeasurement } = flow.grouping;
+  const isGrouped = Boolean(all) || names.length > 0 || byMeasurement;
+  const ticks = array(Array.from({ length: Number(count) }, (_, index) => timeAt(first + BigInt(index) * every)));
+  const arrival = later(flow.clock, context.inputs[0]!.lag);
+  const arriving = count === 1n ? [] : [mapWith({ _time: arrival })];
+  const state = stateNode(context);
+  const totals = task.define(
+    `${node.name}Totals`,
+    pipe(flow.rows, ...arriving, lib(count === 1n ? "countedAtOnce" : "countedEach"), lib("totalsAt", { node: state, ticks, every: duration(every), isGrouped: bool(isGrouped) })),
+  );
+  const tracked = { ...flow, rows: totals, clock: TIME };
+  const remembered = lib("remember", { node: state, state: rowFn(toText(column("_tracked"))) });
+  task.save(`${node.name}State`, pipe(totals, ...filter(lacks("_nobody")), ...untilNextRun(tracked, context, exists(column("_saved"))), remembered));
+
+  const result: Flow = {
+    rows: pipe(totals, ...(measure === "rate" ? [lib("growthOfTotals")] : [...filter(lacks("_saved")), duplicate("_tracked", "emitted")])),
+    fields: NO_COLUMNS,
+    tags: groupTags(flow),
+    grouping: { ...flow.grouping, nobody: isGrouped ? exists(column("_nobody")) : undefined },
+    measurement: byMeasurement && !flow.measurement ? undefined : str("stats"),
+    grouped: true,
+    order: ["_time"],
+    sorted: true,
+    clock: TIME,
+    distinctTimes: true,
+    tagsInKey: true,
+  };
+  return withFields(result, [["emitted", { types: measure === "rate" ? FLOAT : INT }]], context);
+}
+
+export const stats: NodeTranslator<"stats"> = {
+  consumes: ["interval", "align"],
+  timing: (node, [input]) => countingTiming(node.props.interval, input!, node),
+  asks: (_node, demand, planning) => [countingDemand(demand, planning)],
+  translate: (_node, [flow], context) => counting(flow, "total", context),
+};

@@ -1,0 +1,49 @@
+/** `cumulativeSum`, `difference`, `elapsed` and `movingAverage`: a value for each point, from the points before it. */
+import { binary, call, column, duration, exists, int, strings } from "../../flux/build.ts";
+import type { Call } from "../../flux/tree.ts";
+import type { NodeOf } from "../../pipeline/graph.ts";
+import { fieldColumn, groupTags, withFields } from "../flow/columns.ts";
+import { FLOAT, INT, NO_COLUMNS, through } from "../flow/flow.ts";
+import { keepingHeads } from "../flow/layout.ts";
+import { carried, withoutCarried } from "../flow/memory.ts";
+import { withValues } from "../flow/values.ts";
+import type { NodeTranslator } from "../node.ts";
+import { groupOnly, needing, usingField } from "../plan/needs.ts";
+import { differences, drop, duplicate, filter, lib, mapWith, numbered, rename, TIME, toFloat, toInt } from "../steps.ts";
+
+type Kind = "cumulativeSum" | "difference" | "elapsed" | "movingAverage";
+
+const TRACKED = column("_tracked");
+
+/** Each works on `_tracked`. What `steps` give is carried to the next run, and `then` makes the result of it. */
+function recipeOf(node: NodeOf<Kind>, distinctTimes: boolean): { count: bigint; steps?: Call[]; then?: Call[] } {
+  const changes = [differences("_tracked"), ...filter(exists(TRACKED))];
+  switch (node.kind) {
+    case "cumulativeSum":
+      return { count: 1n, steps: [call("cumulativeSum", { columns: strings(["_tracked"]) })] };
+    case "difference":
+      return { count: 1n, steps: distinctTimes ? [] : [lib("withTurns"), ...filter(binary(column("_nth"), "<", int(0)))], then: changes };
+    case "elapsed":
+      return { count: 1n, then: [...changes, mapWith({ _tracked: binary(TRACKED, "/", toInt(duration(node.props.unit))) })] };
+    case "movingAverage": {
+      const n = int(node.props.window);
+      const average = [numbered("_run"), duplicate("_tracked", "_value"), call("movingAverage", { n }), drop("_tracked"), rename("_value", "_tracked")];
+      return { count: node.props.window - 1n, then: [...average, ...filter(binary(column("_run"), ">=", n))] };
+    }
+  }
+}
+
+export const transform: NodeTranslator<Kind> = {
+  consumes: ["field", "as", "usePointTimes"],
+  asks: ({ props }, { range, needs }) => [{ range, needs: needing(groupOnly(needs), usingField(props.field)) }],
+  translate(node, [input], context) {
+    const { kind, props } = node;
+    const { flow, entry, value } = withValues(keepingHeads(input, context), props.field, kind !== "elapsed");
+    const start = kind === "elapsed" ? mapWith({ _tracked: toInt(TIME) }) : kind === "movingAverage" ? mapWith({ _tracked: toFloat(value) }) : duplicate(entry.column, "_tracked");
+    const { count, steps, then = [] } = recipeOf(node, Boolean(flow.distinctTimes));
+    const tracked = carried(through(flow, [start]), { count, columns: strings(["_tracked"]), steps }, context);
+    const result = { ...withoutCarried(through(tracked, then)), fields: NO_COLUMNS, tags: groupTags(flow), origins: undefined };
+    const types = kind === "elapsed" ? INT : kind === "movingAverage" ? FLOAT : entry.types;
+    return withFields(through(result, [duplicate("_tracked", fieldColumn(result, props.as))]), [[props.as, { types }]], context);
+  },
+};

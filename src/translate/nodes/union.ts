@@ -1,0 +1,98 @@
+/** `a|union(b)` becomes `union(tables: [a, b])`. Each input keeps tables of its own, so their types cannot collide. */
+import { column, fingerprint, int, ROW, str, strings } from "../../flux/build.ts";
+import type { Expr } from "../../flux/tree.ts";
+import { callOf } from "../../pipeline/graph.ts";
+import { namesOf } from "../flow/columns.ts";
+import { type Columns, type Entry, type Flow, type Grouping, through } from "../flow/flow.ts";
+import { grouped, withTick } from "../flow/layout.ts";
+import { measurementOf } from "../flow/view.ts";
+import type { Context, NodeTranslator } from "../node.ts";
+import { needing } from "../plan/needs.ts";
+import { together } from "../plan/timing.ts";
+import type { Names } from "../row.ts";
+import { allNames, drop, extendKey, lib, mapWith, unionOf } from "../steps.ts";
+
+export const allSame = (exprs: readonly (Expr | undefined)[]): boolean => new Set(exprs.map((expr) => fingerprint(expr ?? str("\0")))).size === 1;
+
+/** Sorted, and each name once. */
+export const mergedNames = (lists: readonly Names[], hint: string, { task, node }: Context): Expr =>
+  task.define(`${node.name}${hint}`, lib("changedNames", { names: allNames(...lists) }));
+
+function mergedColumns(all: readonly Columns[], hint: string, context: Context): Columns {
+  const names = new Set(all.flatMap(({ named }) => [...named.keys()]));
+  const entryOf = (name: string): Entry => {
+    const entries = all.flatMap(({ named }) => named.get(name) ?? []);
+    const some = (key: "optional" | "computed" | "blank"): boolean => entries.some((entry) => entry[key]);
+    const everywhere = entries.length === all.length;
+    return {
+      column: entries[0]!.column,
+      types: [...new Set(entries.flatMap(({ types }) => types))],
+      optional: !everywhere || some("optional"),
+      computed: some("computed"),
+      blank: everywhere && entries.every(({ blank }) => blank),
+      only: entries.find(({ only }) => only)?.only,
+    };
+  };
+  const list = all.some((each) => each.all) ? mergedNames(all.map(namesOf), hint, context) : undefined;
+  return { named: new Map([...names].map((name) => [name, entryOf(name)])), all: list };
+}
+
+/** Inputs that are grouped differently can share a key if each has no tags but those that it is grouped by. */
+export function mergedGrouping(flows: readonly Flow[], context: Context): Grouping {
+  const [first] = flows.map(({ grouping }) => grouping) as [Grouping];
+  const groupings = flows.map(({ grouping }) => grouping);
+  const shared = { nullKeys: groupings.some(({ nullKeys }) => nullKeys), unsettled: groupings.find(({ unsettled }) => unsettled)?.unsettled };
+  const dimensions = groupings.map(({ all, names }) => all ?? strings(names));
+  const agree = groupings.every(({ byMeasurement, mixed }) => byMeasurement === first.byMeasurement && !mixed);
+  if (agree && allSame(dimensions)) return { ...first, ...shared };
+  const isBare = ({ tags, grouping }: Flow): boolean => (tags.all ? tags.all === grouping.all : [...tags.named.keys()].every((name) => grouping.names.includes(name)));
+  if (!agree || !flows.every(isBare)) return { ...first, mixed: context.node.span };
+  const all = mergedNames(dimensions, "Groups", context);
+  return { ...shared, names: [], all, perRow: lib("namesPresent", { r: ROW, names: all }), byMeasurement: first.byMeasurement };
+}
+
+export const union: NodeTranslator<"union"> = {
+  consumes: ["rename"],
+  timing: (_node, inputs) => together(inputs),
+  asks: ({ parents }, { range, needs }) => parents.map(() => ({ range, needs: needing(needs) })),
+  translate(node, given, context) {
+    const sameClock = allSame(given.map(({ clock }) => clock));
+    const inputs = given.map((flow) => (flow.batches ? grouped(flow, context) : flow)).map((flow) => (sameClock ? flow : withTick(flow)));
+    const [first] = inputs as [Flow];
+    const renamed = node.props.rename ? context.task.argument(callOf(node, "rename")!.args[0]!) : undefined;
+    const measurement = renamed ?? (allSame(inputs.map((flow) => flow.measurement)) ? first.measurement : undefined);
+    const sameTime = allSame(inputs.map(({ batches }) => batches?.time));
+    const fields = mergedColumns(inputs.map((flow) => flow.fields), "Fields", context);
+    const tags = mergedColumns(inputs.map((flow) => flow.tags), "Tags", context);
+
+    const sides = inputs.map((flow, index) => {
+      const stale = [...fields.named, ...tags.named].filter(([name]) => !flow.fields.named.has(name) && !flow.tags.named.has(name));
+      const marks = mapWith({ _side: int(index), _name: measurement || !flow.measurement ? undefined : measurementOf(flow), _end: sameTime ? undefined : flow.batches?.time });
+      return through(flow, [...(stale.length ? [drop(...stale.map(([, entry]) => entry.column))] : []), marks, extendKey("_side")]).rows;
+    });
+    const ticks = first.clock.type === "member" && first.clock.name === "_tick" ? ["_tick"] : [];
+    const own = inputs.flatMap(({ batches }) => batches?.key ?? []);
+    const key = [...new Set([...ticks, ...own, ...(sameTime ? [] : ["_end"]), ...(measurement ? [] : ["_name"]), "_side"])];
+    const batches = first.batches && {
+      key,
+      order: [...ticks, ...(sameTime ? [] : ["_end"]), "_side"],
+      time: sameTime ? first.batches.time : column("_end"),
+      onePoint: inputs.every((flow) => flow.batches?.onePoint),
+    };
+    return {
+      rows: unionOf(sides),
+      fields,
+      tags,
+      grouping: mergedGrouping(inputs, context),
+      measurement,
+      batches,
+      grouped: false,
+      order: batches ? [...batches.order, "_time"] : [...ticks, "_time", "_side"],
+      sorted: false,
+      clock: first.clock,
+      tagsInKey: inputs.every(({ tagsInKey }) => tagsInKey),
+      held: inputs.some(({ held }) => held),
+      origins: inputs.every(({ origins }) => origins) ? first.origins : undefined,
+    };
+  },
+};

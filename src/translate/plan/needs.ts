@@ -1,0 +1,91 @@
+/** What later nodes want of a node's output. It travels toward the source, so that nothing else is read or worked out. */
+import type { Lambda } from "../../parse/expression.ts";
+import { lambdaReads, numericReferences } from "../lambdas/index.ts";
+import type { QuietRule } from "../passes/quiet-series.ts";
+import type { Reads } from "../row.ts";
+
+type Names = ReadonlySet<string>;
+
+export interface Needs {
+  /** Read by lambdas, so each may be a field or a tag. */
+  readonly references: Names;
+  readonly fields: Names;
+  readonly tags: Names;
+  /** Those that are of no use unless they are fields, and those that points are grouped by. */
+  readonly sureFields: Names;
+  readonly sureTags: Names;
+  readonly allFields: boolean;
+  readonly allTags: boolean;
+  /** Whether a point matters even if it has none of the fields named here. */
+  readonly everyPoint: boolean;
+  /** Whether a batch matters even if it has no points. */
+  readonly emptyBatches: boolean;
+  readonly batchTime: boolean;
+  /** What the source may leave out. These reach it only along a path with no other reader. */
+  readonly hints?: Hints;
+}
+
+export interface Hints {
+  /** Only points that pass these matter. */
+  readonly filters: readonly Lambda[];
+  readonly quiet?: QuietRule;
+}
+
+const NAME_LISTS = ["references", "fields", "tags", "sureFields", "sureTags"] as const;
+const FLAGS = ["allFields", "allTags", "everyPoint", "emptyBatches", "batchTime"] as const;
+type NameList = (typeof NAME_LISTS)[number];
+export type MoreNeeds = Partial<Record<NameList, Iterable<string>> & Record<(typeof FLAGS)[number], boolean>>;
+
+/** Everything that any of them asks for. Hints are left out. */
+export function needing(...parts: readonly MoreNeeds[]): Needs {
+  const lists = NAME_LISTS.map((key) => [key, new Set(parts.flatMap((part) => [...(part[key] ?? [])]))]);
+  const flags = FLAGS.map((key) => [key, parts.some((part) => part[key])]);
+  return Object.fromEntries([...lists, ...flags]) as Needs;
+}
+
+export function reading({ references, fields, tags }: Reads = {}): MoreNeeds {
+  return {
+    references,
+    ...(fields === "all" ? { allFields: true } : { fields }),
+    ...(tags === "all" ? { allTags: true } : { tags }),
+  };
+}
+
+export const evaluating = (lambda: Lambda): MoreNeeds => ({
+  ...reading(lambdaReads(lambda)),
+  sureFields: numericReferences(lambda, "holds").concat(numericReferences(lambda)),
+});
+
+export const usingField = (name: string): MoreNeeds => ({ fields: [name], sureFields: [name] });
+
+export const EVERYTHING: MoreNeeds = { allFields: true, allTags: true, everyPoint: true };
+
+/** For a node that drops every point that lacks one of `required`. */
+export const dropping = (needs: Needs, required: readonly string[]): Needs => ({
+  ...needs,
+  everyPoint: needs.everyPoint && !required.length,
+});
+
+/** For a node that makes these fields itself. */
+export function withoutFields(needs: Needs, names: readonly string[]): Needs {
+  const rest = (list: Names): Names => new Set([...list].filter((name) => !names.includes(name)));
+  return needing({ ...needs, references: rest(needs.references), fields: rest(needs.fields), sureFields: rest(needs.sureFields) });
+}
+
+/** For a node that makes these tags itself. */
+export function withoutTags(needs: Needs, names: readonly string[]): Needs {
+  const rest = (list: Names): Names => new Set([...list].filter((name) => !names.includes(name)));
+  return needing({ ...needs, references: rest(needs.references), tags: rest(needs.tags), sureTags: rest(needs.sureTags) });
+}
+
+/** For a node that passes on a point's tags, and none of its fields. */
+export function tagsOnly(needs: Needs): MoreNeeds {
+  const mayBeTags = [...needs.references].filter((name) => !needs.sureFields.has(name));
+  const { sureTags, allTags, emptyBatches, batchTime } = needs;
+  return { tags: [...needs.tags, ...mayBeTags], sureTags, allTags, emptyBatches, batchTime };
+}
+
+/** For a node that passes on only the tags that a point is grouped by. */
+export const groupOnly = (needs: Needs): MoreNeeds => ({ ...tagsOnly(needs), allTags: false });
+
+export const namedFields = (needs: Needs): string[] => [...new Set([...needs.fields, ...needs.references])];

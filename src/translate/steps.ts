@@ -1,0 +1,114 @@
+/** Short ways to write the steps of a pipeline. */
+import {
+  binary, call, duration, exists, imported, int, isTrue, library, type Named, not, column, record, rowFn, rowWith, str, strings, array, pipe, TRUE,
+} from "../flux/build.ts";
+import type { Assignment, Call, Expr } from "../flux/tree.ts";
+import { modulo, type Range, SECOND } from "./plan/timing.ts";
+import type { Names } from "./row.ts";
+
+export const isKnown = (names: Names): names is readonly string[] => Array.isArray(names);
+export const namesExpr = (names: Names): Expr => (isKnown(names) ? strings(names) : names);
+
+/** Names, with more after them. */
+export function namesAnd(names: Names, more: readonly string[]): Expr {
+  if (!isKnown(names) && names.type === "array") return array([...names.items, ...more.map(str)]);
+  if (isKnown(names)) return strings([...names, ...more]);
+  return more.length ? call(imported("array", "concat"), { arr: names, v: strings(more) }) : names;
+}
+
+export const lib = (name: string, args: Named = {}): Call => call(library(name), args);
+export const helper = (name: string, args: Named): Call => call(imported("contrib/bonitoo-io/tickscript", name), args);
+
+/** No step at all if the condition always holds. */
+export const filter = (condition: Expr): Call[] => (isTrue(condition) ? [] : [call("filter", { fn: rowFn(condition) })]);
+export const mapWith = (columns: Named, locals: readonly Assignment[] = []): Call =>
+  call("map", { fn: rowFn(rowWith(columns), locals) });
+export const group = (columns: Expr): Call => call("group", { columns });
+export const ungroup = call("group");
+export const extendKey = (...columns: string[]): Call =>
+  call(imported("experimental", "group"), { columns: strings(columns), mode: str("extend") });
+export const sort = (columns: readonly string[], descending = false): Call =>
+  call("sort", { columns: strings(columns), desc: descending ? TRUE : undefined });
+export const drop = (...columns: string[]): Call => call("drop", { columns: strings(columns) });
+export const duplicate = (from: string, as: string): Call => call("duplicate", { column: str(from), as: str(as) });
+export const rename = (from: string, to: string): Call => call("rename", { columns: record([[from, str(to)]]) });
+export const set = (key: string, value: Expr): Call => call("set", { key: str(key), value });
+export const fill = (name: string, value: Expr): Call => call("fill", { column: str(name), value });
+export const fillDown = (name: string): Call =>
+  call("fill", { column: str(name), usePrevious: TRUE });
+export const numbered = (name: string): Call =>
+  call("stateCount", { fn: rowFn(TRUE), column: str(name) });
+export const merged = (other: Expr): Call => lib("merged", { other });
+export const opaque = call(imported("internal/debug", "opaque"));
+
+/** The streams may have different columns. */
+export function unionOf(streams: readonly Expr[]): Expr {
+  const [first, second, third] = streams;
+  if (!third) return second ? pipe(first!, merged(second)) : first!;
+  return call("union", { tables: array(streams.map((stream) => pipe(stream, opaque))) });
+}
+
+export const TIME = column("_time");
+export const lacks = (name: string): Expr => not(exists(column(name)));
+export const nullOf = (type: string): Expr => call(imported("internal/debug", "null"), { type: str(type) });
+export const toInt = (v: Expr): Expr => call("int", { v });
+export const toFloat = (v: Expr): Expr => call("float", { v });
+export const toText = (v: Expr): Expr => call("string", { v });
+export const toTime = (v: Expr): Expr => call("time", { v });
+
+const NOW = call("now");
+
+export const timeAt = (offset: bigint): Expr =>
+  offset ? call(imported("date", "add"), { d: duration(offset), to: NOW }) : NOW;
+
+/** Keeps `now()` plus a constant in that form. */
+export function later(time: Expr, by: bigint): Expr {
+  const offset = time.type === "call" && time.args[1]?.value === NOW ? time.args[0]?.value : undefined;
+  if (offset?.type === "duration") return timeAt(offset.nanoseconds + by);
+  if (time === NOW) return timeAt(by);
+  return by ? call(imported("date", "add"), { d: duration(by), to: time }) : time;
+}
+
+export const keep = (columns: Expr): Call => call("keep", { columns });
+export const isNumber = (v: Expr): Expr => lib("isNumber", { v });
+export const differences = (...columns: string[]): Call => call("difference", { columns: strings(columns), keepFirst: TRUE });
+
+/** Several lists of names as one, in no order. */
+export function allNames(...lists: readonly Names[]): Expr {
+  const known = lists.filter(isKnown).flat();
+  const [first, ...others] = lists.filter((list): list is Expr => !isKnown(list));
+  return namesAnd(first ? others.reduce((arr, v) => call(imported("array", "concat"), { arr, v }), first) : [], known);
+}
+
+export const rangeOf = ({ start, stop }: Range): Call =>
+  call("range", { start: duration(start), stop: stop ? duration(stop) : undefined });
+
+export const plus = (time: Expr, nanoseconds: bigint): Expr =>
+  nanoseconds ? toTime(binary(toInt(time), nanoseconds > 0n ? "+" : "-", toInt(duration(nanoseconds > 0n ? nanoseconds : -nanoseconds)))) : time;
+
+const SINCE_YEAR_ONE = 62_135_596_800n * SECOND;
+
+export function truncated(time: Expr, every: bigint): Expr {
+  const phase = modulo(SINCE_YEAR_ONE, every);
+  return lib("truncatedTime", { t: time, every: duration(every), phase: phase ? int(phase) : undefined });
+}
+
+/** Halfway values go up, as in Go. */
+export const rounded = (time: Expr, every: bigint): Expr => truncated(plus(time, every / 2n), every);
+
+/** Each row once for each of `count` numbers from 0, which the new columns can read. */
+export function copies(count: bigint, columns: (n: Expr | undefined) => Named): Call {
+  if (count === 1n) return mapWith(columns(undefined));
+  const numbers = array(Array.from({ length: Number(count) }, (_, index) => int(index)));
+  const fn: Expr = {
+    type: "function",
+    parameters: [{ name: "r" }, { name: "nth" }],
+    locals: [],
+    result: rowWith(columns({ type: "identifier", name: "nth" })),
+  };
+  return lib("copied", { numbers, fn });
+}
+
+/** `time` moved on by `n` steps. */
+export const stepsOn = (time: Expr, n: Expr | undefined, step: bigint): Expr =>
+  n ? toTime(binary(toInt(time), "+", binary(n, "*", toInt(duration(step))))) : time;

@@ -1,0 +1,61 @@
+/** JSON text as Go's `encoding/json` writes it. Each function gives a Flux string expression. */
+import { call, ifElse, library, str, text } from "../../flux/build.ts";
+import type { Expr } from "../../flux/tree.ts";
+import { joinEntries } from "./maps.ts";
+import { joined } from "./print.ts";
+import { formatTime } from "./time.ts";
+import type { Value } from "./value.ts";
+
+const quoted = (value: string): string =>
+  JSON.stringify(value).replace(
+    /[<>&\u2028\u2029]/g,
+    (found) => `\\u${found.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+
+/** Of a string, a number, a boolean, a time in UTC or a null. */
+export function jsonOf(v: Expr): Expr {
+  if (v.type === "string") return str(quoted(v.value));
+  if (v.type === "int" || v.type === "bool") return str(String(v.value));
+  return call(library("jsonOf"), { v });
+}
+
+/** The members are JSON already, and keep their order. */
+export const jsonObject = (members: readonly (readonly [string, Expr])[]): Expr =>
+  text(
+    "{",
+    joined(
+      members.map(([name, json]) => text(quoted(name), ":", json)),
+      ",",
+    ),
+    "}",
+  );
+
+export const jsonArray = (items: readonly Expr[]): Expr => text("[", joined(items, ","), "]");
+
+export function jsonOfValue(value: Value): Expr {
+  switch (value.kind) {
+    case "nil":
+      return str("null");
+    case "scalar":
+      return value.json ?? jsonOf(value.value);
+    case "time":
+      return value.zone
+        ? text('"', formatTime(value, "2006-01-02T15:04:05.999999999Z07:00"), '"')
+        : jsonOf(value.value);
+    case "map":
+      return text(
+        "{",
+        joinEntries(value, ",", ({ key, value }) => text(jsonOf(key), ":", jsonOfValue(value))),
+        "}",
+      );
+    case "list":
+      return jsonArray(value.items.map(jsonOfValue));
+    case "struct":
+      return (
+        value.json?.() ??
+        jsonObject(Object.entries(value.fields).map(([name, field]) => [name, jsonOfValue(field())]))
+      );
+    case "choice":
+      return ifElse(value.test, jsonOfValue(value.then), jsonOfValue(value.otherwise));
+  }
+}

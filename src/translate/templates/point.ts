@@ -1,0 +1,115 @@
+/** A point as Kapacitor shows it to templates and handlers: its tags, its fields, its group, its `models.Row`. */
+import { binary, call, ifElse, int, library, ROW, str, text } from "../../flux/build.ts";
+import type { Expr } from "../../flux/tree.ts";
+import { ANY_TYPE, type Column, type Names, type Reads, type RowView, type ValueType } from "../row.ts";
+import { jsonOf, jsonOfValue } from "./json.ts";
+import { areKnown, eachName, hasEntries, joinEntries, KEY, sortedNames, withoutPrefix } from "./maps.ts";
+import { joined, printScalar } from "./print.ts";
+import { columnValue, type Mapping, type Scalar } from "./value.ts";
+
+const columnNamed = (name: Expr, types: readonly ValueType[]): Scalar =>
+  columnValue({ value: call(library("columnNamed"), { r: ROW, name }), types, optional: true });
+
+function mapOf(
+  ofStrings: boolean,
+  names: () => Names,
+  column: (name: string) => Column | undefined,
+): Mapping {
+  function get(key: Expr): Scalar | undefined {
+    if (key.type !== "string") return columnNamed(key, ofStrings ? ["string"] : ANY_TYPE);
+    const found = column(key.value);
+    return found && columnValue(found);
+  }
+  return { kind: "map", ofStrings, names, get };
+}
+
+export const tagsOf = (row: RowView): Mapping =>
+  mapOf(
+    true,
+    () => row.tagNames(),
+    (name) => row.tag(name),
+  );
+export const fieldsOf = (row: RowView): Mapping =>
+  mapOf(
+    false,
+    () => row.fieldNames(),
+    (name) => row.field(name),
+  );
+
+/** Kapacitor's `host=a,region=b`. A template's `.Group` is `nil` for no grouping; handlers get "" there. */
+export function groupId(row: RowView, ungrouped = "nil"): Expr {
+  if (row.ungrouped) return ifElse(row.ungrouped, str(ungrouped), groupId({ ...row, ungrouped: undefined }, ungrouped));
+  const tags = tagsOf(row);
+  const pair = (key: Expr): Expr => {
+    const tag = tags.get(key);
+    return text(key, "=", tag ? printScalar(tag, "") : "");
+  };
+  const dimensions = row.dimensions();
+  const pairs = areKnown(dimensions)
+    ? joined(
+        sortedNames(dimensions).map((name) => pair(str(name))),
+        ",",
+      )
+    : withoutPrefix(eachName(dimensions, text(",", pair(KEY))), ",");
+  const grouped = row.byMeasurement ? text(row.measurement, "\n", pairs) : pairs;
+  const whole = row.byMeasurement ? row.measurement : str(ungrouped);
+  if (areKnown(dimensions)) return dimensions.length ? grouped : whole;
+  if (!row.byMeasurement && !ungrouped) return pairs;
+  return ifElse(binary(call("length", { arr: dimensions }), ">", int(0)), grouped, whole);
+}
+
+export const jsonOfTags = (row: RowView): Expr => jsonOfValue(tagsOf(row));
+export const jsonOfFields = (row: RowView): Expr => jsonOfValue(fieldsOf(row));
+
+/** `["time","a","b"]`: the fields that this point has. */
+export const jsonOfColumns = (row: RowView): Expr =>
+  text(
+    '["time"',
+    joinEntries(fieldsOf(row), "", ({ key }) => text(",", jsonOf(key))),
+    "]",
+  );
+
+/** `["2024-01-01T00:00:00Z",1,2]`: one row of `values`, in the order of `jsonOfColumns`. */
+export const jsonOfValues = (row: RowView): Expr =>
+  text(
+    "[",
+    jsonOf(row.time),
+    joinEntries(fieldsOf(row), "", ({ value }) => text(",", jsonOfValue(value))),
+    "]",
+  );
+
+/** A `models.Row`. `values` is its rows with commas between them: this one point unless given. */
+export function jsonOfSeries(row: RowView, values = jsonOfValues(row), columns = jsonOfColumns(row)): Expr {
+  const tags = ifElse(hasEntries(tagsOf(row)), text(',"tags":', jsonOfTags(row)), str(""));
+  return text('{"name":', jsonOf(row.measurement), tags, ',"columns":', columns, ',"values":[', values, "]}");
+}
+
+/** Finds what some translation reads of a point, by running it on a row that could have anything. */
+export function readsOf(translate: (row: RowView) => unknown): Reads {
+  const read = { references: new Set<string>(), fields: new Set<string>(), tags: new Set<string>() };
+  const all = new Set<"fields" | "tags">();
+  const column = (kind: keyof typeof read) => (name: string) => {
+    read[kind].add(name);
+    return columnNamed(str(name), kind === "tags" ? ["string"] : ANY_TYPE);
+  };
+  const names = (kind: "fields" | "tags") => () => {
+    all.add(kind);
+    return ROW;
+  };
+  translate({
+    reference: column("references"),
+    field: column("fields"),
+    tag: column("tags"),
+    fieldNames: names("fields"),
+    tagNames: names("tags"),
+    dimensions: () => ROW,
+    byMeasurement: false,
+    measurement: ROW,
+    time: ROW,
+  });
+  return {
+    references: [...read.references],
+    fields: all.has("fields") ? "all" : [...read.fields],
+    tags: all.has("tags") ? "all" : [...read.tags],
+  };
+}
