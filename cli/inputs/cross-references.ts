@@ -6,14 +6,14 @@ import { pipelineOf } from "../../src/convert/front.ts";
 import type { Estate } from "../../src/estate/estate.ts";
 import { inhibitorsOf } from "../../src/estate/inhibitors.ts";
 import { type SideloadFiles, sideloadFolders } from "../../src/estate/sideloads.ts";
-import { readText } from "../files/read.ts";
+import { readTextFile } from "../files/read.ts";
 import type { InputScript } from "./scripts.ts";
 
 /** Undefined if any of it cannot be read, which the script that names it then reports. */
 function readSideload(folder: string): SideloadFiles | undefined {
   try {
     const paths = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((path) => /\.(ya?ml|json)$/.test(path));
-    return Object.fromEntries(paths.sort().map((path) => [path.replaceAll(sep, "/"), parse(readText(join(folder, path))) ?? {}]));
+    return Object.fromEntries(paths.sort().map((path) => [path.replaceAll(sep, "/"), parse(readTextFile(join(folder, path))) ?? {}]));
   } catch {
     return undefined;
   }

@@ -2,8 +2,10 @@
 import "array"
 import "contrib/bonitoo-io/tickscript"
 import "experimental"
+import "http"
 import "influxdata/influxdb/monitor"
 import "internal/debug"
+import "math"
 import "strings"
 
 OK = 0
@@ -29,7 +31,7 @@ withSteps = (tables=<-) =>
         |> map(fn: (r) => ({r with _step: if exists r._step then r._step else r._rank}))
 
 // Keeps the rows that are not OK, and the recoveries. Adds the level _before each, and _since when it has not been OK.
-trackLevels = (tables=<-) =>
+trackLevels = (tables=<-, at=(r) => r._time) =>
     tables
         |> duplicate(column: "_rank", as: "_step")
         |> difference(columns: ["_step"], keepFirst: true)
@@ -39,7 +41,7 @@ trackLevels = (tables=<-) =>
                 before = if exists r._step then r._rank - r._step else OK
 
                 return {r with _before: before,
-                    _since: if exists r._saved then r._since else if before == OK then int(v: r._time) else debug.null(type: "int"),
+                    _since: if exists r._saved then r._since else if before == OK then int(v: at(r: r)) else debug.null(type: "int"),
                 }
             },
         )
@@ -52,12 +54,79 @@ holdLevel = (tables=<-, level, stays) =>
         |> fill(column: "_held", usePrevious: true)
         |> map(fn: (r) => ({r with _rank: if r._held then level else r._rank}))
 
-// The _memory of a repeating alert is when it last told anyone.
-lastTold = (memory, changed, at, every) =>
-    if changed or memory == "" or int(v: at) - int(v: memory) >= int(v: every) then
-        "${int(v: at)}"
-    else
-        memory
+// Gives every row the _lowest rank in its table.
+withLowestRank = (tables=<-) =>
+    tables
+        |> stateCount(fn: (r) => true, column: "_row")
+        |> withSummary(summary: tables |> reduce(identity: {_lowest: CRITICAL}, fn: (r, accumulator) => ({_lowest: if r._rank < accumulator._lowest then r._rank else accumulator._lowest})), column: "_lowest")
+        |> sort(columns: ["_row"])
+
+// Each batch comes once for each level that its group might have been _given. Keeps the one for the level that it had.
+fromActualLevel = (tables=<-) =>
+    tables
+        |> scanned(
+            step: (r, memory) => {
+                after = if memory == "" then "0" else savedPart(text: memory, index: 1)
+                before = if r._given > 0 then savedPart(text: memory, index: 0) else after
+
+                return "${before},${if exists r._saved or string(v: r._given) == before then string(v: r._rank) else after}"
+            },
+        )
+        |> filter(fn: (r) => exists r._saved or string(v: r._given) == savedPart(text: r._memory, index: 0))
+
+// As trackLevels, for an alert that repeats itself or can flap. _fires says whether a row causes an event.
+// A group's memory is: level, since when not OK, when last told, flapping, last levels, level before, fires.
+followLevels = (tables=<-, at, changesOnly, repeat=0s, isBatch=false, history="", low=0.0, high=0.0, share=(history) => 0.0) =>
+    tables
+        |> scanned(
+            step: (r, memory) => {
+                was = strings.split(v: (if memory == "" then "0,0" else memory) + ",0,0,", t: ",")
+                before = int(v: was[0])
+                when = if exists r._saved then 0 else int(v: at(r: r))
+                older = if strings.strlen(v: was[4]) == strings.strlen(v: history) then was[4] else history
+                levels = if history == "" then "" else strings.substring(v: older, start: 1, end: strings.strlen(v: history)) + string(v: r._rank)
+                flaps = history != "" and (if was[3] == "1" then share(history: levels) >= low else share(history: levels) > high)
+                isDue = not changesOnly or int(v: repeat) > 0 and when - int(v: was[2]) >= int(v: repeat)
+                fires = (r._rank != before or r._rank != OK and isDue) and (not flaps or isBatch and r._rank == OK)
+                since = if fires and before == OK then string(v: when) else was[1]
+
+                return
+                    if exists r._saved then
+                        r._saved + ",0,0,,0,0"
+                    else
+                        "${r._rank},${since},${if fires then string(v: when) else was[2]},${if flaps then 1 else 0},${levels},${before},${if fires then 1 else 0}"
+            },
+        )
+        |> map(
+            fn: (r) =>
+                ({r with _since: int(v: savedPart(text: r._memory, index: 1)),
+                    _before: int(v: savedPart(text: r._memory, index: 5)),
+                    _fires: savedPart(text: r._memory, index: 6) == "1",
+                }),
+        )
+
+// A group that has been OK for as long as it remembers need not be stored.
+savedLevels = (memory) => if memory =~ /^0,\d+,\d+,0,0*,/ then "" else memory
+
+// Kapacitor's duration is the longest there is if flapping hid the event that opened the alert.
+durationSince = (since, at) => if since == 0 then math.maxint else at - since
+
+// Gives the points of each batch the columns of its event, and drops the batches that caused none.
+withEventOfBatch = (tables=<-, events) =>
+    tables
+        |> merged(other: events)
+        |> sort(columns: ["_time"])
+        |> fill(column: "_rank", usePrevious: true)
+        |> fill(column: "_id", usePrevious: true)
+        |> fill(column: "_text", usePrevious: true)
+        |> fill(column: "_since", usePrevious: true)
+        |> fill(column: "_when", usePrevious: true)
+        |> filter(fn: (r) => exists r._time and exists r._id)
+
+inOneTable = (tables=<-, order) => tables |> group() |> sort(columns: order)
+
+// Any text, as a tag's value that survives line protocol.
+asTagValue = (text) => "=" + http.pathEscape(inputString: text)
 
 // `weight` if the level changed from one place in a history to the next.
 changeWeight = (history, from, to, weight) =>

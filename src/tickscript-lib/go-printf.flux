@@ -87,10 +87,10 @@ goPrintf = (v, verb, flags="", width=0, precision=-1, type="") => {
         if not exists v then "<nil>"
         else if isFloat then floatWithVerb(v: float(v: v), verb: used, precision: precision)
         else otherWithVerb(v: v, type: kind, verb: used, precision: precision)
-    isNumber = isFloat or isWhole and used !~ /c|q/
-    text = if isNumber and bare != "" then withSign(text: bare, flags: flags) else bare
-    sign = if isNumber then regexp.findString(r: /^[-+ ]/, v: text) else ""
-    zeros = flags =~ /0/ and not (isFloat and text =~ /N|I/ or isWhole and isNumber and precision >= 0)
+    isNumeral = isFloat or isWhole and used !~ /c|q/
+    text = if isNumeral and bare != "" then withSign(text: bare, flags: flags) else bare
+    sign = if isNumeral then regexp.findString(r: /^[-+ ]/, v: text) else ""
+    zeros = flags =~ /0/ and not (isFloat and text =~ /N|I/ or isWhole and isNumeral and precision >= 0)
     room = width - strings.strlen(v: text)
     filled =
         if flags =~ /-/ then text + padded(v: "", width: room, pad: " ")

@@ -11,7 +11,7 @@ export const notConverted = defineDiagnostic(
     verdict: "partial",
     about: "A node, a property or a part of a query has no counterpart in Flux. The branch that needs it is left out.",
   },
-  (what: string, hint = "Write this branch by hand in Flux.") => ({ message: `${what} has no counterpart in Flux.`, hint }),
+  (what: string, hint: string = "Write this branch by hand in Flux.") => ({ message: `${what} has no counterpart in Flux.`, hint }),
 );
 
 export const userFunction = defineDiagnostic(

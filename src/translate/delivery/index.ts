@@ -35,7 +35,7 @@ export function createOutbox(context: OutboxContext): Outbox {
   const deliveries: Delivery[] = [];
   let firstNode = "";
   return {
-    alertReads: () => ({ details: true }),
+    alertReads: () => ({ details: redirectAlerts !== undefined, previousLevel: redirectAlerts !== undefined }),
     alert(node, rows, view, checkId) {
       if (redirectAlerts === undefined) return;
       firstNode ||= node.name;

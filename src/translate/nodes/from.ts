@@ -6,7 +6,7 @@ import { sourcesOf } from "../buckets.ts";
 import { type Flow, through } from "../flow/flow.ts";
 import { keepingClock } from "../flow/layout.ts";
 import type { Context, NodeTranslator } from "../node.ts";
-import { needing } from "../plan/needs.ts";
+import { type Needs, needing } from "../plan/needs.ts";
 import { fitsRuns, lcm, POLLED } from "../plan/timing.ts";
 import { filter, mapWith, rounded, TIME, truncated } from "../steps.ts";
 import { readPoints } from "./read.ts";
@@ -47,7 +47,7 @@ export const from: NodeTranslator<"from"> = {
     const given = (key: "database" | "retentionPolicy" | "measurement"): string[] => [...new Set(chain.flatMap(({ props }) => props[key] || []))];
     const [database = "", retentionPolicy = ""] = [given("database")[0], given("retentionPolicy")[0]];
     const lambdas = chain.flatMap(({ props }) => props.where ?? []);
-    const grouping = { ...needing(context.needs, { sureTags: dimensions === "*" ? [] : dimensions }), hints: context.needs.hints };
+    const grouping: Needs = { ...needing(context.needs, { sureTags: dimensions === "*" ? [] : dimensions }), hints: context.needs.hints };
     const needs = lambdas.reduceRight((later, lambda) => filterNeeds(lambda, later), grouping);
     const sources = sourcesOf({ database, retentionPolicy }, context, node.span);
     const measurements = chain.flatMap((each) => measurementOf(each, context)).slice(0, 1);

@@ -125,7 +125,7 @@ export const join: NodeTranslator<"join"> = {
     const fields = prefixedColumns(sides.map((side) => side.fields), prefixes, "Fields", context);
     const loosened = (entry: Entry): Entry => (isOuter(props) ? { ...entry, optional: true, nil: !fillerOf(props) && !entry.optional } : entry);
 
-    const base = { grouping, tags: { named: new Map(sides.flatMap((side) => [...side.tags.named])) } } as Flow;
+    const base = { ...sides[0]!, grouping, tags: { named: new Map(sides.flatMap((side) => [...side.tags.named])) } };
     const paired: Flow = {
       rows: pipe(unionOf(values), lib("sideBySide"), ...naming),
       fields: { ...fields, named: new Map([...fields.named].map(([name, entry]) => [name, loosened(entry)])) },

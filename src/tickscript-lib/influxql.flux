@@ -1,0 +1,44 @@
+// Where InfluxQL and Flux part ways.
+import "experimental"
+import "internal/debug"
+import "interpolate"
+import "math"
+
+// A row for each value of a point's fields.
+asValues = (tables=<-) => tables |> experimental.unpivot() |> sort(columns: ["_time"])
+
+// Every number that a query returns reaches Kapacitor as a float.
+numbersAsFloats = (tables=<-) =>
+    tables
+        |> filter(fn: (r) => isNumber(v: r._value))
+        |> toFloat()
+        |> merged(other: tables |> filter(fn: (r) => not isNumber(v: r._value)))
+
+quotient = (x, y) => if y == 0.0 then 0.0 else x / y
+
+unlessNaN = (v) => if exists v and not math.isNaN(f: v) then v else debug.null(type: "float")
+
+// The start of the interval of GROUP BY time() that a time is in.
+intervalStart = (t, every, offset=0s) => time(v: int(v: t) - (int(v: t) - int(v: offset)) % int(v: every))
+
+// fill(linear)
+interpolated = (tables=<-, every) => tables |> toFloat() |> drop(columns: ["_start", "_stop"]) |> sort(columns: ["_time"]) |> interpolate.linear(every: every)
+
+// The whole units of time since the row before.
+elapsedValues = (tables=<-, unit) =>
+    tables
+        |> map(fn: (r) => ({r with _value: int(v: r._time)}))
+        |> difference()
+        |> map(fn: (r) => ({r with _value: r._value / int(v: unit)}))
+
+// integral()
+areaUnder = (tables=<-, unit) =>
+    tables
+        |> reduce(
+            identity: {_value: 0.0, _at: 0, _base: 0.0},
+            fn: (r, accumulator) => {
+                width = if accumulator._at == 0 then 0.0 else float(v: int(v: r._time) - accumulator._at) / float(v: int(v: unit))
+
+                return {_value: accumulator._value + 0.5 * (float(v: r._value) + accumulator._base) * width, _at: int(v: r._time), _base: float(v: r._value)}
+            },
+        )

@@ -1,0 +1,86 @@
+/** Gives each point, or one row for each batch, its level as `_rank`, after the row that the last run left for its group. */
+import { and, binary, call, column, ifElse, library, not, rowFn, str, TRUE } from "../../../flux/build.ts";
+import type { Call, Expr } from "../../../flux/tree.ts";
+import type { Lambda } from "../../../parse/expression.ts";
+import type { NodeOf } from "../../../pipeline/graph.ts";
+import { type Flow, through } from "../../flow/flow.ts";
+import { prepared } from "../../flow/lambdas.ts";
+import { grouped, ordered, unbatched } from "../../flow/layout.ts";
+import { among, stateNode } from "../../flow/memory.ts";
+import { translateCondition } from "../../lambdas/index.ts";
+import type { Context } from "../../node.ts";
+import { copies, extendKey, lib, mapWith, sort, TIME } from "../../steps.ts";
+
+export type AlertProps = NodeOf<"alert">["props"];
+
+export const OK = library("OK");
+export const RANK = column("_rank");
+
+export interface Level {
+  readonly name: "crit" | "warn" | "info";
+  readonly rank: Expr;
+  readonly reach: Lambda;
+  readonly reset?: Lambda;
+}
+
+/** The highest first. A reset counts only beside its level. */
+export function levelsOf(props: AlertProps): Level[] {
+  const ranks = { crit: "CRITICAL", warn: "WARNING", info: "INFO" };
+  return (["crit", "warn", "info"] as const).flatMap((name) => {
+    const reach = props[name];
+    return reach ? { name, rank: library(ranks[name]), reach, reset: props[`${name}Reset`] } : [];
+  });
+}
+
+interface Ranked {
+  readonly flow: Flow;
+  readonly rank: Expr;
+  /** For each level with a reset: whether a row keeps a group at it. */
+  readonly holds: readonly { readonly level: Expr; readonly stays: Expr }[];
+}
+
+function ranking(input: Flow, props: AlertProps, context: Context): Ranked {
+  let flow = input;
+  function condition(lambda: Lambda, part: string, when = TRUE) {
+    const ready = prepared(flow, lambda, context, { part, acrossGroups: true, when });
+    flow = ready.flow;
+    return translateCondition(lambda, ready.scope);
+  }
+  const tests: [Expr, Expr][] = [];
+  for (const { name, rank, reach } of levelsOf(props)) {
+    // Kapacitor stops at the first level that holds.
+    const when = and(...tests.map(([holds]) => not(ifElse(holds, TRUE, not(TRUE)))));
+    tests.push([condition(reach, name, when).holds, rank]);
+  }
+  const holds = levelsOf(props).flatMap(({ name, rank, reset }) => (reset ? { level: rank, stays: condition(reset, `${name}Reset`).fails } : []));
+  return { flow, holds, rank: tests.reduceRight((lower, [test, rank]) => ifElse(test, rank, lower), OK) };
+}
+
+/** One row of each batch stands for it: the first at the highest level. `_when` is the time of its event. */
+function summarised(flow: Flow, all: boolean): Call[] {
+  const { onePoint, time } = flow.batches!;
+  const chosen = onePoint ? [] : [...(all ? [lib("withLowestRank")] : []), call("max", { column: str("_rank") })];
+  const lowest = all && !onePoint ? column("_lowest") : undefined;
+  return [...chosen, mapWith({ _rank: lowest, _when: all ? time : ifElse(binary(RANK, "==", OK), time, TIME) })];
+}
+
+/** All of a batch's points are judged from the level that its group had before it, so each possibility is worked out. */
+function rankedBatches({ flow: input, rank, holds }: Ranked, all: boolean, context: Context): Flow {
+  const flow = input.batches!.onePoint ? input : ordered(input, context);
+  const given = column("_given");
+  const held = holds.reduce((rest, { level, stays }) => ifElse(and(binary(given, "==", level), binary(RANK, "<", level), stays), level, rest), RANK);
+  const possibilities = holds.length ? [copies(4n, (nth) => ({ _given: nth })), extendKey("_given"), sort(flow.order), mapWith({ _rank: held })] : [];
+  const rows = through(flow, [mapWith({ _rank: rank }), ...possibilities, ...summarised(flow, all)]);
+  const order = [...flow.batches!.order, "_time", ...(holds.length ? ["_given"] : [])];
+  return { ...unbatched(rows), order: holds.length ? order.filter((name) => name !== "_time") : order, grouped: flow.grouped && !flow.batches!.key.length && !holds.length };
+}
+
+export function withLevels(input: Flow, props: AlertProps, context: Context): Flow {
+  const ranked = ranking(input, props, context);
+  const { rank, holds } = ranked;
+  const flow = grouped(input.batches ? rankedBatches(ranked, props.all, context) : ranked.flow, context);
+  const history = [...among(flow, lib("recallLevels", { node: stateNode(context) })), sort(flow.order)];
+  if (input.batches) return through(flow, [...history, ...(holds.length ? [lib("fromActualLevel")] : [])], { sorted: true });
+  const holding = holds.map(({ level, stays }) => lib("holdLevel", { level, stays: rowFn(stays) }));
+  return through(flow, [mapWith({ _rank: rank }), ...history, ...holding], { sorted: true });
+}
