@@ -7,9 +7,12 @@ import "math"
 // The start of the interval that a time is in. Go counts intervals from the year 1, which `phase` makes up for.
 truncatedTime = (t, every, phase=0) => time(v: int(v: t) - (int(v: t) + phase) % int(v: every))
 
-// Each row once for each number, as fn changes it.
-copied = (tables=<-, numbers, fn) =>
-    union(tables: numbers |> array.map(fn: (x) => tables |> map(fn: (r) => fn(r: r, nth: x))))
+// Each row once for each value, which it has as text in _copy.
+copied = (tables=<-, values) => {
+    copy = (x) => tables |> set(key: "_copy", value: string(v: x)) |> debug.opaque()
+
+    return if length(arr: values) == 1 then copy(x: values[0]) else union(tables: values |> array.map(fn: (x) => copy(x: x)))
+}
 
 // A row that stands for each table, and outlives the table's points.
 headsOf = (tables=<-) => tables |> reduce(identity: {_head: 1}, fn: (r, accumulator) => ({_head: 1}))

@@ -5,7 +5,7 @@ import "internal/debug"
 
 // A row for each group, before every tick, with the number of its points in _tracked.
 countedAtOnce = (tables=<-) =>
-    tables |> reduce(identity: {_tracked: 0, _time: time(v: 1)}, fn: (r, accumulator) => ({accumulator with _tracked: accumulator._tracked + 1}))
+    tables |> reduce(identity: {_tracked: 0, _time: time(v: 1)}, fn: (r, accumulator) => ({_tracked: accumulator._tracked + 1, _time: accumulator._time}))
 
 countedEach = (tables=<-) => tables |> map(fn: (r) => ({r with _tracked: 1}))
 
@@ -18,7 +18,7 @@ totalsAt = (tables=<-, node, ticks, every, isGrouped) => {
     seen = tables |> merged(other: recalled) |> map(fn: (r) => ({r with _known: 1}))
     start = array.from(rows: [{_time: date.sub(d: every, from: ticks[0]), _tracked: 0, _known: 1, _head: 1}]) |> filter(fn: (r) => isNew)
     groups = if isGrouped then seen |> debug.opaque() else seen |> merged(other: start)
-    atTicks = (tables=<-) => tables |> copied(numbers: ticks, fn: (r, nth) => ({r with _time: nth}))
+    atTicks = (tables=<-) => tables |> copied(values: ticks) |> map(fn: (r) => ({r with _time: time(v: r._copy)})) |> drop(columns: ["_copy"])
     nobody =
         start
             |> merged(other: start |> atTicks())

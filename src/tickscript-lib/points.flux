@@ -83,8 +83,6 @@ otherColumns = (tables=<-, except) => changedNames(names: tables |> columns() |>
 // Those of the names that the row has a value for.
 namesPresent = (r, names) => names |> array.filter(fn: (x) => exists columnNamed(r: r, name: x))
 
-orBlank = (v) => if exists v then string(v: v) else ""
-
 // As writePoints, where a field has the name of a tag and so stands in a column "NAME (field)".
 writeClashingPoints = (tables=<-, bucket, tags, fields, order=["_time"]) =>
     tables

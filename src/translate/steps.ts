@@ -97,16 +97,10 @@ export function truncated(time: Expr, every: bigint): Expr {
 export const rounded = (time: Expr, every: bigint): Expr => truncated(plus(time, every / 2n), every);
 
 /** Each row once for each of `count` numbers from 0, which the new columns can read. */
-export function copies(count: bigint, columns: (n: Expr | undefined) => Named): Call {
-  if (count === 1n) return mapWith(columns(undefined));
-  const numbers = array(Array.from({ length: Number(count) }, (_, index) => int(index)));
-  const fn: Expr = {
-    type: "function",
-    parameters: [{ name: "r" }, { name: "nth" }],
-    locals: [],
-    result: rowWith(columns({ type: "identifier", name: "nth" })),
-  };
-  return lib("copied", { numbers, fn });
+export function copies(count: bigint, columns: (n: Expr | undefined) => Named): Call[] {
+  if (count === 1n) return [mapWith(columns(undefined))];
+  const values = array(Array.from({ length: Number(count) }, (_, index) => int(index)));
+  return [lib("copied", { values }), mapWith(columns(toInt(column("_copy"))))];
 }
 
 /** `time` moved on by `n` steps. */

@@ -33,7 +33,7 @@ export const barrier: NodeTranslator<"barrier"> = {
     const first = deletes ? toTime(binary(column("_began"), "+", toInt(duration(step)))) : lib("firstPulse", { began: column("_began"), every: duration(step), start: timeAt(range.start) });
     const count = deletes ? 1n : ceilTo(range.stop - range.start, step) / step;
     const isDue = and(within(TIME, range), idle ? binary(toInt(TIME), "<=", column("_end")) : TRUE);
-    const pulses = task.define(`${node.name}Pulses`, pipe(marks, copies(count, (nth) => ({ _time: stepsOn(first, nth, step) })), ...filter(isDue), keep(groupKey(flow, "_time"))));
+    const pulses = task.define(`${node.name}Pulses`, pipe(marks, ...copies(count, (nth) => ({ _time: stepsOn(first, nth, step) })), ...filter(isDue), keep(groupKey(flow, "_time"))));
     const deletions = deletes ? task.define(`${node.name}Deletions`, pipe(pulses, mapWith({ _deleted: int(1), _tick: TIME, _time: toTime(binary(toInt(TIME), "-", int(1))) }))) : undefined;
     return { ...flow, pulses, deletions };
   },

@@ -31,7 +31,7 @@ export const combine: NodeTranslator<"combine"> = {
     }, input);
     const flow = gathered(through(ordered(tested, context), [numbered("_place")]), props.tolerance, context.range, context.timing);
     const key = [...new Set([...tickKey(flow), ...(flow.batches?.key ?? [])])];
-    const match = text(groupId(viewOf(flow)), ...[TIME, ...key.map(column)].flatMap((v) => ["\n", lib("orBlank", { v })]));
+    const match = text(groupId(viewOf(flow)), ...[TIME, ...key.map(column)].flatMap((v) => ["\n", lib("orEmpty", { v })]));
     const points = context.task.define(`${name}Points`, pipe(flow.rows, mapWith({ _match: match })));
 
     const { grouping } = flow;

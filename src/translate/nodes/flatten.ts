@@ -21,7 +21,7 @@ export const flatten: NodeTranslator<"flatten"> = {
     const tagged = and(...on.map((tag) => (input.tags.named.has(tag) ? has(input.tags.named.get(tag)!) : FALSE)));
     const stamped = through(keepingHeads(input, context), [...filter(tagged), ...(tolerance ? [sort(["_time"])] : [])]);
     const flow = gathered(stamped, tolerance, context.range, context.timing);
-    const parts = [...on.map((tag) => lib("orBlank", { v: column(tag) })), ...(dropOriginalFieldName ? [] : [column("_field")])];
+    const parts = [...on.map((tag) => lib("orEmpty", { v: column(tag) })), ...(dropOriginalFieldName ? [] : [column("_field")])];
     const key = groupKey(flow, ...new Set([...tickKey(flow), ...(flow.batches?.key ?? []), ...(flow.measurement ? [] : ["_name"])]));
     const steps = [
       lib("prefixedValues", { prefix: str(""), key: namesAnd(key, on), fields: namesExpr(columnsOf(flow.fields)) }),

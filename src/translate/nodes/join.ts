@@ -54,7 +54,7 @@ function aligned(input: Flow, key: readonly string[], { tolerance }: Props, cont
 /** With `.on()`, a point of a broad group is copied to each narrower group within it. */
 function copiedTo(broad: Flow, narrow: Flow, key: readonly string[], { on }: Props): Flow {
   const match = (flow: Flow): Expr =>
-    text(...on.flatMap((name) => [lib("orBlank", { v: viewOf(flow).tag(name)?.value ?? str("") }), "\n"]), ...["_time", ...key.filter((name) => name !== "_nth")].map((name) => lib("orBlank", { v: column(name) })));
+    text(...on.flatMap((name) => [lib("orEmpty", { v: viewOf(flow).tag(name)?.value ?? str("") }), "\n"]), ...["_time", ...key.filter((name) => name !== "_nth")].map((name) => lib("orEmpty", { v: column(name) })));
   const places = pipe(narrow.rows, mapWith({ _match: match(narrow) }), keep(groupKey(narrow, "_match", "_time", ...key)));
   const own = pipe(broad.rows, mapWith({ _match: match(broad) }), keep(allNames(columnsOf(broad.fields), ["_name", "_match"])));
   return { ...narrow, fields: broad.fields, rows: pipe(own, lib("pairedWith", { other: places })) };

@@ -34,7 +34,8 @@ export function atEachTick(rowsAt: (end: Expr) => Expr, { range, timing, node, t
   if (count === 1n) return { rows: pipe(rowsAt(timeAt(first)), ...due), clock: timeAt(first), key: [] };
   if (count > MOST_RUNS) throw new Refusal(notConverted(node.span, `A run with over ${MOST_RUNS} queries`));
   const ends = array(Array.from({ length: Number(count) }, (_, index) => timeAt(first + BigInt(index) * timing.ticks!.every)));
-  const each = fn(["x"], pipe(rowsAt(id("x")), mapWith({ _tick: id("x") }), extendKey("_tick"), opaque));
+  const at = task.define(`${node.name}At`, fn(["x"], pipe(rowsAt(id("x")), mapWith({ _tick: id("x") }), extendKey("_tick"), opaque)));
+  const each = fn(["x"], call(at, { x: id("x") }));
   return { rows: pipe(call("union", { tables: call(imported("array", "map"), { arr: ends, fn: each }) }), ...due), clock: column("_tick"), key: ["_tick"] };
 }
 

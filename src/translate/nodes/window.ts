@@ -32,7 +32,7 @@ function placing(span: bigint, { timing, range, node }: Context): { tick: Expr; 
   const start = overlaps <= count ? later(truncated(TIME, every), every) : timeAt(first);
   const inWindow = and(within(tick, range), binary(TIME, "<", tick), binary(TIME, ">=", later(tick, -span)));
   const placed = copies(least(overlaps, count), (nth) => ({ _tick: stepsOn(start, nth, every) }));
-  return { tick, steps: span === every ? [placed] : [placed, ...filter(inWindow)] };
+  return { tick, steps: span === every ? placed : [...placed, ...filter(inWindow)] };
 }
 
 function timedWindows(input: Flow, { period, every, fillPeriod }: Props, context: Context): Flow {

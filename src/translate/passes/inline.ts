@@ -36,7 +36,7 @@ export function inlined(original: readonly Statement[], kept: ReadonlySet<string
         statement = { ...statement, value: withHead(statement.value, source.value), comments };
       }
     }
-    if (statement.type === "assignment" && uses.get(statement.name) === 1 && !kept.has(statement.name)) candidates.set(statement.name, statement);
+    if (statement.type === "assignment" && statement.value.type !== "conditional" && uses.get(statement.name) === 1 && !kept.has(statement.name)) candidates.set(statement.name, statement);
     result.add(statement);
   }
   return [...result];

@@ -78,7 +78,7 @@ function comparison(left: QueryExpression, operator: BinaryOperator, right: Quer
   const numbers = and(...fields.map((field) => isNumber(column(field))), binary(a!, operator, b!));
   if (left.kind !== "name" || right.kind !== "name") return { test: numbers, series: TRUE, fields };
   // Two names may also be texts. Most often, the second is a string in the wrong quotes, and nothing matches.
-  const texts = [left, right].map((side) => lib("orBlank", { v: column(side.name) }));
+  const texts = [left, right].map((side) => lib("orEmpty", { v: column(side.name) }));
   const isEquality = operator === "==" || operator === "!=";
   return { test: or(numbers, isEquality ? and(...fields.map((field) => not(isNumber(column(field)))), binary(texts[0]!, operator, texts[1]!)) : FALSE), series: TRUE, fields };
 }

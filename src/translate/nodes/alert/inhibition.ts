@@ -17,7 +17,7 @@ export const inhibitorsFor = ({ props }: NodeOf<"alert">, { estate }: Script): S
 export const isInhibited = (node: PipelineNode, script: Script): boolean => node.kind === "alert" && inhibitorsFor(node, script).length > 0;
 
 const matchOf = (tags: readonly string[], point: RowView): Expr =>
-  lib("asTagValue", { text: text(...tags.flatMap((name) => [lib("orBlank", { v: point.tag(name)?.value ?? str("") }), "\n"])) });
+  lib("asTagValue", { text: text(...tags.flatMap((name) => [lib("orEmpty", { v: point.tag(name)?.value ?? str("") }), "\n"])) });
 
 /** `point` has only the tags of the alert's group. */
 export function recordInhibitions(events: Flow, node: NodeOf<"alert">, point: RowView, context: Context): void {

@@ -69,7 +69,7 @@ function rankedBatches({ flow: input, rank, holds }: Ranked, all: boolean, conte
   const flow = input.batches!.onePoint ? input : ordered(input, context);
   const given = column("_given");
   const held = holds.reduce((rest, { level, stays }) => ifElse(and(binary(given, "==", level), binary(RANK, "<", level), stays), level, rest), RANK);
-  const possibilities = holds.length ? [copies(4n, (nth) => ({ _given: nth })), extendKey("_given"), sort(flow.order), mapWith({ _rank: held })] : [];
+  const possibilities = holds.length ? [...copies(4n, (nth) => ({ _given: nth })), extendKey("_given"), sort(flow.order), mapWith({ _rank: held })] : [];
   const rows = through(flow, [mapWith({ _rank: rank }), ...possibilities, ...summarised(flow, all)]);
   const order = [...flow.batches!.order, "_time", ...(holds.length ? ["_given"] : [])];
   return { ...unbatched(rows), order: holds.length ? order.filter((name) => name !== "_time") : order, grouped: flow.grouped && !flow.batches!.key.length && !holds.length };
