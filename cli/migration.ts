@@ -45,12 +45,12 @@ export interface Outcome {
 /** A thread loads and warms up for as long as this many scripts take, and needs about 100 MB. */
 const POOL = { itemsPerThread: 150, maxThreads: 6 };
 
-export async function readMigration(flags: ConversionFlags): Promise<Migration> {
+export async function readMigration(flags: ConversionFlags & { readonly mayBeEmpty?: boolean }): Promise<Migration> {
   const root = inputsFolder(flags.paths);
   const loaded = await loadConfig(flags.config, root);
   const config = overriddenBy(flags, loaded.config);
   const { definitions, handlerFiles, loadDirectories, idleTemplates, problems } = findSources(flags.paths);
-  if (definitions.length === 0) {
+  if (definitions.length === 0 && !flags.mayBeEmpty) {
     const hint = "Name .tick files, or folders that hold some.";
     throw problems[0] ?? new CommandError(`There is no script in ${flags.paths.join(", ")}.`, { hint });
   }
@@ -83,7 +83,7 @@ export async function readMigration(flags: ConversionFlags): Promise<Migration> 
   return {
     config,
     isConfigured,
-    estate: withCrossReferences(estate, scripts),
+    estate: withCrossReferences(estate, scripts, config.sideloads),
     scripts,
     existing,
     idleTemplates,

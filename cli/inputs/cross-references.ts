@@ -19,13 +19,14 @@ function readSideload(folder: string): SideloadFiles | undefined {
   }
 }
 
-export function withCrossReferences(estate: Estate, scripts: readonly InputScript[]): Estate {
+/** `copies` says where the configuration has a `sideload` source, if not where the script does. */
+export function withCrossReferences(estate: Estate, scripts: readonly InputScript[], copies: Readonly<Record<string, string>> = {}): Estate {
   const pipelines = scripts.flatMap(({ source }) => {
     const pipeline = /inhibit|sideload/i.test(source.text) ? pipelineOf(source, estate, () => {}) : undefined;
     return pipeline ? [{ pipeline, source }] : [];
   });
   const folders = new Set(pipelines.flatMap(({ pipeline }) => sideloadFolders(pipeline)));
-  const sideloads = [...folders].map((folder) => [folder, readSideload(folder)] as const);
+  const sideloads = [...folders].map((folder) => [folder, readSideload(copies[folder] ?? copies[`file://${folder}`] ?? folder)] as const);
   return {
     ...estate,
     inhibitors: pipelines.flatMap(({ pipeline, source }) => (source.disabled ? [] : inhibitorsOf(pipeline, source))),

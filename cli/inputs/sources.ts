@@ -26,6 +26,7 @@ const STANDARD_INPUT_NAME = "stdin.tick";
 const extensionOf = (file: string): string => extname(file).toLowerCase();
 const isScriptName = (file: string): boolean => [".tick", ".tickscript"].includes(extensionOf(file));
 const isDataName = (file: string): boolean => [".yaml", ".yml", ".json"].includes(extensionOf(file));
+export const isTestFile = (file: string): boolean => /\.test\.ya?ml$/i.test(file);
 const folderName = (file: string): string => basename(dirname(resolve(file)));
 export const stemPath = (file: string): string => file.slice(0, file.length - extname(file).length);
 
@@ -73,6 +74,7 @@ export function findSources(paths: readonly string[]): Sources {
   function take(path: string): void {
     const file = path === STANDARD_INPUT ? STANDARD_INPUT_NAME : path;
     const isWanted = named.has(resolve(path)) || isScriptName(file);
+    if (isTestFile(file)) return;
     if (!isWanted && !isDataName(file) && extensionOf(file) !== ".txt") return;
     const result = attempt(() => {
       const text = readTextFile(path);

@@ -67,7 +67,7 @@ fromActualLevel = (tables=<-) =>
         |> scanned(
             step: (r, memory) => {
                 after = if memory == "" then "0" else savedPart(text: memory, index: 1)
-                before = if r._given > 0 then savedPart(text: memory, index: 0) else after
+                before = if exists r._given and r._given > 0 then savedPart(text: memory, index: 0) else after
 
                 return "${before},${if exists r._saved or string(v: r._given) == before then string(v: r._rank) else after}"
             },
@@ -141,7 +141,7 @@ option monitor.write = (tables=<-) => tables
 // Stores a status for each event, where notification rules and the alert history find it.
 writeStatuses = (tables=<-, check, tags, topic="") =>
     tables
-        |> keep(columns: tags |> array.concat(v: ["_time", "_measurement", "_rank", "_id", "_text", "_details"]))
+        |> keep(columns: tags |> array.concat(v: ["_time", "_measurement", "_rank", "_id", "_text", "_details", "_duration"]))
         |> tickscript.alert(
             check: check,
             id: (r) => r._id,
@@ -157,7 +157,7 @@ writeStatuses = (tables=<-, check, tags, topic="") =>
         |> stateCount(fn: (r) => true, column: "_n")
         |> map(fn: (r) => ({r with _time: time(v: int(v: now()) + r._n - 1)}))
         |> drop(columns: ["_n", "_rank", "_id", "_text", "_details"])
-        |> group(columns: ["_time", "_message", "_source_timestamp", "id", "details"], mode: "except")
+        |> group(columns: ["_time", "_message", "_source_timestamp", "_duration", "id", "details"], mode: "except")
         |> experimental.to(bucket: monitor.bucket)
 
 // Records when each group of an alert begins and ceases to inhibit others. _match holds the tags that must be equal.

@@ -1,6 +1,5 @@
 // How many points each group has had, for stats and deadman.
 import "array"
-import "date"
 import "internal/debug"
 
 // A row for each group, before every tick, with the number of its points in _tracked.
@@ -10,32 +9,34 @@ countedAtOnce = (tables=<-) =>
 countedEach = (tables=<-) => tables |> map(fn: (r) => ({r with _tracked: 1}))
 
 // Each group's total at each tick from when it was first seen, after its recalled row if it has one.
-// Until any group is seen, Kapacitor reports a total of 0 for _nobody. With no grouping, that is the only group.
-totalsAt = (tables=<-, node, ticks, every, isGrouped) => {
+// Until any group is seen, Kapacitor reports a total of 0 for _nobody.
+totalsAt = (tables=<-, node, ticks, isGrouped) => {
     recalled = recall(node: node) |> map(fn: (r) => ({r with _tracked: int(v: r._saved), _time: time(v: 0)}))
-    isNew = length(arr: recalled |> limit(n: 1) |> findColumn(fn: (key) => true, column: "_saved")) == 0
-    firstSeen = if isNew and isGrouped then tables |> keep(columns: ["_time"]) |> group() |> sort(columns: ["_time"]) |> findColumn(fn: (key) => true, column: "_time") else []
-    seen = tables |> merged(other: recalled) |> map(fn: (r) => ({r with _known: 1}))
-    start = array.from(rows: [{_time: date.sub(d: every, from: ticks[0]), _tracked: 0, _known: 1, _head: 1}]) |> filter(fn: (r) => isNew)
-    groups = if isGrouped then seen |> debug.opaque() else seen |> merged(other: start)
-    atTicks = (tables=<-) => tables |> copied(values: ticks) |> map(fn: (r) => ({r with _time: time(v: r._copy)})) |> drop(columns: ["_copy"])
-    nobody =
-        start
-            |> merged(other: start |> atTicks())
-            |> filter(fn: (r) => isGrouped)
-            |> map(fn: (r) => ({r with _nobody: true}))
-            |> filter(fn: (r) => r._time < ticks[0] or r._time <= (if length(arr: firstSeen) > 0 then firstSeen[0] else now()))
+    timesOf = (tables=<-) => tables |> keep(columns: ["_time"]) |> group() |> sort(columns: ["_time"]) |> findColumn(fn: (key) => true, column: "_time")
+    known = if isGrouped then recalled |> filter(fn: (r) => not exists r._nobody) |> timesOf() else []
+    seen = if isGrouped and length(arr: known) == 0 then tables |> timesOf() else known
+    firstSeen = if length(arr: seen) > 0 then seen[0] else now()
+    zero = array.from(rows: [{_time: time(v: 1), _tracked: 0}]) |> debug.opaque()
+    groups =
+        tables
+            |> merged(other: recalled)
+            |> merged(other: if isGrouped then zero |> set(key: "_nobody", value: "true") |> group(columns: ["_nobody"]) else zero)
+            |> filter(fn: (r) => not exists r._nobody or firstSeen >= ticks[0])
+            |> fill(column: "_known", value: 1)
+    atTicks =
+        groups
+            |> headsOf()
+            |> copied(values: ticks)
+            |> map(fn: (r) => ({r with _time: time(v: r._copy), _tracked: 0, _known: 0}))
 
     return
         groups
-            |> merged(other: groups |> headsOf() |> map(fn: (r) => ({r with _tracked: 0, _known: 0})) |> atTicks())
+            |> merged(other: atTicks)
             |> fill(column: "_head", value: 2)
             |> sort(columns: ["_time", "_head"])
             |> cumulativeSum(columns: ["_tracked", "_known"])
-            |> filter(fn: (r) => exists r._saved or r._head == 1 and r._known > 0)
-            |> merged(other: nobody)
-            |> sort(columns: ["_time"])
-            |> drop(columns: ["_head", "_known"])
+            |> filter(fn: (r) => exists r._saved or r._head == 1 and r._known > 0 and (not exists r._nobody or r._time <= firstSeen))
+            |> drop(columns: ["_head", "_known", "_copy"])
 }
 
 // How many points each group has had since the tick before, as `emitted`. A group's first tick has no value.

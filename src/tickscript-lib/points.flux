@@ -80,8 +80,8 @@ fieldKeysOf = (tables=<-) => tables |> namesIn(column: "_field")
 // The columns that are not Flux's own, nor among these.
 otherColumns = (tables=<-, except) => changedNames(names: tables |> columns() |> filter(fn: (r) => r._value !~ /^_/) |> namesIn(column: "_value"), remove: except)
 
-// Those of the names that the row has a value for.
-namesPresent = (r, names) => names |> array.filter(fn: (x) => exists columnNamed(r: r, name: x))
+// Those of the names that the row has a value for. Outside a string, array.filter would fail on the row's nulls.
+namesPresent = (r, names) => names |> array.filter(fn: (x) => "${exists columnNamed(r: r, name: x)}" == "true")
 
 // As writePoints, where a field has the name of a tag and so stands in a column "NAME (field)".
 writeClashingPoints = (tables=<-, bucket, tags, fields, order=["_time"]) =>
@@ -107,3 +107,21 @@ sideBySide = (tables=<-) => tables |> pivot(rowKey: ["_time"], columnKey: ["_fie
 
 // Each row once with each row of the other stream that has its _match. They have no other column in common.
 pairedWith = (tables=<-, other) => join(tables: {a: tables |> group(), b: other |> group()}, on: ["_match"]) |> group()
+
+// For joined rows that lack one input: a value under its prefix, `missing`, for each field of the input under `present`.
+// A Flux column has one type, so where the missing input has such a field too, the value takes the present one's type.
+fillerValues = (tables=<-, present, missing, itsFields, value) => {
+    values =
+        tables
+            |> experimental.unpivot()
+            |> filter(fn: (r) => strings.hasPrefix(v: r._field, prefix: present) and r._field != present + "_name")
+            |> map(fn: (r) => ({r with _field: missing + strings.trimPrefix(v: r._field, prefix: present)}))
+    isShared = (r) => contains(value: strings.trimPrefix(v: r._field, prefix: missing), set: itsFields |> array.concat(v: [""]))
+
+    return
+        values
+            |> filter(fn: (r) => not isShared(r: r))
+            |> map(fn: (r) => ({r with _value: value}))
+            |> merged(other: values |> filter(fn: (r) => isShared(r: r) and types.isType(v: r._value, type: "int")) |> map(fn: (r) => ({r with _value: int(v: value)})))
+            |> merged(other: values |> filter(fn: (r) => isShared(r: r) and types.isType(v: r._value, type: "float")) |> map(fn: (r) => ({r with _value: float(v: value)})))
+}

@@ -78,3 +78,16 @@ firstPulse = (began, every, start) => {
 asMemory = (v) => string(v: json.encode(v: v))
 
 tabbedPart = (memory, index) => if memory == "" then "" else strings.split(v: memory, t: "\t")[index]
+
+// The mean of _tracked over each row and the n - 1 before it. Flux's movingAverage rounds to single precision.
+movingMean = (tables=<-, n) => {
+    numbered = tables |> stateCount(fn: (r) => true, column: "_run") |> map(fn: (r) => ({r with _step: 1}))
+
+    return
+        numbered
+            |> merged(other: numbered |> map(fn: (r) => ({r with _run: r._run + n, _step: 0, _tracked: 0.0 - r._tracked})))
+            |> sort(columns: ["_run", "_step"])
+            |> cumulativeSum(columns: ["_tracked"])
+            |> filter(fn: (r) => r._step == 1 and r._run >= n)
+            |> map(fn: (r) => ({r with _tracked: r._tracked / float(v: n)}))
+}

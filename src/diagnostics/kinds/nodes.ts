@@ -109,13 +109,6 @@ export const standInType = defineDiagnostic(
   }),
 );
 
-export const fillsNamedOnly = fixed(
-  "fill-named-only",
-  "approximate",
-  "Where an input of this join is missing, the task fills the fields that the script names. Kapacitor fills every field.",
-  "Name the fields that you need with `eval` before the join.",
-);
-
 export const durationField = fixed(
   "duration-field",
   "approximate",
@@ -161,7 +154,7 @@ export const sideloadFrozen = defineDiagnostic(
 
 export const sideloadUnread = defineDiagnostic(
   { code: "sideload-unread", verdict: "partial", about: "The source of a `sideload` is not a `file://` folder that can be read where you convert." },
-  (source: string) => ({ message: `The files of ${source} cannot be read here.`, hint: "Convert on Kapacitor's host, or copy them to the same folder." }),
+  (source: string) => ({ message: `The files of ${source} cannot be read here.`, hint: "Copy them here, and name the copy under `sideloads` in tick2flux.config.yaml." }),
 );
 
 export const badCron = defineDiagnostic(

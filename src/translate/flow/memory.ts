@@ -1,10 +1,10 @@
 /** Carries what a node remembers from one run to the next. Within a batch, a node starts afresh and nothing is stored. */
 import { stateOutlivesBucket } from "../../diagnostics/kinds/nodes.ts";
-import { binary, column, exists, fn, int, not, or, pipe, rowFn, str, type Named } from "../../flux/build.ts";
+import { binary, column, exists, fn, ifElse, int, not, or, pipe, rowFn, str, type Named } from "../../flux/build.ts";
 import type { Assignment, Call, Expr } from "../../flux/tree.ts";
 import type { Context } from "../node.ts";
 import { SECOND } from "../plan/timing.ts";
-import { drop, fill, filter, group, lacks, lib, mapWith, merged, set, sort, timeAt, toText, ungroup } from "../steps.ts";
+import { drop, fill, filter, group, lacks, lib, mapWith, merged, sort, timeAt, toText, ungroup } from "../steps.ts";
 import { type Flow, through } from "./flow.ts";
 import { grouped, groupKey, ordered } from "./layout.ts";
 
@@ -63,9 +63,8 @@ export function continued(input: Flow, continuation: Continuation, context: Cont
   const rows = context.task.define(`${context.node.name}Tracked`, pipe(flow.rows, ...among(flow, recalled), ...lives, ...steps));
   const tracked = through(flow, [], { rows, sorted: true, stored: undefined });
 
-  const forgotten = deletions && pipe(deletions, set("_saved", str("")));
-  const history = forgotten ? [merged(forgotten), group(groupKey(flow)), sort(order)] : [];
-  remember(through(tracked, history), state, context, part);
+  const history = deletions ? [merged(deletions), group(groupKey(flow)), sort(order)] : [];
+  remember(through(tracked, history), deletions ? ifElse(exists(column("_deleted")), str(""), state) : state, context, part);
   return through(tracked, [...then, ...filter(lacks("_saved"))], deletions && AFTER_LIVES);
 }
 

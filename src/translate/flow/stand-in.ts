@@ -35,5 +35,5 @@ export function standIn(rows: Expr, field: Entry, constant: Scalar, context: Con
   const other = constant.kind === "int" ? "float" : "int";
   const differs = context.task.define(`${context.node.name}Has${other === "int" ? "Ints" : "Floats"}`, pipe(sample, lib("hasValuesOfType", { type: { type: "string", value: other } })));
   const [theirs, own] = other === "int" ? [asInt, asFloat] : [asFloat, asInt];
-  return { types: NUMBER, apply: (using) => ifElse(differs, using(theirs), using(own)) };
+  return { types: NUMBER, apply: (using) => context.task.define(`${context.node.name}Filled`, ifElse(differs, using(theirs), using(own))) };
 }

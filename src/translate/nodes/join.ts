@@ -2,22 +2,21 @@
  * `a|join(b).as('a', 'b')`: each input's fields become rows under their prefixed names, and a `pivot` puts those of
  * one group and time side by side. The first point of a time pairs with the other inputs' first, and so on.
  */
-import { fillsNamedOnly } from "../../diagnostics/kinds/nodes.ts";
-import { and, column, exists, ifElse, not, or, pipe, str, text, TRUE } from "../../flux/build.ts";
+import { and, column, exists, ifElse, pipe, str, text, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { callOf, type NodeOf } from "../../pipeline/graph.ts";
 import type { Scalar } from "../../pipeline/value.ts";
-import { columnsOf, groupTags, withFields } from "../flow/columns.ts";
+import { columnsOf, groupTags } from "../flow/columns.ts";
 import { type Entry, type Flow, through } from "../flow/flow.ts";
 import { groupKey, keepingHeads, ordered, within } from "../flow/layout.ts";
-import { standIn } from "../flow/stand-in.ts";
 import { measurementOf, viewOf } from "../flow/view.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { groupOnly, needing } from "../plan/needs.ts";
 import { gathered, gatheredDemand, gatheredTiming } from "../plan/rounding.ts";
 import { ticksIn, together } from "../plan/timing.ts";
-import { allNames, filter, keep, lib, mapWith, namesAnd, nullOf, rounded, TIME, timeAt, unionOf } from "../steps.ts";
-import { needsUnder, prefixedColumns } from "./prefixes.ts";
+import { allNames, filter, keep, lib, mapWith, namesAnd, rounded, TIME, timeAt, unionOf } from "../steps.ts";
+import { filled } from "./join-fill.ts";
+import { markOf, needsUnder, prefixedColumns } from "./prefixes.ts";
 import { allSame, mergedGrouping } from "./union.ts";
 
 type Props = NodeOf<"join">["props"];
@@ -25,8 +24,6 @@ type Props = NodeOf<"join">["props"];
 const prefixesOf = ({ as, delimiter }: Props): string[] => as.map((name) => name + delimiter);
 const fillerOf = ({ fill }: Props): Scalar | undefined => (fill?.kind === "int" || fill?.kind === "float" ? fill : undefined);
 const isOuter = (props: Props): boolean => Boolean(fillerOf(props)) || (props.fill?.kind === "string" && props.fill.value === "null");
-/** Holds the measurement of each input that a joined point has. */
-const markOf = (prefix: string): Expr => column(`${prefix}_name`);
 
 /** The columns that partners share, besides their group and their time. */
 function sharedKey(inputs: readonly Flow[], { tolerance }: Props, { timing, range }: Context): string[] {
@@ -58,25 +55,6 @@ function copiedTo(broad: Flow, narrow: Flow, key: readonly string[], { on }: Pro
   const places = pipe(narrow.rows, mapWith({ _match: match(narrow) }), keep(groupKey(narrow, "_match", "_time", ...key)));
   const own = pipe(broad.rows, mapWith({ _match: match(broad) }), keep(allNames(columnsOf(broad.fields), ["_name", "_match"])));
   return { ...narrow, fields: broad.fields, rows: pipe(own, lib("pairedWith", { other: places })) };
-}
-
-/** A missing input gets the number, under the names that the first input present has. */
-function filled(flow: Flow, sides: readonly Flow[], prefixes: readonly string[], filler: Scalar, context: Context): Flow {
-  if (sides.some(({ fields }) => fields.all)) context.report(fillsNamedOnly(filler.span));
-  const names = new Set(sides.flatMap(({ fields }) => [...fields.named.keys()]));
-  return prefixes.flatMap((prefix) => [...names].map((name) => ({ prefix, name }))).reduce((result, { prefix, name }) => {
-    const { references, fields, allFields } = context.needs;
-    const patterns = prefixes.filter((other) => other !== prefix).flatMap((other) => flow.fields.named.get(other + name) ?? []);
-    if (!patterns.length || !(allFields || references.has(prefix + name) || fields.has(prefix + name))) return result;
-    const own = flow.fields.named.get(prefix + name);
-    const target = own?.column ?? prefix + name;
-    const isMissing = and(not(exists(markOf(prefix))), or(...patterns.map((entry) => exists(column(entry.column)))));
-    const rows = context.task.shared(`${context.node.name}Paired`, result.rows);
-    const entry: Entry = own ?? { column: target, types: [filler.kind], optional: true };
-    const { types, apply } = standIn(rows, entry, filler, context);
-    const next = apply((value) => pipe(rows, mapWith([[target, ifElse(isMissing, value, own ? column(target) : nullOf(filler.kind))]])));
-    return withFields({ ...result, rows: next }, [[prefix + name, { types, optional: true, computed: own?.computed }]], context);
-  }, flow);
 }
 
 export const join: NodeTranslator<"join"> = {
@@ -127,7 +105,7 @@ export const join: NodeTranslator<"join"> = {
 
     const base = { ...sides[0]!, grouping, tags: { named: new Map(sides.flatMap((side) => [...side.tags.named])) } };
     const paired: Flow = {
-      rows: pipe(unionOf(values), lib("sideBySide"), ...naming),
+      rows: pipe(unionOf(values), lib("sideBySide")),
       fields: { ...fields, named: new Map([...fields.named].map(([name, entry]) => [name, loosened(entry)])) },
       tags: groupTags(base),
       grouping: { ...grouping, nullKeys: grouping.nullKeys || props.on.length > 0 },
@@ -141,7 +119,7 @@ export const join: NodeTranslator<"join"> = {
       held: inputs.some(({ held }) => held),
     };
     const filler = fillerOf(props);
-    if (filler) return filled(paired, sides, prefixes, filler, context);
-    return isOuter(props) ? paired : through(keepingHeads(paired, context), filter(and(...prefixes.map((prefix) => exists(markOf(prefix))))));
+    const complete = filter(isOuter(props) ? TRUE : and(...prefixes.map((prefix) => exists(markOf(prefix)))));
+    return through(filler ? filled(paired, { sides, prefixes, values, filler }, context) : keepingHeads(paired, context), [...complete, ...naming]);
   },
 };

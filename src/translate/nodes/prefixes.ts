@@ -1,5 +1,5 @@
 /** `join` and `combine` put a prefix before the names of each input. */
-import { binary, call, fn, id, imported, str } from "../../flux/build.ts";
+import { binary, call, column, fn, id, imported, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Columns, Entry } from "../flow/flow.ts";
 import type { Context } from "../node.ts";
@@ -31,3 +31,6 @@ export function prefixedColumns(sides: readonly Columns[], prefixes: readonly st
   const all: Expr | undefined = sides.some((side) => side.all) ? mergedNames([...lists, more], hint, context) : undefined;
   return { named: new Map(entries), all };
 }
+
+/** Holds the measurement of an input, in the joined points that have it. */
+export const markOf = (prefix: string): Expr => column(`${prefix}_name`);

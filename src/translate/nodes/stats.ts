@@ -4,7 +4,7 @@
  */
 import { Refusal } from "../../diagnostics/diagnostic.ts";
 import { deletionIgnored, mixedSchedules } from "../../diagnostics/kinds/nodes.ts";
-import { array, bool, column, duration, exists, pipe, rowFn, str } from "../../flux/build.ts";
+import { array, bool, column, exists, pipe, rowFn, str } from "../../flux/build.ts";
 import type { PipelineNode } from "../../pipeline/graph.ts";
 import { groupTags, withFields } from "../flow/columns.ts";
 import { FLOAT, type Flow, INT, NO_COLUMNS } from "../flow/flow.ts";
@@ -41,11 +41,11 @@ export function counting(input: Flow, measure: "total" | "rate", context: Contex
   const state = stateNode(context);
   const totals = task.define(
     `${node.name}Totals`,
-    pipe(flow.rows, ...arriving, lib(count === 1n ? "countedAtOnce" : "countedEach"), lib("totalsAt", { node: state, ticks, every: duration(every), isGrouped: bool(isGrouped) })),
+    pipe(flow.rows, ...arriving, lib(count === 1n ? "countedAtOnce" : "countedEach"), lib("totalsAt", { node: state, ticks, isGrouped: bool(isGrouped) })),
   );
   const tracked = { ...flow, rows: totals, clock: TIME };
   const remembered = lib("remember", { node: state, state: rowFn(toText(column("_tracked"))) });
-  task.save(`${node.name}State`, pipe(totals, ...filter(lacks("_nobody")), ...untilNextRun(tracked, context, exists(column("_saved"))), remembered));
+  task.save(`${node.name}State`, pipe(totals, ...untilNextRun(tracked, context, exists(column("_saved"))), remembered));
 
   const result: Flow = {
     rows: pipe(totals, ...(measure === "rate" ? [lib("growthOfTotals")] : [...filter(lacks("_saved")), duplicate("_tracked", "emitted")])),

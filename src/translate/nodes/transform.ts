@@ -9,7 +9,7 @@ import { carried, withoutCarried } from "../flow/memory.ts";
 import { withValues } from "../flow/values.ts";
 import type { NodeTranslator } from "../node.ts";
 import { groupOnly, needing, usingField } from "../plan/needs.ts";
-import { differences, drop, duplicate, filter, lib, mapWith, numbered, rename, TIME, toFloat, toInt } from "../steps.ts";
+import { differences, duplicate, filter, lib, mapWith, TIME, toFloat, toInt } from "../steps.ts";
 
 type Kind = "cumulativeSum" | "difference" | "elapsed" | "movingAverage";
 
@@ -27,8 +27,7 @@ function recipeOf(node: NodeOf<Kind>, distinctTimes: boolean): { count: bigint; 
       return { count: 1n, then: [...changes, mapWith({ _tracked: binary(TRACKED, "/", toInt(duration(node.props.unit))) })] };
     case "movingAverage": {
       const n = int(node.props.window);
-      const average = [numbered("_run"), duplicate("_tracked", "_value"), call("movingAverage", { n }), drop("_tracked"), rename("_value", "_tracked")];
-      return { count: node.props.window - 1n, then: [...average, ...filter(binary(column("_run"), ">=", n))] };
+      return { count: node.props.window - 1n, then: [lib("movingMean", { n })] };
     }
   }
 }

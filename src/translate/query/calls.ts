@@ -6,7 +6,7 @@ import type { Call, Expr } from "../../flux/tree.ts";
 import type { Fill, QueryExpression } from "../../parse/influxql/tree.ts";
 import type { Context } from "../node.ts";
 import { SECOND } from "../plan/timing.ts";
-import { drop, fill, fillDown, filter, isNumber, later, lib, mapWith, numbered, opaque, sort, TIME } from "../steps.ts";
+import { drop, duplicate, fill, fillDown, filter, isNumber, later, lib, mapWith, opaque, sort, TIME, toFloat } from "../steps.ts";
 import { type Name, type Pattern, type QueryCall, SELECTORS, TRANSFORMS } from "./shape.ts";
 import { selects, type Source } from "./source.ts";
 
@@ -58,7 +58,7 @@ function transforming({ name, args: [, second] }: QueryCall, { intervals }: Run)
   if (name === "elapsed") return [lib("elapsedValues", { unit: unit(1n) })];
   if (name === "cumulative_sum") return [call("toFloat"), call("cumulativeSum")];
   const n = int(constantOf(second));
-  if (name === "moving_average") return [call("toFloat"), numbered("_run"), call("movingAverage", { n }), ...filter(binary(column("_run"), ">=", n))];
+  if (name === "moving_average") return [mapWith({ _tracked: toFloat(VALUE) }), lib("movingMean", { n }), duplicate("_tracked", "_value")];
   const change = name.endsWith("difference") ? call("difference") : call("derivative", { unit: unit(intervals?.every ?? SECOND) });
   return [call("unique", { column: str("_time") }), call("toFloat"), change, ...rising];
 }

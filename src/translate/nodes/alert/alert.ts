@@ -53,13 +53,13 @@ function tell(events: Flow, node: Alert, view: EventView, context: Context): voi
   const { task, script, stateKey } = context;
   const heard = { ...events, rows: uninhibited(events, node, view.point, context) };
   const ranked = handlerReads(node, context).previousLevel ? withPreviousLevels(heard, node, context) : heard.rows;
-  const rows = task.define(`${node.name}Events`, pipe(ranked, mapWith({ _time: view.time === TIME ? undefined : view.time, _measurement: measurementOf(events) }), lib("inOneTable", { order: strings(events.order) })));
+  const rows = task.define(`${node.name}Events`, pipe(ranked, mapWith({ _time: view.time === TIME ? undefined : view.time, _measurement: measurementOf(events), _duration: view.duration }), lib("inOneTable", { order: strings(events.order) })));
   const checkId = str(`${script.key}/${stateKey}`);
   const check = task.define(`${node.name}Check`, helper("defineCheck", { id: checkId, name: str(script.id), type: str(node.deadman ? "deadman" : "threshold") }));
   const topic = callOf(node, "topic")?.args[0];
   const tags = events.grouping.all ?? strings(events.grouping.names.filter((name) => !["id", "details"].includes(name)));
   task.save(`${node.name}Statuses`, pipe(rows, lib("writeStatuses", { check, tags, topic: topic && node.props.topic ? task.argument(topic) : undefined })));
-  task.outbox.alert(node, rows, view, checkId);
+  task.outbox.alert(node, rows, { ...view, duration: column("_duration") }, checkId);
 }
 
 export const alert: NodeTranslator<"alert"> = {
