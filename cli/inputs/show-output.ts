@@ -6,7 +6,7 @@ import { type Definition, plainDefinition } from "./definition.ts";
 const OPENING = /^(?:.*\n){0,3}?ID: .+\n(?:.*\n){0,30}?TICKscript:[ \t]*\n/;
 // Kapacitor pads a name to 30 columns and a type to 10, and leaves no space after a longer name.
 const VAR_ROW =
-  /^([\p{L}\p{N}_]+?) *(bool|int|float|string|regex|duration|lambda|list|star)(?: {2,}|$)(.*)$/su;
+  /^([\p{L}\p{N}_]+) *(bool|int|float|string|regex|duration|lambda|list|star)(?: {2,}|$)(.*)$/su;
 const NANOSECONDS_IN: Record<string, number> = { ns: 1, µs: 1e3, ms: 1e6, s: 1e9, m: 60e9, h: 3600e9 };
 
 export const isShowOutput = (text: string): boolean => OPENING.test(text);

@@ -17,13 +17,12 @@ export interface TaskContext {
   readonly redact: ((text: string) => string) | undefined;
 }
 
-/** A script's comments are carried over, and people leave old tokens in comments. */
-function withRedactedComments<Tree>(tree: Tree, redact: (text: string) => string): Tree {
-  if (Array.isArray(tree)) return tree.map((item) => withRedactedComments(item, redact)) as Tree;
+function withEditedComments<Tree>(tree: Tree, edit: (text: string) => string[]): Tree {
+  if (Array.isArray(tree)) return tree.map((item) => withEditedComments(item, edit)) as Tree;
   if (typeof tree !== "object" || tree === null) return tree;
   const entries = Object.entries(tree).map(([key, value]) => [
     key,
-    key === "comments" ? (value as string[] | undefined)?.map(redact) : withRedactedComments(value, redact),
+    key === "comments" ? (value as string[] | undefined)?.flatMap(edit) : withEditedComments(value, edit),
   ]);
   return Object.fromEntries(entries) as Tree;
 }
@@ -56,8 +55,11 @@ export function writeTask(task: TranslatedTask, context: TaskContext): Converted
     state: keepsState ? estate.settings.stateBucket : undefined,
     ...needs,
   };
-  const file = redact ? withRedactedComments(task.file, redact) : task.file;
-  const opening = file.header.length > 0 ? ["", ...file.header.map(redact ?? String)] : [];
+  // A script's comments are carried over, except those that speak to the converter. People leave old tokens in them.
+  const edit = (text: string): string[] => (/^\s*tick2flux:/.test(text) ? [] : [redact?.(text) ?? text]);
+  const file = redact || source.text.includes("tick2flux:") ? withEditedComments(task.file, edit) : task.file;
+  const remarks = file.header.flatMap(edit);
+  const opening = remarks.length > 0 ? ["", ...remarks] : [];
   const flux = seal(emitFile({ ...file, header: [...headerLines(header, caveatsOf(findings)), ...opening] }));
   return { path: taskPath(source.path, suffix), flux, schedule, keepsState, ...needs };
 }

@@ -34,7 +34,7 @@ export function emitFile(file: FluxFile): string {
     printStatements(early, context),
     definitions.length ? banner("Helpers that do as Kapacitor does") : "",
     ...definitions.map(({ text }) => text),
-    supplied.length ? banner("Functions from your configuration") : "",
+    supplied.length ? banner("Your own Flux") : "",
     ...supplied.map(({ text }) => text),
     copied.length ? banner("The pipeline") : "",
     printStatements(late, context),

@@ -42,3 +42,14 @@ areaUnder = (tables=<-, unit) =>
                 return {_value: accumulator._value + 0.5 * (float(v: r._value) + accumulator._base) * width, _at: int(v: r._time), _base: float(v: r._value)}
             },
         )
+
+// The result of a queryFlux, with none of Flux's own columns but _time.
+asBatches = (tables=<-) =>
+    tables
+        |> debug.opaque()
+        |> drop(columns: ["_start", "_stop"])
+        |> fill(column: "_time", value: now())
+        |> map(fn: (r) => ({r with _name: orEmpty(v: r._measurement)}))
+        |> experimental.group(columns: ["_name"], mode: "extend")
+        |> drop(columns: ["_measurement"])
+        |> rename(fn: (column) => if column == "_field" then "field" else if column == "_value" then "_value (field)" else column)

@@ -79,15 +79,27 @@ asMemory = (v) => string(v: json.encode(v: v))
 
 tabbedPart = (memory, index) => if memory == "" then "" else strings.split(v: memory, t: "\t")[index]
 
-// The mean of _tracked over each row and the n - 1 before it. Flux's movingAverage rounds to single precision.
-movingMean = (tables=<-, n) => {
-    numbered = tables |> stateCount(fn: (r) => true, column: "_run") |> map(fn: (r) => ({r with _step: 1}))
+// _sum is that of _tracked over each row and the n - 1 before it. It runs on from the last row that has one, as
+// Kapacitor's does, so that the two round alike.
+movingSum = (tables=<-, n) => {
+    numbered =
+        tables
+            |> stateCount(fn: (r) => true, column: "_run")
+            |> stateCount(fn: (r) => not exists r._sum, column: "_fresh")
+            |> fill(column: "_sum", usePrevious: true)
+    earlier = numbered |> filter(fn: (r) => r._fresh == 1 and exists r._sum) |> map(fn: (r) => ({r with _step: 0, _change: r._sum}))
+    leaving = numbered |> map(fn: (r) => ({r with _run: r._run + int(v: n), _step: 1, _change: 0.0 - r._tracked}))
 
     return
         numbered
-            |> merged(other: numbered |> map(fn: (r) => ({r with _run: r._run + n, _step: 0, _tracked: 0.0 - r._tracked})))
+            |> map(fn: (r) => ({r with _step: 2, _change: if r._fresh > 0 then r._tracked else 0.0}))
+            |> merged(other: earlier)
+            |> merged(other: leaving)
             |> sort(columns: ["_run", "_step"])
-            |> cumulativeSum(columns: ["_tracked"])
-            |> filter(fn: (r) => r._step == 1 and r._run >= n)
-            |> map(fn: (r) => ({r with _tracked: r._tracked / float(v: n)}))
+            |> cumulativeSum(columns: ["_change"])
+            |> filter(fn: (r) => r._step == 2)
+            |> map(fn: (r) => ({r with _sum: if r._fresh > 0 then r._change else r._sum}))
 }
+
+// Follows movingSum.
+movingMean = (tables=<-, n) => tables |> filter(fn: (r) => r._run >= int(v: n)) |> map(fn: (r) => ({r with _tracked: r._sum / float(v: n)}))

@@ -60,7 +60,7 @@ test("init writes a configuration that holds, even with every suggestion switche
   }
   expect(await runIn(folder, "init")).toMatchObject({ status: 2, stderr: expect.stringContaining("exists already") });
   writeFileSync(join(folder, CONFIG), written.replace(/^# /gm, ""));
-  expect((await runIn(folder, "convert", "tick")).stderr).toContain("Wrote 2 tasks to tasks.");
+  expect((await runIn(folder, "convert", "tick")).stderr).toContain("Wrote 3 tasks to tasks.");
 });
 
 test.each(COMMANDS.map(({ usage }) => usage.split(" ")[0]))("%s --help has examples", async (name) => {

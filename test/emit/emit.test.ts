@@ -138,7 +138,7 @@ describe("the library", () => {
     const text = emit({
       settings: [b.assign("a", b.library("htmlEscaped")), b.assign("c", b.id("a")), b.assign("d", b.int(1))],
     });
-    expect(text.match(/^\w+(?= =)/gm)).toEqual(["d", "htmlEscaped", "a", "c"]);
+    expect(text.match(/^\w+(?= =)/gm)).toEqual(["d", "goHtml", "htmlEscaped", "a", "c"]);
     expect(await typeErrors(text)).toEqual([]);
   });
 

@@ -166,3 +166,10 @@ export const badSelect = defineDiagnostic(
   { code: "query-refused", verdict: "failed", about: "InfluxDB refuses this query each time that Kapacitor sends it, so the script does nothing." },
   (cause: string) => ({ message: `InfluxDB refuses this query: ${cause}.` }),
 );
+
+export const fieldTagRenamed = fixed(
+  "flux-field-tag",
+  "approximate",
+  "Kapacitor makes a tag `_field` of this query's `_field` column. InfluxDB reserves that name, so in the task's groups and points the tag is `field`.",
+  "End the query with a `pivot`.",
+);

@@ -53,6 +53,7 @@ function paging({ descending, limit, offset }: Query["props"]["query"]): Call[] 
 }
 
 export const query: NodeTranslator<"query"> = {
+  coverage: { verdict: "exact", remark: "For InfluxQL, see below." },
   consumes: ["query", "period", "every", "align", "cron", "offset", "cluster", "alignGroup", "groupBy", "groupByMeasurement", "fill"],
   timing(node, _inputs, surroundings) {
     const timing = scheduleOf(node, surroundings);

@@ -9,7 +9,7 @@ import { carried, withoutCarried } from "../flow/memory.ts";
 import { withValues } from "../flow/values.ts";
 import type { NodeTranslator } from "../node.ts";
 import { groupOnly, needing, usingField } from "../plan/needs.ts";
-import { differences, duplicate, filter, lib, mapWith, TIME, toFloat, toInt } from "../steps.ts";
+import { differences, drop, duplicate, filter, lib, mapWith, TIME, toFloat, toInt } from "../steps.ts";
 
 type Kind = "cumulativeSum" | "difference" | "elapsed" | "movingAverage";
 
@@ -27,7 +27,7 @@ function recipeOf(node: NodeOf<Kind>, distinctTimes: boolean): { count: bigint; 
       return { count: 1n, then: [...changes, mapWith({ _tracked: binary(TRACKED, "/", toInt(duration(node.props.unit))) })] };
     case "movingAverage": {
       const n = int(node.props.window);
-      return { count: node.props.window - 1n, then: [lib("movingMean", { n })] };
+      return { count: node.props.window, steps: [lib("movingSum", { n })], then: [lib("movingMean", { n })] };
     }
   }
 }
@@ -40,7 +40,7 @@ export const transform: NodeTranslator<Kind> = {
     const { flow, entry, value } = withValues(keepingHeads(input, context), props.field, kind !== "elapsed");
     const start = kind === "elapsed" ? mapWith({ _tracked: toInt(TIME) }) : kind === "movingAverage" ? mapWith({ _tracked: toFloat(value) }) : duplicate(entry.column, "_tracked");
     const { count, steps, then = [] } = recipeOf(node, Boolean(flow.distinctTimes));
-    const tracked = carried(through(flow, [start]), { count, columns: strings(["_tracked"]), steps }, context);
+    const tracked = carried(through(flow, [...(kind === "movingAverage" ? [drop("_sum")] : []), start]), { count, columns: strings(["_tracked", "_sum"]), steps }, context);
     const result = { ...withoutCarried(through(tracked, then)), fields: NO_COLUMNS, tags: groupTags(flow), origins: undefined };
     const types = kind === "elapsed" ? INT : kind === "movingAverage" ? FLOAT : entry.types;
     return withFields(through(result, [duplicate("_tracked", fieldColumn(result, props.as))]), [[props.as, { types }]], context);

@@ -58,7 +58,7 @@ function transforming({ name, args: [, second] }: QueryCall, { intervals }: Run)
   if (name === "elapsed") return [lib("elapsedValues", { unit: unit(1n) })];
   if (name === "cumulative_sum") return [call("toFloat"), call("cumulativeSum")];
   const n = int(constantOf(second));
-  if (name === "moving_average") return [mapWith({ _tracked: toFloat(VALUE) }), lib("movingMean", { n }), duplicate("_tracked", "_value")];
+  if (name === "moving_average") return [mapWith({ _tracked: toFloat(VALUE) }), drop("_sum"), lib("movingSum", { n }), lib("movingMean", { n }), duplicate("_tracked", "_value")];
   const change = name.endsWith("difference") ? call("difference") : call("derivative", { unit: unit(intervals?.every ?? SECOND) });
   return [call("unique", { column: str("_time") }), call("toFloat"), change, ...rising];
 }

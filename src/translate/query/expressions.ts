@@ -1,7 +1,7 @@
 /** InfluxQL's arithmetic and conditions. All arithmetic is on floats, since that is what Kapacitor receives. */
 import { Refusal } from "../../diagnostics/diagnostic.ts";
 import { notConverted } from "../../diagnostics/kinds/nodes.ts";
-import { and, binary, bool, call, column, exists, FALSE, float, ifElse, imported, not, or, regex, str, TRUE } from "../../flux/build.ts";
+import { and, binary, bool, call, column, exists, FALSE, float, imported, not, or, regex, str, TRUE } from "../../flux/build.ts";
 import type { BinaryOperator, Expr } from "../../flux/tree.ts";
 import type { QueryExpression } from "../../parse/influxql/tree.ts";
 import { compileRegex } from "../../parse/regex.ts";

@@ -93,6 +93,7 @@ export function shapeOf({ query, fill: given, groupBy }: PropsOf<"query">): Shap
   const shape = { columns, patterns, calls, fill, names: leaves.filter((leaf) => leaf.kind === "name") };
   const fault = faultOf(shape, Boolean(groupBy.time));
   if (fault) throw new Refusal(badSelect(query.span, fault));
+  if (query.into) throw new Refusal(notConverted(query.span, "`INTO`", "Write the points with `influxDBOut`."));
   if (query.seriesLimit || query.seriesOffset) throw new Refusal(notConverted(query.span, "`SLIMIT` or `SOFFSET`"));
   if (query.timeZone && groupBy.time) throw new Refusal(notConverted(query.span, "Grouping by time with `tz()`"));
   return shape;

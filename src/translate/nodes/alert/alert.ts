@@ -63,6 +63,7 @@ function tell(events: Flow, node: Alert, view: EventView, context: Context): voi
 }
 
 export const alert: NodeTranslator<"alert"> = {
+  coverage: { verdict: "exact", remark: "For its handlers, see below." },
   consumes: [
     "id", "message", "details", "info", "warn", "crit", "infoReset", "warnReset", "critReset", "all", "noRecoveries", "stateChangesOnly",
     "flapping", "history", "topic", "category", "inhibit", "levelTag", "levelField", "idTag", "idField", "messageField", "durationField",

@@ -47,10 +47,12 @@ function ranking(input: Flow, props: AlertProps, context: Context): Ranked {
     return translateCondition(lambda, ready.scope);
   }
   const tests: [Expr, Expr][] = [];
+  let isReached = TRUE;
   for (const { name, rank, reach } of levelsOf(props)) {
     // Kapacitor stops at the first level that holds.
-    const when = and(...tests.map(([holds]) => not(ifElse(holds, TRUE, not(TRUE)))));
-    tests.push([condition(reach, name, when).holds, rank]);
+    const { valid, holds } = condition(reach, name, isReached);
+    isReached = and(isReached, not(and(valid, holds)));
+    tests.push([holds, rank]);
   }
   const holds = levelsOf(props).flatMap(({ name, rank, reset }) => (reset ? { level: rank, stays: condition(reset, `${name}Reset`).fails } : []));
   return { flow, holds, rank: tests.reduceRight((lower, [test, rank]) => ifElse(test, rank, lower), OK) };

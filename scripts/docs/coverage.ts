@@ -1,0 +1,63 @@
+import { HANDLERS } from "../../src/pipeline/table/handlers.ts";
+import { NODES, type NodeSpec } from "../../src/pipeline/table/nodes.ts";
+import { lambdaFunctions } from "../../src/translate/lambdas/index.ts";
+import type { Coverage } from "../../src/translate/node.ts";
+import { TRANSLATORS } from "../../src/translate/nodes/index.ts";
+import { AGGREGATES, MATH, SELECTORS, TRANSFORMS } from "../../src/translate/query/shape.ts";
+import { FUNCTIONS } from "../../src/translate/templates/functions.ts";
+import { DURATION_METHODS, OTHER_TIME_METHODS, TIME_METHODS } from "../../src/translate/templates/methods.ts";
+
+const code = (names: Iterable<string>): string => [...names].map((name) => `\`${name}\``).join(", ");
+const table = (heading: string[], rows: string[][]): string => [heading, heading.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+
+function nodeRows(): string[][] {
+  const translators: Record<string, { coverage?: Coverage; consumes: readonly string[] }> = TRANSLATORS;
+  const specs = Object.entries<NodeSpec>(NODES).filter(([kind]) => kind !== "noop");
+  return specs.sort(([a], [b]) => (a < b ? -1 : 1)).map(([kind, { properties }]) => {
+    const { coverage, consumes } = translators[kind]!;
+    const unconverted = Object.keys(properties).filter((name) => !consumes.includes(name));
+    const remark = coverage?.verdict !== "partial" && unconverted.length ? `Partial with ${code(unconverted)}.` : "";
+    return [code([kind]), coverage?.verdict ?? "exact", code(Object.keys(properties)), `${coverage?.remark ?? ""} ${remark}`.trim()];
+  });
+}
+
+export function coveragePage(): string {
+  const functions = lambdaFunctions();
+  const sections = [
+    "# Coverage",
+    "<!-- Generated from the translator's tables by `npm run docs`. -->",
+    "Each verdict is the best that the construct can have. [differences.md](differences.md) lists the combinations that lower it.",
+    "## Nodes",
+    "A `deadman` is a `stats`, a `derivative` and an `alert`. Every node also takes `quiet`.",
+    table(["Node", "Verdict", "Properties", "Remark"], nodeRows()),
+    "## Handlers",
+    `[handlers.md](handlers.md) says what each of these needs: ${code(Object.keys(HANDLERS))}.`,
+    "## Lambdas",
+    `Every operator is exact, with Kapacitor's typing, and so are these functions: ${code(functions.flatMap(({ name, difference }) => (difference ? [] : name)))}.`,
+    table(["Function", "Verdict", "Remark"], functions.flatMap(({ name, verdict, difference }) => (difference ? [[code([name]), verdict, difference]] : []))),
+    "## InfluxQL",
+    table(
+      ["Part", "Verdict"],
+      [
+        [code([...AGGREGATES.filter((name) => !name.startsWith("holt")), ...SELECTORS, ...TRANSFORMS, ...MATH]), "exact"],
+        ["Arithmetic, aliases, wildcards, regular expressions, several measurements, every `fill`, `WHERE`, `ORDER BY`, `LIMIT`, `OFFSET`", "exact"],
+        [code(AGGREGATES.filter((name) => name.startsWith("holt"))), "approximate"],
+        ["`sample`, the technical-analysis functions, bitwise operators, `SLIMIT`, `SOFFSET`, `INTO`, absolute times in `WHERE`", "partial"],
+        ["`integral` or `tz()` with `time()` groups; a transformation with `ORDER BY time DESC`", "partial"],
+      ],
+    ),
+    "## Templates",
+    table(
+      ["Part", "Verdict"],
+      [
+        ["`if`, `else`, `range`, `with`, `break`, `continue`, `define`, `template`, `block`, variables, pipelines, trimming", "exact"],
+        [code(["and", "or", ...Object.keys(FUNCTIONS)]), "exact"],
+        [`Methods of a time: ${code(Object.keys(TIME_METHODS))}`, "exact"],
+        [`Methods of a duration: ${code(Object.keys(DURATION_METHODS))}`, "exact"],
+        ["`.ServerInfo`", "approximate"],
+        [`Other methods of a time: ${code(OTHER_TIME_METHODS)}`, "approximate"],
+      ],
+    ),
+  ];
+  return `${sections.join("\n\n")}\n`;
+}
