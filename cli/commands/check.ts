@@ -16,6 +16,7 @@ export default defineCommand({
         out: { ...OUT_FLAG, alias: "o" },
         format: formatFlag(["text", "json", "junit", "sarif", "github"] as const),
         "fail-on": FAIL_ON_FLAG,
+        verify: { type: "boolean", describe: "Also replay each script against its tasks, and run the test files" },
       })
       .example("$0 check tick --out flux", "Fail if the tasks are stale, or a script does not convert")
       .example(
@@ -30,7 +31,8 @@ export default defineCommand({
     const outcomes = await convertAll(migration);
     const plan = planOutput(out, migration, outcomes);
     const files = complaintsAbout(out, plan);
-    const annotations = [...annotateScripts(migration, outcomes), ...files.map(annotateFile)];
+    const replay = args.verify ? await (await import("../verify/alongside.ts")).verifyAlongside(args.paths, migration, outcomes, true) : undefined;
+    const annotations = [...annotateScripts(migration, outcomes), ...files.map(annotateFile), ...(replay?.failures ?? [])];
     const hasFindings = annotations.some(({ fails }) => fails);
     const passed = !hasFindings && migration.problems.length === 0;
 
@@ -39,7 +41,7 @@ export default defineCommand({
     tellComplaints(files);
     switch (migration.config.format) {
       case "json":
-        printJson({ ...jsonReport(migration, outcomes), files, passed });
+        printJson({ ...jsonReport(migration, outcomes, replay?.verifications), files, passed });
         break;
       case "junit":
         print(

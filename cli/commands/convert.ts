@@ -1,3 +1,4 @@
+import type { Verification } from "../../src/verify/verification.ts";
 import { defineCommand } from "../command.ts";
 import { FAIL_ON_FLAG, formatFlag, OUT_FLAG, withConversionFlags } from "../config/flags.ts";
 import { jsonReport, reportFailure, requirements } from "../formats/json.ts";
@@ -23,9 +24,9 @@ function printTasks(outcomes: readonly Outcome[]): void {
   process.stdout.write(tasks.map(({ path, flux }) => title(path) + flux).join("\n"));
 }
 
-function printReport(migration: Migration, outcomes: readonly Outcome[], applied: Applied | undefined): void {
+function printReport(migration: Migration, outcomes: readonly Outcome[], applied: Applied | undefined, verifications?: readonly Verification[]): void {
   const { out } = migration.config;
-  const report = jsonReport(migration, outcomes);
+  const report = jsonReport(migration, outcomes, verifications);
   if (!applied || out === undefined) {
     const tasks = outcomes.flatMap((outcome) => outcome.tasks);
     return printJson({ ...report, flux: Object.fromEntries(tasks.map(({ path, flux }) => [path, flux])) });
@@ -99,6 +100,7 @@ export default defineCommand({
         out: { ...OUT_FLAG, alias: "o", defaultDescription: "print them" },
         format: formatFlag(["text", "json"] as const),
         "fail-on": FAIL_ON_FLAG,
+        verify: { type: "boolean", describe: "Also replay each script against its tasks" },
         force: { type: "boolean", describe: "Overwrite generated tasks that were edited by hand" },
         prune: {
           type: "boolean",
@@ -118,9 +120,10 @@ export default defineCommand({
     const applied =
       out === undefined ? undefined : applyPlan(out, planOutput(out, migration, outcomes), permissions);
 
-    if (format === "json") printReport(migration, outcomes, applied);
-    else if (!applied) printTasks(outcomes);
     tellFindings(outcomes);
+    const replay = args.verify ? await (await import("../verify/alongside.ts")).verifyAlongside(args.paths, migration, outcomes, false) : undefined;
+    if (format === "json") printReport(migration, outcomes, applied, replay?.verifications);
+    else if (!applied) printTasks(outcomes);
     tellVerdicts(migration, outcomes);
     if (out !== undefined && applied) tellWrites(out, outcomes, applied);
     tellRequirements(requirements(migration, outcomes));
@@ -128,6 +131,6 @@ export default defineCommand({
     if (problems.length === 0) tellSteps(nextSteps(args.paths, migration, outcomes));
 
     const isBlocked = applied?.spared.some(({ state }) => state !== "orphaned") ?? false;
-    return conclude(problems, isBlocked || tooLow(migration, outcomes).length > 0);
+    return conclude(problems, isBlocked || Boolean(replay?.failures.length) || tooLow(migration, outcomes).length > 0);
   },
 });

@@ -2,6 +2,7 @@ import { type Requirements, requirementsOf } from "../../src/convert/report.ts";
 import type { Finding } from "../../src/convert/conversion.ts";
 import type { Verdict } from "../../src/diagnostics/diagnostic.ts";
 import { DEFAULT_SETTINGS } from "../../src/estate/settings.ts";
+import type { Verification } from "../../src/verify/verification.ts";
 import { CommandError } from "../errors.ts";
 import type { Migration, Outcome } from "../migration.ts";
 import { printJson } from "../terminal/output.ts";
@@ -47,9 +48,9 @@ export const requirements = ({ estate }: Migration, outcomes: readonly Outcome[]
     estate.settings.stateBucket,
   );
 
-export function jsonReport(migration: Migration, outcomes: readonly Outcome[]): JsonReport {
+export function jsonReport(migration: Migration, outcomes: readonly Outcome[], verifications: readonly Verification[] = []): JsonReport {
   const errors = migration.problems.map(({ message }) => message);
-  return { scripts: outcomes.map(scriptEntry), requires: requirements(migration, outcomes), errors };
+  return { scripts: outcomes.map((outcome, index) => ({ ...scriptEntry(outcome), ...verifications[index] })), requires: requirements(migration, outcomes), errors };
 }
 
 /** Whoever asks for JSON gets a report even from a run that could not start. Throws the error again. */

@@ -4,6 +4,7 @@ export type Job<Shared, Item, Result> = (shared: Shared) => (item: Item) => Resu
 /** The work that threads can be asked to do. Each is the default export of its file. */
 export const JOBS = {
   convert: () => import("./convert-job.ts"),
+  verify: () => import("./verify-job.ts"),
 } satisfies Record<string, () => Promise<{ default: Job<never, never, unknown> }>>;
 
 export type JobName = keyof typeof JOBS;

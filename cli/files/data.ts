@@ -1,0 +1,13 @@
+import { LineProtocolError, type Point, readLineProtocol } from "../../src/runtime/index.ts";
+import { CommandError } from "../errors.ts";
+import { MEBIBYTE, readTextFile } from "./read.ts";
+
+/** `bucket` is for the lines before any `# CONTEXT-DATABASE:`. */
+export function readDataFile(path: string, bucket: string | undefined): Point[] {
+  try {
+    return readLineProtocol(readTextFile(path, 256 * MEBIBYTE), { bucket });
+  } catch (error) {
+    if (error instanceof LineProtocolError) throw new CommandError(`${path}:${error.line}:${error.column}: ${error.message}`);
+    throw error;
+  }
+}

@@ -1,0 +1,92 @@
+/** Makes up points: series that sit below, on and above each threshold in turn, fall silent, and sometimes lack a field. */
+import type { PlainPoint, PlainValue } from "../../model/index.ts";
+import type { ColumnWish, SourceWish, Wishes } from "./wishes.ts";
+
+export interface Recipe {
+  readonly seed: number;
+  readonly integers: boolean;
+  /** Whether some points lack a field. */
+  readonly sparse: boolean;
+  readonly start: bigint;
+  /** The time between a series' points, how many it has, and for how many it stays near one value. */
+  readonly step: bigint;
+  readonly count: number;
+  readonly dwell: number;
+  /** Whether all series have their points at the same times. */
+  readonly inStep: boolean;
+}
+
+type Random = () => number;
+type Signal = (index: number) => PlainValue;
+
+/** A linear congruential generator: enough for this, and the same everywhere. */
+function randomFrom(seed: number): Random {
+  let state = Math.imul(seed + 1, 0x9e3779b1) >>> 0;
+  return () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32;
+}
+
+const shuffled = <T>(items: readonly T[], random: Random): T[] =>
+  items.map((item) => ({ item, place: random() })).sort((a, b) => a.place - b.place).map(({ item }) => item);
+
+function levelsOf({ thresholds }: ColumnWish): number[] {
+  const limits = [...thresholds].sort((a, b) => a - b);
+  if (!limits.length) return [0, 1, 20, 97, 5000];
+  const margin = (limit: number): number => Math.max(Math.abs(limit) / 20, Number.isInteger(limit) ? 1 : 0);
+  const [lowest, highest] = [limits[0]!, limits.at(-1)!];
+  const around = limits.flatMap((limit) => [limit - margin(limit), limit, limit + margin(limit)]);
+  return [...new Set([...around, lowest - Math.abs(lowest) / 2 - 1, highest + Math.abs(highest) * 4 + 10])];
+}
+
+function signalOf(column: ColumnWish, { integers, dwell, step }: Recipe, random: Random): Signal {
+  const texts = column.thresholds.size ? [] : [...column.wanted, ...column.unwanted];
+  const isSteady = column.steady !== undefined && !column.thresholds.size && !column.isCounter;
+  const pool: (number | string | boolean)[] = column.isBool ? [true, false] : texts.length ? [...texts, "other"] : isSteady ? [column.steady!] : levelsOf(column);
+  let [queue, until, total] = [pool.slice(0, 0), 0, 0];
+  return (index) => {
+    if (index >= until) {
+      queue = queue.length > 1 ? queue.slice(1) : shuffled(pool, random);
+      until = index + Math.ceil(dwell * (0.6 + random()));
+    }
+    const level = queue[0]!;
+    if (typeof level !== "number") return level;
+    const near = column.thresholds.has(level) || isSteady ? level : Number((level * (0.99 + random() / 50)).toPrecision(6));
+    // A counter is reset now and then.
+    total = column.isCounter && random() > 0.02 ? total + (Math.abs(near) * Number(step)) / 1e9 : near;
+    return integers ? BigInt(Math.round(Math.max(-9e15, Math.min(total, 9e15)))) : total;
+  };
+}
+
+const isTag = (column: ColumnWish): boolean => !column.isField && !column.thresholds.size && !column.isBool && (column.isTag || column.isFilter);
+
+/** Three that pass every filter, of which two share all the tags that the script names, and one that fails each filter. */
+function seriesOf({ columns }: SourceWish): Record<string, string>[] {
+  const tags = [...columns].filter(([, column]) => isTag(column));
+  const passing = (index: number): Record<string, string> =>
+    Object.fromEntries(tags.map(([name, { wanted }]) => [name, wanted[index % wanted.length] ?? `${name}${index}`]));
+  const failing = tags.flatMap(([name, { wanted, unwanted }]) => (wanted.length + unwanted.length ? { ...passing(2), [name]: unwanted[0] ?? "other" } : []));
+  return [passing(0), passing(1), passing(1), ...failing.slice(0, 3)].map((own, index) =>
+    Object.fromEntries(Object.entries({ ...own, source: own.source ?? `s${index}` }).filter(([name, value]) => value && !(name === "source" && columns.get(name)?.isField))),
+  );
+}
+
+export function generate({ sources }: Wishes, recipe: Recipe): PlainPoint[] {
+  const { seed, sparse, start, step, count, inStep } = recipe;
+  const random = randomFrom(seed);
+  const points = [...sources.values()].flatMap((source) => {
+    const blank: ColumnWish = { isTag: false, isField: true, isBool: false, isCounter: false, isFilter: false, thresholds: new Set(), wanted: [], unwanted: [] };
+    const fields = [...new Map([["spare", blank], ...[...source.columns].filter(([, column]) => !isTag(column))])];
+    return seriesOf(source).flatMap((tags, series) => {
+      const signals = fields.map(([name, column]) => [name, signalOf(column, recipe, random)] as const);
+      const isSilent = (share: number): boolean => (series === 0 && share > 0.3 && share < 0.48) || (share > 0.72 && share < 0.84);
+      return Array.from({ length: count }, (_, index) => {
+        const values = signals.map(([name, signal]) => [name, signal(index)] as const).filter(([name]) => !sparse || name === "spare" || random() > 0.06);
+        const time = start + BigInt(index) * step + (inStep ? 0n : (BigInt(series) * step) / 8n);
+        return isSilent(index / count) ? [] : { bucket: source.bucket, measurement: source.measurement, tags, fields: Object.fromEntries(values), time };
+      }).flat();
+    });
+  });
+  // Another measurement with the same fields shows whether a task reads too much.
+  const readsAll = [...sources.values()].some(({ measurement }) => measurement === "metrics");
+  const strangers = readsAll ? [] : points.filter((_point, index) => index % 7 === 0).map((point) => ({ ...point, measurement: "unrelated", time: point.time + step / 16n }));
+  return [...points, ...strangers].sort((a, b) => Number(a.time - b.time));
+}

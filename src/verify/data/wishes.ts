@@ -1,0 +1,59 @@
+/** What the data must hold for a script to do all that it can: its measurements, their columns, and the values that matter. */
+import { subscriptionsOf } from "../../model/index.ts";
+import type { NodeOf, Pipeline, PipelineNode } from "../../pipeline/graph.ts";
+import { textMatching } from "./texts.ts";
+
+export interface ColumnWish {
+  isTag: boolean;
+  isField: boolean;
+  isBool: boolean;
+  /** Its growth is what is compared, in units a second. */
+  isCounter: boolean;
+  /** Keeps one value, so that a formula's other operand alone decides its result. */
+  steady?: number;
+  readonly thresholds: Set<number>;
+  readonly wanted: string[];
+  readonly unwanted: string[];
+  /** Whether its texts decide which series are read at all. */
+  isFilter: boolean;
+}
+
+export interface SourceWish {
+  readonly bucket: string;
+  readonly measurement: string;
+  readonly columns: Map<string, ColumnWish>;
+}
+
+export class Wishes {
+  readonly sources = new Map<string, SourceWish>();
+
+  constructor(private readonly pipeline: Pipeline) {}
+
+  private source(database: string, policy: string, measurement: string): SourceWish {
+    const subscribed = subscriptionsOf(this.pipeline).find((name) => !database || name.startsWith(`${database}/`));
+    const bucket = database && (policy || !subscribed) ? `${database}/${policy || "autogen"}` : (subscribed ?? "");
+    const key = `${bucket} ${measurement}`;
+    if (!this.sources.has(key)) this.sources.set(key, { bucket, measurement, columns: new Map() });
+    return this.sources.get(key)!;
+  }
+
+  sourcesOf(node: NodeOf<"from" | "query">): SourceWish[] {
+    if (node.kind === "query") {
+      return node.props.query.sources.flatMap((each) =>
+        each.kind === "measurement" ? this.source(each.database, each.retentionPolicy, each.isRegex ? textMatching(each.name) : each.name) : [],
+      );
+    }
+    const given = (from: PipelineNode, key: "database" | "retentionPolicy" | "measurement"): string =>
+      from.kind === "from" ? from.props[key] || given(from.parents[0]!, key) : "";
+    return [this.source(given(node, "database"), given(node, "retentionPolicy"), given(node, "measurement") || "metrics")];
+  }
+
+  columnsOf(node: NodeOf<"from" | "query">, name: string): ColumnWish[] {
+    if (name === "time") return [];
+    return this.sourcesOf(node).map(({ columns }) => {
+      const flags = { isTag: false, isField: false, isBool: false, isCounter: false, isFilter: false };
+      if (!columns.has(name)) columns.set(name, { ...flags, thresholds: new Set(), wanted: [], unwanted: [] });
+      return columns.get(name)!;
+    });
+  }
+}

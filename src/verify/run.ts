@@ -1,0 +1,62 @@
+/** Runs a script's tasks on the bundled runtime, and reads what a user would see: statuses, notifications and points. */
+import { finalPoints, type FluxProgram, type Point, runTasks, scheduleOf, Store } from "../runtime/index.ts";
+import type { Level, Period } from "../model/index.ts";
+
+export interface SeenEvent {
+  readonly time: bigint;
+  readonly id: string;
+  readonly level: Level;
+  readonly message: string;
+  readonly details?: string;
+  readonly duration?: bigint;
+  /** The handlers that are told, sorted. */
+  readonly told?: readonly string[];
+}
+
+export interface Seen {
+  readonly events: readonly SeenEvent[];
+  readonly points: readonly Point[];
+}
+
+const LEVELS: Readonly<Record<string, Level>> = { ok: "OK", info: "INFO", warn: "WARNING", crit: "CRITICAL" };
+const RUNS_TO_LOOK_AT = 8;
+
+/** The longest time between two runs of any of them. */
+export function longestGap(programs: readonly FluxProgram[], from: bigint): bigint {
+  let gap = 0n;
+  for (const program of programs) {
+    const runs: bigint[] = [];
+    for (const now of scheduleOf(program).after(from)) if (runs.push(now) === RUNS_TO_LOOK_AT) break;
+    for (let index = 1; index < runs.length; index++) if (runs[index]! - runs[index - 1]! > gap) gap = runs[index]! - runs[index - 1]!;
+  }
+  return gap;
+}
+
+function eventsIn(written: readonly Point[]): SeenEvent[] {
+  const ofKind = (measurement: string): Point[] => finalPoints(written.filter((point) => point.bucket === "_monitoring" && point.measurement === measurement));
+  const told = new Map<string, Set<string>>();
+  for (const { tags, fields } of ofKind("notifications")) {
+    const key = [tags._check_id, fields._alert_id, fields._status_timestamp, tags._level].join("\n");
+    told.set(key, (told.get(key) ?? new Set<string>()).add(tags._notification_rule_name ?? ""));
+  }
+  return ofKind("statuses").map(({ tags, fields }) => ({
+    time: fields._source_timestamp as bigint,
+    id: String(fields.id),
+    level: LEVELS[tags._level ?? ""] ?? "OK",
+    message: String(fields._message),
+    details: String(fields.details ?? ""),
+    duration: fields._duration as bigint | undefined,
+    told: [...(told.get([tags._check_id, fields.id, fields._source_timestamp, tags._level].join("\n")) ?? [])].sort(),
+  }));
+}
+
+/** Throws the error of the first run that fails. */
+export function runOn(programs: readonly FluxProgram[], points: readonly Point[], { start, end }: Period): Seen {
+  // A secret may be a whole URL. Nothing is sent to it.
+  const runs = runTasks(programs, { store: new Store(), secrets: (key) => `http://secret.invalid/${key}`, start: start - 1n, stop: end, points });
+  const failed = runs.find(({ error }) => error);
+  if (failed) throw failed.error;
+  const written = runs.flatMap((run) => run.written);
+  const isOurs = ({ bucket, measurement }: Point): boolean => bucket === "_monitoring" || measurement.startsWith("tick2flux_");
+  return { events: eventsIn(written), points: finalPoints(written.filter((point) => !isOurs(point))) };
+}
