@@ -1,17 +1,17 @@
 // Runs the generators in scripts/generate/, then bundles the command into dist/.
-import { existsSync, readdirSync, rmSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
-for (const name of existsSync("scripts/generate") ? readdirSync("scripts/generate").sort() : []) {
+for (const name of readdirSync("scripts/generate").sort()) {
   await import(`./generate/${name}`);
 }
 
 rmSync("dist", { recursive: true, force: true });
 await build({
-  entryPoints: { main: "cli/main.ts", worker: "cli/workers/worker.ts" },
+  entryPoints: { main: "cli/main.ts", worker: "cli/workers/worker.ts", index: "cli/library/index.ts" },
   outdir: "dist",
   bundle: true,
   splitting: true,
@@ -21,3 +21,6 @@ await build({
   packages: "external",
   logLevel: "warning",
 });
+
+const declarations = "export declare const convert: Convert;\nexport declare const verify: Verify;\n";
+writeFileSync("dist/index.d.ts", `${readFileSync("cli/library/types.ts", "utf8")}\n${declarations}`);

@@ -41,6 +41,9 @@ export const testCaseOf = ({ outcome, result }: Verified): TestCase => ({
   skipped: result.status === "quiet" || result.status === "skipped" ? summaryOf(result) : undefined,
 });
 
-export const jsonOf = ({ result: { chart: _chart, ...verification } }: Verified): Verification => verification;
+export function jsonOf({ result }: Verified): Verification {
+  const { status, reason, events, points, neverFired, difference } = result;
+  return { status, reason, events, points, neverFired, difference };
+}
 
 export const anyDiffers = (verified: readonly Verified[]): boolean => verified.some(({ result }) => result.status === "differs");

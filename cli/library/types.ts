@@ -1,0 +1,65 @@
+/** The library's whole interface. The build publishes this file as its type declarations, so it imports nothing. */
+
+export interface ConvertOptions {
+  /** Kapacitor's id for the task, which names it and its stored state. The default is `task`. */
+  readonly id?: string;
+  /** Such as `telegraf.autogen`, for a script that names none. */
+  readonly dbrp?: string | readonly string[];
+  /** In Kapacitor's vars format: `{crit: {type: "float", value: 90}}`. */
+  readonly vars?: Readonly<Record<string, { readonly type: string; readonly value?: unknown }>>;
+  /** These and the rest are as in tick2flux.config.yaml. */
+  readonly every?: string;
+  readonly offset?: string;
+  readonly buckets?: Readonly<Record<string, string>>;
+  readonly stateBucket?: string;
+  readonly timeZone?: string;
+  readonly redirectAlerts?: string;
+  readonly redirectWrites?: string;
+  readonly allowPartial?: boolean;
+}
+
+export interface Diagnostic {
+  readonly code: string;
+  readonly severity: "note" | "warning" | "error";
+  readonly message: string;
+  readonly hint?: string;
+  /** Both count from 1. */
+  readonly line: number;
+  readonly column: number;
+}
+
+export interface ConvertResult {
+  readonly verdict: "exact" | "approximate" | "partial" | "failed";
+  readonly tasks: readonly { readonly path: string; readonly flux: string }[];
+  readonly diagnostics: readonly Diagnostic[];
+  readonly requires: { readonly buckets: readonly string[]; readonly stateBucket: string; readonly secrets: readonly string[] };
+}
+
+export interface VerifyOptions extends ConvertOptions {
+  /** The Flux of tasks to verify. Without them, the script is converted first. */
+  readonly tasks?: readonly string[];
+  /** Line protocol to replay. Without it, data is made up from `seed`. */
+  readonly data?: string;
+  readonly seed?: number;
+}
+
+export interface VerifyResult {
+  readonly status: "same" | "differs" | "quiet" | "skipped";
+  /** Why it was skipped. */
+  readonly reason?: string;
+  /** How many events and written points were compared. */
+  readonly events: number;
+  readonly points: number;
+  readonly neverFired: readonly string[];
+  readonly difference?: {
+    readonly time?: string;
+    readonly subject: string;
+    readonly kapacitor?: string;
+    readonly task?: string;
+    readonly points: readonly string[];
+  };
+}
+
+/** A fault in the script is a diagnostic. Both reject only for options that are not valid. */
+export type Convert = (script: string, options?: ConvertOptions) => Promise<ConvertResult>;
+export type Verify = (script: string, options?: VerifyOptions) => Promise<VerifyResult>;
