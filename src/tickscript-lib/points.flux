@@ -32,7 +32,7 @@ tagKeysOf = (tables=<-) =>
     tables
         |> keys(column: "_key")
         |> keep(columns: ["_key"])
-        |> filter(fn: (r) => r._key !~ /^_(start|stop|measurement|field|name)$/)
+        |> filter(fn: (r) => r._key !~ /^_(start|stop|measurement|field|name|nobody)$/)
         |> namesIn(column: "_key")
 
 // A sorted list of names with some added and some taken out.
@@ -44,15 +44,23 @@ changedNames = (names, add=[], remove=[]) =>
 // Whether a name is in a list, which may be empty.
 isAmong = (name, names) => length(arr: names) > 0 and contains(value: name, set: names)
 
-// Whether the _value column holds values of a type.
-hasValuesOfType = (tables=<-, type) => {
+// The type of the _value column, or "" if there is no value.
+typeOfValues = (tables=<-) => {
     found =
         tables
             |> limit(n: 1)
-            |> filter(fn: (r) => types.isType(v: r._value, type: type))
-            |> findColumn(fn: (key) => true, column: "_value")
+            |> map(
+                fn: (r) =>
+                    ({r with _type:
+                            if types.isType(v: r._value, type: "float") then "float"
+                            else if types.isType(v: r._value, type: "int") then "int"
+                            else if types.isType(v: r._value, type: "bool") then "bool"
+                            else "string",
+                    }),
+            )
+            |> findColumn(fn: (key) => true, column: "_type")
 
-    return length(arr: found) > 0
+    return if length(arr: found) > 0 then found[0] else ""
 }
 
 // InfluxDB refuses a point with NaN or an infinity.

@@ -101,18 +101,18 @@ export const standInType = defineDiagnostic(
   {
     code: "stand-in-type",
     verdict: "approximate",
-    about: "A default or a fill is an int where the field is a float, or the reverse. A Flux column has one type, so the task converts the constant.",
+    about: "A default or a fill has another type than its field. A Flux column has one type, so the task converts a number, and leaves out any other constant.",
   },
   (given: string, actual: string) => ({
-    message: `This ${given} stands in for a field of type ${actual}. Kapacitor mixes the two; the task makes it ${actual} too.`,
-    hint: `Write it as ${actual === "int" ? "an int" : "a float"}.`,
+    message: `This ${given} stands in for a field of type ${actual}. Kapacitor mixes the two, and a task cannot.`,
+    hint: `Give it the type ${actual}.`,
   }),
 );
 
 export const durationField = fixed(
   "duration-field",
   "approximate",
-  "This lambda gives a duration, which Kapacitor passes on as such. The task passes on its nanoseconds.",
+  "This lambda gives a duration for a later node's lambda. The task passes on its nanoseconds.",
   "Convert it with `int()` or `string()`.",
 );
 
@@ -172,4 +172,11 @@ export const fieldTagRenamed = fixed(
   "approximate",
   "Kapacitor makes a tag `_field` of this query's `_field` column. InfluxDB reserves that name, so in the task's groups and points the tag is `field`.",
   "End the query with a `pivot`.",
+);
+
+export const heldWindows = fixed(
+  "held-windows",
+  "approximate",
+  "This counts what a window has sent. Kapacitor sends a window when its group's next point arrives, and the task when it ends, so a count may fall in the interval before.",
+  "Watch the points before the window instead.",
 );

@@ -1,7 +1,7 @@
 /** Adds and removes the fields and tags that a flow is known to have. */
 import { Refusal } from "../../diagnostics/diagnostic.ts";
 import { reservedName } from "../../diagnostics/kinds/nodes.ts";
-import { strings } from "../../flux/build.ts";
+import { pipe, ROW, str, strings } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Context } from "../node.ts";
 import type { Names } from "../row.ts";
@@ -88,11 +88,22 @@ export function groupTags({ grouping, tags }: Flow): Columns {
     types: STRING,
     ...(tags.named.get(name)?.optional === false && !tags.named.get(name)?.blank ? { optional: false } : { optional: !blank, blank }),
   });
-  return { named: new Map(grouping.names.map((name) => [name, entry(name)])), all: grouping.all };
+  if (!grouping.all) return { named: new Map(grouping.names.map((name) => [name, entry(name)])) };
+  const isGrouped = (name: string): Expr | undefined => (grouping.all === tags.all ? undefined : lib("isAmong", { name: str(name), names: grouping.all }));
+  return { named: new Map([...tags.named].map(([name, own]) => [name, { ...own, only: isGrouped(name) ?? own.only }])), all: grouping.all };
 }
 
 /** The columns that hold them. */
 export function columnsOf({ named, all }: Columns): Names {
   const columns = [...named].flatMap(([name, { column }]) => (all && column === name ? [] : column));
   return all ? namesAnd(all, columns) : columns.sort();
+}
+
+/** After `groupBy(*)`, a silent group may have tags that no point of this run has. `groups` has a table for every group. */
+export function withTagsOf(groups: Expr, flow: Flow, { task, node }: Context): Flow {
+  if (!flow.grouping.all) return flow;
+  const all = task.define(`${node.name}Groups`, pipe(groups, lib("tagKeysOf")));
+  const named = new Map([...flow.tags.named].map(([name, entry]) => [name, { ...entry, only: entry.only && lib("isAmong", { name: str(name), names: all }) }]));
+  const perRow = flow.grouping.perRow && lib("namesPresent", { r: ROW, names: all });
+  return { ...flow, grouping: { ...flow.grouping, all, perRow }, tags: { named, all: flow.tags.all === flow.grouping.all ? all : flow.tags.all } };
 }

@@ -22,7 +22,9 @@ export function stateNode(context: Context, part?: string): Expr {
 /** Puts other rows, such as the recalled ones, in the tables of their groups. */
 export function among(flow: Flow, other: Expr): Call[] {
   // Storage gives no column for a tag that a group lacks. In one table, absent and null become the same.
-  return [merged(other), ...(flow.grouping.nullKeys ? [ungroup, group(groupKey(flow))] : [])];
+  if (!flow.grouping.nullKeys) return [merged(other)];
+  const key = flow.grouping.all ? lib("changedNames", { names: groupKey(flow), add: pipe(other, lib("tagKeysOf")) }) : groupKey(flow);
+  return [merged(other), ungroup, group(key)];
 }
 
 /** The next run starts one interval later, so what is remembered is the state at that point. */

@@ -3,37 +3,44 @@
  * number takes the type that the field has in the data.
  */
 import { standInType } from "../../diagnostics/kinds/nodes.ts";
-import { call, column, exists, ifElse, pipe, record, rowFn } from "../../flux/build.ts";
+import { binary, call, column, exists, ifElse, or, pipe, record, rowFn, str, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Scalar } from "../../pipeline/value.ts";
 import type { Context } from "../node.ts";
 import type { ValueType } from "../row.ts";
-import { filter, lib, toFloat, toInt } from "../steps.ts";
+import { filter, lib, opaque, toFloat, toInt } from "../steps.ts";
 import { type Entry, NUMBER } from "./flow.ts";
 
 export interface StandIn {
   readonly types: readonly ValueType[];
+  /** Whether the field may still be missing, because the constant may not fit its type. */
+  readonly optional: boolean;
   /** Chooses among the streams that `using` makes with the constant in each type that it may need. */
   apply(using: (value: Expr) => Expr): Expr;
 }
 
-/** `rows` is a name, and is read once more if the field's type can be learnt in no other way. */
+/** `rows` is a name. It is read once more if the field's type can be learnt in no other way, and stays as it is if no constant fits. */
 export function standIn(rows: Expr, field: Entry, constant: Scalar, context: Context, remark = true): StandIn {
-  const given = context.task.argument(constant);
-  const only = (types: readonly ValueType[], value: Expr): StandIn => ({ types, apply: (using) => using(value) });
-  const numbers = field.types.filter((type) => NUMBER.includes(type));
-  if (constant.kind === "string" || constant.kind === "bool" || !numbers.length) return only([constant.kind], given);
+  const { task, node } = context;
+  const given = task.argument(constant);
+  const isNumber = NUMBER.includes(constant.kind);
+  const fitting = field.types.filter((type) => (isNumber ? NUMBER.includes(type) : type === constant.kind));
+  const asType = (type: ValueType): Expr => (type === constant.kind ? given : type === "int" ? toInt(given) : toFloat(given));
+  const [only = constant.kind] = fitting;
+  if (remark && fitting.length < 2 && !fitting.includes(constant.kind)) context.report(standInType(constant.span, constant.kind, field.types[0]!));
+  if (!fitting.length) return { types: field.types, optional: true, apply: () => rows };
+  if (field.types.length === 1) return { types: fitting, optional: false, apply: (using) => using(asType(only)) };
 
-  const asFloat = constant.kind === "float" ? given : toFloat(given);
-  const asInt = constant.kind === "int" ? given : toInt(given);
-  if (numbers.length === 1) {
-    if (remark && numbers[0] !== constant.kind) context.report(standInType(constant.span, constant.kind, numbers[0]!));
-    return only(numbers, numbers[0] === "int" ? asInt : asFloat);
-  }
   const value = column(field.column);
   const sample = field.sample ?? pipe(rows, ...filter(exists(value)), call("map", { fn: rowFn(record({ _value: value })) }));
-  const other = constant.kind === "int" ? "float" : "int";
-  const differs = context.task.define(`${context.node.name}Has${other === "int" ? "Ints" : "Floats"}`, pipe(sample, lib("hasValuesOfType", { type: { type: "string", value: other } })));
-  const [theirs, own] = other === "int" ? [asInt, asFloat] : [asFloat, asInt];
-  return { types: NUMBER, apply: (using) => context.task.define(`${context.node.name}Filled`, ifElse(differs, using(theirs), using(own))) };
+  const found = task.define(`${node.name}Type`, pipe(sample, lib("typeOfValues")));
+  const is = (type: string): Expr => binary(found, "==", str(type));
+  const first = fitting.includes(constant.kind) ? constant.kind : only;
+  const optional = fitting.length < field.types.length;
+  function apply(using: (value: Expr) => Expr): Expr {
+    const usual = ifElse(optional ? or(is(""), is(first)) : TRUE, using(asType(first)), pipe(rows, opaque));
+    const chosen = fitting.filter((type) => type !== first).reduce((rest, type) => ifElse(is(type), using(asType(type)), rest), usual);
+    return task.define(`${node.name}Filled`, chosen);
+  }
+  return { types: field.types, optional, apply: (using) => apply((each) => pipe(using(each), opaque)) };
 }

@@ -2,12 +2,13 @@
 import { deletionIgnored } from "../../diagnostics/kinds/nodes.ts";
 import { and, binary, column, duration, exists, ifElse, int, pipe, TRUE } from "../../flux/build.ts";
 import type { PipelineNode } from "../../pipeline/graph.ts";
+import { withTagsOf } from "../flow/columns.ts";
 import { groupKey, grouped, within } from "../flow/layout.ts";
 import { among, remember, stateNode } from "../flow/memory.ts";
 import type { NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
 import { ceilTo } from "../plan/timing.ts";
-import { copies, filter, keep, lib, mapWith, sort, stepsOn, TIME, timeAt, toInt, toText, toTime } from "../steps.ts";
+import { copies, drop, filter, keep, lib, mapWith, sort, stepsOn, TIME, timeAt, toInt, toText, toTime } from "../steps.ts";
 
 const reachesWindow = (node: PipelineNode): boolean => node.children.some((child) => child.kind === "window" || reachesWindow(child));
 
@@ -33,8 +34,8 @@ export const barrier: NodeTranslator<"barrier"> = {
     const first = deletes ? toTime(binary(column("_began"), "+", toInt(duration(step)))) : lib("firstPulse", { began: column("_began"), every: duration(step), start: timeAt(range.start) });
     const count = deletes ? 1n : ceilTo(range.stop - range.start, step) / step;
     const isDue = and(within(TIME, range), idle ? binary(toInt(TIME), "<=", column("_end")) : TRUE);
-    const pulses = task.define(`${node.name}Pulses`, pipe(marks, ...copies(count, (nth) => ({ _time: stepsOn(first, nth, step) })), ...filter(isDue), keep(groupKey(flow, "_time"))));
+    const pulses = task.define(`${node.name}Pulses`, pipe(marks, ...copies(count, (nth) => ({ _time: stepsOn(first, nth, step) })), ...filter(isDue), drop("_saved", "_began", "_end", "_gap", "_run", "_copy")));
     const deletions = deletes ? task.define(`${node.name}Deletions`, pipe(pulses, mapWith({ _deleted: int(1), _tick: TIME, _time: toTime(binary(toInt(TIME), "-", int(1))) }))) : undefined;
-    return { ...flow, pulses, deletions };
+    return { ...withTagsOf(marks, flow, context), pulses, deletions };
   },
 };

@@ -19,9 +19,9 @@ function withField(flow: Flow, name: string, constant: Scalar, context: Context)
   }
   if (!entry.optional) return flow;
   const rows = context.task.shared(`${context.node.name}Input`, flow.rows);
-  const { types, apply } = standIn(rows, entry, constant, context);
+  const { types, optional, apply } = standIn(rows, entry, constant, context);
   const filled = { ...flow, rows: apply((value) => pipe(rows, fill(entry.column, value))), stored: undefined };
-  const result = withFields(filled, [[name, { types, computed: entry.computed }]], context);
+  const result = withFields(filled, [[name, { types, optional, computed: entry.computed, sample: entry.sample }]], context);
   const named = new Map(result.fields.named);
   return { ...result, fields: { ...result.fields, named: named.set(name, { ...named.get(name)!, column: entry.column }) } };
 }

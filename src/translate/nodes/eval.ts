@@ -1,6 +1,6 @@
 /** `|eval(lambda: "a" / "b").as('c')` becomes a `filter` for the points on which the lambda succeeds, and a `map`. */
 import { durationField } from "../../diagnostics/kinds/nodes.ts";
-import { and, column, FALSE, TRUE } from "../../flux/build.ts";
+import { and, column, FALSE, str, TRUE } from "../../flux/build.ts";
 import type { Lambda } from "../../parse/expression.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
 import { columnNamed, fieldColumn, withFields, withTags } from "../flow/columns.ts";
@@ -71,11 +71,14 @@ function evaluated(input: Flow, { lambdas, as, tags }: Props, context: Context):
     // Flux cannot give the rows of one table different values in a column of its key.
     const mayBeInKey = isTag && (input.tags.named.has(name) || input.grouping.names.includes(name));
     const loosened = { grouped: false, sorted: false, grouping: { ...flow.grouping, nullKeys: true } };
-    const isText = isTag && types.length > 1 ? filter(lib("holdsType", { v: column(target), type: { type: "string", value: "string" } })) : [];
-    flow = through(mayBeInKey ? through(flow, [ungroup], loosened) : flow, [mapWith([[target, value]]), ...isText]);
-    if (types.includes("duration") && !lambdas.slice(index + 1).some((each) => namesRead(each).includes(name))) context.report(durationField(lambda.span));
+    const isText = isTag && types.length > 1 ? filter(lib("holdsType", { v: column(target), type: str("string") })) : [];
+    const isReadHere = lambdas.slice(index + 1).some((each) => namesRead(each).includes(name));
+    // Templates and InfluxDB get a duration as its text.
+    const asText = types.join() === "duration" && !isReadHere && !context.needs.references.has(name);
+    flow = through(mayBeInKey ? through(flow, [ungroup], loosened) : flow, [mapWith([[target, asText ? lib("goDuration", { v: value }) : value]]), ...isText]);
+    if (types.includes("duration") && !asText && !isReadHere) context.report(durationField(lambda.span));
     const copied = input.fields.named.get(copiedName(lambda) ?? "");
-    const typed = { types: types.map((type) => (type === "duration" ? "int" : type)), computed: copied ? copied.computed : types.includes("float"), sample: copied?.sample };
+    const typed = { types: types.map((type) => (type === "duration" ? (asText ? "string" : "int") : type)), computed: copied ? copied.computed : types.includes("float"), sample: copied?.sample };
     results.set(name, { column: target, value: column(target), types, optional: false, typed });
   });
   return { flow, results };

@@ -3,10 +3,10 @@
  * A `deadman` watches how much that count has grown.
  */
 import { Refusal } from "../../diagnostics/diagnostic.ts";
-import { deletionIgnored, mixedSchedules } from "../../diagnostics/kinds/nodes.ts";
+import { deletionIgnored, heldWindows, mixedSchedules } from "../../diagnostics/kinds/nodes.ts";
 import { array, bool, column, exists, pipe, rowFn, str } from "../../flux/build.ts";
 import type { PipelineNode } from "../../pipeline/graph.ts";
-import { groupTags, withFields } from "../flow/columns.ts";
+import { groupTags, withFields, withTagsOf } from "../flow/columns.ts";
 import { FLOAT, type Flow, INT, NO_COLUMNS } from "../flow/flow.ts";
 import { grouped, unbatched } from "../flow/layout.ts";
 import { stateNode, untilNextRun } from "../flow/memory.ts";
@@ -15,6 +15,9 @@ import { groupOnly, needing } from "../plan/needs.ts";
 import { ticking, ticksIn, type Timing } from "../plan/timing.ts";
 import { filter, lib, mapWith, later, lacks, TIME, timeAt, toText, duplicate } from "../steps.ts";
 
+/** The last window before a silence is not sent until that ends, so a window counts towards the time that it covers. */
+const lagOf = ({ lag, waits }: Timing): bigint => (waits ? lag - 1n : lag);
+
 export function countingTiming(interval: bigint, input: Timing, { span }: PipelineNode): Timing {
   if (input.cron) throw new Refusal(mixedSchedules(span));
   return ticking(interval, 0n, input.grain);
@@ -22,7 +25,7 @@ export function countingTiming(interval: bigint, input: Timing, { span }: Pipeli
 
 export function countingDemand({ range, needs }: Demand, { timing, inputs: [input] }: Planning): Demand {
   const { first, last } = ticksIn(range, timing.ticks!);
-  const { lag } = input!;
+  const lag = lagOf(input!);
   const asked = { ...needing({ ...groupOnly(needs), tags: needs.tags }, { everyPoint: true }), emptyBatches: false, batchTime: false };
   return { range: { start: first - timing.ticks!.every - lag, stop: last - lag }, needs: asked };
 }
@@ -30,13 +33,14 @@ export function countingDemand({ range, needs }: Demand, { timing, inputs: [inpu
 export function counting(input: Flow, measure: "total" | "rate", context: Context): Flow {
   const { task, node, timing, range } = context;
   if (input.deletions) context.report(deletionIgnored(node.span, "Kapacitor stops counting it, and the task goes on"));
+  if (context.inputs[0]!.waits) context.report(heldWindows(node.span));
   const { every } = timing.ticks!;
   const { first, count } = ticksIn(range, timing.ticks!);
   const flow = grouped(unbatched({ ...input, grouping: { ...input.grouping, unsettled: undefined } }), context);
   const { all, names, byMeasurement } = flow.grouping;
   const isGrouped = Boolean(all) || names.length > 0 || byMeasurement;
   const ticks = array(Array.from({ length: Number(count) }, (_, index) => timeAt(first + BigInt(index) * every)));
-  const arrival = later(flow.clock, context.inputs[0]!.lag);
+  const arrival = later(flow.clock, lagOf(context.inputs[0]!));
   const arriving = count === 1n ? [] : [mapWith({ _time: arrival })];
   const state = stateNode(context);
   const totals = task.define(
@@ -47,11 +51,12 @@ export function counting(input: Flow, measure: "total" | "rate", context: Contex
   const remembered = lib("remember", { node: state, state: rowFn(toText(column("_tracked"))) });
   task.save(`${node.name}State`, pipe(totals, ...untilNextRun(tracked, context, exists(column("_saved"))), remembered));
 
+  const known = withTagsOf(totals, { ...flow, tags: groupTags(flow) }, context);
   const result: Flow = {
     rows: pipe(totals, ...(measure === "rate" ? [lib("growthOfTotals")] : [...filter(lacks("_saved")), duplicate("_tracked", "emitted")])),
     fields: NO_COLUMNS,
-    tags: groupTags(flow),
-    grouping: { ...flow.grouping, nobody: isGrouped ? exists(column("_nobody")) : undefined },
+    tags: known.tags,
+    grouping: { ...known.grouping, nobody: isGrouped ? exists(column("_nobody")) : undefined },
     measurement: byMeasurement && !flow.measurement ? undefined : str("stats"),
     grouped: true,
     order: ["_time"],

@@ -83,7 +83,7 @@ export const window: NodeTranslator<"window"> = {
     if (!props.every) return { ...spreadBack(byStamps(input), props.period), ticks: undefined, batchBefore: 0n };
     if (input.cron) throw new Refusal(notConverted(span, "A window after a query on a cron schedule"));
     // Polls need not line up with windows: a window reads its own range.
-    return { ...spreadBack(ticking(props.every, floorTo(input.complete, props.every), input.grain), props.period), lag: input.lag };
+    return { ...spreadBack(ticking(props.every, floorTo(input.complete, props.every), input.grain), props.period), lag: input.lag, waits: true };
   },
   asks({ props }, { range, needs }, { timing }) {
     const { period, every, fillPeriod } = props;

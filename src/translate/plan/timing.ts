@@ -26,6 +26,8 @@ export interface Timing {
   readonly batchBefore: bigint;
   /** How long after its nominal time Kapacitor handles a message. */
   readonly lag: bigint;
+  /** Whether Kapacitor also waits for the group's next point before it does. */
+  readonly waits?: boolean;
 }
 
 export const SECOND = 1_000_000_000n;
@@ -82,6 +84,7 @@ export function together(timings: readonly Timing[]): Timing {
     after: most(...all("after")),
     batchBefore: most(...all("batchBefore")),
     lag: most(...all("lag")),
+    waits: timings.some(({ waits }) => waits),
   };
 }
 
