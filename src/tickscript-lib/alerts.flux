@@ -57,9 +57,7 @@ holdLevel = (tables=<-, level, stays) =>
 // Gives every row the _lowest rank in its table.
 withLowestRank = (tables=<-) =>
     tables
-        |> stateCount(fn: (r) => true, column: "_row")
         |> withSummary(summary: tables |> reduce(identity: {_lowest: CRITICAL}, fn: (r, accumulator) => ({_lowest: if r._rank < accumulator._lowest then r._rank else accumulator._lowest})), column: "_lowest")
-        |> sort(columns: ["_row"])
 
 // Each batch comes once for each level that its group might have been _given. Keeps the one for the level that it had.
 fromActualLevel = (tables=<-) =>

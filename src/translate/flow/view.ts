@@ -4,7 +4,7 @@ import type { Expr } from "../../flux/tree.ts";
 import type { LambdaScope } from "../lambdas/index.ts";
 import type { Context } from "../node.ts";
 import { ANY_TYPE, type Column, type RowView } from "../row.ts";
-import { lib, TIME } from "../steps.ts";
+import { later, lib, TIME } from "../steps.ts";
 import { groupTags, namesOf } from "./columns.ts";
 import type { Entry, Flow } from "./flow.ts";
 import { STRING } from "./flow.ts";
@@ -62,13 +62,14 @@ export function batchViewOf(flow: Flow): RowView {
 }
 
 /** For a lambda with no stateful function. */
-export function scopeOf(flow: Flow, { task, script, report }: Context): LambdaScope {
+export function scopeOf(flow: Flow, { task, script, report, timing }: Context): LambdaScope {
   return {
     row: viewOf(flow),
     variable: (name) => task.variable(name),
     stateful() {
       throw new Error("A stateful function has no memory here.");
     },
+    arrival: later(flow.clock, timing.lag),
     timeZone: script.estate.settings.timeZone,
     report,
   };

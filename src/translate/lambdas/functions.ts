@@ -199,8 +199,8 @@ const TABLE: Record<string, Builtin> = {
   month: calendar("month"),
   year: calendar("year"),
   now: {
-    overloads: [{ takes: [], gives: "time", value: () => call("now") }],
-    difference: "gives the time for which the run was scheduled, not the clock's as each point arrives",
+    overloads: [{ takes: [], gives: "time", value: (_none, { arrival }) => arrival ?? call("now") }],
+    difference: "gives the time of the point, the window or the query, not the clock's as Kapacitor handles it",
   },
 
   if: {

@@ -21,6 +21,8 @@ export interface LambdaScope {
   variable(name: string): Expr | undefined;
   /** The result of one of `statefulCalls`. It is read only where the call is reached. */
   stateful(call: StatefulCall): Pick<Column, "value">;
+  /** When Kapacitor would have handled the row. The time of the run, if absent. */
+  readonly arrival?: Expr;
   /** The zone of Kapacitor's host, in which it reads the calendar. UTC if absent. */
   readonly timeZone?: string;
   readonly report: Report;

@@ -4,13 +4,14 @@ import type { Call, Expr } from "../../flux/tree.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
 import { fieldColumn, withFields, without } from "../flow/columns.ts";
 import { type Entry, FLOAT, type Flow, INT, isColumn, NO_COLUMNS } from "../flow/flow.ts";
-import { grouped, keepingHeads, ordered, unbatched } from "../flow/layout.ts";
+import { grouped, keepingHeads, unbatched } from "../flow/layout.ts";
+import { selecting } from "../flow/selectors.ts";
 import { standIn } from "../flow/stand-in.ts";
 import { withValues } from "../flow/values.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { groupOnly, needing, usingField, withoutFields } from "../plan/needs.ts";
 import type { ValueType } from "../row.ts";
-import { drop, duplicate, lib, mapWith, merged, rename, sort, TIME, toFloat } from "../steps.ts";
+import { drop, duplicate, lib, mapWith, merged, rename, TIME, toFloat } from "../steps.ts";
 import { type Batched, inBatches, reducedDemand, reducedTiming, withBatchTags } from "./reduction.ts";
 
 type Kind = "count" | "first" | "last" | "max" | "mean" | "median" | "min" | "mode" | "spread" | "stddev" | "sum" | "percentile";
@@ -31,11 +32,11 @@ function reducing(node: Aggregate, name: string, flow: Flow): Call[] {
       return [duplicate(name, "_value"), lib("mostFrequent"), drop("_value")];
     case "percentile":
       return [lib("atPercentile", { ...on, percent: float(node.props.percentile) })];
+    case "min":
+    case "max":
     case "first":
     case "last":
-      if (flow.distinctTimes && flow.order.at(-1) === "_time") return [call(node.kind, on)];
-      // Of two points with one time, InfluxQL takes the greater value.
-      return [sort(["_time", name], true), call(node.kind === "first" ? "min" : "max", { column: str("_time") })];
+      return selecting(node.kind, name, flow.sorted && Boolean(flow.distinctTimes) && flow.order.at(-1) === "_time");
     default:
       return [call(node.kind, on)];
   }
@@ -74,7 +75,7 @@ export const aggregate: NodeTranslator<Kind> = {
     const givesZeros = Boolean(input.batches) && (node.kind === "count" || node.kind === "sum");
     const headed = keepingHeads(batched, context, givesZeros && mayLack) as Batched;
     const { flow: valued, entry } = withValues(headed, field, !ANY_VALUE.includes(node.kind));
-    const flow = (isSelector ? ordered : grouped)(valued, context) as Batched;
+    const flow = grouped(valued, context) as Batched;
 
     const { heads, time } = flow.batches;
     const found = pipe(flow.rows, ...reducing(node, entry.column, flow));

@@ -1,21 +1,15 @@
 /** `top`, `bottom`, `distinct` and `holtWinters`: the functions that make a batch of a batch. */
 import { forecastDiffers } from "../../diagnostics/kinds/nodes.ts";
 import { bool, call, column, duration, int, str } from "../../flux/build.ts";
-import type { Call } from "../../flux/tree.ts";
 import { fieldColumn, withFields } from "../flow/columns.ts";
 import { FLOAT, type Flow, isColumn, NO_COLUMNS, through } from "../flow/flow.ts";
 import { grouped, withTick } from "../flow/layout.ts";
+import { best } from "../flow/selectors.ts";
 import { withValues } from "../flow/values.ts";
 import type { NodeTranslator } from "../node.ts";
 import { groupOnly, needing, tagsOnly, usingField } from "../plan/needs.ts";
 import { duplicate, extendKey, lib, mapWith, numbered, rename, sort, toFloat } from "../steps.ts";
 import { type Batched, inBatches, reducedDemand, reducedTiming, withBatchTags } from "./reduction.ts";
-
-/** The best `n` rows of each table, best first. Of equal values, the earlier wins. */
-export function best(end: "top" | "bottom", name: string, n: bigint): Call[] {
-  const value = toFloat(column(name));
-  return [mapWith({ _change: end === "top" ? { type: "unary", operator: "-", operand: value } : value }), sort(["_change", "_time"]), call("limit", { n: int(n) })];
-}
 
 const withSteadyClock = (flow: Flow): Flow => (isColumn(flow.clock, "_end") ? withTick(flow) : flow);
 

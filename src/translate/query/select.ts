@@ -4,7 +4,7 @@ import type { Call, Expr } from "../../flux/tree.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
 import { columnNamed } from "../flow/columns.ts";
 import { type Columns, type Entry, FLOAT, STRING } from "../flow/flow.ts";
-import { best } from "../nodes/ranking.ts";
+import { best, selecting } from "../flow/selectors.ts";
 import { namedFields } from "../plan/needs.ts";
 import type { ValueType } from "../row.ts";
 import { allNames, drop, duplicate, fill, fillDown, filter, group, isNumber, lib, mapWith, nullOf, rename, set, sort, TIME, unionOf } from "../steps.ts";
@@ -56,7 +56,7 @@ function choosing(selector: QueryCall, { source, intervals }: Run): Call[] {
   const placing = intervals ? [mapWith({ _slot: intervalStart(TIME, intervals) })] : [];
   const valued = [...filter(["first", "last"].includes(selector.name) ? exists(column(name)) : isNumber(column(name))), ...placing];
   const regrouped = intervals ? [group(source.key())] : [];
-  if (!isRanking(selector)) return [...valued, group(source.key(...slots)), ...reducing(selector, false, name), ...(intervals ? [duplicate("_slot", "_time")] : []), ...regrouped];
+  if (!isRanking(selector)) return [...valued, group(source.key(...slots)), ...(selector.name === "percentile" ? reducing(selector, false, name) : selecting(selector.name as "min", name, false)), ...(intervals ? [duplicate("_slot", "_time")] : []), ...regrouped];
   const end = selector.name as "top" | "bottom";
   const distinguishing = selector.args.slice(1, -1).map((each) => (each as Name).name);
   const entrants = distinguishing.length ? [group(source.key(...slots, ...distinguishing)), ...best(end, name, 1n)] : [];

@@ -1,12 +1,13 @@
 /** Gives each point, or one row for each batch, its level as `_rank`, after the row that the last run left for its group. */
-import { and, binary, call, column, ifElse, library, not, rowFn, str, TRUE } from "../../../flux/build.ts";
+import { and, binary, column, ifElse, library, not, rowFn, TRUE } from "../../../flux/build.ts";
 import type { Call, Expr } from "../../../flux/tree.ts";
 import type { Lambda } from "../../../parse/expression.ts";
 import type { NodeOf } from "../../../pipeline/graph.ts";
 import { type Flow, through } from "../../flow/flow.ts";
 import { prepared } from "../../flow/lambdas.ts";
-import { grouped, ordered, unbatched } from "../../flow/layout.ts";
+import { grouped, unbatched } from "../../flow/layout.ts";
 import { among, stateNode } from "../../flow/memory.ts";
+import { best } from "../../flow/selectors.ts";
 import { translateCondition } from "../../lambdas/index.ts";
 import type { Context } from "../../node.ts";
 import { copies, extendKey, lib, mapWith, sort, TIME } from "../../steps.ts";
@@ -61,17 +62,17 @@ function ranking(input: Flow, props: AlertProps, context: Context): Ranked {
 /** One row of each batch stands for it: the first at the highest level. `_when` is the time of its event. */
 function summarised(flow: Flow, all: boolean): Call[] {
   const { onePoint, time } = flow.batches!;
-  const chosen = onePoint ? [] : [...(all ? [lib("withLowestRank")] : []), call("max", { column: str("_rank") })];
+  const chosen = onePoint ? [] : [...(all ? [lib("withLowestRank")] : []), ...best("top", "_rank", 1n, flow.order)];
   const lowest = all && !onePoint ? column("_lowest") : undefined;
   return [...chosen, mapWith({ _rank: lowest, _when: all ? time : ifElse(binary(RANK, "==", OK), time, TIME) })];
 }
 
 /** All of a batch's points are judged from the level that its group had before it, so each possibility is worked out. */
 function rankedBatches({ flow: input, rank, holds }: Ranked, all: boolean, context: Context): Flow {
-  const flow = input.batches!.onePoint ? input : ordered(input, context);
+  const flow = input.batches!.onePoint ? input : grouped(input, context);
   const given = column("_given");
   const held = holds.reduce((rest, { level, stays }) => ifElse(and(binary(given, "==", level), binary(RANK, "<", level), stays), level, rest), RANK);
-  const possibilities = holds.length ? [...copies(4n, (nth) => ({ _given: nth })), extendKey("_given"), sort(flow.order), mapWith({ _rank: held })] : [];
+  const possibilities = holds.length ? [...copies(4n, (nth) => ({ _given: nth })), extendKey("_given"), mapWith({ _rank: held })] : [];
   const rows = through(flow, [mapWith({ _rank: rank }), ...possibilities, ...summarised(flow, all)]);
   const order = [...flow.batches!.order, "_time", ...(holds.length ? ["_given"] : [])];
   return { ...unbatched(rows), order: holds.length ? order.filter((name) => name !== "_time") : order, grouped: flow.grouped && !flow.batches!.key.length && !holds.length };
