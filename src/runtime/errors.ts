@@ -4,8 +4,8 @@ export interface Place {
   readonly column: number;
 }
 
-/** InfluxDB fails too on a `syntax`, `type` or `run` error. The other two say nothing about what it would do. */
-export type FluxErrorKind = "syntax" | "type" | "run" | "unsupported" | "limit";
+/** InfluxDB also refuses an `invalid` program, and fails with a `run` error. The other two say nothing about it. */
+export type FluxErrorKind = "invalid" | "run" | "unsupported" | "limit";
 
 export class FluxError extends Error {
   override readonly name = "FluxError";
@@ -19,8 +19,14 @@ export class FluxError extends Error {
   }
 }
 
-export function fail(message: string): never {
-  throw new FluxError("run", message);
+/** An error keeps the first place that it is given, which is the innermost. */
+export function placed(error: unknown, place: Place | undefined): unknown {
+  if (error instanceof FluxError) error.place ??= place;
+  return error;
+}
+
+export function fail(message: string, place?: Place): never {
+  throw new FluxError("run", message, place);
 }
 
 export function unsupported(what: string): never {

@@ -21,14 +21,7 @@ export interface MqttRequest {
   readonly password: string;
 }
 
-export interface KafkaRequest {
-  readonly protocol: "kafka";
-  readonly brokers: readonly string[];
-  readonly topic: string;
-  readonly body: string;
-}
-
-export type Request = HttpRequest | MqttRequest | KafkaRequest;
+export type Request = HttpRequest | MqttRequest;
 
 /** A refused connection ends the run, as it does on the server. Only HTTP reads the rest. */
 export type Answer =

@@ -48,15 +48,15 @@ withTurns = (tables=<-) =>
     tables
         |> map(fn: (r) => ({r with _gap: int(v: r._time)}))
         |> difference(columns: ["_gap"], keepFirst: true)
-        |> stateCount(fn: (r) => r._gap == 0, column: "_nth")
+        |> numbered(column: "_nth", fn: (r) => r._gap == 0)
 
 // The row at a percentile, ranked as InfluxQL ranks it.
 atPercentile = (tables=<-, column, percent) =>
     tables
         |> sort(columns: [column])
-        |> stateCount(fn: (r) => true, column: "_place")
+        |> numbered(column: "_place")
         |> sort(columns: ["_place"], desc: true)
-        |> stateCount(fn: (r) => true, column: "_fromEnd")
+        |> numbered(column: "_fromEnd")
         |> filter(fn: (r) => float(v: r._place) == math.floor(x: float(v: r._place + r._fromEnd - 1) * percent / 100.0 + 0.5))
 
 // A row with the most frequent _value. Ties go as in InfluxQL: to the run of equal values that began first.
@@ -104,7 +104,7 @@ sinceDeletion = (tables=<-) =>
 // Gives every row the _name of its table's first, as part of the key.
 withFirstName = (tables=<-) =>
     tables
-        |> stateCount(fn: (r) => true, column: "_run")
+        |> numbered(column: "_run")
         |> map(fn: (r) => ({r with _name: if r._run == 1 then r._name else debug.null(type: "string")}))
         |> fill(column: "_name", usePrevious: true)
         |> experimental.group(columns: ["_name"], mode: "extend")

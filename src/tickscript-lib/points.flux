@@ -11,6 +11,9 @@ import "types"
 // A union of streams whose columns differ.
 merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
 
+// Counts the rows in a row for which fn holds, and gives the others -1. stateCount alone would add a second such column.
+numbered = (tables=<-, column, fn=(r) => true) => tables |> drop(columns: [column]) |> stateCount(fn: fn, column: column)
+
 // A row for each point, with a column for each field. A tag hides a field of the same name.
 asPoints = (tables=<-) =>
     tables

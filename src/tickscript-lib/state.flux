@@ -47,7 +47,7 @@ recallRows = (node) =>
 rememberRows = (tables=<-, node, n, columns) =>
     tables
         |> tail(n: n)
-        |> stateCount(fn: (r) => true, column: "_place")
+        |> numbered(column: "_place")
         |> map(fn: (r) => ({r with _slot: string(v: r._place), _at: int(v: r._time), _time: now()}))
         |> experimental.group(columns: ["_slot"], mode: "extend")
         |> experimental.unpivot()
@@ -83,9 +83,9 @@ livesApart = (tables=<-) =>
 
 // Goes through each table in order, and gives each row the _memory that `step` makes of it and of the one before.
 scanned = (tables=<-, step) => {
-    numbered = tables |> stateCount(fn: (r) => true, column: "_row")
+    counted = tables |> numbered(column: "_row")
     traces =
-        numbered
+        counted
             |> reduce(
                 identity: {_memory: "", _trace: ""},
                 fn: (r, accumulator) => {
@@ -96,7 +96,7 @@ scanned = (tables=<-, step) => {
             )
 
     return
-        numbered
+        counted
             |> merged(other: traces)
             |> sort(columns: ["_row"])
             |> fill(column: "_trace", usePrevious: true)

@@ -7,7 +7,7 @@ import "strings"
 // _tracked is how many points in a row fn has held for, or -1. What is saved is that number.
 withStateCount = (tables=<-, fn) =>
     tables
-        |> stateCount(fn: (r) => exists r._saved or fn(r: r), column: "_run")
+        |> numbered(column: "_run", fn: (r) => exists r._saved or fn(r: r))
         |> map(fn: (r) => ({r with _base: if exists r._saved then int(v: r._saved) - 1 else if r._run <= 1 then 0 else debug.null(type: "int")}))
         |> fill(column: "_base", usePrevious: true)
         |> map(fn: (r) => ({r with _tracked: r._base + r._run}))
@@ -15,7 +15,7 @@ withStateCount = (tables=<-, fn) =>
 // _tracked is how long fn has held for, or -1. What is saved is the time when it began to, _began.
 withStateDuration = (tables=<-, fn, unit) =>
     tables
-        |> stateCount(fn: (r) => exists r._saved or fn(r: r), column: "_run")
+        |> numbered(column: "_run", fn: (r) => exists r._saved or fn(r: r))
         |> map(fn: (r) => ({r with _began: if exists r._saved then int(v: r._saved) else if r._run <= 1 then int(v: r._time) else debug.null(type: "int")}))
         |> fill(column: "_began", usePrevious: true)
         |> map(fn: (r) => ({r with _tracked: if r._run < 0 then -1.0 else float(v: int(v: r._time) - r._began) / float(v: int(v: unit))}))
@@ -23,7 +23,7 @@ withStateDuration = (tables=<-, fn, unit) =>
 // Numbers each group's points from 1, in _count, going on from the count that the first row may have.
 withCount = (tables=<-) =>
     tables
-        |> stateCount(fn: (r) => true, column: "_run")
+        |> numbered(column: "_run")
         |> map(fn: (r) => ({r with _base: if exists r._count then r._count - r._run else if r._run == 1 then 0 else debug.null(type: "int")}))
         |> fill(column: "_base", usePrevious: true)
         |> map(fn: (r) => ({r with _count: r._base + r._run}))
@@ -54,7 +54,7 @@ nextSigma = (memory, x) => {
 // _began is the time of the group's first point ever, which is also what is saved.
 withFirstTime = (tables=<-) =>
     tables
-        |> stateCount(fn: (r) => true, column: "_run")
+        |> numbered(column: "_run")
         |> map(fn: (r) => ({r with _began: if exists r._saved then int(v: r._saved) else if r._run == 1 then int(v: r._time) else debug.null(type: "int")}))
         |> fill(column: "_began", usePrevious: true)
 
@@ -82,16 +82,16 @@ tabbedPart = (memory, index) => if memory == "" then "" else strings.split(v: me
 // _sum is that of _tracked over each row and the n - 1 before it. It runs on from the last row that has one, as
 // Kapacitor's does, so that the two round alike.
 movingSum = (tables=<-, n) => {
-    numbered =
+    counted =
         tables
-            |> stateCount(fn: (r) => true, column: "_run")
-            |> stateCount(fn: (r) => not exists r._sum, column: "_fresh")
+            |> numbered(column: "_run")
+            |> numbered(column: "_fresh", fn: (r) => not exists r._sum)
             |> fill(column: "_sum", usePrevious: true)
-    earlier = numbered |> filter(fn: (r) => r._fresh == 1 and exists r._sum) |> map(fn: (r) => ({r with _step: 0, _change: r._sum}))
-    leaving = numbered |> map(fn: (r) => ({r with _run: r._run + int(v: n), _step: 1, _change: 0.0 - r._tracked}))
+    earlier = counted |> filter(fn: (r) => r._fresh == 1 and exists r._sum) |> map(fn: (r) => ({r with _step: 0, _change: r._sum}))
+    leaving = counted |> map(fn: (r) => ({r with _run: r._run + int(v: n), _step: 1, _change: 0.0 - r._tracked}))
 
     return
-        numbered
+        counted
             |> map(fn: (r) => ({r with _step: 2, _change: if r._fresh > 0 then r._tracked else 0.0}))
             |> merged(other: earlier)
             |> merged(other: leaving)

@@ -36,8 +36,7 @@ export const set = (key: string, value: Expr): Call => call("set", { key: str(ke
 export const fill = (name: string, value: Expr): Call => call("fill", { column: str(name), value });
 export const fillDown = (name: string): Call =>
   call("fill", { column: str(name), usePrevious: TRUE });
-export const numbered = (name: string): Call =>
-  call("stateCount", { fn: rowFn(TRUE), column: str(name) });
+export const numbered = (name: string): Call => lib("numbered", { column: str(name) });
 export const merged = (other: Expr): Call => lib("merged", { other });
 export const opaque = call(imported("internal/debug", "opaque"));
 

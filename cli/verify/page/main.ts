@@ -50,7 +50,7 @@ let chosen: string | undefined;
 
 function applyFilters(): void {
   entries.forEach(({ source, status, verdict }, index) => {
-    sections[index]!.hidden = !source.toLowerCase().includes(search.value.toLowerCase()) || ![undefined, status, verdict].includes(chosen);
+    sections[index]!.hidden = !source.toLowerCase().includes(search.value.toLowerCase()) || (chosen !== undefined && chosen !== status && chosen !== verdict);
   });
   for (const button of Array.from(document.querySelectorAll("button"))) button.ariaPressed = String(button.value === chosen);
 }

@@ -9,3 +9,20 @@ export interface Point {
   /** Nanoseconds since 1970. */
   readonly time: bigint;
 }
+
+export function seriesId({ measurement, tags }: Point): string {
+  let id = measurement;
+  for (const key of Object.keys(tags).sort()) id += `\0${key}\0${tags[key]}`;
+  return id;
+}
+
+/** What a list of writes leaves behind: a later one adds to, or replaces, the fields of its series and time. */
+export function finalPoints(written: Iterable<Point>): Point[] {
+  const merged = new Map<string, Point>();
+  for (const point of written) {
+    const id = `${point.time}\0${point.bucket}\0${seriesId(point)}`;
+    const earlier = merged.get(id);
+    merged.set(id, earlier ? { ...point, fields: { ...earlier.fields, ...point.fields } } : point);
+  }
+  return [...merged.values()];
+}

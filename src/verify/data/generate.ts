@@ -63,7 +63,7 @@ function seriesOf({ columns }: SourceWish): Record<string, string>[] {
   const tags = [...columns].filter(([, column]) => isTag(column));
   const passing = (index: number): Record<string, string> =>
     Object.fromEntries(tags.map(([name, { wanted }]) => [name, wanted[index % wanted.length] ?? `${name}${index}`]));
-  const failing = tags.flatMap(([name, { wanted, unwanted }]) => (wanted.length + unwanted.length ? { ...passing(2), [name]: unwanted[0] ?? "other" } : []));
+  const failing = tags.flatMap(([name, { wanted, unwanted }]) => (wanted.length + unwanted.length ? [{ ...passing(2), [name]: unwanted[0] ?? "other" }] : []));
   return [passing(0), passing(1), passing(1), ...failing.slice(0, 3)].map((own, index) =>
     Object.fromEntries(Object.entries({ ...own, source: own.source ?? `s${index}` }).filter(([name, value]) => value && !(name === "source" && columns.get(name)?.isField))),
   );

@@ -1,0 +1,72 @@
+/** The standard library: one row for each package. */
+import { parseFlux } from "../../flux/parser.ts";
+import { Builtin } from "../language/callable.ts";
+import { type Export, type Library, lower } from "../language/lower.ts";
+import type { File } from "../language/syntax.ts";
+import type { Unit } from "../language/tree.ts";
+import { GENERIC, typeOf, variable } from "../language/types.ts";
+import { natureOf, type Value } from "../values/value.ts";
+import { AGGREGATES } from "./aggregates.ts";
+import { monitor, pagerduty, schema, slack, tickscript } from "./alerting.ts";
+import { array, dict, json, record, regexp, types } from "./collections.ts";
+import { COLUMNS, unpivot } from "./columns.ts";
+import { COMPOSITES } from "./composites.ts";
+import { csv } from "./csv.ts";
+import { date, timezone } from "./date.ts";
+import { events, SERIES, interpolate } from "./series.ts";
+import { geo } from "./geo.ts";
+import { extendGroup, GROUPING } from "./grouping.ts";
+import { math } from "./math.ts";
+import { http, mqtt, requests, secrets } from "./network.ts";
+import type { Package } from "./package.ts";
+import { debug, ROWS, setAll, tableFill } from "./rows.ts";
+import { SCALARS } from "./scalars.ts";
+import { SMOOTHING } from "./smoothing.ts";
+import { generate, STORAGE, wideTo } from "./storage.ts";
+import { strings } from "./strings.ts";
+
+const PACKAGES: Readonly<Record<string, Package>> = {
+  universe: { values: { ...SCALARS, ...STORAGE, ...ROWS, ...COLUMNS, ...GROUPING, ...AGGREGATES, ...SERIES, ...SMOOTHING, wideTo }, flux: COMPOSITES },
+  array, csv, date, dict, generate, http, interpolate, json, math, pagerduty, regexp, slack, strings, timezone, types,
+  "contrib/bonitoo-io/tickscript": tickscript,
+  "contrib/tomhollingworth/events": events,
+  experimental: { values: { group: extendGroup, set: setAll, to: wideTo, unpivot, objectKeys: record.values!.keys! } },
+  "experimental/array": array,
+  "experimental/geo": geo,
+  "experimental/mqtt": mqtt,
+  "experimental/record": record,
+  "experimental/table": { values: { fill: tableFill } },
+  "http/requests": requests,
+  "influxdata/influxdb": { values: { ...STORAGE, wideTo } },
+  "influxdata/influxdb/monitor": monitor,
+  "influxdata/influxdb/schema": schema,
+  "influxdata/influxdb/secrets": secrets,
+  "influxdata/influxdb/v1": schema,
+  "internal/debug": debug,
+};
+
+const units = new Map<Package, Unit>();
+
+function exported(values: Package["values"], name: string): Export | undefined {
+  if (!values || !Object.hasOwn(values, name)) return undefined;
+  const value: Value = values[name]!;
+  const nature = natureOf(value);
+  return { value, type: value instanceof Builtin ? value.type : nature === "object" ? variable(GENERIC) : typeOf(nature) };
+}
+
+function unitOf(from: Package): Unit {
+  const own: Library = { ...STANDARD_LIBRARY, prelude: (name) => exported(from.values, name) ?? STANDARD_LIBRARY.prelude(name) };
+  if (!units.has(from)) units.set(from, lower(parseFlux(from.flux!) as unknown as File, own, () => undefined));
+  return units.get(from)!;
+}
+
+export const STANDARD_LIBRARY: Library = {
+  has: (path) => Object.hasOwn(PACKAGES, path),
+  member(path, name) {
+    const from = PACKAGES[path]!;
+    const builtin = exported(from.values, name);
+    const binding = builtin || !from.flux ? undefined : unitOf(from).scope.names.get(name);
+    return builtin ?? (binding && { unit: unitOf(from), slot: binding.slot, type: binding.type });
+  },
+  prelude: (name) => STANDARD_LIBRARY.member("universe", name),
+};

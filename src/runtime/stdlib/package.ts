@@ -1,0 +1,10 @@
+import type { Value } from "../values/value.ts";
+
+export interface Package {
+  readonly values?: Readonly<Record<string, Value>>;
+  /** Definitions in Flux. They see `values` by their bare names, and are lowered when first asked for. */
+  readonly flux?: string;
+}
+
+/** The start of a transformation's signature, and its end. */
+export const step = (parameters: string, result = "B"): string => `(<-tables: stream[A], ${parameters}) => stream[${result}]`;
