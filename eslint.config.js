@@ -6,14 +6,15 @@ import typescript from "typescript-eslint";
 const MAY_IMPORT = {
   diagnostics: [],
   flux: [],
+  numeric: [],
   parse: ["diagnostics"],
   pipeline: ["diagnostics", "parse"],
   estate: ["diagnostics", "parse", "pipeline"],
   translate: ["diagnostics", "parse", "pipeline", "estate", "flux"],
   emit: ["diagnostics", "flux", "tickscript-lib"],
   convert: ["diagnostics", "parse", "pipeline", "estate", "flux", "translate", "emit"],
-  runtime: ["flux"],
-  model: ["diagnostics", "parse", "pipeline", "estate"],
+  runtime: ["flux", "numeric"],
+  model: ["numeric", "diagnostics", "parse", "pipeline", "estate"],
   verify: ["diagnostics", "parse", "pipeline", "estate", "flux", "convert", "runtime", "model"],
 };
 

@@ -16,5 +16,6 @@ export const COMMANDS: readonly Entry[] = [
   { usage: "verify <paths..>", summary: "Replay scripts against their tasks, offline", load: () => import("./commands/verify.ts") },
   { usage: "diff <paths..>", summary: "Show what convert would change", load: () => import("./commands/diff.ts") },
   { usage: "check <paths..>", summary: "Fail if the tasks are stale or a verdict is too low", load: () => import("./commands/check.ts") },
+  { usage: "deploy <folder>", summary: "Create or update the tasks on InfluxDB", load: () => import("./commands/deploy.ts") },
   { usage: "run <file>", summary: "Run Flux on the bundled runtime", load: () => import("./commands/run.ts") },
 ];

@@ -1,4 +1,4 @@
-// `npm start`: converts the samples, shows one script beside its task, and verifies them all.
+// `npm start`: converts the samples, shows one task, and verifies them all.
 import { spawnSync } from "node:child_process";
 
 function tick2flux(...args) {
@@ -7,4 +7,6 @@ function tick2flux(...args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-tick2flux("convert", "samples/tick", "--out", "samples/flux");
+tick2flux("convert", "samples/kapacitor", "--out", "samples/flux");
+tick2flux("convert", "samples/kapacitor/tasks/cpu_downsample.tick");
+tick2flux("verify", "samples/kapacitor", "--tasks", "samples/flux");

@@ -101,6 +101,7 @@ export default defineCommand({
         format: formatFlag(["text", "json"] as const),
         "fail-on": FAIL_ON_FLAG,
         verify: { type: "boolean", describe: "Also replay each script against its tasks" },
+        template: { type: "string", requiresArg: true, describe: "Also export the tasks to this YAML file, for `influx apply`" },
         force: { type: "boolean", describe: "Overwrite generated tasks that were edited by hand" },
         prune: {
           type: "boolean",
@@ -123,7 +124,8 @@ export default defineCommand({
     tellFindings(outcomes);
     const replay = args.verify ? await (await import("../verify/alongside.ts")).verifyAlongside(args.paths, migration, outcomes, false) : undefined;
     if (format === "json") printReport(migration, outcomes, applied, replay?.verifications);
-    else if (!applied) printTasks(outcomes);
+    else if (!applied && args.template === undefined) printTasks(outcomes);
+    if (args.template !== undefined) (await import("../deploy/template.ts")).writeTemplate(args.template, outcomes.flatMap(({ tasks }) => tasks));
     tellVerdicts(migration, outcomes);
     if (out !== undefined && applied) tellWrites(out, outcomes, applied);
     tellRequirements(requirements(migration, outcomes));

@@ -1,14 +1,18 @@
 /** The tasks as a template for `influx apply`. */
 import { createHash } from "node:crypto";
+import { existsSync } from "node:fs";
 import { stringify } from "yaml";
 import { readHeader } from "../../src/convert/header.ts";
 import { CommandError } from "../errors.ts";
+import { MEBIBYTE, readTextFile } from "../files/read.ts";
+import { writeFileAtomically } from "../files/write.ts";
+import { tell, warn } from "../terminal/output.ts";
 import { readTaskOption, type TaskOption } from "./task-option.ts";
 
 /** A template's first line. A file that starts otherwise is not ours to replace. */
-export const TEMPLATE_TITLE = "# Exported by tick2flux, for `influx apply`.";
+const TEMPLATE_TITLE = "# Exported by tick2flux, for `influx apply`.";
 
-export interface Template {
+interface Template {
   readonly text: string;
   /** The names of tasks that Kapacitor had disabled. InfluxDB runs a template's task even if it is marked inactive. */
   readonly leftOut: readonly string[];
@@ -41,7 +45,9 @@ function queryOf(flux: string, { range, imports }: TaskOption): string {
   return flux.slice(0, end) + plainImport + disguiseImports(body);
 }
 
-export function influxTemplate(tasks: readonly { readonly path: string; readonly flux: string }[]): Template {
+type Tasks = readonly { readonly path: string; readonly flux: string }[];
+
+function influxTemplate(tasks: Tasks): Template {
   const documents: string[] = [];
   const leftOut: string[] = [];
   for (const { path, flux } of tasks) {
@@ -68,4 +74,14 @@ export function influxTemplate(tasks: readonly { readonly path: string; readonly
     documents.push(stringify(resource, { version: "1.1", blockQuote: "literal", lineWidth: 0 }));
   }
   return { text: `${TEMPLATE_TITLE}\n${documents.join("---\n")}`, leftOut };
+}
+
+export function writeTemplate(path: string, tasks: Tasks): void {
+  if (existsSync(path) && !readTextFile(path, 512 * MEBIBYTE).startsWith(TEMPLATE_TITLE)) {
+    throw new CommandError(`${path} is not a template of ours, so it stays as it is.`, { hint: "Name another file." });
+  }
+  const { text, leftOut } = influxTemplate(tasks);
+  writeFileAtomically(path, text);
+  if (leftOut.length) warn(`These tasks are disabled, and a template would run them, so they are left out: ${leftOut.join(", ")}.`);
+  tell(`Wrote the template to ${path}.`);
 }

@@ -48,10 +48,6 @@ function globalServices({ kapacitor }: Estate): { kind: SenderKind; changesOnly:
 export const forcesStateChangesOnly = (estate: Estate): boolean =>
   globalServices(estate).some(({ changesOnly }) => changesOnly);
 
-/** Only topics remember an event's previous level, and an alert with no handler and no topic has none. */
-export const hasListeners = (node: NodeOf<"alert">, estate: Estate): boolean =>
-  node.handlers.length > 0 || node.props.topic !== "" || globalServices(estate).length > 0;
-
 function ownRoutes(node: NodeOf<"alert">, estate: Estate): Route[] {
   const written = node.handlers.map((each, index): Route => {
     const earlier = node.handlers.slice(0, index).filter(({ kind }) => kind === each.kind).length;

@@ -1,4 +1,5 @@
 // The encodings that requests to alert services need.
+import "array"
 import "http"
 import "json"
 import "strings"
@@ -12,7 +13,7 @@ jsonMembers = (v) => strings.trimSuffix(v: strings.trimPrefix(v: string(v: json.
 formEncoded = (v) => {
     replaced = (v=<-, t, u) => strings.replaceAll(v: v, t: t, u: u)
 
-    return http.pathEncode(inputString: v) |> replaced(t: "&", u: "%26") |> replaced(t: "+", u: "%2B")
+    return http.pathEscape(inputString: v) |> replaced(t: "&", u: "%26") |> replaced(t: "+", u: "%2B")
 }
 
 // JSON spells bytes in Base64.
@@ -21,3 +22,20 @@ urlBase64 = (v) => {
 
     return strings.replaceAll(v: strings.replaceAll(v: standard, t: "+", u: "-"), t: "/", u: "_")
 }
+
+// Undoes the escaping of an alert's details.
+htmlUnescaped = (v) => {
+    replaced = (v=<-, t, u) => strings.replaceAll(v: v, t: t, u: u)
+
+    return
+        v
+            |> replaced(t: "&#34;", u: "\"")
+            |> replaced(t: "&#39;", u: "'")
+            |> replaced(t: "&#43;", u: "+")
+            |> replaced(t: "&lt;", u: "<")
+            |> replaced(t: "&gt;", u: ">")
+            |> replaced(t: "&amp;", u: "&")
+}
+
+// The texts that are not empty, with commas between them.
+withoutBlanks = (parts) => strings.joinStr(arr: parts |> array.filter(fn: (x) => x != ""), v: ",")

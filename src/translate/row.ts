@@ -51,9 +51,13 @@ export interface EventView {
   /** These two are `OK`, `INFO`, `WARNING` or `CRITICAL`. */
   readonly level: Expr;
   readonly previousLevel: Expr;
+  /** The level as an int, from 0 for OK. */
+  readonly rank: Expr;
   readonly time: Expr;
   /** In nanoseconds, as an int. */
   readonly duration: Expr;
+  /** False under `.noRecoveries()`. */
+  readonly recoverable: boolean;
   /** The JSON text of the point or batch, as Kapacitor's handlers send it under `data`. */
   data(): Expr;
 }

@@ -33,10 +33,9 @@ const upTo = ({ events, points }: Seen, until: bigint): Seen => ({
 
 function expectedIn({ expected }: Trial, source: ScriptSource, estate: Estate): Seen {
   const { redirectWrites } = estate.settings;
-  const told = toldOf({ id: source.id, key: source.key, estate });
   const events = expected.events.map((event) => {
     const { time, id, level, message, duration, node } = event;
-    return { time, id, level, message, duration, details: callOf(node, "details") && event.details, told: told(event) };
+    return { time, id, level, message, duration, details: callOf(node, "details") && event.details, told: toldOf(event, { id: source.id, key: source.key, estate }) };
   });
   const points = redirectWrites ? expected.points.map((point) => ({ ...point, bucket: redirectWrites })) : inBuckets(expected.points, estate);
   return { events, points: finalPoints(points) };

@@ -1,7 +1,7 @@
 import { power } from "../go/numbers.ts";
 import { wallClock } from "../go/time.ts";
 import { CONVERSIONS } from "./conversions.ts";
-import { besselJ, besselY, erf, erfc, gamma } from "./special-functions.ts";
+import { besselJ, besselY, erf, erfc, gamma } from "../../numeric/special-functions.ts";
 import { STRING_FUNCTIONS } from "./string-functions.ts";
 import { MISSING, type Overload, overload } from "./values.ts";
 

@@ -23,11 +23,12 @@ import { debug, ROWS, setAll, tableFill } from "./rows.ts";
 import { SCALARS } from "./scalars.ts";
 import { SMOOTHING } from "./smoothing.ts";
 import { generate, STORAGE, wideTo } from "./storage.ts";
-import { strings } from "./strings.ts";
+import { hex, strings } from "./strings.ts";
 
 const PACKAGES: Readonly<Record<string, Package>> = {
   universe: { values: { ...SCALARS, ...STORAGE, ...ROWS, ...COLUMNS, ...GROUPING, ...AGGREGATES, ...SERIES, ...SMOOTHING, wideTo }, flux: COMPOSITES },
   array, csv, date, dict, generate, http, interpolate, json, math, pagerduty, regexp, slack, strings, timezone, types,
+  "contrib/bonitoo-io/hex": hex,
   "contrib/bonitoo-io/tickscript": tickscript,
   "contrib/tomhollingworth/events": events,
   experimental: { values: { group: extendGroup, set: setAll, to: wideTo, unpivot, objectKeys: record.values!.keys! } },

@@ -1,3 +1,4 @@
+import { besselJ, besselY, erf, erfc, gamma } from "../../numeric/special-functions.ts";
 import { builtin, type Builtin } from "../language/callable.ts";
 import { power } from "../values/operators.ts";
 import { MAX_INT, MIN_INT, UInt } from "../values/value.ts";
@@ -22,6 +23,15 @@ export const math: Package = {
     maxint: MAX_INT,
     minint: MIN_INT,
     maxuint: new UInt(-1n),
+    erf: ofOne(erf),
+    erfc: ofOne(erfc),
+    gamma: ofOne(gamma),
+    j0: ofOne((x) => besselJ(0, x)),
+    j1: ofOne((x) => besselJ(1, x)),
+    y0: ofOne((x) => besselY(0, x)),
+    y1: ofOne((x) => besselY(1, x)),
+    jn: builtin("(n: int, x: float) => float", (n: bigint, x: number) => besselJ(Number(n), x)),
+    yn: builtin("(n: int, x: float) => float", (n: bigint, x: number) => besselY(Number(n), x)),
     exp2: ofOne((x) => 2 ** x),
     logb: ofOne((x) => Math.floor(Math.log2(Math.abs(x)))),
     round: ofOne((x) => withSignOf(Math.round(Math.abs(x)), x)),

@@ -2,7 +2,8 @@
 import { fail } from "../errors.ts";
 import { builtin, type Builtin } from "../language/callable.ts";
 import { compareStrings } from "../values/compare.ts";
-import type { Value } from "../values/value.ts";
+import { toText } from "../values/convert.ts";
+import { Bytes, UInt, unboxed, type Value } from "../values/value.ts";
 import type { Package } from "./package.ts";
 
 const one = (result: string, work: (text: string) => Value): Builtin => builtin(`(v: string) => ${result}`, work);
@@ -70,5 +71,18 @@ export const strings: Package = {
     joinStr: builtin("(arr: [string], v: string) => string", (parts: Value[], by: string) => (parts.every((part) => typeof part === "string") ? parts.join(by) : fail("expected elements of argument to be of type string"))),
     strlen: one("int", (text) => BigInt([...text].length)),
     substring: builtin("(v: string, start: int, end: int) => string", (text: string, start: bigint, end: bigint) => [...text].slice(Math.max(0, Number(start)), Math.max(0, Number(end))).join("")),
+  },
+};
+
+function hexOf(value: Value): string {
+  if (value instanceof Bytes) return value.data.toString("hex");
+  return typeof value === "bigint" || value instanceof UInt ? (unboxed(value) as bigint).toString(16) : toText(value);
+}
+
+export const hex: Package = {
+  values: {
+    string: builtin("(v: A) => string", hexOf),
+    bytes: builtin("(v: string) => bytes", (text: string) => (/^([\da-f]{2})*$/i.test(text) ? new Bytes(Buffer.from(text, "hex")) : fail("cannot convert string to bytes"))),
+    int: builtin("(v: string) => int", (text: string) => (/^[\da-f]+$/i.test(text) ? BigInt(`0x${text}`) : fail("cannot convert string to int"))),
   },
 };

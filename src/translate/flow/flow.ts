@@ -83,7 +83,7 @@ export interface Flow {
   /** Whether Kapacitor holds each message back until its group's next point arrives. */
   readonly held?: boolean;
   /** The same points as storage gives them, where they have one field and a table is a group. */
-  readonly stored?: Expr;
+  readonly stored?: { readonly rows: Expr; readonly field: string };
   /** The databases and policies that the points came from, until they are aggregated. */
   readonly origins?: readonly { readonly database: string; readonly retentionPolicy: string }[];
   /** Rows with a `_time`, in a table for each group: when a barrier passes, and when one deletes the group. */

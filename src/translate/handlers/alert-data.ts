@@ -3,7 +3,7 @@ import type { EventView } from "../row.ts";
 import { computed, type JsonObject, raw } from "./json.ts";
 
 /** All but `data`, for which a task has to read every field of the point. */
-export const eventSummary = (event: EventView, recoverable: boolean): JsonObject => ({
+export const eventSummary = (event: EventView): JsonObject => ({
   id: computed(event.id),
   message: computed(event.message),
   details: computed(event.details),
@@ -11,10 +11,10 @@ export const eventSummary = (event: EventView, recoverable: boolean): JsonObject
   duration: computed(event.duration),
   level: computed(event.level),
   previousLevel: computed(event.previousLevel),
-  recoverable,
+  recoverable: event.recoverable,
 });
 
-export const alertData = (event: EventView, recoverable: boolean): JsonObject => ({
-  ...eventSummary(event, recoverable),
+export const alertData = (event: EventView): JsonObject => ({
+  ...eventSummary(event),
   data: raw(event.data()),
 });

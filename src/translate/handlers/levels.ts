@@ -1,19 +1,15 @@
-import { binary, ifElse, str } from "../../flux/build.ts";
+/** Choices by an event's level, made on its rank. */
+import { array, binary, library, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
+import type { EventView } from "../row.ts";
 
-export type Level = "OK" | "INFO" | "WARNING" | "CRITICAL";
+const LEVELS = ["OK", "INFO", "WARNING", "CRITICAL"] as const;
+export type Level = (typeof LEVELS)[number];
+type Ranked = Pick<EventView, "rank">;
 
-export const isLevel = (level: Expr, name: Level): Expr => binary(level, "==", str(name));
+export const isLevel = ({ rank }: Ranked, name: Level): Expr => binary(rank, "==", library(name));
 
-const exprOf = (value: string | Expr): Expr => (typeof value === "string" ? str(value) : value);
-
-export function byLevel(
-  level: Expr,
-  cases: Partial<Record<Level, string | Expr>>,
-  otherwise: string | Expr,
-): Expr {
-  return Object.entries(cases).reduceRight(
-    (rest, [name, value]) => ifElse(isLevel(level, name as Level), exprOf(value), rest),
-    exprOf(otherwise),
-  );
+export function byLevel({ rank }: Ranked, cases: Partial<Record<Level, string | Expr>>, otherwise: string | Expr): Expr {
+  const choices = LEVELS.map((name) => cases[name] ?? otherwise).map((value) => (typeof value === "string" ? str(value) : value));
+  return { type: "index", array: array(choices), index: rank };
 }

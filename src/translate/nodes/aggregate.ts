@@ -52,10 +52,10 @@ function withZeros(rows: Expr, heads: Expr, entry: Entry, node: Aggregate, conte
 }
 
 /** Storage can reduce a series by itself, many times faster. */
-function reducedInStorage({ stored }: Flow, node: Aggregate): Expr | undefined {
-  if (!stored || !IN_STORAGE.includes(node.kind)) return undefined;
+function reducedInStorage({ stored }: Flow, node: Aggregate): Flow["stored"] {
+  if (stored?.field !== node.props.field || !IN_STORAGE.includes(node.kind)) return undefined;
   const keepsTime = node.props.usePointTimes && SELECTORS.includes(node.kind);
-  return pipe(stored, call(node.kind), ...(keepsTime ? [] : [duplicate("_stop", "_time")]));
+  return { ...stored, rows: pipe(stored.rows, call(node.kind), ...(keepsTime ? [] : [duplicate("_stop", "_time")])) };
 }
 
 export const aggregate: NodeTranslator<Kind> = {
@@ -83,9 +83,9 @@ export const aggregate: NodeTranslator<Kind> = {
     const bare = isSelector ? without(reduced, "fields", [field], context) : { ...withBatchTags(reduced, context), fields: NO_COLUMNS };
     const target = fieldColumn(bare, as);
     const naming = target === entry.column ? [] : [duplicate(entry.column, target)];
-    const stored = input.batches && !heads ? reducedInStorage(input, node) : undefined;
+    const stored = input.batches && !heads && input.fields.named.has(field) && input.batches.time === input.clock ? reducedInStorage(input, node) : undefined;
     const rows = stored
-      ? pipe(stored, drop("_start", "_stop", "_measurement", "_field"), rename("_value", target))
+      ? pipe(stored.rows, drop("_start", "_stop", "_measurement", "_field"), rename("_value", target))
       : pipe(bare.rows, ...naming, ...(usePointTimes && isSelector ? [] : [mapWith({ _time: time })]));
 
     const result: Flow = {

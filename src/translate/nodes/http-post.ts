@@ -14,7 +14,7 @@ export const httpPost: NodeTranslator<"httpPost"> = {
   roles: (_node, { script }) => (script.estate.settings.redirectAlerts ? [] : ["acts"]),
   asks(node, { range, needs }, { task, roles }) {
     const reads = roles.has("acts") ? task.outbox.postReads(node) : undefined;
-    const sent = reads ? [reading(reads), { everyPoint: true }] : [];
+    const sent = reads ? [reading(reads), { everyPoint: true, allFields: reads.data, allTags: reads.data }] : [];
     return [{ range, needs: needing(withoutFields(needs, [node.props.codeField]), ...sent, { everyPoint: node.props.codeField !== "" }) }];
   },
   translate(node, [flow], context) {

@@ -88,7 +88,7 @@ export function readPoints({ sources, measurements, dimensions, byMeasurement, n
     clock: TIME,
     tagsInKey: true,
     distinctTimes: grouped,
-    stored: single && grouped && measurement ? series() : undefined,
+    stored: single && grouped && measurement ? { rows: series(), field: single } : undefined,
     origins: sources,
   };
 }

@@ -34,15 +34,18 @@ function written(input: Flow, node: Writer, bucket: Expr, context: Context): Exp
   // Times that are ticks of whole units need no cutting.
   const { ticks, before, after } = context.timing;
   const isWhole = precision && ticks && !before && !after && ticks.every % precision === 0n && ticks.at % precision === 0n;
-  const steps = [...(precision && !isWhole ? [mapWith({ _time: truncated(TIME, precision) })] : []), naming, ...tags.map(([name, value]) => set(name, value))];
+  const steps = [...(precision && !isWhole ? [mapWith({ _time: truncated(TIME, precision) })] : []), ...tags.map(([name, value]) => set(name, value))];
 
   const [field] = input.fields.named.keys();
-  if (input.stored && field !== undefined && !input.fields.all) return pipe(input.stored, ...steps, set("_field", str(field)), call("to", { bucket }));
+  const { stored } = input;
+  if (stored && field !== undefined && !input.fields.all) {
+    return pipe(stored.rows, ...steps, ...(renames ? [naming] : []), ...(field === stored.field ? [] : [set("_field", str(field))]), call("to", { bucket }));
+  }
   const flow = withTags(through(input, filter(isWritable(input))), tags.map(([name]) => name), context);
   const clashes = [...flow.fields.named].some(([name, entry]) => entry.column !== name);
   const order = flow.order.length > 1 ? strings(flow.order) : undefined;
   const args = { bucket, tags: namesExpr(columnsOf(flow.tags)), fields: namesExpr(columnsOf(flow.fields)), order };
-  return pipe(flow.rows, ...steps, lib(clashes ? "writeClashingPoints" : "writePoints", args));
+  return pipe(flow.rows, naming, ...steps, lib(clashes ? "writeClashingPoints" : "writePoints", args));
 }
 
 function translate(node: Writer, [flow]: readonly [Flow, ...Flow[]], context: Context): Flow {

@@ -7,6 +7,7 @@ import { batchData, pointData } from "../../flow/data.ts";
 import { type Flow, through } from "../../flow/flow.ts";
 import { ordered } from "../../flow/layout.ts";
 import { batchViewOf, measurementOf, viewOf } from "../../flow/view.ts";
+import { remarkOnHandlers } from "../../handlers/index.ts";
 import { statefulCalls, thresholds } from "../../lambdas/index.ts";
 import type { Context, NodeTranslator, Planning } from "../../node.ts";
 import type { QuietRule } from "../../passes/quiet-series.ts";
@@ -68,6 +69,7 @@ export const alert: NodeTranslator<"alert"> = {
     "id", "message", "details", "info", "warn", "crit", "infoReset", "warnReset", "critReset", "all", "noRecoveries", "stateChangesOnly",
     "flapping", "history", "topic", "category", "inhibit", "levelTag", "levelField", "idTag", "idField", "messageField", "durationField",
   ],
+  remark: (node, { script, report }) => void (script.estate.settings.redirectAlerts ?? remarkOnHandlers(node, script, report)),
   roles: ({ props }) => (props.inhibit.length ? ["inhibits", "acts"] : ["acts"]),
   asks(node, { range, needs }, planning) {
     const { props } = node;
@@ -99,6 +101,8 @@ export const alert: NodeTranslator<"alert"> = {
     const view: EventView = {
       ...event,
       point,
+      rank: RANK,
+      recoverable: !props.noRecoveries,
       id: column("_id"),
       message: column("_text"),
       details: hasDetails ? column("_details") : str(""),

@@ -1,0 +1,18 @@
+// Converted by tick2flux from cpu_downsample.tick
+// verdict: exact
+// key: kapacitor/cpu_downsample
+// reads: telegraf/autogen
+// writes: telegraf/year
+// checksum: 9f49377758946f4c
+
+option task = {name: "cpu_downsample", every: 5m, offset: 15s}
+
+from(bucket: "telegraf/autogen")
+    |> range(start: -5m)
+    |> filter(fn: (r) => r._measurement == "cpu")
+    |> filter(fn: (r) => r._field == "usage_user")
+    |> mean()
+    |> duplicate(column: "_stop", as: "_time")
+    |> set(key: "_measurement", value: "cpu")
+    |> set(key: "_field", value: "usage_user")
+    |> to(bucket: "telegraf/year")

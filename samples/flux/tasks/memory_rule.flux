@@ -1,0 +1,518 @@
+// Converted by tick2flux from memory_rule.tick
+// verdict: approximate
+// - [http-out] A task cannot serve its latest points over HTTP, so whatever polls this `httpOut` gets
+//     nothing. Alerts and writes are not affected. Accepted: Chronograf adds it to every rule, and nothing
+//     polls it
+// key: kapacitor/memory_rule
+// reads: telegraf/autogen
+// writes: chronograf/autogen
+// state: _monitoring
+// checksum: 078ea47f20413ec2
+
+import "array"
+import "contrib/bonitoo-io/tickscript"
+import "date"
+import "experimental"
+import "experimental/record"
+import "http/requests"
+import "influxdata/influxdb/monitor"
+import "internal/debug"
+import "json"
+import "math"
+import "regexp"
+import "strings"
+import "types"
+
+option task = {name: "memory_rule", every: 30s, offset: 15s}
+
+// A threshold rule in the shape that Chronograf builds.
+name = "Memory nearly full"
+
+crit = 90
+
+// Where the task keeps what Kapacitor kept in memory, and under which name.
+stateBucket = "_monitoring"
+
+stateOwner = "kapacitor/memory_rule"
+
+// ---- Helpers that do as Kapacitor does ----------------------------------------------------------
+
+OK = 0
+
+CRITICAL = 3
+
+LEVELS = ["OK", "INFO", "WARNING", "CRITICAL"]
+
+storedState = (node) =>
+    from(bucket: stateBucket)
+        |> range(start: 0)
+        |> filter(fn: (r) => r._measurement == "tick2flux_state_v1" and r._script == stateOwner and r._node == node)
+        |> last()
+
+// What the last run remembered: a row for each group, with the text in _saved. It sorts before every point.
+recall = (node) =>
+    storedState(node: node)
+        |> filter(fn: (r) => r._value != "")
+        |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_script", "_node"])
+        |> rename(columns: {_value: "_saved"})
+        |> timeShift(duration: -100y, columns: ["_time"])
+
+// One of the parts of a remembered text.
+savedPart = (text, index) => strings.split(v: text, t: ",")[index]
+
+// Each group's _rank as the last run left it, and _since when it has not been OK.
+recallLevels = (node) =>
+    recall(node: node)
+        |> map(fn: (r) => ({r with _rank: int(v: savedPart(text: r._saved, index: 0)), _since: int(v: savedPart(text: r._saved, index: 1))}))
+
+// Keeps the rows that are not OK, and the recoveries. Adds the level _before each, and _since when it has not been OK.
+trackLevels = (tables=<-, at=(r) => r._time) =>
+    tables
+        |> duplicate(column: "_rank", as: "_step")
+        |> difference(columns: ["_step"], keepFirst: true)
+        |> filter(fn: (r) => r._rank != OK or r._step != 0)
+        |> map(
+            fn: (r) => {
+                before = if exists r._step then r._rank - r._step else OK
+
+                return {r with _before: before,
+                    _since: if exists r._saved then r._since else if before == OK then int(v: at(r: r)) else debug.null(type: "int"),
+                }
+            },
+        )
+        |> fill(column: "_since", usePrevious: true)
+
+// Kapacitor's duration is the longest there is if flapping hid the event that opened the alert.
+durationSince = (since, at) => if since == 0 then math.maxint else at - since
+
+inOneTable = (tables=<-, order) => tables |> group() |> sort(columns: order)
+
+WARNING = 2
+
+INFO = 1
+
+// Counts the rows in a row for which fn holds, and gives the others -1. stateCount alone would add a second such column.
+numbered = (tables=<-, column, fn=(r) => true) => tables |> drop(columns: [column]) |> stateCount(fn: fn, column: column)
+
+// tickscript.alert would stamp all of a run's statuses now(), and only one of each series would be stored.
+option monitor.write = (tables=<-) => tables
+
+// Stores a status for each event, where notification rules and the alert history find it.
+writeStatuses = (tables=<-, check, tags, topic="") =>
+    tables
+        |> keep(columns: tags |> array.concat(v: ["_time", "_measurement", "_rank", "_id", "_text", "_details", "_duration"]))
+        |> tickscript.alert(
+            check: check,
+            id: (r) => r._id,
+            message: (r) => r._text,
+            details: (r) => if exists r._details then r._details else "",
+            crit: (r) => r._rank == CRITICAL,
+            warn: (r) => r._rank == WARNING,
+            info: (r) => r._rank == INFO,
+            topic: topic,
+        )
+        |> group()
+        |> sort(columns: ["_source_timestamp"])
+        |> numbered(column: "_n")
+        |> map(fn: (r) => ({r with _time: time(v: int(v: now()) + r._n - 1)}))
+        |> drop(columns: ["_n", "_rank", "_id", "_text", "_details"])
+        |> group(columns: ["_time", "_message", "_source_timestamp", "_duration", "id", "details"], mode: "except")
+        |> experimental.to(bucket: monitor.bucket)
+
+// A record's JSON without the braces, so that members which are JSON already can stand beside it.
+jsonMembers = (v) => strings.trimSuffix(v: strings.trimPrefix(v: string(v: json.encode(v: v)), prefix: "{"), suffix: "}")
+
+// Has no rows, and ends when its input has. A sort after a union with it waits for that.
+finished = (tables=<-) => tables |> filter(fn: (r) => false) |> debug.opaque()
+
+// Gives the status code.
+httpPost = (url, headers, body, timeout, insecureSkipVerify=false) =>
+    requests.post(
+        url: url,
+        headers: headers,
+        body: bytes(v: body),
+        config: {timeout: timeout, insecureSkipVerify: insecureSkipVerify},
+    ).statusCode
+
+// What this task has recorded about its requests. A run's own rows lie within a millisecond of its now().
+outboxRows = (outbox, start) =>
+    from(bucket: outbox.bucket)
+        |> range(start: start, stop: date.add(d: 1ms, to: now()))
+        |> filter(fn: (r) => r._measurement == "tick2flux_outbox_v1" and r._script == outbox.script)
+        |> filter(fn: (r) => r._node == outbox.node)
+
+// Puts this run's requests in order, a nanosecond apart. A run that is repeated has none.
+newRequests = (tables=<-, outbox) => {
+    earlier = outboxRows(outbox: outbox, start: now()) |> findColumn(fn: (key) => true, column: "_time")
+    isFirstTry = length(arr: earlier) == 0
+
+    return
+        tables
+            |> group()
+            |> sort(columns: ["_time"])
+            |> filter(fn: (r) => isFirstTry)
+            |> stateCount(fn: (r) => true, column: "_n")
+            |> map(fn: (r) => ({r with _status_timestamp: int(v: r._time), _time: time(v: int(v: now()) + r._n)}))
+            |> drop(columns: ["_n"])
+}
+
+// A request's stage is 0 while it waits, 1 from just before it is sent, and 2 once it has had an answer.
+toOutbox = (tables=<-, outbox, fields) =>
+    tables
+        |> set(key: "_measurement", value: "tick2flux_outbox_v1")
+        |> set(key: "_script", value: outbox.script)
+        |> set(key: "_node", value: outbox.node)
+        |> to(bucket: outbox.bucket, tagColumns: ["_script", "_node", "_endpoint"], fieldFn: fields)
+
+// Sends in order, and logs each answer where the alert history looks.
+// With a table to each request, one that ends the run does not take the log of the earlier ones with it.
+sendAndLog = (tables=<-, after, send) =>
+    union(tables: [tables, after |> finished()])
+        |> group()
+        |> sort(columns: ["_time"])
+        |> group(columns: ["_time"])
+        |> map(
+            fn: (r) => {
+                status = send(r: r)
+
+                return {r with _measurement: "notifications",
+                    _check_name: task.name,
+                    _notification_rule_name: r._handler,
+                    _notification_endpoint_name: r._endpoint,
+                    _status_code: status,
+                    _sent: string(v: status / 100 == 2),
+                }
+            },
+        )
+        |> to(
+            bucket: "_monitoring",
+            tagColumns: [
+                "_check_id",
+                "_check_name",
+                "_level",
+                "_notification_endpoint_name",
+                "_notification_rule_name",
+                "_sent",
+            ],
+            fieldFn: (r) =>
+                ({
+                    _alert_id: r._id,
+                    _message: r._message,
+                    _status_code: r._status_code,
+                    _status_timestamp: r._status_timestamp,
+                }),
+        )
+
+// For a task with one endpoint. It leaves one row in the outbox, by which a repeat of the run knows itself.
+deliver = (tables=<-, outbox, send) => {
+    due = tables |> newRequests(outbox: outbox)
+    mark = due |> limit(n: 1) |> toOutbox(outbox: outbox, fields: (r) => ({run: true}))
+
+    return due |> sendAndLog(after: mark, send: send)
+}
+
+// The template function `html`.
+goHtml = (v) => {
+    amp = strings.replaceAll(v: v, t: "&", u: "&amp;")
+    quot = strings.replaceAll(v: amp, t: "\"", u: "&#34;")
+    apos = strings.replaceAll(v: quot, t: "'", u: "&#39;")
+    lt = strings.replaceAll(v: apos, t: "<", u: "&lt;")
+    gt = strings.replaceAll(v: lt, t: ">", u: "&gt;")
+
+    return strings.replaceAll(v: gt, t: "\x00", u: "\xef\xbf\xbd")
+}
+
+// How an alert's details escape a value in text or in a quoted attribute.
+htmlEscaped = (v) =>
+    if v =~ /["&'+<>[:cntrl:]]/ then strings.replaceAll(v: goHtml(v: v), t: "+", u: "&#43;") else v
+
+holdsType = (v, type) => exists v and types.isType(v: v, type: type)
+
+// What rounding takes from the product a * b, by Dekker's method.
+productError = (a, b) => {
+    aHigh = a * 134217729.0 - (a * 134217729.0 - a)
+    bHigh = b * 134217729.0 - (b * 134217729.0 - b)
+
+    return aHigh * bHigh - a * b + aHigh * (b - bHigh) + (a - aHigh) * bHigh + (a - aHigh) * (b - bHigh)
+}
+
+padded = (v, width, pad) => {
+    room = width - strings.strlen(v: v)
+
+    return if room > 0 then strings.repeat(v: pad, i: room) + v else v
+}
+
+// Flux ends a large float with zeros. Go gives its true digits, and so does this up to 1e33.
+decimalOf = (size) => {
+    unit = math.pow10(n: 18)
+    low = math.mod(x: size, y: unit)
+
+    return
+        if size < math.pow10(n: 15) or size > math.pow10(n: 33) then string(v: size)
+        else if size < unit then string(v: int(v: size))
+        else string(v: math.round(x: (size - low) / unit)) + padded(v: string(v: int(v: low)), width: 18, pad: "0")
+}
+
+// Rounds the float's exact value, a tie going to the even digit.
+fixedPoint = (v, places) => {
+    scale = math.pow10(n: places)
+    small = math.mod(x: math.abs(x: v), y: 2.0)
+    scaled = small * scale
+    lost = if scaled - math.floor(x: scaled) == 0.5 then productError(a: small, b: scale) else 0.0
+    units = if lost == 0.0 then math.roundtoeven(x: scaled) else scaled + math.copysign(x: 0.5, y: lost)
+    whole = math.abs(x: v) - small + math.floor(x: units / scale)
+    decimals = padded(v: string(v: math.mod(x: units, y: scale)), width: places, pad: "0")
+    sign = if math.signbit(x: v) then "-" else ""
+
+    return
+        if string(v: v) =~ /N|I/ then string(v: v)
+        else sign + decimalOf(size: whole) + (if places > 0 then "." + decimals else "")
+}
+
+// What printf prints for a value that does not suit the verb.
+wrongVerb = (verb, type, text) => if type == "<nil>" then "%!${verb}(<nil>)" else "%!${verb}(${type}=${text})"
+
+goTypeOf = (v) =>
+    if not exists v then "<nil>"
+    else if holdsType(v: v, type: "float") then "float64"
+    else if holdsType(v: v, type: "int") then "int64"
+    else if holdsType(v: v, type: "uint") then "uint64"
+    else if holdsType(v: v, type: "bool") then "bool"
+    else "string"
+
+// A precision cuts a string short, and fills a whole number with zeros.
+withPrecision = (text, type, precision) =>
+    if precision < 0 or type == "bool" then text
+    else if type == "string" then strings.substring(v: text, start: 0, end: precision)
+    else regexp.findString(r: /^-/, v: text) + padded(v: strings.trimLeft(v: text, cutset: "-0"), width: precision, pad: "0")
+
+orEmpty = (v) => if exists v then string(v: v) else ""
+
+// `printf "%.2f"`, with any precision.
+printfFloat = (v, precision=-1) =>
+    if holdsType(v: v, type: "float") then
+        fixedPoint(v: float(v: v), places: if precision < 0 then 6 else precision)
+    else
+        wrongVerb(
+            verb: "f",
+            type: goTypeOf(v: v),
+            text: withPrecision(text: orEmpty(v: v), type: goTypeOf(v: v), precision: precision),
+        )
+
+// Null if the row has no such column.
+columnNamed = (r, name) => record.get(r: r, key: name, default: debug.null())
+
+// The texts that `fn` gives for the names, one after another.
+eachName = (names, fn) => strings.joinStr(arr: array.map(arr: names, fn: (x) => "${fn(_key: x)}"), v: "")
+
+// A value as Go's encoding/json gives it. JSON has no NaN and no infinities, so these become null.
+jsonOf = (v) =>
+    if holdsType(v: v, type: "float") and string(v: v) =~ /N|I/ then "null" else string(v: json.encode(v: v))
+
+// Comparing text with a number would end the run. This is quicker than types.isNumeric.
+isNumber = (v) => types.isType(v: v, type: "float") or types.isType(v: v, type: "int")
+
+// A union of streams whose columns differ.
+merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
+
+// The distinct texts in a column, sorted.
+namesIn = (tables=<-, column) =>
+    tables
+        |> keep(columns: [column])
+        |> group()
+        |> distinct(column: column)
+        |> sort()
+        |> findColumn(fn: (key) => true, column: "_value")
+
+// The tags of these series, sorted.
+tagKeysOf = (tables=<-) =>
+    tables
+        |> keys(column: "_key")
+        |> keep(columns: ["_key"])
+        |> filter(fn: (r) => r._key !~ /^_(start|stop|measurement|field|name|nobody)$/)
+        |> namesIn(column: "_key")
+
+// A sorted list of names with some added and some taken out.
+changedNames = (names, add=[], remove=[]) =>
+    array.from(rows: names |> array.concat(v: add) |> array.concat(v: [""]) |> array.map(fn: (x) => ({name: x})))
+        |> filter(fn: (r) => r.name != "" and not contains(value: r.name, set: remove |> array.concat(v: [""])))
+        |> namesIn(column: "name")
+
+// Writes the named tags and fields of each row. A row may lack some of them.
+writePoints = (tables=<-, bucket, tags, fields, order=["_time"]) =>
+    tables
+        |> group(columns: tags |> array.concat(v: ["_measurement"]))
+        |> sort(columns: order)
+        |> keep(columns: tags |> array.concat(v: fields) |> array.concat(v: ["_measurement", "_time"]))
+        |> experimental.to(bucket: bucket)
+
+// Matches the values that a tag has in these rows. A great many are cheaper to read than to name.
+anyValueOf = (tables=<-, tag) => {
+    values = tables |> keep(columns: [tag]) |> fill(column: tag, value: "") |> namesIn(column: tag)
+    quoted = values |> array.map(fn: (x) => regexp.quoteMeta(v: x))
+
+    return regexp.compile(v: if length(arr: values) > 300 then ".*" else "^(" + strings.joinStr(arr: quoted, v: "|") + ")$")
+}
+
+// Remembers the text that `state` gives for each group's last row, and renews it for a silent group. "" forgets it.
+remember = (tables=<-, node, state) =>
+    tables
+        |> reduce(
+            identity: {_value: "", _known: false},
+            fn: (r, accumulator) =>
+                ({_value: if exists r._saved then r._saved else state(r: r), _known: accumulator._known or exists r._saved}),
+        )
+        |> filter(fn: (r) => r._value != "" or r._known)
+        |> map(fn: (r) => ({r with _time: now(), _measurement: "tick2flux_state_v1", _field: "string", _script: stateOwner, _node: node}))
+        |> to(bucket: stateBucket)
+
+// ---- The pipeline -------------------------------------------------------------------------------
+
+// Only the groups that cross a threshold, or are not OK, need a closer look.
+from1Active =
+    from(bucket: "telegraf/autogen")
+        |> range(start: -30s)
+        |> filter(fn: (r) => r._measurement == "mem")
+        |> filter(fn: (r) => r._field == "used_percent" and r._value > crit)
+        |> merged(other: recall(node: "alert1"))
+        |> anyValueOf(tag: "host")
+
+from1Tags =
+    from(bucket: "telegraf/autogen")
+        |> range(start: -30s)
+        |> filter(fn: (r) => r._measurement == "mem")
+        |> filter(fn: (r) => r.host =~ from1Active or not exists r.host)
+        |> filter(fn: (r) => r._field == "used_percent")
+        |> last()
+        |> tagKeysOf()
+
+data =
+    from(bucket: "telegraf/autogen")
+        |> range(start: -30s)
+        |> filter(fn: (r) => r._measurement == "mem")
+        |> filter(fn: (r) => r.host =~ from1Active or not exists r.host)
+        |> filter(fn: (r) => r._field == "used_percent")
+        |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
+        |> rename(columns: {_value: "used_percent"})
+        |> map(fn: (r) => ({r with value: r.used_percent}))
+
+alert3Levels =
+    data
+        |> group(columns: ["host"])
+        |> map(
+            fn: (r) => ({r with
+                _rank: if isNumber(v: r.value) and float(v: r.value) > crit then CRITICAL else OK,
+            }),
+        )
+        |> merged(other: recallLevels(node: "alert1"))
+        |> sort(columns: ["_time"])
+        |> trackLevels()
+
+alert3State =
+    alert3Levels
+        |> remember(
+            node: "alert1",
+            state: (r) =>
+                if r._rank == OK then "" else "${string(v: r._rank)},${string(v: r._since)}",
+        )
+
+alert3Raised =
+    alert3Levels
+        |> filter(fn: (r) => not exists r._saved and r._rank != r._before)
+        |> map(fn: (r) => ({r with _id: "Memory nearly full-host=${orEmpty(v: r.host)}"}))
+        |> map(
+            fn: (r) => ({r with _text: "${r._id}: ${printfFloat(v: r.value, precision: 0)}% used"}),
+        )
+        |> map(
+            fn: (r) => ({r with
+                _details: htmlEscaped(
+                    v: "{\"Name\":\"mem\",\"TaskName\":\"memory_rule\",\"Group\":${jsonOf(v: "host=${orEmpty(v: r.host)}")},\"Tags\":{${strings.trimPrefix(v: eachName(names: from1Tags, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}"), prefix: ",")}},\"ServerInfo\":{\"Hostname\":\"localhost\",\"ClusterID\":\"\",\"ServerID\":\"\"},\"ID\":${jsonOf(v: r._id)},\"Fields\":{\"value\":${jsonOf(v: r.value)}},\"Level\":${jsonOf(v: LEVELS[r._rank])},\"Time\":${jsonOf(v: r._time)},\"Duration\":${jsonOf(v: durationSince(since: r._since, at: int(v: r._time)))},\"Message\":${jsonOf(v: r._text)}}\n",
+                ),
+            }),
+        )
+
+alert3Events =
+    alert3Raised
+        |> map(
+            fn: (r) => ({r with
+                _measurement: "mem",
+                _duration: durationSince(since: r._since, at: int(v: r._time)),
+            }),
+        )
+        |> inOneTable(order: ["_time"])
+
+alert3Check = tickscript.defineCheck(
+    id: "kapacitor/memory_rule/alert1",
+    name: "memory_rule",
+    type: "threshold",
+)
+
+alert3Statuses = alert3Events |> writeStatuses(check: alert3Check, tags: ["host"])
+alert3Tags = changedNames(names: from1Tags, add: ["level", "alertID"])
+
+trigger =
+    alert3Raised
+        |> map(
+            fn: (r) => ({r with
+                level: LEVELS[r._rank],
+                alertID: r._id,
+                message: r._text,
+                duration: durationSince(since: r._since, at: int(v: r._time)),
+            }),
+        )
+
+influxdb_out4Tags = changedNames(names: alert3Tags, add: ["alertName"])
+
+influxdb_out4 =
+    trigger
+        |> set(key: "_measurement", value: "alerts")
+        |> set(key: "alertName", value: name)
+        |> writePoints(
+            bucket: "chronograf/autogen",
+            tags: influxdb_out4Tags,
+            fields: ["duration", "message", "value"],
+        )
+
+alert3PostRequests =
+    alert3Events
+        |> map(
+            fn: (r) => ({
+                _time: r._time,
+                _handler: "alert3.post",
+                _endpoint: "post-be737be0",
+                _body: "{${jsonMembers(v: {id: r._id, message: r._text, details: r._details, time: r._time, duration: r._duration, level: LEVELS[r._rank], previousLevel: LEVELS[r._before], recoverable: true})},\"data\":{\"series\":[{\"name\":\"mem\"${if strings.strlen(v: eachName(names: from1Tags, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then "." else ""}")) > 0 then ",\"tags\":{${strings.trimPrefix(v: eachName(names: from1Tags, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}"), prefix: ",")}}" else ""},\"columns\":[\"time\",\"value\"],\"values\":[[${jsonOf(v: r._time)},${jsonOf(v: r.value)}]]}]}}",
+                _check_id: "kapacitor/memory_rule/alert1",
+                _id: r._id,
+                _level:
+                    if LEVELS[r._rank] == "CRITICAL" then
+                        "crit"
+                    else if LEVELS[r._rank] == "WARNING" then
+                        "warn"
+                    else if LEVELS[r._rank] == "INFO" then
+                        "info"
+                    else
+                        "ok",
+                _message: r._text,
+            }),
+        )
+
+send = (r) =>
+    httpPost(
+        url: "https://alerts.example.com/kapacitor",
+        headers: ["Content-Type": "application/json"],
+        body: r._body,
+        timeout: 10s,
+    )
+
+outbox = {bucket: "_monitoring", script: "kapacitor/memory_rule", node: "alert3"}
+
+// Nothing is sent before all of these are saved.
+union(
+    tables: [
+        alert3State |> finished(),
+        alert3Statuses |> finished(),
+        influxdb_out4 |> finished(),
+        alert3PostRequests,
+    ],
+)
+    |> deliver(outbox: outbox, send: send)

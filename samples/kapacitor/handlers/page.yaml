@@ -1,0 +1,4 @@
+topic: hosts
+id: page
+kind: pagerduty2
+match: level() == CRITICAL OR level() == OK

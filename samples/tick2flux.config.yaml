@@ -1,0 +1,5 @@
+version: 1
+kapacitorConf: kapacitor/kapacitor.conf
+accept:
+  - code: http-out
+    reason: Chronograf adds it to every rule, and nothing polls it

@@ -1,0 +1,33 @@
+/** Whether a handler tells anybody, in Kapacitor and in a task. */
+import type { Estate } from "./estate.ts";
+import type { Handler, SenderKind } from "./handlers.ts";
+import { findService, type Section, SERVICE_DEFAULTS } from "./services.ts";
+import { WEBHOOK_HANDLERS } from "./settings.ts";
+
+export type Reach = "sent" | "off" | "lost" | "webhook";
+
+/** Which copy of its section a handler names. */
+export function copyNameOf({ options }: Handler<SenderKind>): string {
+  const named: Readonly<Record<string, unknown>> = options;
+  return String(named.workspace ?? named["broker-name"] ?? named.endpoint ?? named.cluster ?? "");
+}
+
+export function webhookFor(kind: SenderKind, { settings }: Estate): string | undefined {
+  const name = WEBHOOK_HANDLERS.find((each) => each.toLowerCase() === kind);
+  return name && settings.webhooks[name];
+}
+
+export function reachOf(handler: Handler<SenderKind>, estate: Estate): Reach {
+  const { kind } = handler;
+  if (estate.kapacitor && kind in SERVICE_DEFAULTS) {
+    const service = findService(estate.kapacitor, kind as Section, copyNameOf(handler));
+    if (!service || !("enabled" in service) || !service.enabled) return "off";
+  }
+  if (handler.kind === "post" && !handler.options.url && estate.kapacitor && !findService(estate.kapacitor, "httppost", handler.options.endpoint)) return "off";
+  if (kind === "smtp") return estate.settings.mail ? "sent" : "lost";
+  if (!WEBHOOK_HANDLERS.some((each) => each.toLowerCase() === kind)) return "sent";
+  return webhookFor(kind, estate) ? "webhook" : "lost";
+}
+
+/** The key of the secret that holds an option of kapacitor.conf: `kapacitor.slack.url`, or `kapacitor.slack.ops.url` for a named copy. */
+export const serviceSecret = (section: Section, copy: string, option: string): string => ["kapacitor", section, copy, option].filter(Boolean).join(".");

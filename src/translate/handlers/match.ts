@@ -1,0 +1,31 @@
+import type { Report } from "../../diagnostics/diagnostic.ts";
+import type { Script } from "../../estate/estate.ts";
+import { parseMatch } from "../../estate/match.ts";
+import type { Route } from "../../estate/routes.ts";
+import { and, binary, exists, FALSE, int, str } from "../../flux/build.ts";
+import type { Expr } from "../../flux/tree.ts";
+import { type Operand, type ResultType, translateCondition } from "../lambdas/index.ts";
+import type { EventView } from "../row.ts";
+
+/** Whether an event passes the `match` of every topic handler on a route. */
+export function matching({ steps, span }: Route, event: EventView, script: Script, report: Report): Expr {
+  const functions: Readonly<Record<string, () => [Expr, ResultType]>> = {
+    "changed()": () => [binary(event.level, "!=", event.previousLevel), "bool"],
+    "level()": () => [event.rank, "int"],
+    "name()": () => [event.point.measurement, "string"],
+    "taskName()": () => [str(script.id), "string"],
+    "alertDuration()": () => [event.duration, "duration"],
+  };
+  function reference(name: string): Operand | undefined {
+    if (!Object.hasOwn(functions, name)) return event.point.tag(name);
+    const [value, type] = functions[name]!();
+    return { value, types: [type], optional: false };
+  }
+  const scope = { row: { reference, time: event.time }, variable: () => undefined, stateful: () => ({ value: int(0) }), report };
+  const tests = steps.filter(({ match }) => match).flatMap(({ match }) => {
+    const lambda = parseMatch(match, span);
+    const tags = lambda.tags.map((name) => event.point.tag(name));
+    return [...tags.map((tag) => (tag ? exists(tag.value) : FALSE)), translateCondition(lambda, scope).holds];
+  });
+  return and(...tests);
+}
