@@ -9,13 +9,49 @@ interface Entry {
 
 /** In the order of a migration. */
 export const COMMANDS: readonly Entry[] = [
-  { usage: "pull <url>", summary: "Save a running Kapacitor as a load directory", load: () => import("./commands/pull.ts") },
-  { usage: "init [paths..]", summary: "Write a commented tick2flux.config.yaml for an estate", load: () => import("./commands/init.ts") },
-  { usage: "audit <paths..>", summary: "Tell what an estate needs before it can move", load: () => import("./commands/audit.ts") },
-  { usage: "convert <paths..>", summary: "Convert scripts to Flux tasks", load: () => import("./commands/convert.ts") },
-  { usage: "verify <paths..>", summary: "Replay scripts against their tasks, offline", load: () => import("./commands/verify.ts") },
-  { usage: "diff <paths..>", summary: "Show what convert would change", load: () => import("./commands/diff.ts") },
-  { usage: "check <paths..>", summary: "Fail if the tasks are stale or a verdict is too low", load: () => import("./commands/check.ts") },
-  { usage: "deploy <folder>", summary: "Create or update the tasks on InfluxDB", load: () => import("./commands/deploy.ts") },
-  { usage: "run <file>", summary: "Run Flux on the bundled runtime", load: () => import("./commands/run.ts") },
+  {
+    usage: "pull <url>",
+    summary: "Save a running Kapacitor as a load directory",
+    load: () => import("./commands/pull.ts"),
+  },
+  {
+    usage: "init [paths..]",
+    summary: "Write a commented tick2flux.config.yaml for an estate",
+    load: () => import("./commands/init.ts"),
+  },
+  {
+    usage: "audit <paths..>",
+    summary: "Tell what an estate needs before it can move",
+    load: () => import("./commands/audit.ts"),
+  },
+  {
+    usage: "convert <paths..>",
+    summary: "Convert scripts to Flux tasks",
+    load: () => import("./commands/convert.ts"),
+  },
+  {
+    usage: "verify <paths..>",
+    summary: "Replay scripts against their tasks, offline",
+    load: () => import("./commands/verify.ts"),
+  },
+  {
+    usage: "diff <paths..>",
+    summary: "Show what convert would change",
+    load: () => import("./commands/diff.ts"),
+  },
+  {
+    usage: "check <paths..>",
+    summary: "Fail if the tasks are stale or a verdict is too low",
+    load: () => import("./commands/check.ts"),
+  },
+  {
+    usage: "deploy <folder>",
+    summary: "Create or update the tasks on InfluxDB",
+    load: () => import("./commands/deploy.ts"),
+  },
+  {
+    usage: "run <file>",
+    summary: "Run Flux on the bundled runtime",
+    load: () => import("./commands/run.ts"),
+  },
 ];

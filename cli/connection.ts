@@ -66,7 +66,9 @@ export const isBusyStatus = (status: number): boolean => status === 429 || statu
 function secondsToWait({ retryAfter = "" }: Busy, attempt: number): number {
   if (/^\d+$/.test(retryAfter)) return Number(retryAfter);
   const until = Date.parse(retryAfter);
-  return Number.isNaN(until) ? Math.min(2 ** (attempt - 1), 30) : Math.max(0, Math.ceil((until - Date.now()) / 1000));
+  return Number.isNaN(until)
+    ? Math.min(2 ** (attempt - 1), 30)
+    : Math.max(0, Math.ceil((until - Date.now()) / 1000));
 }
 
 /** Repeats a request that throws `Busy`, after as long as the server asks. */
@@ -78,8 +80,11 @@ export async function patiently<T>(server: string, request: (isRepeat: boolean) 
       if (!(error instanceof Busy)) throw error;
       const seconds = secondsToWait(error, attempt);
       if (attempt === MAX_ATTEMPTS || seconds > MAX_WAIT_SECONDS) {
-        const why = attempt === MAX_ATTEMPTS ? `after ${attempt} tries` : `and asks for a wait of ${seconds}s`;
-        throw new CommandError(`${server} is busy (${error.message}) ${why}.`, { hint: "Run this again later." });
+        const why =
+          attempt === MAX_ATTEMPTS ? `after ${attempt} tries` : `and asks for a wait of ${seconds}s`;
+        throw new CommandError(`${server} is busy (${error.message}) ${why}.`, {
+          hint: "Run this again later.",
+        });
       }
       tell(`${server} is busy (${error.message}). Trying again in ${seconds}s.`);
       await sleep(seconds * 1000);

@@ -6,7 +6,8 @@ for (const stream of [process.stdout, process.stderr]) {
   stream.on("error", (error: NodeJS.ErrnoException) => {
     // A reader such as `head` may leave early. The command still finishes its work, and keeps its exit code.
     if (error.code === "EPIPE") return;
-    if (stream === process.stdout) printError(new CommandError(`Cannot write the output: ${causeOf(error)}.`));
+    if (stream === process.stdout)
+      printError(new CommandError(`Cannot write the output: ${causeOf(error)}.`));
     process.exit(EXIT.badInput);
   });
 }

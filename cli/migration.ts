@@ -45,7 +45,9 @@ export interface Outcome {
 /** A thread loads and warms up for as long as this many scripts take, and needs about 100 MB. */
 const POOL = { itemsPerThread: 150, maxThreads: 6 };
 
-export async function readMigration(flags: ConversionFlags & { readonly mayBeEmpty?: boolean }): Promise<Migration> {
+export async function readMigration(
+  flags: ConversionFlags & { readonly mayBeEmpty?: boolean },
+): Promise<Migration> {
   const root = inputsFolder(flags.paths);
   const loaded = await loadConfig(flags.config, root);
   const config = overriddenBy(flags, loaded.config);

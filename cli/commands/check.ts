@@ -16,7 +16,10 @@ export default defineCommand({
         out: { ...OUT_FLAG, alias: "o" },
         format: formatFlag(["text", "json", "junit", "sarif", "github"] as const),
         "fail-on": FAIL_ON_FLAG,
-        verify: { type: "boolean", describe: "Also replay each script against its tasks, and run the test files" },
+        verify: {
+          type: "boolean",
+          describe: "Also replay each script against its tasks, and run the test files",
+        },
       })
       .example("$0 check tick --out flux", "Fail if the tasks are stale, or a script does not convert")
       .example(
@@ -31,8 +34,14 @@ export default defineCommand({
     const outcomes = await convertAll(migration);
     const plan = planOutput(out, migration, outcomes);
     const files = complaintsAbout(out, plan);
-    const replay = args.verify ? await (await import("../verify/alongside.ts")).verifyAlongside(args.paths, migration, outcomes, true) : undefined;
-    const annotations = [...annotateScripts(migration, outcomes), ...files.map(annotateFile), ...(replay?.failures ?? [])];
+    const replay = args.verify
+      ? await (await import("../verify/alongside.ts")).verifyAlongside(args.paths, migration, outcomes, true)
+      : undefined;
+    const annotations = [
+      ...annotateScripts(migration, outcomes),
+      ...files.map(annotateFile),
+      ...(replay?.failures ?? []),
+    ];
     const hasFindings = annotations.some(({ fails }) => fails);
     const passed = !hasFindings && migration.problems.length === 0;
 

@@ -24,7 +24,12 @@ function printTasks(outcomes: readonly Outcome[]): void {
   process.stdout.write(tasks.map(({ path, flux }) => title(path) + flux).join("\n"));
 }
 
-function printReport(migration: Migration, outcomes: readonly Outcome[], applied: Applied | undefined, verifications?: readonly Verification[]): void {
+function printReport(
+  migration: Migration,
+  outcomes: readonly Outcome[],
+  applied: Applied | undefined,
+  verifications?: readonly Verification[],
+): void {
   const { out } = migration.config;
   const report = jsonReport(migration, outcomes, verifications);
   if (!applied || out === undefined) {
@@ -101,7 +106,11 @@ export default defineCommand({
         format: formatFlag(["text", "json"] as const),
         "fail-on": FAIL_ON_FLAG,
         verify: { type: "boolean", describe: "Also replay each script against its tasks" },
-        template: { type: "string", requiresArg: true, describe: "Also export the tasks to this YAML file, for `influx apply`" },
+        template: {
+          type: "string",
+          requiresArg: true,
+          describe: "Also export the tasks to this YAML file, for `influx apply`",
+        },
         force: { type: "boolean", describe: "Overwrite generated tasks that were edited by hand" },
         prune: {
           type: "boolean",
@@ -122,10 +131,16 @@ export default defineCommand({
       out === undefined ? undefined : applyPlan(out, planOutput(out, migration, outcomes), permissions);
 
     tellFindings(outcomes);
-    const replay = args.verify ? await (await import("../verify/alongside.ts")).verifyAlongside(args.paths, migration, outcomes, false) : undefined;
+    const replay = args.verify
+      ? await (await import("../verify/alongside.ts")).verifyAlongside(args.paths, migration, outcomes, false)
+      : undefined;
     if (format === "json") printReport(migration, outcomes, applied, replay?.verifications);
     else if (!applied && args.template === undefined) printTasks(outcomes);
-    if (args.template !== undefined) (await import("../deploy/template.ts")).writeTemplate(args.template, outcomes.flatMap(({ tasks }) => tasks));
+    if (args.template !== undefined)
+      (await import("../deploy/template.ts")).writeTemplate(
+        args.template,
+        outcomes.flatMap(({ tasks }) => tasks),
+      );
     tellVerdicts(migration, outcomes);
     if (out !== undefined && applied) tellWrites(out, outcomes, applied);
     tellRequirements(requirements(migration, outcomes));
@@ -133,6 +148,9 @@ export default defineCommand({
     if (problems.length === 0) tellSteps(nextSteps(args.paths, migration, outcomes));
 
     const isBlocked = applied?.spared.some(({ state }) => state !== "orphaned") ?? false;
-    return conclude(problems, isBlocked || Boolean(replay?.failures.length) || tooLow(migration, outcomes).length > 0);
+    return conclude(
+      problems,
+      isBlocked || Boolean(replay?.failures.length) || tooLow(migration, outcomes).length > 0,
+    );
   },
 });

@@ -10,16 +10,34 @@ import { shellWords } from "../terminal/summary.ts";
 
 function printStatus(changes: readonly Change[]): ExitCode {
   for (const { local, remote } of changes) {
-    const run = remote?.lastRunStatus ? `last run ${remote.lastRunStatus}, for ${remote.latestCompleted}` : "no run yet";
-    const state = remote ? [remote.status, run, ...(remote.flux === local.flux ? [] : ["differs from its file"])].join("; ") : "not deployed";
-    print(printable(`${local.name} (${local.file}): ${state}${remote?.lastRunError ? `\n    ${remote.lastRunError}` : ""}`));
+    const run = remote?.lastRunStatus
+      ? `last run ${remote.lastRunStatus}, for ${remote.latestCompleted}`
+      : "no run yet";
+    const state = remote
+      ? [remote.status, run, ...(remote.flux === local.flux ? [] : ["differs from its file"])].join("; ")
+      : "not deployed";
+    print(
+      printable(
+        `${local.name} (${local.file}): ${state}${remote?.lastRunError ? `\n    ${remote.lastRunError}` : ""}`,
+      ),
+    );
   }
-  return changes.some(({ remote }) => !remote || remote.lastRunStatus === "failed") ? EXIT.findings : EXIT.fine;
+  return changes.some(({ remote }) => !remote || remote.lastRunStatus === "failed")
+    ? EXIT.findings
+    : EXIT.fine;
 }
 
 function describe({ local, remote, status }: Change): string {
-  const verb = !remote ? "create" : remote.flux !== local.flux ? "update" : status === "active" ? "activate" : "deactivate";
-  return printable(`${verb} ${local.name}${status === "inactive" && verb !== "deactivate" ? " (inactive)" : ""}`);
+  const verb = !remote
+    ? "create"
+    : remote.flux !== local.flux
+      ? "update"
+      : status === "active"
+        ? "activate"
+        : "deactivate";
+  return printable(
+    `${verb} ${local.name}${status === "inactive" && verb !== "deactivate" ? " (inactive)" : ""}`,
+  );
 }
 
 export default defineCommand({
@@ -29,9 +47,19 @@ export default defineCommand({
       .options({
         "dry-run": { type: "boolean", describe: "Show the plan as a diff, and change nothing" },
         inactive: { type: "boolean", describe: "Stage the tasks, switched off" },
-        prune: { type: "boolean", describe: "Delete every task that tick2flux deployed and that is not in this folder" },
-        "create-buckets": { type: "boolean", describe: "Make the missing buckets, which then keep their points for ever" },
-        "secrets-from": { type: "string", requiresArg: true, describe: "Store the missing secrets that this kapacitor.conf has" },
+        prune: {
+          type: "boolean",
+          describe: "Delete every task that tick2flux deployed and that is not in this folder",
+        },
+        "create-buckets": {
+          type: "boolean",
+          describe: "Make the missing buckets, which then keep their points for ever",
+        },
+        "secrets-from": {
+          type: "string",
+          requiresArg: true,
+          describe: "Store the missing secrets that this kapacitor.conf has",
+        },
         status: { type: "boolean", describe: "Only show each task's last run, and its error" },
         ...TLS_OPTIONS,
       })
@@ -51,19 +79,43 @@ export default defineCommand({
       if (!args.dryRun) await work();
       print(what);
     };
-    for (const bucket of buckets) await doing(printable(`create the bucket ${bucket}`), () => server.createBucket(bucket));
-    if (Object.keys(secrets).length) await doing(printable(`store the secrets ${Object.keys(secrets).join(", ")}`), () => server.putSecrets(secrets));
+    for (const bucket of buckets)
+      await doing(printable(`create the bucket ${bucket}`), () => server.createBucket(bucket));
+    if (Object.keys(secrets).length)
+      await doing(printable(`store the secrets ${Object.keys(secrets).join(", ")}`), () =>
+        server.putSecrets(secrets),
+      );
     const needed = changes.filter(isNeeded);
     for (const change of needed) {
       await doing(describe(change), () => applyChange(server, change));
       const { local, remote } = change;
-      if (args.dryRun && remote?.flux !== local.flux) print(printable(createTwoFilesPatch(remote ? `task ${remote.id}` : "/dev/null", local.file, remote?.flux ?? "", local.flux)));
+      if (args.dryRun && remote?.flux !== local.flux)
+        print(
+          printable(
+            createTwoFilesPatch(
+              remote ? `task ${remote.id}` : "/dev/null",
+              local.file,
+              remote?.flux ?? "",
+              local.flux,
+            ),
+          ),
+        );
     }
-    for (const task of args.prune ? orphans : []) await doing(printable(`delete ${task.name}`), () => server.deleteTask(task));
+    for (const task of args.prune ? orphans : [])
+      await doing(printable(`delete ${task.name}`), () => server.deleteTask(task));
 
-    if (orphans.length && !args.prune) warn(`${counted(orphans.length, "deployed task is", "deployed tasks are")} not in ${args.folder}. --prune would delete: ${orphans.map(({ name }) => name).join(", ")}.`);
-    tell(`${counted(needed.length, "task")} ${args.dryRun ? "would change" : "changed"}, ${changes.length - needed.length} up to date.`);
-    tell(args.dryRun ? "Next: run this again without --dry-run." : `Next: tick2flux deploy ${shellWords([args.folder])} --status`);
+    if (orphans.length && !args.prune)
+      warn(
+        `${counted(orphans.length, "deployed task is", "deployed tasks are")} not in ${args.folder}. --prune would delete: ${orphans.map(({ name }) => name).join(", ")}.`,
+      );
+    tell(
+      `${counted(needed.length, "task")} ${args.dryRun ? "would change" : "changed"}, ${changes.length - needed.length} up to date.`,
+    );
+    tell(
+      args.dryRun
+        ? "Next: run this again without --dry-run."
+        : `Next: tick2flux deploy ${shellWords([args.folder])} --status`,
+    );
     return EXIT.fine;
   },
 });

@@ -26,8 +26,18 @@ export default defineCommand({
     yargs
       .positional("url", { type: "string", demandOption: true, describe: "Kapacitor's HTTP API" })
       .options({
-        out: { type: "string", alias: "o", demandOption: true, requiresArg: true, describe: "The folder to save into" },
-        username: { type: "string", requiresArg: true, describe: "Sign in as this user, with KAPACITOR_PASSWORD" },
+        out: {
+          type: "string",
+          alias: "o",
+          demandOption: true,
+          requiresArg: true,
+          describe: "The folder to save into",
+        },
+        username: {
+          type: "string",
+          requiresArg: true,
+          describe: "Sign in as this user, with KAPACITOR_PASSWORD",
+        },
         ...TLS_OPTIONS,
         force: { type: "boolean", describe: "Replace files that were changed since the last pull" },
       })
@@ -35,7 +45,10 @@ export default defineCommand({
         "It only reads from Kapacitor. Credentials come from KAPACITOR_USERNAME and KAPACITOR_PASSWORD,\n" +
           "or from KAPACITOR_TOKEN for a bearer token.",
       )
-      .example("$0 pull http://localhost:9092 --out kapacitor", "Save tasks, templates, handlers and settings")
+      .example(
+        "$0 pull http://localhost:9092 --out kapacitor",
+        "Save tasks, templates, handlers and settings",
+      )
       .example("$0 pull https://kapacitor:9092 -o kapacitor --ca-cert ca.pem", "Trust a private authority"),
 
   async run(args) {
@@ -44,7 +57,8 @@ export default defineCommand({
     const { written, removed, kept } = saveLayout(args.out, layOut(inventory), args.force ?? false);
 
     inventory.warnings.forEach((warning) => warn(warning));
-    for (const path of kept) warn(`${join(args.out, path)} is gone from Kapacitor. It was edited here, so it stays.`);
+    for (const path of kept)
+      warn(`${join(args.out, path)} is gone from Kapacitor. It was edited here, so it stays.`);
     const { tasks, templates, handlers, settings } = inventory;
     const disabled = tasks.filter(({ status }) => status === "disabled").length;
     const saved = [
@@ -55,7 +69,8 @@ export default defineCommand({
     ];
     print(`Pulled ${new Intl.ListFormat("en-GB").format(saved)} into ${args.out}.`);
     print(`${counted(written, "file")} written, ${removed} removed.`);
-    if (written > 0) tell("The files can hold credentials, so only you may read them. Look before you commit them.");
+    if (written > 0)
+      tell("The files can hold credentials, so only you may read them. Look before you commit them.");
     tell(`Next: tick2flux audit ${args.out}`);
     return EXIT.fine;
   },

@@ -1,4 +1,13 @@
-import { annotatedCsvLines, cellText, FluxError, loadFlux, parseTime, type Result, runFlux, Store } from "../../src/runtime/index.ts";
+import {
+  annotatedCsvLines,
+  cellText,
+  FluxError,
+  loadFlux,
+  parseTime,
+  type Result,
+  runFlux,
+  Store,
+} from "../../src/runtime/index.ts";
 import { defineCommand } from "../command.ts";
 import { lastOf } from "../config/flags.ts";
 import { CommandError, EXIT } from "../errors.ts";
@@ -11,9 +20,19 @@ function printTables(results: readonly Result[]): void {
   for (const { name, tables } of results) {
     for (const { key, columns, rows } of tables) {
       const shown = columns.indexesWhere((label) => !key.has(label));
-      const lines = [shown.map((index) => columns.labels[index]!), ...rows.map((row) => shown.map((index) => printable(cellText(row[index]!)).replaceAll("\n", "\\n")))];
-      const widths = shown.map((_index, place) => lines.reduce((most, line) => Math.max(most, line[place]!.length), 0));
-      const [heading = "", ...body] = lines.map((line) => line.map((cell, place) => cell.padEnd(widths[place]!)).join("  ").trimEnd());
+      const lines = [
+        shown.map((index) => columns.labels[index]!),
+        ...rows.map((row) => shown.map((index) => printable(cellText(row[index]!)).replaceAll("\n", "\\n"))),
+      ];
+      const widths = shown.map((_index, place) =>
+        lines.reduce((most, line) => Math.max(most, line[place]!.length), 0),
+      );
+      const [heading = "", ...body] = lines.map((line) =>
+        line
+          .map((cell, place) => cell.padEnd(widths[place]!))
+          .join("  ")
+          .trimEnd(),
+      );
       const group = key.record.entries().map(([label, value]) => `${label}=${cellText(value)}`);
       print([dim(printable([name, ...group].join("  "))), bold(printable(heading)), ...body, ""].join("\n"));
     }
@@ -23,31 +42,69 @@ function printTables(results: readonly Result[]): void {
 export default defineCommand({
   options: (yargs) =>
     yargs
-      .positional("file", { type: "string", demandOption: true, describe: "A Flux file, or - for standard input" })
-      .options({
-        data: { type: "string", requiresArg: true, coerce: lastOf<string>, describe: "Line protocol to store first, which may be gzipped" },
-        bucket: { type: "string", requiresArg: true, coerce: lastOf<string>, describe: "For data with no `# CONTEXT-DATABASE:` line", defaultDescription: "the first that the file reads" },
-        now: { type: "string", requiresArg: true, coerce: lastOf<string>, describe: "The time of the run, in RFC 3339", defaultDescription: "the clock's" },
+      .positional("file", {
+        type: "string",
+        demandOption: true,
+        describe: "A Flux file, or - for standard input",
       })
-      .example("$0 run flux/cpu.flux --data cpu.lp --now 2026-01-05T00:01:00Z", "Run a task once, with no server"),
+      .options({
+        data: {
+          type: "string",
+          requiresArg: true,
+          coerce: lastOf<string>,
+          describe: "Line protocol to store first, which may be gzipped",
+        },
+        bucket: {
+          type: "string",
+          requiresArg: true,
+          coerce: lastOf<string>,
+          describe: "For data with no `# CONTEXT-DATABASE:` line",
+          defaultDescription: "the first that the file reads",
+        },
+        now: {
+          type: "string",
+          requiresArg: true,
+          coerce: lastOf<string>,
+          describe: "The time of the run, in RFC 3339",
+          defaultDescription: "the clock's",
+        },
+      })
+      .example(
+        "$0 run flux/cpu.flux --data cpu.lp --now 2026-01-05T00:01:00Z",
+        "Run a task once, with no server",
+      ),
 
   async run({ file, data, bucket, now: given }) {
     const text = readTextFile(file);
     const now = given === undefined ? BigInt(Date.now()) * 1_000_000n : parseTime(given);
     if (now === undefined) throw new CommandError("--now takes a time such as 2026-01-05T00:00:00Z.");
-    const points = data === undefined ? [] : readDataFile(data, bucket ?? /from\(\s*bucket: *"([^"]*)"/.exec(text)?.[1], now);
+    const points =
+      data === undefined
+        ? []
+        : readDataFile(data, bucket ?? /from\(\s*bucket: *"([^"]*)"/.exec(text)?.[1], now);
     try {
       const store = new Store();
       store.write(points);
-      const { results, requests, written, error } = runFlux(await loadFlux(text), { store, now, secrets: (key) => `http://secret.invalid/${key}` });
+      const { results, requests, written, error } = runFlux(await loadFlux(text), {
+        store,
+        now,
+        secrets: (key) => `http://secret.invalid/${key}`,
+      });
       if (error) throw error;
       if (process.stdout.isTTY) printTables(results);
       else for (const line of annotatedCsvLines(results)) process.stdout.write(line);
-      if (requests.length + written.length) tell(`It wrote ${counted(written.length, "point")} in memory, and would have sent ${counted(requests.length, "request")}.`);
+      if (requests.length + written.length)
+        tell(
+          `It wrote ${counted(written.length, "point")} in memory, and would have sent ${counted(requests.length, "request")}.`,
+        );
       return EXIT.fine;
     } catch (error) {
       if (!(error instanceof FluxError)) throw error;
-      printError(new CommandError(`${[file, error.place?.line, error.place?.column].filter(Boolean).join(":")}: ${error.message}`));
+      printError(
+        new CommandError(
+          `${[file, error.place?.line, error.place?.column].filter(Boolean).join(":")}: ${error.message}`,
+        ),
+      );
       return EXIT.findings;
     }
   },

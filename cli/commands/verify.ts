@@ -10,7 +10,8 @@ import { replayAll, type Verified } from "../verify/replay.ts";
 import { runTestFiles, testFilesIn } from "../verify/test-files.ts";
 import { anyDiffers, jsonOf, reportLines, testCaseOf, totalsOf } from "../verify/text.ts";
 
-const valued = (describe: string) => ({ type: "string", requiresArg: true, describe, coerce: lastOf<string> }) as const;
+const valued = (describe: string) =>
+  ({ type: "string", requiresArg: true, describe, coerce: lastOf<string> }) as const;
 
 export default defineCommand({
   options: (yargs) =>
@@ -18,37 +19,63 @@ export default defineCommand({
       .options({
         tasks: valued("Verify the tasks in this folder as they stand, edits included"),
         data: valued("Replay this line protocol, which may be gzipped, and not made-up data"),
-        seed: { type: "number", requiresArg: true, describe: "Make up other data", default: 0, coerce: lastOf<number> },
+        seed: {
+          type: "number",
+          requiresArg: true,
+          describe: "Make up other data",
+          default: 0,
+          coerce: lastOf<number>,
+        },
         report: valued("Also write a self-contained HTML page"),
         format: formatFlag(["text", "json", "junit"] as const),
       })
       .example("$0 verify tick", "Convert each script in memory, and replay both on made-up data")
-      .example("$0 verify tick --tasks flux --report verify.html", "Verify the tasks on disk, and write a report")
+      .example(
+        "$0 verify tick --tasks flux --report verify.html",
+        "Verify the tasks on disk, and write a report",
+      )
       .example("$0 verify cpu.tick --data export.lp.gz", "Replay your own points"),
 
   async run(args) {
     const { paths, seed, data, format } = args;
     const mayBeEmpty = args.tasks !== undefined && testFilesIn(paths).length > 0;
-    const migration = await readMigration({ ...args, out: args.tasks, mayBeEmpty }).catch((error) => reportFailure(format, error));
+    const migration = await readMigration({ ...args, out: args.tasks, mayBeEmpty }).catch((error) =>
+      reportFailure(format, error),
+    );
     const outcomes = await convertAll(migration);
-    const verified = await replayAll(migration, outcomes, { seed, data, onDisk: args.tasks !== undefined }).catch((error) => reportFailure(format, error));
+    const verified = await replayAll(migration, outcomes, {
+      seed,
+      data,
+      onDisk: args.tasks !== undefined,
+    }).catch((error) => reportFailure(format, error));
     const { results: tests, problems } = await runTestFiles(paths, migration, verified);
 
     if (format === "json") {
       const report = jsonReport(migration, outcomes, verified.map(jsonOf));
       printJson({ ...report, tests, errors: [...report.errors, ...problems.map(({ message }) => message)] });
     } else if (format === "junit") {
-      const cases = tests.map(({ file, name, failure }) => ({ name: `${file}: ${name}`, failure: failure ? { message: failure, text: failure } : undefined }));
+      const cases = tests.map(({ file, name, failure }) => ({
+        name: `${file}: ${name}`,
+        failure: failure ? { message: failure, text: failure } : undefined,
+      }));
       print(junitXml("tick2flux verify", [...verified.map(testCaseOf), ...cases]));
     } else {
       const colors = colorsFor(process.stdout);
-      const given = Object.entries({ tasks: args.tasks, data, dbrp: args.dbrp, vars: args.vars }).flatMap(([name, values]) => [values ?? []].flat().flatMap((value) => [`--${name}`, String(value)]));
-      const command = ({ outcome }: Verified): string => `tick2flux verify ${shellWords([...(args.tasks ? paths : [outcome.script.origin.file]), ...given, "--seed", String(seed)])}`;
+      const given = Object.entries({ tasks: args.tasks, data, dbrp: args.dbrp, vars: args.vars }).flatMap(
+        ([name, values]) => [values ?? []].flat().flatMap((value) => [`--${name}`, String(value)]),
+      );
+      const command = ({ outcome }: Verified): string =>
+        `tick2flux verify ${shellWords([...(args.tasks ? paths : [outcome.script.origin.file]), ...given, "--seed", String(seed)])}`;
       reportLines(verified, colors, command).forEach(print);
-      for (const { file, name, failure } of tests) print(`${failure ? colors.red("failed ") : colors.green("passed ")} ${printable(`${file}: ${name}${failure ? `\n        ${failure}` : ""}`)}`);
+      for (const { file, name, failure } of tests)
+        print(
+          `${failure ? colors.red("failed ") : colors.green("passed ")} ${printable(`${file}: ${name}${failure ? `\n        ${failure}` : ""}`)}`,
+        );
     }
     const failures = tests.filter(({ failure }) => failure).length;
-    tell(`${totalsOf(verified)}${tests.length ? ` Ran ${counted(tests.length, "test")}: ${failures} failed.` : ""}`);
+    tell(
+      `${totalsOf(verified)}${tests.length ? ` Ran ${counted(tests.length, "test")}: ${failures} failed.` : ""}`,
+    );
     if (args.report !== undefined) {
       writeReport(args.report, verified);
       tell(`Wrote the report to ${args.report}.`);

@@ -28,12 +28,16 @@ async function readTask(file: string): Promise<LocalTask | undefined> {
   // The server checks only a task's syntax when it saves it.
   const error = header.edited ? await firstTypeError(flux) : undefined;
   const option = error ? undefined : readTaskOption(flux);
-  if (!option) throw new CommandError(`${file}: ${error ?? "it has no task option with a name and a schedule."}`);
+  if (!option)
+    throw new CommandError(`${file}: ${error ?? "it has no task option with a name and a schedule."}`);
   return { file, name: option.name, flux, header, mark: MARK + JSON.stringify([header.key, header.part]) };
 }
 
 export async function readTasks(folder: string): Promise<LocalTask[]> {
-  if (!isFolder(folder)) throw new CommandError(`${folder} is not a folder.`, { hint: "Name the folder that `convert --out` wrote." });
+  if (!isFolder(folder))
+    throw new CommandError(`${folder} is not a folder.`, {
+      hint: "Name the folder that `convert --out` wrote.",
+    });
   const tasks = new Map<string, LocalTask>();
   const files = filesBelow(folder, (problem) => {
     throw problem;
@@ -41,7 +45,10 @@ export async function readTasks(folder: string): Promise<LocalTask[]> {
   for (const file of files.filter((each) => each.endsWith(".flux")).sort()) {
     const task = await readTask(file);
     const twin = task && tasks.get(task.mark);
-    if (twin) throw new CommandError(`${twin.file} and ${file} have the same key, and would share their state.`, { hint: "Convert their scripts together, or give one `// tick2flux: key NAME`." });
+    if (twin)
+      throw new CommandError(`${twin.file} and ${file} have the same key, and would share their state.`, {
+        hint: "Convert their scripts together, or give one `// tick2flux: key NAME`.",
+      });
     if (task) tasks.set(task.mark, task);
   }
   if (!tasks.size) throw new CommandError(`There is no converted task in ${folder}.`);
@@ -54,13 +61,22 @@ export interface Change {
   readonly status: "active" | "inactive";
 }
 
-export const isNeeded = ({ local, remote, status }: Change): boolean => remote?.flux !== local.flux || remote.status !== status;
+export const isNeeded = ({ local, remote, status }: Change): boolean =>
+  remote?.flux !== local.flux || remote.status !== status;
 
-export function planChanges(locals: readonly LocalTask[], remotes: readonly Task[], inactive: boolean): { changes: Change[]; orphans: Task[] } {
+export function planChanges(
+  locals: readonly LocalTask[],
+  remotes: readonly Task[],
+  inactive: boolean,
+): { changes: Change[]; orphans: Task[] } {
   const ours = remotes.filter(isOurs);
   const changes = locals.map((local): Change => {
     const [remote, twin] = ours.filter(({ description }) => description === local.mark);
-    if (twin) throw new CommandError(`Two tasks on the server, ${remote!.id} and ${twin.id}, both stand for ${local.file}.`, { hint: "Delete one of them." });
+    if (twin)
+      throw new CommandError(
+        `Two tasks on the server, ${remote!.id} and ${twin.id}, both stand for ${local.file}.`,
+        { hint: "Delete one of them." },
+      );
     return { local, remote, status: inactive ? "inactive" : local.header.status };
   });
   const marks = new Set(locals.map(({ mark }) => mark));
@@ -72,7 +88,10 @@ const harmless = (name: string): string =>
   `import "array"\n\noption task = {name: ${JSON.stringify(name).replaceAll("${", "\\${")}, every: 1000h}\n\narray.from(rows: [{staged: true}])\n`;
 
 /** After an interruption, any step can be the first of the next deploy. */
-export async function applyChange(server: Server, { local: { name, flux, mark }, remote, status }: Change): Promise<void> {
+export async function applyChange(
+  server: Server,
+  { local: { name, flux, mark }, remote, status }: Change,
+): Promise<void> {
   const task = remote ?? (await server.createTask(name, status === "active" ? flux : harmless(name), mark));
   if (status === "inactive" && task.status !== status) await server.updateTask(task, { status });
   if (task.flux !== flux) await server.updateTask(task, { flux });

@@ -19,8 +19,14 @@ function secretsIn(conf: string): Map<string, string> {
   const entries = services.flatMap(([section, copies]) =>
     copies.flatMap((copy) =>
       Object.entries(copy)
-        .flatMap(([option, value]): [string, unknown][] => (isTable(value) ? Object.entries(value) : [[option, value]]))
-        .flatMap(([option, value]) => (typeof value === "string" && value ? [[serviceSecret(section as Section, nameOf(section as Section, copy), option), value] as const] : [])),
+        .flatMap(([option, value]): [string, unknown][] =>
+          isTable(value) ? Object.entries(value) : [[option, value]],
+        )
+        .flatMap(([option, value]) =>
+          typeof value === "string" && value
+            ? [[serviceSecret(section as Section, nameOf(section as Section, copy), option), value] as const]
+            : [],
+        ),
     ),
   );
   return new Map(entries);
@@ -28,27 +34,46 @@ function secretsIn(conf: string): Map<string, string> {
 
 function versionFault(version: string): string | undefined {
   const [, major, minor] = /^v?(\d+)\.(\d+)/.exec(version) ?? [];
-  if (!major) return void warn(`The server's version is "${version}", so it cannot be checked. Tasks need InfluxDB 2.7.`);
-  return major === "2" && Number(minor) >= 7 ? undefined : `The server is InfluxDB ${version}, and the tasks need 2.7 or a later 2.x.`;
+  if (!major)
+    return void warn(
+      `The server's version is "${version}", so it cannot be checked. Tasks need InfluxDB 2.7.`,
+    );
+  return major === "2" && Number(minor) >= 7
+    ? undefined
+    : `The server is InfluxDB ${version}, and the tasks need 2.7 or a later 2.x.`;
 }
 
 /** Gives what is to be created first. Throws if something else is missing. */
-export async function preflight(server: Server, tasks: readonly LocalTask[], options: { createBuckets?: boolean; secretsFrom?: string }): Promise<Provisions> {
-  const all = (names: (task: LocalTask) => readonly string[]): string[] => [...new Set(tasks.flatMap(names))].sort();
+export async function preflight(
+  server: Server,
+  tasks: readonly LocalTask[],
+  options: { createBuckets?: boolean; secretsFrom?: string },
+): Promise<Provisions> {
+  const all = (names: (task: LocalTask) => readonly string[]): string[] =>
+    [...new Set(tasks.flatMap(names))].sort();
   const present = await server.buckets();
-  const buckets = all(({ header }) => [...header.reads, ...header.writes, ...(header.state ? [header.state] : [])]).filter((name) => !present.has(name));
+  const buckets = all(({ header }) => [
+    ...header.reads,
+    ...header.writes,
+    ...(header.state ? [header.state] : []),
+  ]).filter((name) => !present.has(name));
   const wanted = all(({ header }) => header.secrets);
   const stored = wanted.length ? await server.secretKeys() : new Set<string>();
-  const offered = options.secretsFrom === undefined ? new Map<string, string>() : secretsIn(options.secretsFrom);
+  const offered =
+    options.secretsFrom === undefined ? new Map<string, string>() : secretsIn(options.secretsFrom);
   const absent = wanted.filter((key) => !stored.has(key));
   const unknown = absent.filter((key) => !offered.has(key));
 
   const faults = [
     versionFault(await server.version()),
-    buckets.length > 0 && !options.createBuckets && `These buckets are missing: ${buckets.join(", ")}. Add --create-buckets to make them.`,
-    unknown.length > 0 && `These secrets are missing: ${unknown.join(", ")}. Add --secrets-from kapacitor.conf, or use \`influx secret update\`.`,
+    buckets.length > 0 &&
+      !options.createBuckets &&
+      `These buckets are missing: ${buckets.join(", ")}. Add --create-buckets to make them.`,
+    unknown.length > 0 &&
+      `These secrets are missing: ${unknown.join(", ")}. Add --secrets-from kapacitor.conf, or use \`influx secret update\`.`,
   ].filter(Boolean);
-  if (faults.length) throw new CommandError(`Nothing was changed.\n${faults.join("\n")}`, { exitCode: EXIT.findings });
+  if (faults.length)
+    throw new CommandError(`Nothing was changed.\n${faults.join("\n")}`, { exitCode: EXIT.findings });
 
   const written = new Set(all(({ header }) => header.writes));
   for (const bucket of all(({ header }) => header.reads).filter((name) => !written.has(name))) {

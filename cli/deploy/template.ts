@@ -78,10 +78,15 @@ function influxTemplate(tasks: Tasks): Template {
 
 export function writeTemplate(path: string, tasks: Tasks): void {
   if (existsSync(path) && !readTextFile(path, 512 * MEBIBYTE).startsWith(TEMPLATE_TITLE)) {
-    throw new CommandError(`${path} is not a template of ours, so it stays as it is.`, { hint: "Name another file." });
+    throw new CommandError(`${path} is not a template of ours, so it stays as it is.`, {
+      hint: "Name another file.",
+    });
   }
   const { text, leftOut } = influxTemplate(tasks);
   writeFileAtomically(path, text);
-  if (leftOut.length) warn(`These tasks are disabled, and a template would run them, so they are left out: ${leftOut.join(", ")}.`);
+  if (leftOut.length)
+    warn(
+      `These tasks are disabled, and a template would run them, so they are left out: ${leftOut.join(", ")}.`,
+    );
   tell(`Wrote the template to ${path}.`);
 }

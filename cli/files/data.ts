@@ -7,7 +7,8 @@ export function readDataFile(path: string, bucket: string | undefined, now?: big
   try {
     return readLineProtocol(readTextFile(path, 256 * MEBIBYTE), { bucket, now });
   } catch (error) {
-    if (error instanceof LineProtocolError) throw new CommandError(`${path}:${error.line}:${error.column}: ${error.message}`);
+    if (error instanceof LineProtocolError)
+      throw new CommandError(`${path}:${error.line}:${error.column}: ${error.message}`);
     throw error;
   }
 }

@@ -48,9 +48,17 @@ export const requirements = ({ estate }: Migration, outcomes: readonly Outcome[]
     estate.settings.stateBucket,
   );
 
-export function jsonReport(migration: Migration, outcomes: readonly Outcome[], verifications: readonly Verification[] = []): JsonReport {
+export function jsonReport(
+  migration: Migration,
+  outcomes: readonly Outcome[],
+  verifications: readonly Verification[] = [],
+): JsonReport {
   const errors = migration.problems.map(({ message }) => message);
-  return { scripts: outcomes.map((outcome, index) => ({ ...scriptEntry(outcome), ...verifications[index] })), requires: requirements(migration, outcomes), errors };
+  return {
+    scripts: outcomes.map((outcome, index) => ({ ...scriptEntry(outcome), ...verifications[index] })),
+    requires: requirements(migration, outcomes),
+    errors,
+  };
 }
 
 /** Whoever asks for JSON gets a report even from a run that could not start. Throws the error again. */

@@ -12,24 +12,36 @@ import type { InputScript } from "./scripts.ts";
 /** Undefined if any of it cannot be read, which the script that names it then reports. */
 function readSideload(folder: string): SideloadFiles | undefined {
   try {
-    const paths = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((path) => /\.(ya?ml|json)$/.test(path));
-    return Object.fromEntries(paths.sort().map((path) => [path.replaceAll(sep, "/"), parse(readTextFile(join(folder, path))) ?? {}]));
+    const paths = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((path) =>
+      /\.(ya?ml|json)$/.test(path),
+    );
+    return Object.fromEntries(
+      paths.sort().map((path) => [path.replaceAll(sep, "/"), parse(readTextFile(join(folder, path))) ?? {}]),
+    );
   } catch {
     return undefined;
   }
 }
 
 /** `copies` says where the configuration has a `sideload` source, if not where the script does. */
-export function withCrossReferences(estate: Estate, scripts: readonly InputScript[], copies: Readonly<Record<string, string>> = {}): Estate {
+export function withCrossReferences(
+  estate: Estate,
+  scripts: readonly InputScript[],
+  copies: Readonly<Record<string, string>> = {},
+): Estate {
   const pipelines = scripts.flatMap(({ source }) => {
     const pipeline = /inhibit|sideload/i.test(source.text) ? pipelineOf(source, estate, () => {}) : undefined;
     return pipeline ? [{ pipeline, source }] : [];
   });
   const folders = new Set(pipelines.flatMap(({ pipeline }) => sideloadFolders(pipeline)));
-  const sideloads = [...folders].map((folder) => [folder, readSideload(copies[folder] ?? copies[`file://${folder}`] ?? folder)] as const);
+  const sideloads = [...folders].map(
+    (folder) => [folder, readSideload(copies[folder] ?? copies[`file://${folder}`] ?? folder)] as const,
+  );
   return {
     ...estate,
-    inhibitors: pipelines.flatMap(({ pipeline, source }) => (source.disabled ? [] : inhibitorsOf(pipeline, source))),
+    inhibitors: pipelines.flatMap(({ pipeline, source }) =>
+      source.disabled ? [] : inhibitorsOf(pipeline, source),
+    ),
     sideloads: Object.fromEntries(sideloads.flatMap(([folder, files]) => (files ? [[folder, files]] : []))),
   };
 }

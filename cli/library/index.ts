@@ -9,11 +9,20 @@ import { settingsOf } from "../config/settings.ts";
 import { validateConfig } from "../config/validate.ts";
 import type { Convert, ConvertOptions, Verify } from "./types.ts";
 
-function inputsOf(script: string, { id = "task", vars, ...settings }: ConvertOptions): { source: ScriptSource; estate: Estate } {
+function inputsOf(
+  script: string,
+  { id = "task", vars, ...settings }: ConvertOptions,
+): { source: ScriptSource; estate: Estate } {
   const config = validateConfig(settings, (_path, message) => {
     throw new TypeError(message);
   });
-  const source = { path: `${id}.tick`, id, key: id, text: script.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n"), vars };
+  const source = {
+    path: `${id}.tick`,
+    id,
+    key: id,
+    text: script.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n"),
+    vars,
+  };
   const estate = { ...EMPTY_ESTATE, settings: settingsOf(config) };
   const pipeline = pipelineOf(source, estate, () => {});
   return { source, estate: { ...estate, inhibitors: pipeline ? inhibitorsOf(pipeline, source) : [] } };
@@ -26,17 +35,37 @@ export const convert: Convert = async (script, options = {}) => {
   return {
     verdict: conversion.verdict,
     tasks: tasks.map(({ path, flux }) => ({ path, flux })),
-    diagnostics: conversion.diagnostics.map(({ code, severity, message, hint, line, column }) => ({ code, severity, message, hint, line, column })),
+    diagnostics: conversion.diagnostics.map(({ code, severity, message, hint, line, column }) => ({
+      code,
+      severity,
+      message,
+      hint,
+      line,
+      column,
+    })),
     requires: requirementsOf(tasks, estate.settings.stateBucket),
   };
 };
 
 export const verify: Verify = async (script, { tasks, data, seed = 0, ...options } = {}) => {
-  const [{ verifyScript }, { readLineProtocol }] = await Promise.all([import("../../src/verify/verify.ts"), import("../../src/runtime/index.ts")]);
+  const [{ verifyScript }, { readLineProtocol }] = await Promise.all([
+    import("../../src/verify/verify.ts"),
+    import("../../src/runtime/index.ts"),
+  ]);
   const { source, estate } = inputsOf(script, options);
   const texts = tasks ?? (await convert(script, options)).tasks.map(({ flux }) => flux);
   const [dbrp] = estate.settings.dbrps;
-  const points = data === undefined ? undefined : readLineProtocol(data, { bucket: dbrp && `${dbrp.database}/${dbrp.retentionPolicy}` });
-  const { status, reason, events, points: written, neverFired, difference } = await verifyScript(source, texts, estate, { seed, data: points });
+  const points =
+    data === undefined
+      ? undefined
+      : readLineProtocol(data, { bucket: dbrp && `${dbrp.database}/${dbrp.retentionPolicy}` });
+  const {
+    status,
+    reason,
+    events,
+    points: written,
+    neverFired,
+    difference,
+  } = await verifyScript(source, texts, estate, { seed, data: points });
   return { status, reason, events, points: written, neverFired, difference };
 };

@@ -32,7 +32,11 @@ export interface ConvertResult {
   readonly verdict: "exact" | "approximate" | "partial" | "failed";
   readonly tasks: readonly { readonly path: string; readonly flux: string }[];
   readonly diagnostics: readonly Diagnostic[];
-  readonly requires: { readonly buckets: readonly string[]; readonly stateBucket: string; readonly secrets: readonly string[] };
+  readonly requires: {
+    readonly buckets: readonly string[];
+    readonly stateBucket: string;
+    readonly secrets: readonly string[];
+  };
 }
 
 export interface VerifyOptions extends ConvertOptions {

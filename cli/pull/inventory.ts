@@ -49,7 +49,7 @@ async function allPages<Item extends { id: string }>(
   item: z.ZodType<Item>,
 ): Promise<Item[]> {
   const found = new Map<string, Item>();
-  for (let offset = 0; ; ) {
+  for (let offset = 0; ;) {
     const path = `/${kind}?script-format=raw&offset=${offset}&limit=${PAGE_SIZE}`;
     const page = (await kapacitor.get(path, z.object({ [kind]: listOf(item) })))[kind] ?? [];
     if (page.every(({ id }) => found.has(id))) return [...found.values()];
@@ -69,24 +69,35 @@ export async function readInventory(kapacitor: Kapacitor): Promise<Inventory> {
   const tasks = await allPages(kapacitor, "tasks", taskShape);
   const templates = await allPages(kapacitor, "templates", templateShape);
   for (const { id, status, error } of tasks) {
-    if (status === "enabled" && error) warnings.push(`Task ${id} is enabled, but Kapacitor has stopped it with an error.`);
+    if (status === "enabled" && error)
+      warnings.push(`Task ${id} is enabled, but Kapacitor has stopped it with an error.`);
   }
 
   const topics = await kapacitor
     .get("/alerts/topics", topicsShape)
-    .catch(warnIf([404], (reason) => `No topic handlers were saved: this Kapacitor lists no topics (${reason}).`));
+    .catch(
+      warnIf([404], (reason) => `No topic handlers were saved: this Kapacitor lists no topics (${reason}).`),
+    );
   const handlers: Handler[] = [];
   for (const { id: topic } of topics?.topics ?? []) {
     const listed = await kapacitor
-      .get(`/alerts/topics/${encodeURIComponent(topic)}/handlers`, z.object({ handlers: listOf(handlerShape) }))
-      .catch(warnIf([301, 307, 404], (reason) => `The handlers of topic "${topic}" were not saved (${reason}).`));
+      .get(
+        `/alerts/topics/${encodeURIComponent(topic)}/handlers`,
+        z.object({ handlers: listOf(handlerShape) }),
+      )
+      .catch(
+        warnIf([301, 307, 404], (reason) => `The handlers of topic "${topic}" were not saved (${reason}).`),
+      );
     handlers.push(...(listed?.handlers ?? []).map((handler) => ({ topic, ...handler })));
   }
 
   const settings = await kapacitor
     .get("/config", settingsShape)
     .catch(
-      warnIf([403, 404], (reason) => `The settings were not saved (${reason}). Convert with --kapacitor-conf instead.`),
+      warnIf(
+        [403, 404],
+        (reason) => `The settings were not saved (${reason}). Convert with --kapacitor-conf instead.`,
+      ),
     );
   return { tasks, templates, handlers, settings, warnings };
 }

@@ -6,7 +6,8 @@ import type { z } from "zod";
 import { Busy, isBusyStatus, patiently, TIMEOUT_MILLISECONDS, type Tls, unreachable } from "../connection.ts";
 import { CommandError } from "../errors.ts";
 
-export type Credentials = { readonly token: string } | { readonly username: string; readonly password: string };
+export type Credentials =
+  { readonly token: string } | { readonly username: string; readonly password: string };
 
 /** Kapacitor understood the request, and will not answer it. */
 export class Refusal extends CommandError {
@@ -21,11 +22,13 @@ export class Refusal extends CommandError {
 }
 
 const API = "/kapacitor/v1";
-const HOW_TO_SIGN_IN = "Set KAPACITOR_USERNAME and KAPACITOR_PASSWORD, or KAPACITOR_TOKEN for a bearer token.";
+const HOW_TO_SIGN_IN =
+  "Set KAPACITOR_USERNAME and KAPACITOR_PASSWORD, or KAPACITOR_TOKEN for a bearer token.";
 const CHECK_THE_URL = "Check that the URL is Kapacitor's HTTP API, which is on port 9092 by default.";
 
 /** A var can be a 64-bit integer, which JSON.parse would round. Inside a JSON string, a quote has a backslash. */
-const quoteLongIntegers = (json: string): string => json.replace(/("value":\s*)(-?\d{16,})(?=\s*[,}])/g, '$1"$2"');
+const quoteLongIntegers = (json: string): string =>
+  json.replace(/("value":\s*)(-?\d{16,})(?=\s*[,}])/g, '$1"$2"');
 
 function parseJson(body: string): unknown {
   try {
@@ -65,9 +68,12 @@ export class Kapacitor {
     });
     const answer = shape.safeParse(parseJson(body));
     if (answer.success) return answer.data;
-    throw new CommandError(`What ${this.url.origin} answers for ${shown(path)} is not what Kapacitor answers.`, {
-      hint: CHECK_THE_URL,
-    });
+    throw new CommandError(
+      `What ${this.url.origin} answers for ${shown(path)} is not what Kapacitor answers.`,
+      {
+        hint: CHECK_THE_URL,
+      },
+    );
   }
 
   private async send(path: string): Promise<[IncomingMessage, string]> {
@@ -84,12 +90,19 @@ export class Kapacitor {
   private refusal(path: string, status: number, body: string): Refusal {
     const said = (parseJson(body) as { error?: unknown } | null | undefined)?.error;
     const reason = typeof said === "string" ? `HTTP ${status}, ${said}` : `HTTP ${status}`;
-    const refusal = (message: string, hint: string) => new Refusal(status, reason, `${message} (${reason}).`, hint);
+    const refusal = (message: string, hint: string) =>
+      new Refusal(status, reason, `${message} (${reason}).`, hint);
     if (status === 401) {
-      return refusal(`${this.name} ${this.credentials ? "refuses these" : "asks for"} credentials`, HOW_TO_SIGN_IN);
+      return refusal(
+        `${this.name} ${this.credentials ? "refuses these" : "asks for"} credentials`,
+        HOW_TO_SIGN_IN,
+      );
     }
     if (status === 403) {
-      return refusal(`${this.name} does not let this user read ${shown(path)}`, "Use a user who may read the whole API.");
+      return refusal(
+        `${this.name} does not let this user read ${shown(path)}`,
+        "Use a user who may read the whole API.",
+      );
     }
     if (status >= 300 && status < 400) {
       // Following it would hand the credentials to whoever it names.

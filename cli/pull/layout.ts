@@ -14,14 +14,18 @@ const NANOSECONDS = { h: 3600e9, m: 60e9, s: 1e9, ms: 1e6, u: 1e3, ns: 1 };
 export const asJson = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
 function durationText(nanoseconds: bigint): string {
-  const [unit, size] = Object.entries(NANOSECONDS).find(([, size]) => nanoseconds % BigInt(size) === 0n) ?? ["ns", 1];
+  const [unit, size] = Object.entries(NANOSECONDS).find(([, size]) => nanoseconds % BigInt(size) === 0n) ?? [
+    "ns",
+    1,
+  ];
   return `${nanoseconds / BigInt(size)}${unit}`;
 }
 
 /** The API gives durations in nanoseconds, and people write `5m`. A long number has come through as a text. */
 function readableVar({ type, value }: Var): Var {
   if (type === "list" && Array.isArray(value)) return { type, value: (value as Var[]).map(readableVar) };
-  if (type === "duration" && /^\d+$/.test(String(value))) return { type, value: durationText(BigInt(String(value))) };
+  if (type === "duration" && /^\d+$/.test(String(value)))
+    return { type, value: durationText(BigInt(String(value))) };
   return { type, value: type === "star" ? "*" : value };
 }
 
@@ -61,7 +65,11 @@ export function layOut({ tasks, templates, handlers, settings }: Inventory): Lay
     const template = templates.find((each) => each.id === task["template-id"] && each.script === script);
     if (template) {
       // Kapacitor refuses dbrps beside a script that declares its own.
-      const spec = { id, "template-id": templateStems.get(template.id), dbrps: declaresDbrps(script) ? undefined : dbrps };
+      const spec = {
+        id,
+        "template-id": templateStems.get(template.id),
+        dbrps: declaresDbrps(script) ? undefined : dbrps,
+      };
       files.set(`${stem}.json`, withVarsAsJson({ ...spec, vars }));
     } else {
       files.set(`${stem}.tick`, script);

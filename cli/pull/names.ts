@@ -11,7 +11,11 @@ const CHRONOGRAF_ID = /^chronograf-v1-/;
 const RULE_TITLE = /^var name = '((?:[^'\\]|\\.)*)'/m;
 
 function slugOf(text: string): string {
-  const words = text.normalize("NFC").toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
+  const words =
+    text
+      .normalize("NFC")
+      .toLowerCase()
+      .match(/[\p{L}\p{N}]+/gu) ?? [];
   return [...words.join("-")].slice(0, MAX_CHARACTERS).join("").replace(/-$/, "");
 }
 

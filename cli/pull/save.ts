@@ -38,9 +38,12 @@ function onDisk<T>(verb: string, path: string, action: () => T): T {
 function refuseToOverwrite(folder: string, paths: readonly string[]): never {
   const more = paths.length > MOST_NAMED ? [`and ${paths.length - MOST_NAMED} more`] : [];
   const list = [...paths.slice(0, MOST_NAMED).map((path) => join(folder, path)), ...more].join("\n  ");
-  throw new CommandError(`Nothing was saved. These files were changed since the last pull, or are not from one:\n  ${list}`, {
-    hint: "Pull into another folder, or replace them with --force.",
-  });
+  throw new CommandError(
+    `Nothing was saved. These files were changed since the last pull, or are not from one:\n  ${list}`,
+    {
+      hint: "Pull into another folder, or replace them with --force.",
+    },
+  );
 }
 
 export function saveLayout(folder: string, { files, tasks }: Layout, force: boolean): Saved {
@@ -61,7 +64,9 @@ export function saveLayout(folder: string, { files, tasks }: Layout, force: bool
   const inTheWay = stale.map(([path]) => path).filter(isSomeoneElses);
   if (inTheWay.length > 0 && !force) refuseToOverwrite(folder, inTheWay);
 
-  const gone = Object.keys(before?.files ?? {}).filter((path) => !files.has(path) && isOurPlace(path) && found(path));
+  const gone = Object.keys(before?.files ?? {}).filter(
+    (path) => !files.has(path) && isOurPlace(path) && found(path),
+  );
   const kept = force ? [] : gone.filter(isSomeoneElses);
 
   const writeManifest = (listed: Manifest["tasks"], sums: Manifest["files"]) =>
@@ -72,7 +77,10 @@ export function saveLayout(folder: string, { files, tasks }: Layout, force: bool
   const removed = gone.filter((path) => !kept.includes(path));
   for (const path of removed) onDisk("remove", join(folder, path), () => rmSync(join(folder, path)));
   for (const [path, text] of stale) write(path, text);
-  writeManifest({ ...pick(before?.tasks ?? {}, kept), ...tasks }, { ...pick(before?.files ?? {}, kept), ...checksums });
+  writeManifest(
+    { ...pick(before?.tasks ?? {}, kept), ...tasks },
+    { ...pick(before?.files ?? {}, kept), ...checksums },
+  );
   return { written: stale.length, removed: removed.length, kept };
 }
 

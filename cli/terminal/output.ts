@@ -21,7 +21,8 @@ export const printJson = (value: unknown): void => print(JSON.stringify(value, n
 /** Words for a person, on standard error. */
 export const tell = (text: string): void => void process.stderr.write(`${text}\n`);
 
-export const warn = (text: string): void => tell(`${colorsFor(process.stderr).yellow("warning")}: ${printable(text)}`);
+export const warn = (text: string): void =>
+  tell(`${colorsFor(process.stderr).yellow("warning")}: ${printable(text)}`);
 
 export const counted = (count: number, one: string, many = `${one}s`): string =>
   `${count} ${count === 1 ? one : many}`;

@@ -9,7 +9,8 @@ import type { Entry } from "./page/entry.ts";
 import type { Verified } from "./replay.ts";
 import { detailsOf, summaryOf } from "./text.ts";
 
-const OPENING = '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<meta name="generator" content="tick2flux">';
+const OPENING =
+  '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<meta name="generator" content="tick2flux">';
 
 const entryOf = ({ outcome: { conversion }, tasks, result }: Verified): Entry => ({
   source: conversion.source,
@@ -18,7 +19,9 @@ const entryOf = ({ outcome: { conversion }, tasks, result }: Verified): Entry =>
   status: result.status,
   summary: summaryOf(result),
   details: detailsOf(result),
-  caveats: conversion.diagnostics.filter(({ severity }) => severity !== "note").map(({ code, line, message }) => ({ code, line, message })),
+  caveats: conversion.diagnostics
+    .filter(({ severity }) => severity !== "note")
+    .map(({ code, line, message }) => ({ code, line, message })),
   tasks: tasks.map(({ path, flux }) => ({ path, flux })),
   chart: result.chart,
 });
@@ -42,7 +45,9 @@ export function pageOf(verified: readonly Verified[]): string {
 
 export function writeReport(path: string, verified: readonly Verified[]): void {
   if (existsSync(path) && !readTextFile(path, 512 * MEBIBYTE).startsWith(OPENING)) {
-    throw new CommandError(`${path} is not a report of ours, so it stays as it is.`, { hint: "Name another file." });
+    throw new CommandError(`${path} is not a report of ours, so it stays as it is.`, {
+      hint: "Name another file.",
+    });
   }
   writeFileAtomically(path, pageOf(verified));
 }

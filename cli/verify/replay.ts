@@ -30,21 +30,41 @@ function dataOf({ estate }: Migration, path: string | undefined) {
   return points;
 }
 
-export async function replayAll(migration: Migration, outcomes: readonly Outcome[], { seed = 0, data, onDisk }: ReplayFlags): Promise<Verified[]> {
+export async function replayAll(
+  migration: Migration,
+  outcomes: readonly Outcome[],
+  { seed = 0, data, onDisk }: ReplayFlags,
+): Promise<Verified[]> {
   if (!Number.isSafeInteger(seed) || seed < 0) throw new CommandError("--seed takes a whole number, from 0.");
   const options = { seed, data: dataOf(migration, data) };
   const subjects = outcomes.map((outcome) => ({
     outcome,
-    tasks: onDisk ? migration.existing.filter(({ source }) => source === outcome.conversion.source) : outcome.tasks,
+    tasks: onDisk
+      ? migration.existing.filter(({ source }) => source === outcome.conversion.source)
+      : outcome.tasks,
   }));
-  const items = subjects.map(({ outcome, tasks }) => ({ source: outcome.script.source, tasks: tasks.map(({ flux }) => flux) }));
+  const items = subjects.map(({ outcome, tasks }) => ({
+    source: outcome.script.source,
+    tasks: tasks.map(({ flux }) => flux),
+  }));
   const progress = startProgress("Verifying", items.length);
-  const pool = { ...POOL, onDone: progress.tick, onFailure: (_item: unknown, cause: string): Replayed => skipped(`The replay did not finish: ${cause}`) };
-  const results = await runJobs("verify", { estate: migration.estate, options }, items, pool).finally(progress.stop);
+  const pool = {
+    ...POOL,
+    onDone: progress.tick,
+    onFailure: (_item: unknown, cause: string): Replayed => skipped(`The replay did not finish: ${cause}`),
+  };
+  const results = await runJobs("verify", { estate: migration.estate, options }, items, pool).finally(
+    progress.stop,
+  );
 
   return subjects.map((subject, index) => {
     const isMissing = !subject.tasks.length && subject.outcome.tasks.length > 0;
     const difference = { subject: "the script's task", kapacitor: "runs the script", points: [] };
-    return { ...subject, result: isMissing ? { ...results[index]!, status: "differs", reason: undefined, difference } : results[index]! };
+    return {
+      ...subject,
+      result: isMissing
+        ? { ...results[index]!, status: "differs", reason: undefined, difference }
+        : results[index]!,
+    };
   });
 }

@@ -17,8 +17,11 @@ export interface FileResult extends TestResult {
 }
 
 export function testFilesIn(paths: readonly string[]): string[] {
-  const beside = (path: string): string[] => (isTestFile(path) ? [path] : [".test.yaml", ".test.yml"].map((ending) => stemPath(path) + ending));
-  const found = paths.flatMap((path) => (isFolder(path) ? filesBelow(path, () => {}).filter(isTestFile) : beside(path).filter(statOf)));
+  const beside = (path: string): string[] =>
+    isTestFile(path) ? [path] : [".test.yaml", ".test.yml"].map((ending) => stemPath(path) + ending);
+  const found = paths.flatMap((path) =>
+    isFolder(path) ? filesBelow(path, () => {}).filter(isTestFile) : beside(path).filter(statOf),
+  );
   return [...new Set(found)].sort();
 }
 
@@ -27,11 +30,17 @@ function readTests(file: string): UnitTest[] {
     const { value, fail } = readYaml(readTextFile(file, MEBIBYTE));
     const { data, error } = TEST_FILE.safeParse(value);
     const issue = error?.issues[0];
-    return data?.tests ?? fail(issue!.path as Path, `${issue!.path.join(".") || "The file"}: ${issue!.message}.`);
+    return (
+      data?.tests ?? fail(issue!.path as Path, `${issue!.path.join(".") || "The file"}: ${issue!.message}.`)
+    );
   });
 }
 
-export async function runTestFiles(paths: readonly string[], { existing }: Migration, verified: readonly Verified[]): Promise<{ results: FileResult[]; problems: CommandError[] }> {
+export async function runTestFiles(
+  paths: readonly string[],
+  { existing }: Migration,
+  verified: readonly Verified[],
+): Promise<{ results: FileResult[]; problems: CommandError[] }> {
   const [results, problems] = [new Array<FileResult>(), new Array<CommandError>()];
   for (const file of testFilesIn(paths)) {
     const tests = attempt(() => readTests(file));
@@ -40,8 +49,11 @@ export async function runTestFiles(paths: readonly string[], { existing }: Migra
       continue;
     }
     const stem = relativePath(inputsFolder(paths), resolve(file)).replace(/\.test\.ya?ml$/i, "");
-    const isItsScript = (source: string): boolean => source.slice(0, source.length - posix.extname(source).length) === stem;
-    const tasks = verified.find(({ outcome }) => isItsScript(outcome.conversion.source))?.tasks ?? existing.filter(({ source }) => isItsScript(source));
+    const isItsScript = (source: string): boolean =>
+      source.slice(0, source.length - posix.extname(source).length) === stem;
+    const tasks =
+      verified.find(({ outcome }) => isItsScript(outcome.conversion.source))?.tasks ??
+      existing.filter(({ source }) => isItsScript(source));
     const texts = tasks.map(({ flux }) => flux);
     const bucket = texts.flatMap((flux) => readHeader(flux)?.reads ?? [])[0] ?? "";
     for (const test of tests) results.push({ file, ...(await runUnitTest(test, texts, bucket)) });

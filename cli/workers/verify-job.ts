@@ -3,7 +3,11 @@ import type { Estate } from "../../src/estate/estate.ts";
 import { type Replayed, type VerifyOptions, verifyScript } from "../../src/verify/verify.ts";
 import type { Job } from "./jobs.ts";
 
-const verifyJob: Job<{ estate: Estate; options: VerifyOptions }, { source: ScriptSource; tasks: readonly string[] }, Replayed> =
+const verifyJob: Job<
+  { estate: Estate; options: VerifyOptions },
+  { source: ScriptSource; tasks: readonly string[] },
+  Replayed
+> =
   ({ estate, options }) =>
   ({ source, tasks }) =>
     verifyScript(source, tasks, estate, options);

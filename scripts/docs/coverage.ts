@@ -8,17 +8,26 @@ import { FUNCTIONS } from "../../src/translate/templates/functions.ts";
 import { DURATION_METHODS, OTHER_TIME_METHODS, TIME_METHODS } from "../../src/translate/templates/methods.ts";
 
 const code = (names: Iterable<string>): string => [...names].map((name) => `\`${name}\``).join(", ");
-const table = (heading: string[], rows: string[][]): string => [heading, heading.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+const table = (heading: string[], rows: string[][]): string =>
+  [heading, heading.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 
 function nodeRows(): string[][] {
   const translators: Record<string, { coverage?: Coverage; consumes: readonly string[] }> = TRANSLATORS;
   const specs = Object.entries<NodeSpec>(NODES).filter(([kind]) => kind !== "noop");
-  return specs.sort(([a], [b]) => (a < b ? -1 : 1)).map(([kind, { properties }]) => {
-    const { coverage, consumes } = translators[kind]!;
-    const unconverted = Object.keys(properties).filter((name) => !consumes.includes(name));
-    const remark = coverage?.verdict !== "partial" && unconverted.length ? `Partial with ${code(unconverted)}.` : "";
-    return [code([kind]), coverage?.verdict ?? "exact", code(Object.keys(properties)), `${coverage?.remark ?? ""} ${remark}`.trim()];
-  });
+  return specs
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([kind, { properties }]) => {
+      const { coverage, consumes } = translators[kind]!;
+      const unconverted = Object.keys(properties).filter((name) => !consumes.includes(name));
+      const remark =
+        coverage?.verdict !== "partial" && unconverted.length ? `Partial with ${code(unconverted)}.` : "";
+      return [
+        code([kind]),
+        coverage?.verdict ?? "exact",
+        code(Object.keys(properties)),
+        `${coverage?.remark ?? ""} ${remark}`.trim(),
+      ];
+    });
 }
 
 export function coveragePage(): string {
@@ -34,15 +43,34 @@ export function coveragePage(): string {
     `[handlers.md](handlers.md) says what each of these needs: ${code(Object.keys(HANDLERS))}.`,
     "## Lambdas",
     `Every operator is exact, with Kapacitor's typing, and so are these functions: ${code(functions.flatMap(({ name, difference }) => (difference ? [] : name)))}.`,
-    table(["Function", "Verdict", "Remark"], functions.flatMap(({ name, verdict, difference }) => (difference ? [[code([name]), verdict, difference]] : []))),
+    table(
+      ["Function", "Verdict", "Remark"],
+      functions.flatMap(({ name, verdict, difference }) =>
+        difference ? [[code([name]), verdict, difference]] : [],
+      ),
+    ),
     "## InfluxQL",
     table(
       ["Part", "Verdict"],
       [
-        [code([...AGGREGATES.filter((name) => !name.startsWith("holt")), ...SELECTORS, ...TRANSFORMS, ...MATH]), "exact"],
-        ["Arithmetic, aliases, wildcards, regular expressions, several measurements, every `fill`, `WHERE`, `ORDER BY`, `LIMIT`, `OFFSET`", "exact"],
+        [
+          code([
+            ...AGGREGATES.filter((name) => !name.startsWith("holt")),
+            ...SELECTORS,
+            ...TRANSFORMS,
+            ...MATH,
+          ]),
+          "exact",
+        ],
+        [
+          "Arithmetic, aliases, wildcards, regular expressions, several measurements, every `fill`, `WHERE`, `ORDER BY`, `LIMIT`, `OFFSET`",
+          "exact",
+        ],
         [code(AGGREGATES.filter((name) => name.startsWith("holt"))), "approximate"],
-        ["`sample`, the technical-analysis functions, bitwise operators, `SLIMIT`, `SOFFSET`, `INTO`, absolute times in `WHERE`", "partial"],
+        [
+          "`sample`, the technical-analysis functions, bitwise operators, `SLIMIT`, `SOFFSET`, `INTO`, absolute times in `WHERE`",
+          "partial",
+        ],
         ["`integral` or `tz()` with `time()` groups; a transformation with `ORDER BY time DESC`", "partial"],
       ],
     ),
@@ -50,7 +78,10 @@ export function coveragePage(): string {
     table(
       ["Part", "Verdict"],
       [
-        ["`if`, `else`, `range`, `with`, `break`, `continue`, `define`, `template`, `block`, variables, pipelines, trimming", "exact"],
+        [
+          "`if`, `else`, `range`, `with`, `break`, `continue`, `define`, `template`, `block`, variables, pipelines, trimming",
+          "exact",
+        ],
         [code(["and", "or", ...Object.keys(FUNCTIONS)]), "exact"],
         [`Methods of a time: ${code(Object.keys(TIME_METHODS))}`, "exact"],
         [`Methods of a duration: ${code(Object.keys(DURATION_METHODS))}`, "exact"],

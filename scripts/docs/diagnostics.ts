@@ -5,8 +5,10 @@ const KINDS = new URL("../../src/diagnostics/kinds/", import.meta.url);
 
 const SECTIONS: Record<Verdict, string> = {
   exact: "Notes\n\nThese lower no verdict.",
-  approximate: "Warnings\n\nThe script is `approximate`: its tasks are written, and differ in the way that the warning names.",
-  partial: "Errors in a branch\n\nThe script is `partial`: the tasks of its other branches are written only with `--allow-partial`.",
+  approximate:
+    "Warnings\n\nThe script is `approximate`: its tasks are written, and differ in the way that the warning names.",
+  partial:
+    "Errors in a branch\n\nThe script is `partial`: the tasks of its other branches are written only with `--allow-partial`.",
   failed: "Errors in a script\n\nThe script has `failed`, and gives no task.",
 };
 
@@ -29,7 +31,9 @@ export async function diagnosticsPage(): Promise<string> {
   const kinds = await diagnosticKinds();
   const sections = VERDICTS.toReversed().flatMap((verdict) => [
     `## ${SECTIONS[verdict]}`,
-    ...kinds.filter((kind) => kind.verdict === verdict).map(({ code, about }) => `### ${code}\n\n${about.trim()}`),
+    ...kinds
+      .filter((kind) => kind.verdict === verdict)
+      .map(({ code, about }) => `### ${code}\n\n${about.trim()}`),
   ]);
   return `${[OPENING, ...sections].join("\n\n")}\n`;
 }

@@ -3,7 +3,13 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 
 async function bundled(entry) {
-  const { outputFiles } = await build({ entryPoints: [`cli/verify/page/${entry}`], bundle: true, minify: true, write: false, target: "es2022" });
+  const { outputFiles } = await build({
+    entryPoints: [`cli/verify/page/${entry}`],
+    bundle: true,
+    minify: true,
+    write: false,
+    target: "es2022",
+  });
   return JSON.stringify(outputFiles[0].text);
 }
 

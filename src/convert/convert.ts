@@ -84,7 +84,12 @@ export async function convertScript(source: ScriptSource, estate: Estate): Promi
       const written = writeTask(task, context);
       const error = await firstTypeError(written.flux);
       if (error)
-        return failed((translated.uses.udfs.length && task.file.supplied?.length ? udfFunctionMisfit : converterFault)(START, error));
+        return failed(
+          (translated.uses.udfs.length && task.file.supplied?.length ? udfFunctionMisfit : converterFault)(
+            START,
+            error,
+          ),
+        );
       tasks.push(written);
     }
     return { ...about, verdict, tasks, diagnostics: findings };

@@ -37,7 +37,8 @@ const asEscapes = (text: string): string =>
   text.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
 
 /** Plain words stand as they are; anything else is a JSON string, so no name can end its line or its list. */
-const quote = (word: string): string => (/^[\w./@~+-]+$/.test(word) ? word : JSON.stringify(word).replace(/[\p{C}\p{Zl}\p{Zp}]/gu, asEscapes));
+const quote = (word: string): string =>
+  /^[\w./@~+-]+$/.test(word) ? word : JSON.stringify(word).replace(/[\p{C}\p{Zl}\p{Zp}]/gu, asEscapes);
 
 function unquoteAll(text: string): string[] {
   const words = text.match(/"(?:[^"\\]|\\.)*"|[^\s,]+/gs) ?? [];

@@ -23,11 +23,18 @@ export function reachOf(handler: Handler<SenderKind>, estate: Estate): Reach {
     const service = findService(estate.kapacitor, kind as Section, copyNameOf(handler));
     if (!service || !("enabled" in service) || !service.enabled) return "off";
   }
-  if (handler.kind === "post" && !handler.options.url && estate.kapacitor && !findService(estate.kapacitor, "httppost", handler.options.endpoint)) return "off";
+  if (
+    handler.kind === "post" &&
+    !handler.options.url &&
+    estate.kapacitor &&
+    !findService(estate.kapacitor, "httppost", handler.options.endpoint)
+  )
+    return "off";
   if (kind === "smtp") return estate.settings.mail ? "sent" : "lost";
   if (!WEBHOOK_HANDLERS.some((each) => each.toLowerCase() === kind)) return "sent";
   return webhookFor(kind, estate) ? "webhook" : "lost";
 }
 
 /** The key of the secret that holds an option of kapacitor.conf: `kapacitor.slack.url`, or `kapacitor.slack.ops.url` for a named copy. */
-export const serviceSecret = (section: Section, copy: string, option: string): string => ["kapacitor", section, copy, option].filter(Boolean).join(".");
+export const serviceSecret = (section: Section, copy: string, option: string): string =>
+  ["kapacitor", section, copy, option].filter(Boolean).join(".");

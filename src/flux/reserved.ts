@@ -25,7 +25,17 @@ const PACKAGES = words(`
   array date debug dict experimental http json math monitor regexp requests schema secrets strings tickscript
   types`);
 
-const RESERVED = new Set([...KEYWORDS, ...PRELUDE, ...PACKAGES, ...LIBRARY_NAMES, "r", "x", "memory", "task", "with"]);
+const RESERVED = new Set([
+  ...KEYWORDS,
+  ...PRELUDE,
+  ...PACKAGES,
+  ...LIBRARY_NAMES,
+  "r",
+  "x",
+  "memory",
+  "task",
+  "with",
+]);
 
 export const isKeyword = (name: string): boolean => KEYWORDS.has(name);
 

@@ -21,7 +21,10 @@ export function takesRoute({ steps, span }: Route, event: ModelEvent, taskName: 
     const lambda = parseMatch(match, span);
     const evaluate = compileLambda(lambda, { timeZone: "UTC", clock: { now: event.time } })();
     try {
-      return lambda.tags.every((tag) => event.tags.has(tag)) && evaluate({ time: event.time, tags: event.tags, fields }) === true;
+      return (
+        lambda.tags.every((tag) => event.tags.has(tag)) &&
+        evaluate({ time: event.time, tags: event.tags, fields }) === true
+      );
     } catch (error) {
       if (error instanceof GoError) return false;
       throw error;

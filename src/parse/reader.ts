@@ -91,10 +91,15 @@ function mismatchOf(match: MatchResult): Mismatch {
 }
 
 /** "Expected a name or `(`, but found `5`." `words` describes terminals; those mapped to "" are left out. */
-export function describeMismatch({ tokens, index, expected }: Mismatch, words: Readonly<Record<string, string>>): string {
+export function describeMismatch(
+  { tokens, index, expected }: Mismatch,
+  words: Readonly<Record<string, string>>,
+): string {
   const text = tokens[index]?.text.split("\n")[0]!.slice(0, 40);
   const found = text === undefined ? "the end" : `\`${text}\``;
-  const wanted = [...new Set(expected.map((symbol) => words[symbol] ?? `\`${symbol}\``))].filter(Boolean).sort();
+  const wanted = [...new Set(expected.map((symbol) => words[symbol] ?? `\`${symbol}\``))]
+    .filter(Boolean)
+    .sort();
   const last = wanted.pop();
   if (!last) return `Did not expect ${found} here.`;
   return `Expected ${wanted.length ? `${wanted.join(", ")} or ` : ""}${last}, but found ${found}.`;

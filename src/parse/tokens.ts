@@ -1,6 +1,11 @@
 /** What the three scanners share. */
 import { Refusal, type Span } from "../diagnostics/diagnostic.ts";
-import { curlyQuote, invisibleCharacter, placeholder, type SyntaxProblem } from "../diagnostics/kinds/syntax.ts";
+import {
+  curlyQuote,
+  invisibleCharacter,
+  placeholder,
+  type SyntaxProblem,
+} from "../diagnostics/kinds/syntax.ts";
 import type { Excerpt } from "./excerpt.ts";
 import { checkLimit } from "./limits.ts";
 

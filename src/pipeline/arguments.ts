@@ -11,7 +11,11 @@ export function signatureOf(args: Properties): Signature {
   return { parameters: all.flatMap(({ parameters }) => parameters), rest: all.at(-1)?.rest };
 }
 
-export function checkedArguments(link: Link, given: readonly Bound[], { parameters, rest }: Signature): Value[] {
+export function checkedArguments(
+  link: Link,
+  given: readonly Bound[],
+  { parameters, rest }: Signature,
+): Value[] {
   const [only] = given;
   const args = given.length === 1 && only?.kind === "list" ? only.items : given;
   const wanted = parameters.length;

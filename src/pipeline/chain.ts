@@ -5,7 +5,15 @@ import { didYouMean } from "../parse/suggest.ts";
 import type { Link } from "../parse/tickscript/tree.ts";
 import { checkedArguments, signatureOf } from "./arguments.ts";
 import { addDeadman, addStats, DEADMAN } from "./deadman.ts";
-import { handlerSpecOf, propertiesOf, specOf, type Configurable, type Cursor, type Draft, type Graph } from "./draft.ts";
+import {
+  handlerSpecOf,
+  propertiesOf,
+  specOf,
+  type Configurable,
+  type Cursor,
+  type Draft,
+  type Graph,
+} from "./draft.ts";
 import type { HandlerKind, NodeKind } from "./graph.ts";
 import type { DeadmanSettings } from "./options.ts";
 import type { Bound } from "./scope.ts";
@@ -32,7 +40,12 @@ const normal = (name: string): string => name.charAt(0).toLowerCase() + name.sli
 function settable(spec: HandlerSpec, properties: Properties): Map<string, [string, Property<unknown>]> {
   const all = { ...spec.args, ...properties };
   const spellings = Object.entries(properties).map(([key, { spelling }]) => [spelling ?? key, key] as const);
-  return new Map([...spellings, ...Object.entries(spec.aliases ?? {})].map(([written, key]) => [written, [key, all[key]!]]));
+  return new Map(
+    [...spellings, ...Object.entries(spec.aliases ?? {})].map(([written, key]) => [
+      written,
+      [key, all[key]!],
+    ]),
+  );
 }
 
 function tablesOf({ node, handler }: Cursor) {
@@ -40,19 +53,30 @@ function tablesOf({ node, handler }: Cursor) {
   const ofNode = settable(specOf(node.kind), propertiesOf(node.kind));
   const ofHandler = spec && settable(spec, spec.properties);
   const handlers = node.kind === "alert" ? Object.keys(HANDLERS) : [];
-  return { ofNode, ofHandler, handlers, names: [...ofNode.keys(), ...(ofHandler?.keys() ?? []), ...handlers] };
+  return {
+    ofNode,
+    ofHandler,
+    handlers,
+    names: [...ofNode.keys(), ...(ofHandler?.keys() ?? []), ...handlers],
+  };
 }
 
 function refuseProperty(cursor: Cursor, { name, span }: Link): never {
   if (followersOf(cursor.node).includes(normal(name))) throw new Refusal(wrongOperator(span, name, true));
   const owner = cursor.handler?.kind ?? cursor.node.kind;
-  throw new Refusal(unknownName(span, `\`${owner}\` has no property \`${name}\`.`, didYouMean(name, tablesOf(cursor).names)));
+  throw new Refusal(
+    unknownName(span, `\`${owner}\` has no property \`${name}\`.`, didYouMean(name, tablesOf(cursor).names)),
+  );
 }
 
 function setProperty(cursor: Cursor, link: Link, given: readonly Bound[]): Cursor {
   const { node, handler } = cursor;
   const name = normal(link.name);
-  const record = (owner: Configurable<unknown>, key: string, signature: Parameters<typeof checkedArguments>[2]) => {
+  const record = (
+    owner: Configurable<unknown>,
+    key: string,
+    signature: Parameters<typeof checkedArguments>[2],
+  ) => {
     const args = checkedArguments(link, given, signature);
     owner.calls.push({ name: key, args, span: link.span });
     return args;
@@ -66,7 +90,12 @@ function setProperty(cursor: Cursor, link: Link, given: readonly Bound[]): Curso
     if (!nodes[1].isField) return { kind: "cursor", node };
   } else if (handlers.includes(name)) {
     const kind = name as HandlerKind;
-    const added = { kind, args: record(node, kind, signatureOf(handlerSpecOf(kind).args)), calls: [], span: link.span };
+    const added = {
+      kind,
+      args: record(node, kind, signatureOf(handlerSpecOf(kind).args)),
+      calls: [],
+      span: link.span,
+    };
     node.handlers.push(added);
     return { kind: "cursor", node, handler: added };
   } else if (node.kind === "udf") record(node, link.name, ANYTHING);
@@ -79,19 +108,30 @@ function readProperty(cursor: Cursor, link: Link): Bound {
   const value = cursor.node.calls.findLast(({ name }) => name === normal(link.name))?.args[0];
   if (value) return value;
   if (!tablesOf(cursor).names.includes(normal(link.name))) refuseProperty(cursor, link);
-  throw new Refusal(badArguments(link.span, `\`${link.name}\` has no parentheses.`, `Write \`.${link.name}(…)\`.`));
+  throw new Refusal(
+    badArguments(link.span, `\`${link.name}\` has no parentheses.`, `Write \`.${link.name}(…)\`.`),
+  );
 }
 
-function addNode(graph: Graph, cursor: Cursor, link: Link, given: readonly Bound[], deadman: DeadmanSettings): Draft {
+function addNode(
+  graph: Graph,
+  cursor: Cursor,
+  link: Link,
+  given: readonly Bound[],
+  deadman: DeadmanSettings,
+): Draft {
   const { node: parent } = cursor;
   const { span } = link;
   const name = normal(link.name);
   if (!followersOf(parent).includes(name)) {
     if (tablesOf(cursor).names.includes(name)) throw new Refusal(wrongOperator(span, name, false));
-    const message = Object.hasOwn(NODES, name) ? `\`${name}\` cannot follow \`${parent.kind}\`.` : `There is no node \`${link.name}\`.`;
+    const message = Object.hasOwn(NODES, name)
+      ? `\`${name}\` cannot follow \`${parent.kind}\`.`
+      : `There is no node \`${link.name}\`.`;
     throw new Refusal(unknownName(span, message, didYouMean(name, followersOf(parent))));
   }
-  if (name === "deadman") return addDeadman(graph, parent, checkedArguments(link, given, DEADMAN), span, deadman);
+  if (name === "deadman")
+    return addDeadman(graph, parent, checkedArguments(link, given, DEADMAN), span, deadman);
   const kind = name as NodeKind;
   if (kind === "join" || kind === "union") {
     const others = given.map((other) => {
@@ -108,14 +148,23 @@ function addNode(graph: Graph, cursor: Cursor, link: Link, given: readonly Bound
   return graph.add(kind, [parent], args, span);
 }
 
-export function follow(graph: Graph, from: Bound, link: Link, given: readonly Bound[], deadman: DeadmanSettings): Bound {
-  if (from.kind !== "cursor") throw new Refusal(badNode(link.span, `\`${link.name}\` follows a value, not a node.`));
+export function follow(
+  graph: Graph,
+  from: Bound,
+  link: Link,
+  given: readonly Bound[],
+  deadman: DeadmanSettings,
+): Bound {
+  if (from.kind !== "cursor")
+    throw new Refusal(badNode(link.span, `\`${link.name}\` follows a value, not a node.`));
   if (!link.args) return readProperty(from, link);
   if (link.operator === ".") return setProperty(from, link, given);
   const node =
     link.operator === "|"
       ? addNode(graph, from, link, given, deadman)
-      : Object.assign(graph.add("udf", [from.node], checkedArguments(link, given, ANYTHING), link.span), { function: link.name });
+      : Object.assign(graph.add("udf", [from.node], checkedArguments(link, given, ANYTHING), link.span), {
+          function: link.name,
+        });
   node.comment.push(...link.comment);
   return { kind: "cursor", node };
 }

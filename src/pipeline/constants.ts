@@ -10,7 +10,8 @@ import { excerptOf } from "./table/special.ts";
 import { describeKind, type Value } from "./value.ts";
 
 const int64 = (value: bigint): bigint => BigInt.asIntN(64, value);
-const truncated = (value: number): bigint => (Number.isFinite(value) ? int64(BigInt(Math.trunc(value))) : -(2n ** 63n));
+const truncated = (value: number): bigint =>
+  Number.isFinite(value) ? int64(BigInt(Math.trunc(value))) : -(2n ** 63n);
 
 export function foldUnary(operator: "-" | "!", operand: Value, span: Span): Value {
   if (operator === "!" && operand.kind === "bool") return { kind: "bool", value: !operand.value, span };
@@ -69,11 +70,14 @@ function arithmeticOf(operator: string, left: Value, right: Value, span: Span): 
   if (!("value" in left && "value" in right)) return undefined;
   const shape = `${left.kind} ${operator} ${right.kind}`;
   const [a, b] = [left.value, right.value];
-  const whole = typeof a === "bigint" && typeof b === "bigint" ? () => wholeResult(operator, a, b, span) : undefined;
+  const whole =
+    typeof a === "bigint" && typeof b === "bigint" ? () => wholeResult(operator, a, b, span) : undefined;
   if (whole && /^(int . int|duration \/ duration)$/.test(shape)) return { kind: "int", value: whole(), span };
   const float = floatResult(operator, Number(a), Number(b));
   if (/^float [^%] float$/.test(shape)) return { kind: "float", value: float, span };
-  return GIVES_DURATION.test(shape) ? { kind: "duration", value: whole?.() ?? truncated(float), span } : undefined;
+  return GIVES_DURATION.test(shape)
+    ? { kind: "duration", value: whole?.() ?? truncated(float), span }
+    : undefined;
 }
 
 export function foldBinary(operator: BinaryOperator, left: Value, right: Value, span: Span): Value {
@@ -128,15 +132,27 @@ const OF_STRINGS: Readonly<Record<string, (...texts: string[]) => Result>> = {
   strTrimSuffix: (text, part) => (part && text.endsWith(part) ? text.slice(0, -part.length) : text),
 };
 const { abs, ceil, floor, trunc, sqrt, pow, min, max } = Math;
-const OF_FLOATS: Readonly<Record<string, (...values: number[]) => number>> = { abs, ceil, floor, trunc, sqrt, pow, min, max };
+const OF_FLOATS: Readonly<Record<string, (...values: number[]) => number>> = {
+  abs,
+  ceil,
+  floor,
+  trunc,
+  sqrt,
+  pow,
+  min,
+  max,
+};
 
 function resultOf(name: string, args: readonly Value[]): Result {
   const [first, second] = args;
-  if (first && ["int", "float", "string", "bool", "duration"].includes(name)) return conversionOf(name, first, second);
+  if (first && ["int", "float", "string", "bool", "duration"].includes(name))
+    return conversionOf(name, first, second);
   const texts = args.flatMap((value) => (value.kind === "string" ? [value.value] : []));
   const floats = args.flatMap((value) => (value.kind === "float" ? [value.value] : []));
-  if (Object.hasOwn(OF_STRINGS, name) && OF_STRINGS[name]!.length === texts.length) return OF_STRINGS[name]!(...texts);
-  if (Object.hasOwn(OF_FLOATS, name) && OF_FLOATS[name]!.length === floats.length) return OF_FLOATS[name]!(...floats);
+  if (Object.hasOwn(OF_STRINGS, name) && OF_STRINGS[name]!.length === texts.length)
+    return OF_STRINGS[name]!(...texts);
+  if (Object.hasOwn(OF_FLOATS, name) && OF_FLOATS[name]!.length === floats.length)
+    return OF_FLOATS[name]!(...floats);
   const times = args[3];
   if (name !== "strReplace" || texts.length !== 3 || times?.kind !== "int") return undefined;
   let left = times.value;
@@ -154,5 +170,11 @@ export function foldCall(name: string, args: readonly Value[], span: Span): Valu
   if (typeof value === "bigint") return { kind: "int", value, span };
   if (typeof value === "boolean") return { kind: "bool", value, span };
   if (value) return { kind: "duration", value: value.duration, span };
-  throw new Refusal(badConstant(span, `\`${name}(…)\` cannot be worked out from these constants.`, "Write its value instead."));
+  throw new Refusal(
+    badConstant(
+      span,
+      `\`${name}(…)\` cannot be worked out from these constants.`,
+      "Write its value instead.",
+    ),
+  );
 }

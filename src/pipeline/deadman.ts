@@ -16,9 +16,20 @@ export function addStats(graph: Graph, observed: Draft, args: readonly Value[], 
   return stats;
 }
 
-export function addDeadman(graph: Graph, observed: Draft, args: readonly Value[], span: Span, settings: DeadmanSettings): Draft {
+export function addDeadman(
+  graph: Graph,
+  observed: Draft,
+  args: readonly Value[],
+  span: Span,
+  settings: DeadmanSettings,
+): Draft {
   const [limit, every, ...lambdas] = args as [Value, Value, ...Value[]];
-  const deadman = { observed, threshold: FLOAT.read(limit), interval: DURATION.read(every), conditions: lambdas.map(LAMBDA.read) };
+  const deadman = {
+    observed,
+    threshold: FLOAT.read(limit),
+    interval: DURATION.read(every),
+    conditions: lambdas.map(LAMBDA.read),
+  };
   const text = (value: string): Value => ({ kind: "string", value, span });
   const preset = (draft: Draft, values: Record<string, Value[]>): Draft => {
     draft.presets.push(...Object.entries(values).map(([name, args]) => ({ name, args, span })));
@@ -27,13 +38,18 @@ export function addDeadman(graph: Graph, observed: Draft, args: readonly Value[]
   };
 
   const literal: Expression = { kind: "float", value: deadman.threshold, span };
-  const right: Expression = limit.variable ? { kind: "variable", name: limit.variable, value: literal, span } : literal;
+  const right: Expression = limit.variable
+    ? { kind: "variable", name: limit.variable, value: literal, span }
+    : literal;
   const body = deadman.conditions.reduce<Expression>(
     (left, { body }) => ({ kind: "binary", operator: "AND", left, right: body, span }),
     { kind: "binary", operator: "<=", left: { kind: "reference", name: "emitted", span }, right, span },
   );
   const stats = preset(addStats(graph, observed, [every], span), { align: [] });
-  const rate = preset(graph.add("derivative", [stats], [text("emitted")], span), { nonNegative: [], unit: [every] });
+  const rate = preset(graph.add("derivative", [stats], [text("emitted")], span), {
+    nonNegative: [],
+    unit: [every],
+  });
   return preset(graph.add("alert", [rate], [], span), {
     crit: [{ kind: "lambda", body, span }],
     id: [text(settings.id.replace("NODE_NAME", observed.name))],

@@ -43,8 +43,14 @@ export const specOf = (kind: NodeKind): NodeSpec => NODES[kind];
 export const handlerSpecOf = (kind: HandlerKind): HandlerSpec => HANDLERS[kind];
 export const propertiesOf = (kind: NodeKind): Properties => ({ ...specOf(kind).properties, quiet: flag });
 
-function resolveProps(args: Properties, properties: Properties, owner: Configurable<unknown>, presets: PropertyCall[] = []) {
-  const callsOf = (name: string) => [...presets, ...owner.calls].flatMap((call) => (call.name === name ? [call.args] : []));
+function resolveProps(
+  args: Properties,
+  properties: Properties,
+  owner: Configurable<unknown>,
+  presets: PropertyCall[] = [],
+) {
+  const callsOf = (name: string) =>
+    [...presets, ...owner.calls].flatMap((call) => (call.name === name ? [call.args] : []));
   const props: Record<string, unknown> = {};
   let rest = owner.args;
   for (const [name, property] of Object.entries(args)) {
@@ -52,7 +58,8 @@ function resolveProps(args: Properties, properties: Properties, owner: Configura
     rest = rest.slice(own.length);
     props[name] = property.resolve([own, ...callsOf(name)], owner.span);
   }
-  for (const [name, property] of Object.entries(properties)) props[name] = property.resolve(callsOf(name), owner.span);
+  for (const [name, property] of Object.entries(properties))
+    props[name] = property.resolve(callsOf(name), owner.span);
   return props;
 }
 
@@ -70,7 +77,16 @@ export class Graph {
     const edge = (given: NodeSpec["wants"]) => (given === "nothing" ? undefined : (given ?? inherited));
     const edges = { wants: edge(spec.wants), provides: edge(spec.provides) };
     const lists = { calls: [], children: [], handlers: [], comment: [], presets: [] };
-    const draft: Draft = { kind, id, name: `${spec.stem ?? kind}${id}`, parents, args, span, ...edges, ...lists };
+    const draft: Draft = {
+      kind,
+      id,
+      name: `${spec.stem ?? kind}${id}`,
+      parents,
+      args,
+      span,
+      ...edges,
+      ...lists,
+    };
     for (const parent of parents) parent.children.push(draft);
     this.drafts.push(draft);
     return draft;
@@ -82,7 +98,8 @@ export class Graph {
     for (const draft of this.drafts) {
       const { presets, parents, children, handlers, observed, deadman, ...plain } = draft;
       const props = resolveProps(specOf(draft.kind).args, propertiesOf(draft.kind), draft, presets);
-      if (draft.kind === "derivative" && !draft.calls.some(({ name }) => name === "as")) props.as = props.field;
+      if (draft.kind === "derivative" && !draft.calls.some(({ name }) => name === "as"))
+        props.as = props.field;
       Object.assign(nodeOf(draft), plain, {
         props,
         parents: parents.map(nodeOf),

@@ -45,12 +45,21 @@ class Evaluation {
     }
     const supplied = value.kind === "time" ? undefined : suppliedValue(this.vars, name, value.kind, span);
     const isComputed = !supplied && "value" in value && syntax.kind !== "chain";
-    this.declare({ name, value: supplied ?? value, definition: isComputed ? this.scope.resolve(syntax) : undefined, comment, span });
+    this.declare({
+      name,
+      value: supplied ?? value,
+      definition: isComputed ? this.scope.resolve(syntax) : undefined,
+      comment,
+      span,
+    });
   }
 
   private parameter(name: string, type: Name, span: Span): Value {
     const kind = VAR_TYPES.find((known) => known === type.name);
-    if (!kind) throw new Refusal(unknownName(type.span, `There is no type \`${type.name}\`.`, didYouMean(type.name, VAR_TYPES)));
+    if (!kind)
+      throw new Refusal(
+        unknownName(type.span, `There is no type \`${type.name}\`.`, didYouMean(type.name, VAR_TYPES)),
+      );
     const value = suppliedValue(this.vars, name, kind, span);
     if (value) return value;
     const hint = "This is a template. Give its vars with `--vars FILE`, or in NAME.vars.json beside it.";
@@ -74,15 +83,29 @@ class Evaluation {
     if (syntax.kind === "name") return this.lookUp(syntax);
     if (syntax.kind !== "chain") return this.scope.evaluate(syntax);
     return syntax.links.reduce(
-      (from, link) => follow(this.graph, from, link, (link.args ?? []).map((argument) => this.evaluate(argument)), this.deadman),
+      (from, link) =>
+        follow(
+          this.graph,
+          from,
+          link,
+          (link.args ?? []).map((argument) => this.evaluate(argument)),
+          this.deadman,
+        ),
       this.lookUp(syntax.head),
     );
   }
 
   private lookUp(name: Name): Bound {
     if ((name.name === "stream" || name.name === "batch") && !this.scope.has(name.name)) {
-      if (this.graph.drafts.length > 0) throw new Refusal(badNode(name.span, "A script cannot have both `stream` and `batch`.", "Split it in two."));
-      this.scope.define(name.name, { kind: "cursor", node: this.graph.add(name.name, [], [], name.span) }, name.span);
+      if (this.graph.drafts.length > 0)
+        throw new Refusal(
+          badNode(name.span, "A script cannot have both `stream` and `batch`.", "Split it in two."),
+        );
+      this.scope.define(
+        name.name,
+        { kind: "cursor", node: this.graph.add(name.name, [], [], name.span) },
+        name.span,
+      );
     }
     return this.scope.lookUp(name);
   }
@@ -100,12 +123,17 @@ export function buildPipeline(text: string, options: PipelineOptions, report: Re
     if (!source) throw new Refusal(noPipeline({ start: 0, end: 0 }));
     if (deadman.global) {
       const { span } = source;
-      const args: Value[] = [{ kind: "float", value: deadman.threshold, span }, { kind: "duration", value: deadman.interval, span }];
+      const args: Value[] = [
+        { kind: "float", value: deadman.threshold, span },
+        { kind: "duration", value: deadman.interval, span },
+      ];
       addDeadman(graph, source, args, span, deadman);
     }
     const nodes = graph.finish();
     const dbrps = evaluation.dbrps.length > 0 ? evaluation.dbrps : (options.dbrps ?? []);
-    return validate(nodes, dbrps, report) ? { type: source.kind as Edge, dbrps, nodes, variables, comment } : undefined;
+    return validate(nodes, dbrps, report)
+      ? { type: source.kind as Edge, dbrps, nodes, variables, comment }
+      : undefined;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     report(error.diagnostic);

@@ -14,7 +14,8 @@ export type Bound = Value | Cursor;
 /** With vars written out. Remembered, since vars that use each other can double at every step. */
 const sizes = new WeakMap<Expression, number>();
 function sizeOf(expression: Expression): number {
-  const size = sizes.get(expression) ?? operandsOf(expression).reduce((sum, operand) => sum + sizeOf(operand), 1);
+  const size =
+    sizes.get(expression) ?? operandsOf(expression).reduce((sum, operand) => sum + sizeOf(operand), 1);
   sizes.set(expression, size);
   return size;
 }
@@ -27,13 +28,21 @@ export class Scope {
   }
 
   define(name: string, value: Bound, span: Span): void {
-    if (this.has(name) || name === "time") throw new Refusal(badVar(span, `\`${name}\` is already defined, and a var cannot change.`));
+    if (this.has(name) || name === "time")
+      throw new Refusal(badVar(span, `\`${name}\` is already defined, and a var cannot change.`));
     this.bound.set(name, value);
   }
 
   lookUp({ name, span }: Name): Bound {
     const found = this.bound.get(name);
-    if (!found) throw new Refusal(unknownName(span, `No var is called \`${name}\`.`, didYouMean(name, [...this.bound.keys(), "stream", "batch"])));
+    if (!found)
+      throw new Refusal(
+        unknownName(
+          span,
+          `No var is called \`${name}\`.`,
+          didYouMean(name, [...this.bound.keys(), "stream", "batch"]),
+        ),
+      );
     return found.kind === "cursor" ? found : { ...found, variable: name };
   }
 
@@ -50,8 +59,14 @@ export class Scope {
       case "name": {
         const value = this.valueOf(syntax);
         if (value.kind === "lambda") return { kind: "variable", name: syntax.name, value: value.body, span };
-        if (!("value" in value)) throw new Refusal(badConstant(span, `An expression cannot hold ${describeKind(value.kind)}.`));
-        return { kind: "variable", name: syntax.name, value: { kind: value.kind, value: value.value, span } as Expression, span };
+        if (!("value" in value))
+          throw new Refusal(badConstant(span, `An expression cannot hold ${describeKind(value.kind)}.`));
+        return {
+          kind: "variable",
+          name: syntax.name,
+          value: { kind: value.kind, value: value.value, span } as Expression,
+          span,
+        };
       }
       case "unary":
         return { ...syntax, operand: this.resolveParts(syntax.operand) };
@@ -105,10 +120,18 @@ export class Scope {
       case "binary":
         return foldBinary(syntax.operator, this.fold(syntax.left), this.fold(syntax.right), span);
       case "call":
-        return foldCall(syntax.name, syntax.args.map((argument) => this.fold(argument)), span);
+        return foldCall(
+          syntax.name,
+          syntax.args.map((argument) => this.fold(argument)),
+          span,
+        );
       case "reference":
         throw new Refusal(
-          badConstant(span, `"${syntax.name}" in double quotes is a field or a tag, which only a lambda can read.`, `For a string, write '${syntax.name}'.`),
+          badConstant(
+            span,
+            `"${syntax.name}" in double quotes is a field or a tag, which only a lambda can read.`,
+            `For a string, write '${syntax.name}'.`,
+          ),
         );
       case "chain":
         throw new Refusal(badConstant(span, "A pipeline cannot stand inside an expression."));
@@ -119,7 +142,8 @@ export class Scope {
 
   private valueOf(name: Name): Value {
     const value = this.lookUp(name);
-    if (value.kind === "cursor") throw new Refusal(badConstant(name.span, `\`${name.name}\` is a pipeline, not a value.`));
+    if (value.kind === "cursor")
+      throw new Refusal(badConstant(name.span, `\`${name.name}\` is a pipeline, not a value.`));
     return value;
   }
 }

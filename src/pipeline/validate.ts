@@ -8,18 +8,24 @@ import type { Value } from "./value.ts";
 type Faults = (string | false | undefined)[];
 
 const hasAuthenticate = (headers: ReadonlyMap<string, string>): string | false =>
-  [...headers.keys()].some((name) => name.toLowerCase() === "authenticate") && "cannot set the header `authenticate`";
+  [...headers.keys()].some((name) => name.toLowerCase() === "authenticate") &&
+  "cannot set the header `authenticate`";
 
 const prefixFaults = (names: readonly string[], count: number, delimiter: string): Faults => [
   names.length !== count && `needs ${count} names in \`.as(…)\`, one for each input, but has ${names.length}`,
   names.includes("") && "has an empty name in `.as(…)`",
-  delimiter !== "" && names.some((name) => name.includes(delimiter)) && `has a name in \`.as(…)\` that holds the delimiter '${delimiter}'`,
+  delimiter !== "" &&
+    names.some((name) => name.includes(delimiter)) &&
+    `has a name in \`.as(…)\` that holds the delimiter '${delimiter}'`,
   new Set(names).size < names.length && "has the same name twice in `.as(…)`",
 ];
 
 const dimensionFaults = (dimensions: readonly Value[] = []): Faults => [
-  dimensions.some((value) => value.kind === "string" && value.value === "") && "cannot group by an empty name",
-  dimensions.some(({ kind }) => kind === "star") && dimensions.length > 1 && "cannot group by `*` and by other tags",
+  dimensions.some((value) => value.kind === "string" && value.value === "") &&
+    "cannot group by an empty name",
+  dimensions.some(({ kind }) => kind === "star") &&
+    dimensions.length > 1 &&
+    "cannot group by `*` and by other tags",
 ];
 
 const scheduleFaults = ({ every, cron }: { every: bigint; cron: string }): Faults => [
@@ -28,7 +34,9 @@ const scheduleFaults = ({ every, cron }: { every: bigint; cron: string }): Fault
 ];
 
 const fillFault = (fill: Value | undefined, options: string[]): string | false =>
-  fill?.kind === "string" && !options.includes(fill.value) && `cannot fill with '${fill.value}', only with a number or ${options.join(", ")}`;
+  fill?.kind === "string" &&
+  !options.includes(fill.value) &&
+  `cannot fill with '${fill.value}', only with a number or ${options.join(", ")}`;
 
 const scalingFaults = (props: { min: bigint; replicas: unknown }, name: string, tag: string): Faults => [
   (name === "") === (tag === "") && "needs either a name or a tag that holds one",
@@ -37,10 +45,17 @@ const scalingFaults = (props: { min: bigint; replicas: unknown }, name: string, 
 ];
 
 function handlerFaults({ kind, props }: Handler): Faults {
-  if (kind === "post") return [hasAuthenticate(props.header), !props.url && !props.endpoint && "has a `.post()` with no URL and no endpoint"];
+  if (kind === "post")
+    return [
+      hasAuthenticate(props.header),
+      !props.url && !props.endpoint && "has a `.post()` with no URL and no endpoint",
+    ];
   if (kind !== "snmpTrap") return [];
   const unknown = props.data.find(({ type }) => !/^[cinst]$/.test(type));
-  return [props.trapOid === "" && "has an SNMP trap with no OID", unknown && `has SNMP data of the unknown type '${unknown.type}'`];
+  return [
+    props.trapOid === "" && "has an SNMP trap with no OID",
+    unknown && `has SNMP data of the unknown type '${unknown.type}'`,
+  ];
 }
 
 const groupingOf = (node: PipelineNode) => node.calls.findLast(({ name }) => name === "groupBy")?.args;
@@ -51,26 +66,41 @@ const RULES: { [Kind in NodeKind]?: (node: NodeOf<Kind>, dbrps: readonly Dbrp[])
     ...handlers.flatMap(handlerFaults),
   ],
   barrier: ({ props: { idle, period } }) => [
-    idle !== 0n && period !== 0n ? "has both `.idle(…)` and `.period(…)`" : idle + period <= 0n && "needs `.idle(…)` or `.period(…)`, above zero",
+    idle !== 0n && period !== 0n
+      ? "has both `.idle(…)` and `.period(…)`"
+      : idle + period <= 0n && "needs `.idle(…)` or `.period(…)`, above zero",
   ],
   combine: ({ props }) => prefixFaults(props.as, Math.max(props.lambdas.length, 1), props.delimiter),
   eval: ({ props: { as, lambdas, tags } }) => [
-    as.length !== lambdas.length && `needs one name in \`.as(…)\` for each lambda, but has ${as.length} for ${lambdas.length}`,
+    as.length !== lambdas.length &&
+      `needs one name in \`.as(…)\` for each lambda, but has ${as.length} for ${lambdas.length}`,
     ...tags.map((tag) => !as.includes(tag) && `makes a tag of '${tag}', which is not in \`.as(…)\``),
   ],
   from: (node) => dimensionFaults(groupingOf(node)),
-  groupBy: ({ args, props }) => [...dimensionFaults(args), props.exclude.length > 0 && props.dimensions !== "*" && "can exclude tags only from `*`"],
-  httpPost: ({ args, props }) => [args.length + (props.endpoint ? 1 : 0) !== 1 && "needs one URL or one endpoint", hasAuthenticate(props.header)],
-  join: ({ props, parents }) => [...prefixFaults(props.as, parents.length, props.delimiter), fillFault(props.fill, ["null", "none"])],
+  groupBy: ({ args, props }) => [
+    ...dimensionFaults(args),
+    props.exclude.length > 0 && props.dimensions !== "*" && "can exclude tags only from `*`",
+  ],
+  httpPost: ({ args, props }) => [
+    args.length + (props.endpoint ? 1 : 0) !== 1 && "needs one URL or one endpoint",
+    hasAuthenticate(props.header),
+  ],
+  join: ({ props, parents }) => [
+    ...prefixFaults(props.as, parents.length, props.delimiter),
+    fillFault(props.fill, ["null", "none"]),
+  ],
   kapacitorLoopback: ({ props: { database, retentionPolicy } }, dbrps) => [
     (!database || !retentionPolicy) && "needs `.database(…)` and `.retentionPolicy(…)`",
-    dbrps.some((dbrp) => dbrp.database === database && dbrp.retentionPolicy === retentionPolicy) && "writes to what its own task reads",
+    dbrps.some((dbrp) => dbrp.database === database && dbrp.retentionPolicy === retentionPolicy) &&
+      "writes to what its own task reads",
   ],
   query: (node) => [
     ...scheduleFaults(node.props),
     fillFault(node.props.fill, ["null", "none", "previous", "linear"]),
-    node.props.query.sources.some(({ kind }) => kind === "select") && "has a subquery, which Kapacitor cannot run",
-    (groupingOf(node) ?? []).filter(({ kind }) => kind === "time" || kind === "duration").length > 1 && "groups by time twice",
+    node.props.query.sources.some(({ kind }) => kind === "select") &&
+      "has a subquery, which Kapacitor cannot run",
+    (groupingOf(node) ?? []).filter(({ kind }) => kind === "time" || kind === "duration").length > 1 &&
+      "groups by time twice",
   ],
   queryFlux: ({ props }) => scheduleFaults(props),
   sample: ({ props }) => [props.rate.value === 0n && "needs a rate above zero"],
@@ -85,14 +115,21 @@ const RULES: { [Kind in NodeKind]?: (node: NodeOf<Kind>, dbrps: readonly Dbrp[])
 };
 
 function edgeFaults({ wants, parents }: PipelineNode): Faults {
-  return parents.map(({ kind, provides }) => kind !== "udf" && provides !== wants && `needs a ${wants}, but \`${kind}\` gives ${provides ? `a ${provides}` : "nothing"}`);
+  return parents.map(
+    ({ kind, provides }) =>
+      kind !== "udf" &&
+      provides !== wants &&
+      `needs a ${wants}, but \`${kind}\` gives ${provides ? `a ${provides}` : "nothing"}`,
+  );
 }
 
 /** False, after a report of each fault, if Kapacitor would refuse a node. */
 export function validate(nodes: readonly PipelineNode[], dbrps: readonly Dbrp[], report: Report): boolean {
   const faults = nodes.flatMap((node) => {
     const rule = RULES[node.kind] as ((node: PipelineNode, dbrps: readonly Dbrp[]) => Faults) | undefined;
-    return [...edgeFaults(node), ...(rule?.(node, dbrps) ?? [])].flatMap((fault) => (fault ? badNode(node.span, `This \`${node.kind}\` ${fault}.`) : []));
+    return [...edgeFaults(node), ...(rule?.(node, dbrps) ?? [])].flatMap((fault) =>
+      fault ? badNode(node.span, `This \`${node.kind}\` ${fault}.`) : [],
+    );
   });
   faults.forEach(report);
   return faults.length === 0;

@@ -31,7 +31,11 @@ function commented(rows: Expr, comments: readonly string[]): Expr | undefined {
 
 function named(flow: Flow, node: PipelineNode, task: TaskBuilder): Flow {
   const withComment = node.comment.length ? commented(flow.rows, node.comment) : flow.rows;
-  const rows = task.define(node.variable ?? node.name, withComment ?? flow.rows, ...(withComment ? [] : node.comment));
+  const rows = task.define(
+    node.variable ?? node.name,
+    withComment ?? flow.rows,
+    ...(withComment ? [] : node.comment),
+  );
   if (node.variable && rows.type === "identifier") task.scriptNames.add(rows.name);
   return { ...flow, rows };
 }
@@ -41,17 +45,25 @@ export function assembleTask(plan: TaskPlan, suffix: string, options: AssemblyOp
   const { interval, cron, sinks } = plan;
   const task = new TaskBuilder(pipeline, script, cron?.gap.longest ?? interval, report);
   const needed = new Set(sinks.flatMap(({ node }) => [...ancestry(node)]));
-  const planOptions = { ...options, task, interval, nodes: pipeline.nodes.filter((node) => needed.has(node)) };
+  const planOptions = {
+    ...options,
+    task,
+    interval,
+    nodes: pipeline.nodes.filter((node) => needed.has(node)),
+  };
 
   const flows = new Map<Instance, Flow>();
   const shown: Statement[] = [];
   for (const instance of planInstances(sinks, planOptions)) {
     const { node, range } = instance;
     const context: Context = { ...planningOf(instance, planOptions), node, range, needs: needsOf(instance) };
-    const inputs = instance.inputs.map(({ instance, stamps }) => (stamps ? stampedIn(flows.get(instance)!, stamps) : flows.get(instance)!));
+    const inputs = instance.inputs.map(({ instance, stamps }) =>
+      stamps ? stampedIn(flows.get(instance)!, stamps) : flows.get(instance)!,
+    );
     const flow = named(translatorOf(node).translate(node, inputs as [Flow], context), node, task);
     flows.set(instance, flow);
-    if (instance.roles.has("shows")) shown.push({ type: "expression", value: pipe(flow.rows, call("yield", { name: str(node.name) })) });
+    if (instance.roles.has("shows"))
+      shown.push({ type: "expression", value: pipe(flow.rows, call("yield", { name: str(node.name) })) });
   }
 
   const ending = [...task.outbox.finish(task.saves), ...shown];
@@ -62,7 +74,12 @@ export function assembleTask(plan: TaskPlan, suffix: string, options: AssemblyOp
     offset: duration(script.estate.settings.offset + (plan.late ? INHIBITION_WAIT : 0n)),
   });
   const option: Statement = { type: "option", target: id("task"), value: schedule };
-  const file = { header: pipeline.comment, settings: [option, ...task.settings()], body: [...task.body, ...ending, ...leftOut], supplied: task.supplied };
+  const file = {
+    header: pipeline.comment,
+    settings: [option, ...task.settings()],
+    body: [...task.body, ...ending, ...leftOut],
+    supplied: task.supplied,
+  };
   return {
     suffix,
     schedule: cron ? { cron: cron.cron } : { every: interval },

@@ -24,13 +24,15 @@ export function sourcesOf(named: Dbrp, { pipeline }: Surroundings, span: Span): 
 
 export function fromBucket(dbrp: Dbrp, planning: Planning, span: Span): Expr {
   const mapped = mappedBucket(dbrp, planning);
-  if (!mapped && ["_internal", "_kapacitor"].includes(dbrp.database)) throw new Refusal(unmappedDatabase(span, nameOf(dbrp)));
+  if (!mapped && ["_internal", "_kapacitor"].includes(dbrp.database))
+    throw new Refusal(unmappedDatabase(span, nameOf(dbrp)));
   planning.task.reads.add(mapped ?? nameOf(dbrp));
   return call("from", { bucket: str(mapped ?? nameOf(dbrp)) });
 }
 
 export function bucketToWrite(dbrp: Dbrp, planning: Planning): Expr {
-  const bucket = planning.script.estate.settings.redirectWrites ?? mappedBucket(dbrp, planning) ?? nameOf(dbrp);
+  const bucket =
+    planning.script.estate.settings.redirectWrites ?? mappedBucket(dbrp, planning) ?? nameOf(dbrp);
   planning.task.writes.add(bucket);
   return str(bucket);
 }

@@ -57,22 +57,33 @@ interface Field {
 }
 
 function valuesOf(part: string, unit: Unit, span: Span): number[] {
-  const numberOf = (word: string): number => (unit.words?.includes(word.slice(0, 3)) ? unit.words.indexOf(word.slice(0, 3)) + unit.first : Number(word));
+  const numberOf = (word: string): number =>
+    unit.words?.includes(word.slice(0, 3)) ? unit.words.indexOf(word.slice(0, 3)) + unit.first : Number(word);
   const [, low, high, step] = /^(?:[*?]|(\w+)(?:-(\w+))?)(?:\/(\d+))?$/.exec(part) ?? [undefined, "?"];
   const first = low ? numberOf(low) : unit.first;
   const end = unit === WEEKDAY ? 6 : unit.last;
   const last = high ? numberOf(high) : low && !step ? first : end;
   const stride = Number(step ?? 1);
-  if (!(first >= unit.first && first <= unit.last && last <= unit.last && stride > 0)) throw new Refusal(badCron(span, `"${part}" is no ${unit.name.toLowerCase()}`));
-  const values = Array.from({ length: Math.max(Math.floor((last - first) / stride) + 1, 0) }, (_, index) => first + index * stride);
+  if (!(first >= unit.first && first <= unit.last && last <= unit.last && stride > 0))
+    throw new Refusal(badCron(span, `"${part}" is no ${unit.name.toLowerCase()}`));
+  const values = Array.from(
+    { length: Math.max(Math.floor((last - first) / stride) + 1, 0) },
+    (_, index) => first + index * stride,
+  );
   return unit === WEEKDAY ? values.map((value) => value % 7) : values;
 }
 
 function fieldOf(text: string, unit: Unit, span: Span): Field {
-  const isSpecial = (part: string): boolean => (unit === DAY ? /^(l|lw|\d+w)$/.test(part) : unit === WEEKDAY && /^\w+(l|#[1-5])$/.test(part));
+  const isSpecial = (part: string): boolean =>
+    unit === DAY ? /^(l|lw|\d+w)$/.test(part) : unit === WEEKDAY && /^\w+(l|#[1-5])$/.test(part);
   const parts = text.split(",");
   const values = new Set(parts.flatMap((part) => (isSpecial(part) ? [] : valuesOf(part, unit, span))));
-  return { unit, isAny: text === "*" || text === "?", values: [...values].sort((a, b) => a - b), special: parts.filter(isSpecial) };
+  return {
+    unit,
+    isAny: text === "*" || text === "?",
+    values: [...values].sort((a, b) => a - b),
+    special: parts.filter(isSpecial),
+  };
 }
 
 /** With a step where the values are evenly spread, as people write it. */
@@ -91,19 +102,26 @@ function matches({ unit, isAny, values, special }: Field, location: Expr, span: 
   const monthLength = lib("daysInMonth", { location });
   const specials = special.map((part) => {
     if (part === "l") return binary(read("monthDay"), "==", monthLength);
-    if (unit === DAY) return lib("isWorkdayNear", { day: part === "lw" ? monthLength : int(parseInt(part)), location });
+    if (unit === DAY)
+      return lib("isWorkdayNear", { day: part === "lw" ? monthLength : int(parseInt(part)), location });
     const [name = "", week] = part.replace(/l$/, "").split("#");
     const inWeek = week
       ? binary(binary(binary(read("monthDay"), "+", int(6)), "/", int(7)), "==", int(Number(week)))
       : binary(binary(read("monthDay"), "+", int(7)), ">", monthLength);
     return and(binary(read("weekDay"), "==", int(valuesOf(name, unit, span)[0]!)), inWeek);
   });
-  return or(...(values.length ? [call("contains", { value: read(unit.name), set: array(values.map(int)) })] : []), ...specials);
+  return or(
+    ...(values.length ? [call("contains", { value: read(unit.name), set: array(values.map(int)) })] : []),
+    ...specials,
+  );
 }
 
 /** Over enough runs to meet every kind of gap that a week, or for rare schedules a few years, can have. */
 function gapsOf(cron: string, span: Span): CronTicks["gap"] {
-  const runs = new Cron(cron, { utcOffset: 0, legacyMode: false }).nextRuns(70, new Date(Date.UTC(2001, 0, 5, 22, 58)));
+  const runs = new Cron(cron, { utcOffset: 0, legacyMode: false }).nextRuns(
+    70,
+    new Date(Date.UTC(2001, 0, 5, 22, 58)),
+  );
   const gaps = runs.slice(1).map((run, index) => (run.getTime() - runs[index]!.getTime()) / 1000);
   if (!gaps.length) throw new Refusal(badCron(span, "it names no time"));
   return { shortest: BigInt(Math.min(...gaps)) * SECOND, longest: BigInt(Math.max(...gaps)) * SECOND };
@@ -116,24 +134,50 @@ function minuteOffsets(timeZone: string): number[] {
 }
 
 export function cronTicks(expression: string, timeZone: string, span: Span): CronTicks {
-  const words = expression.trim().toLowerCase().replace(/^@\w+/, (macro) => MACROS[macro] ?? macro).split(/\s+/);
+  const words = expression
+    .trim()
+    .toLowerCase()
+    .replace(/^@\w+/, (macro) => MACROS[macro] ?? macro)
+    .split(/\s+/);
   if (words.length < 5) throw new Refusal(badCron(span, "it has fewer than five fields"));
   const texts = words.length < 7 ? ["0", ...words, "*"] : words;
   const fields = UNITS.map((unit, index) => fieldOf(texts[index]!, unit, span));
-  if (fields.some(({ values, special }) => !values.length && !special.length)) throw new Refusal(badCron(span, "it names no time"));
-  const [second, minute, hour, day, month, weekday, year] = fields as [Field, Field, Field, Field, Field, Field, Field];
+  if (fields.some(({ values, special }) => !values.length && !special.length))
+    throw new Refusal(badCron(span, "it names no time"));
+  const [second, minute, hour, day, month, weekday, year] = fields as [
+    Field,
+    Field,
+    Field,
+    Field,
+    Field,
+    Field,
+    Field,
+  ];
 
   const isLocal = timeZone !== "UTC";
   const offsets = isLocal ? minuteOffsets(timeZone) : [0];
-  const minutes = { ...minute, values: [...new Set(offsets.flatMap((offset) => minute.values.map((value) => (value + 60 - offset) % 60)))].sort((a, b) => a - b) };
-  const hardDays = isLocal || (!day.isAny && !weekday.isAny) || day.special.length + weekday.special.length > 0;
+  const minutes = {
+    ...minute,
+    values: [
+      ...new Set(offsets.flatMap((offset) => minute.values.map((value) => (value + 60 - offset) % 60))),
+    ].sort((a, b) => a - b),
+  };
+  const hardDays =
+    isLocal || (!day.isAny && !weekday.isAny) || day.special.length + weekday.special.length > 0;
   const widened = [year, ...(hardDays ? [day, weekday] : []), ...(isLocal ? [hour, month] : [])];
-  const scheduled = [second, minutes, hour, day, month, weekday].map((field) => (widened.includes(field) ? "*" : spelt(field)));
+  const scheduled = [second, minutes, hour, day, month, weekday].map((field) =>
+    widened.includes(field) ? "*" : spelt(field),
+  );
 
-  const location = isLocal ? call(imported("timezone", "location"), { name: str(timeZone) }) : imported("timezone", "utc");
+  const location = isLocal
+    ? call(imported("timezone", "location"), { name: str(timeZone) })
+    : imported("timezone", "utc");
   const test = (field: Field): Expr => matches(field, location, span);
   const days = day.isAny || weekday.isAny ? and(test(day), test(weekday)) : or(test(day), test(weekday));
-  const others = [...widened.filter((field) => field !== day && field !== weekday), ...(new Set(offsets).size > 1 ? [minute] : [])];
+  const others = [
+    ...widened.filter((field) => field !== day && field !== weekday),
+    ...(new Set(offsets).size > 1 ? [minute] : []),
+  ];
   const guard = and(...others.map(test), ...(hardDays ? [days] : []));
   return {
     key: fields.map((field) => spelt(field) + field.special.join()).join(" "),

@@ -1,6 +1,24 @@
 /** Short ways to write the steps of a pipeline. */
 import {
-  binary, call, duration, exists, imported, int, isTrue, library, type Named, not, column, record, rowFn, rowWith, str, strings, array, pipe, TRUE,
+  binary,
+  call,
+  duration,
+  exists,
+  imported,
+  int,
+  isTrue,
+  library,
+  type Named,
+  not,
+  column,
+  record,
+  rowFn,
+  rowWith,
+  str,
+  strings,
+  array,
+  pipe,
+  TRUE,
 } from "../flux/build.ts";
 import type { Assignment, Call, Expr } from "../flux/tree.ts";
 import { modulo, type Range, SECOND } from "./plan/timing.ts";
@@ -17,10 +35,12 @@ export function namesAnd(names: Names, more: readonly string[]): Expr {
 }
 
 export const lib = (name: string, args: Named = {}): Call => call(library(name), args);
-export const helper = (name: string, args: Named): Call => call(imported("contrib/bonitoo-io/tickscript", name), args);
+export const helper = (name: string, args: Named): Call =>
+  call(imported("contrib/bonitoo-io/tickscript", name), args);
 
 /** No step at all if the condition always holds. */
-export const filter = (condition: Expr): Call[] => (isTrue(condition) ? [] : [call("filter", { fn: rowFn(condition) })]);
+export const filter = (condition: Expr): Call[] =>
+  isTrue(condition) ? [] : [call("filter", { fn: rowFn(condition) })];
 export const mapWith = (columns: Named, locals: readonly Assignment[] = []): Call =>
   call("map", { fn: rowFn(rowWith(columns), locals) });
 export const group = (columns: Expr): Call => call("group", { columns });
@@ -30,12 +50,13 @@ export const extendKey = (...columns: string[]): Call =>
 export const sort = (columns: readonly string[], descending = false): Call =>
   call("sort", { columns: strings(columns), desc: descending ? TRUE : undefined });
 export const drop = (...columns: string[]): Call => call("drop", { columns: strings(columns) });
-export const duplicate = (from: string, as: string): Call => call("duplicate", { column: str(from), as: str(as) });
-export const rename = (from: string, to: string): Call => call("rename", { columns: record([[from, str(to)]]) });
+export const duplicate = (from: string, as: string): Call =>
+  call("duplicate", { column: str(from), as: str(as) });
+export const rename = (from: string, to: string): Call =>
+  call("rename", { columns: record([[from, str(to)]]) });
 export const set = (key: string, value: Expr): Call => call("set", { key: str(key), value });
 export const fill = (name: string, value: Expr): Call => call("fill", { column: str(name), value });
-export const fillDown = (name: string): Call =>
-  call("fill", { column: str(name), usePrevious: TRUE });
+export const fillDown = (name: string): Call => call("fill", { column: str(name), usePrevious: TRUE });
 export const numbered = (name: string): Call => lib("numbered", { column: str(name) });
 export const merged = (other: Expr): Call => lib("merged", { other });
 export const opaque = call(imported("internal/debug", "opaque"));
@@ -70,20 +91,32 @@ export function later(time: Expr, by: bigint): Expr {
 
 export const keep = (columns: Expr): Call => call("keep", { columns });
 export const isNumber = (v: Expr): Expr => lib("isNumber", { v });
-export const differences = (...columns: string[]): Call => call("difference", { columns: strings(columns), keepFirst: TRUE });
+export const differences = (...columns: string[]): Call =>
+  call("difference", { columns: strings(columns), keepFirst: TRUE });
 
 /** Several lists of names as one, in no order. */
 export function allNames(...lists: readonly Names[]): Expr {
   const known = lists.filter(isKnown).flat();
   const [first, ...others] = lists.filter((list): list is Expr => !isKnown(list));
-  return namesAnd(first ? others.reduce((arr, v) => call(imported("array", "concat"), { arr, v }), first) : [], known);
+  return namesAnd(
+    first ? others.reduce((arr, v) => call(imported("array", "concat"), { arr, v }), first) : [],
+    known,
+  );
 }
 
 export const rangeOf = ({ start, stop }: Range): Call =>
   call("range", { start: duration(start), stop: stop ? duration(stop) : undefined });
 
 export const plus = (time: Expr, nanoseconds: bigint): Expr =>
-  nanoseconds ? toTime(binary(toInt(time), nanoseconds > 0n ? "+" : "-", toInt(duration(nanoseconds > 0n ? nanoseconds : -nanoseconds)))) : time;
+  nanoseconds
+    ? toTime(
+        binary(
+          toInt(time),
+          nanoseconds > 0n ? "+" : "-",
+          toInt(duration(nanoseconds > 0n ? nanoseconds : -nanoseconds)),
+        ),
+      )
+    : time;
 
 const SINCE_YEAR_ONE = 62_135_596_800n * SECOND;
 

@@ -71,7 +71,9 @@ export class TaskBuilder {
   settings(): Assignment[] {
     const { key, estate } = this.script;
     const state = [
-      assign("stateBucket", str(estate.settings.stateBucket), ["Where the task keeps what Kapacitor kept in memory, and under which name."]),
+      assign("stateBucket", str(estate.settings.stateBucket), [
+        "Where the task keeps what Kapacitor kept in memory, and under which name.",
+      ]),
       assign("stateOwner", str(key)),
     ];
     return [...this.variables.assignments(), ...(this.keepsState ? state : [])];

@@ -25,7 +25,11 @@ function remarkOn(node: PipelineNode, surroundings: Surroundings): void {
   const translator = translatorOf(node);
   translator.remark?.(node, surroundings);
   if (translator.coverage?.verdict === "partial") return;
-  const handled: readonly string[] = [...translator.consumes, "quiet", ...(node.kind === "alert" ? node.handlers.map(({ kind }) => kind) : [])];
+  const handled: readonly string[] = [
+    ...translator.consumes,
+    "quiet",
+    ...(node.kind === "alert" ? node.handlers.map(({ kind }) => kind) : []),
+  ];
   for (const { name, span } of node.calls) {
     if (!handled.includes(name)) surroundings.report(notConverted(span, `\`.${name}()\``));
   }
@@ -48,9 +52,13 @@ type Output = Pick<Sink, "node" | "role">;
 /** A script that sends and writes nothing still shows where its branches end. */
 function outputsOf(surroundings: Surroundings): Output[] {
   const { nodes } = surroundings.pipeline;
-  const acting = nodes.flatMap((node) => (translatorOf(node).roles?.(node, surroundings) ?? []).map((role) => ({ node, role })));
+  const acting = nodes.flatMap((node) =>
+    (translatorOf(node).roles?.(node, surroundings) ?? []).map((role) => ({ node, role })),
+  );
   const role: Role = "shows";
-  return acting.length ? acting : nodes.slice(1).flatMap((node) => (node.children.length ? [] : { node, role }));
+  return acting.length
+    ? acting
+    : nodes.slice(1).flatMap((node) => (node.children.length ? [] : { node, role }));
 }
 
 /** `alert1`, `alert2`: by its place among the nodes of its kind, so that most edits to a script keep its state. */
@@ -64,7 +72,9 @@ function stateKeys({ nodes }: Pipeline): (node: PipelineNode) => string {
 }
 
 function suffixesOf(plans: readonly TaskPlan[]): string[] {
-  const names = plans.map(({ sinks }) => `${sinks[0]!.node.name}${sinks[0]!.role === "inhibits" ? "-inhibits" : ""}`);
+  const names = plans.map(
+    ({ sinks }) => `${sinks[0]!.node.name}${sinks[0]!.role === "inhibits" ? "-inhibits" : ""}`,
+  );
   return plans.length > 1 ? names : [""];
 }
 
@@ -73,11 +83,22 @@ export function translatePipeline(pipeline: Pipeline, script: Script, given: Rep
   for (const node of pipeline.nodes) remarkOn(node, surroundings);
   const timingOf = timings(surroundings);
 
-  function translate(outputs: readonly Output[], report: Report, leftOut: readonly string[] = []): TranslatedTask[] {
-    const sinks = outputs.map(({ node, role }) => ({ node, role, timing: timingOf(node), late: role === "acts" && isInhibited(node, script) }));
+  function translate(
+    outputs: readonly Output[],
+    report: Report,
+    leftOut: readonly string[] = [],
+  ): TranslatedTask[] {
+    const sinks = outputs.map(({ node, role }) => ({
+      node,
+      role,
+      timing: timingOf(node),
+      late: role === "acts" && isInhibited(node, script),
+    }));
     const plans = planTasks(sinks, script.estate.settings.every);
     const options = { ...surroundings, report, timingOf, newStateKey: stateKeys(pipeline), leftOut };
-    return suffixesOf(plans).flatMap((suffix, index) => (plans[index] ? assembleTask(plans[index], suffix, options) : []));
+    return suffixesOf(plans).flatMap((suffix, index) =>
+      plans[index] ? assembleTask(plans[index], suffix, options) : [],
+    );
   }
 
   function refusalOf(attempt: () => void): Diagnostic | undefined {

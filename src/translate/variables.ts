@@ -49,7 +49,8 @@ export class Variables {
     if (expression.kind === "variable") {
       return this.byName.get(expression.name)?.value.kind === kind ? this.use(expression.name) : undefined;
     }
-    if (expression.kind !== "binary") return expression.kind === kind ? literalOf(expression as Literal) : undefined;
+    if (expression.kind !== "binary")
+      return expression.kind === kind ? literalOf(expression as Literal) : undefined;
     const { operator } = expression;
     const isPlain = kind === "int" || kind === "float" || kind === "string";
     if (!isPlain || (operator !== "+" && operator !== "-" && operator !== "*")) return undefined;

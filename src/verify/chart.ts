@@ -4,7 +4,10 @@ import type { Point } from "../runtime/index.ts";
 import type { Seen } from "./run.ts";
 
 export interface Chart {
-  readonly series: readonly { readonly label: string; readonly points: readonly (readonly [number, number])[] }[];
+  readonly series: readonly {
+    readonly label: string;
+    readonly points: readonly (readonly [number, number])[];
+  }[];
   readonly kapacitor: readonly Mark[];
   readonly task: readonly Mark[];
 }
@@ -16,11 +19,16 @@ const MOST_SERIES = 4;
 const MOST_POINTS = 300;
 
 const seconds = (time: bigint): number => Number(time / 1_000_000n) / 1000;
-const thinned = <T>(items: readonly T[]): T[] => items.filter((_item, index) => index % Math.ceil(items.length / MOST_POINTS) === 0);
+const thinned = <T>(items: readonly T[]): T[] =>
+  items.filter((_item, index) => index % Math.ceil(items.length / MOST_POINTS) === 0);
 
 const marksOf = ({ events, points }: Seen): Mark[] => {
-  const marks = events.length ? events.map(({ time, level }): Mark => [seconds(time), level]) : points.map(({ time }): Mark => [seconds(time), "write"]);
-  return [...new Map(marks.map((mark) => [mark.join(), mark])).values()].sort((a, b) => a[0] - b[0]).slice(0, 2 * MOST_POINTS);
+  const marks = events.length
+    ? events.map(({ time, level }): Mark => [seconds(time), level])
+    : points.map(({ time }): Mark => [seconds(time), "write"]);
+  return [...new Map(marks.map((mark) => [mark.join(), mark])).values()]
+    .sort((a, b) => a[0] - b[0])
+    .slice(0, 2 * MOST_POINTS);
 };
 
 /** Only the fields that the script's text names are drawn, if it names any. */
@@ -30,11 +38,14 @@ export function chartOf(data: readonly Point[], scriptText: string, expected: Se
     for (const [field, value] of Object.entries(fields)) {
       if (typeof value !== "number" && typeof value !== "bigint") continue;
       const label = [measurement, field, ...Object.values(tags)].join(" ");
-      if (!series.has(label)) series.set(label, { isNamed: scriptText.includes(field) && measurement !== "unrelated", points: [] });
+      if (!series.has(label))
+        series.set(label, { isNamed: scriptText.includes(field) && measurement !== "unrelated", points: [] });
       series.get(label)!.points.push([seconds(time), Number(value)]);
     }
   }
   const named = [...series].filter(([, { isNamed }]) => isNamed);
-  const drawn = (named.length ? named : [...series]).slice(0, MOST_SERIES).map(([label, { points }]) => ({ label, points: thinned(points) }));
+  const drawn = (named.length ? named : [...series])
+    .slice(0, MOST_SERIES)
+    .map(([label, { points }]) => ({ label, points: thinned(points) }));
   return { series: drawn, kapacitor: marksOf(expected), task: marksOf(got) };
 }

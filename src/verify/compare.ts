@@ -14,13 +14,18 @@ export interface Parting {
 }
 
 const NUMBER = /(\d+(?:\.\d+)?(?:e[-+]\d+)?)/;
-const areClose = (a: number, b: number): boolean => Math.abs(a - b) <= 1e-9 * Math.max(1, Math.abs(a), Math.abs(b));
+const areClose = (a: number, b: number): boolean =>
+  Math.abs(a - b) <= 1e-9 * Math.max(1, Math.abs(a), Math.abs(b));
 
 /** Sums in another order differ in their last digits, and messages print them. */
 export function sameText(left: string, right: string): boolean {
   const [a, b] = [left.split(NUMBER), right.split(NUMBER)];
-  const isRounding = (x: string, y: string): boolean => Math.max(x.length, y.length) > 14 && areClose(Number(x), Number(y));
-  return a.length === b.length && a.every((part, index) => part === b[index] || (index % 2 === 1 && isRounding(part, b[index]!)));
+  const isRounding = (x: string, y: string): boolean =>
+    Math.max(x.length, y.length) > 14 && areClose(Number(x), Number(y));
+  return (
+    a.length === b.length &&
+    a.every((part, index) => part === b[index] || (index % 2 === 1 && isRounding(part, b[index]!)))
+  );
 }
 
 function groupedBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
@@ -38,18 +43,34 @@ const ASPECTS: Readonly<Record<string, (event: SeenEvent) => string | undefined>
 };
 
 function eventPartings(expected: readonly SeenEvent[], got: readonly SeenEvent[]): Parting[] {
-  const text = ({ level, message, duration = 0n }: SeenEvent): string => `${level} ${message.replace(/(\.\d{6})\d+/g, "$1")} ${String(duration).padStart(20)}`;
-  const sides = [expected, got].map((events) => groupedBy(events.toSorted((a, b) => (text(a) < text(b) ? -1 : 1)), ({ time, id }) => `${time} ${id}`));
+  const text = ({ level, message, duration = 0n }: SeenEvent): string =>
+    `${level} ${message.replace(/(\.\d{6})\d+/g, "$1")} ${String(duration).padStart(20)}`;
+  const sides = [expected, got].map((events) =>
+    groupedBy(
+      events.toSorted((a, b) => (text(a) < text(b) ? -1 : 1)),
+      ({ time, id }) => `${time} ${id}`,
+    ),
+  );
   return [...new Set(sides.flatMap((side) => [...side.keys()]))].flatMap((key) => {
     const [wanted = [], actual = []] = sides.map((side) => side.get(key));
     return Array.from({ length: Math.max(wanted.length, actual.length) }, (_, index): Parting[] => {
       const [a, b] = [wanted[index], actual[index]];
       const { time, id, message } = (a ?? b)!;
       const about = { time, clues: `${id} ${message}` };
-      if (!a || !b) return [{ ...about, subject: `the event of ${id}`, kapacitor: a && `${a.level}: ${a.message}`, task: b && `${b.level}: ${b.message}` }];
+      if (!a || !b)
+        return [
+          {
+            ...about,
+            subject: `the event of ${id}`,
+            kapacitor: a && `${a.level}: ${a.message}`,
+            task: b && `${b.level}: ${b.message}`,
+          },
+        ];
       return Object.entries(ASPECTS).flatMap(([name, read]) => {
         const [kapacitor, task] = [read(a), read(b)];
-        return kapacitor === undefined || sameText(kapacitor, task ?? "") ? [] : { ...about, subject: `the ${name} of ${id}`, kapacitor, task };
+        return kapacitor === undefined || sameText(kapacitor, task ?? "")
+          ? []
+          : { ...about, subject: `the ${name} of ${id}`, kapacitor, task };
       });
     }).flat();
   });
@@ -62,18 +83,35 @@ const sameValue = (a: FieldValue | undefined, b: FieldValue | undefined): boolea
 };
 
 function pointPartings(expected: readonly Point[], got: readonly Point[]): Parting[] {
-  const sides = [expected, got].map((points) => new Map(points.map((point) => [`${point.bucket} ${writeLineProtocol({ ...point, fields: {} })}`, point])));
+  const sides = [expected, got].map(
+    (points) =>
+      new Map(
+        points.map((point) => [`${point.bucket} ${writeLineProtocol({ ...point, fields: {} })}`, point]),
+      ),
+  );
   return [...new Set(sides.flatMap((side) => [...side.keys()]))].flatMap((key) => {
     const [a, b] = sides.map((side) => side.get(key));
     const { time, bucket, tags } = (a ?? b)!;
-    if (Object.keys({ ...a?.fields, ...b?.fields }).every((name) => sameValue(a?.fields[name], b?.fields[name]))) return [];
-    return { time, subject: `a point written to ${bucket}`, kapacitor: a && writeLineProtocol(a), task: b && writeLineProtocol(b), clues: Object.values(tags).join(" ") };
+    if (
+      Object.keys({ ...a?.fields, ...b?.fields }).every((name) => sameValue(a?.fields[name], b?.fields[name]))
+    )
+      return [];
+    return {
+      time,
+      subject: `a point written to ${bucket}`,
+      kapacitor: a && writeLineProtocol(a),
+      task: b && writeLineProtocol(b),
+      clues: Object.values(tags).join(" "),
+    };
   });
 }
 
 export function firstParting(expected: Seen, got: Seen): Parting | undefined {
   const all = [...eventPartings(expected.events, got.events), ...pointPartings(expected.points, got.points)];
-  return all.reduce<Parting | undefined>((first, each) => (first && first.time <= each.time ? first : each), undefined);
+  return all.reduce<Parting | undefined>(
+    (first, each) => (first && first.time <= each.time ? first : each),
+    undefined,
+  );
 }
 
 const LEADING_POINTS = 6;
@@ -82,7 +120,11 @@ const LEADING_POINTS = 6;
 export function leadingTo({ time, clues }: Parting, points: readonly Point[], reach: bigint): string[] {
   const before = points.filter((point) => point.time <= time);
   const near = before.length ? before : points.filter((point) => point.time <= time + reach);
-  const score = ({ tags }: Point): number => Object.values(tags).filter((value) => clues.includes(value)).length;
+  const score = ({ tags }: Point): number =>
+    Object.values(tags).filter((value) => clues.includes(value)).length;
   const best = near.reduce((most, point) => Math.max(most, score(point)), 0);
-  return near.filter((point) => score(point) === best).slice(-LEADING_POINTS).map((point) => `${formatTime(point.time)}  ${writeLineProtocol(point).replace(/ -?\d+$/, "")}`);
+  return near
+    .filter((point) => score(point) === best)
+    .slice(-LEADING_POINTS)
+    .map((point) => `${formatTime(point.time)}  ${writeLineProtocol(point).replace(/ -?\d+$/, "")}`);
 }

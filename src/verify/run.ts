@@ -27,13 +27,17 @@ export function longestGap(programs: readonly FluxProgram[], from: bigint): bigi
   for (const program of programs) {
     const runs: bigint[] = [];
     for (const now of scheduleOf(program).after(from)) if (runs.push(now) === RUNS_TO_LOOK_AT) break;
-    for (let index = 1; index < runs.length; index++) if (runs[index]! - runs[index - 1]! > gap) gap = runs[index]! - runs[index - 1]!;
+    for (let index = 1; index < runs.length; index++)
+      if (runs[index]! - runs[index - 1]! > gap) gap = runs[index]! - runs[index - 1]!;
   }
   return gap;
 }
 
 function eventsIn(written: readonly Point[]): SeenEvent[] {
-  const ofKind = (measurement: string): Point[] => finalPoints(written.filter((point) => point.bucket === "_monitoring" && point.measurement === measurement));
+  const ofKind = (measurement: string): Point[] =>
+    finalPoints(
+      written.filter((point) => point.bucket === "_monitoring" && point.measurement === measurement),
+    );
   const told = new Map<string, Set<string>>();
   for (const { tags, fields } of ofKind("notifications")) {
     const key = [tags._check_id, fields._alert_id, fields._status_timestamp, tags._level].join("\n");
@@ -46,17 +50,30 @@ function eventsIn(written: readonly Point[]): SeenEvent[] {
     message: String(fields._message),
     details: String(fields.details ?? ""),
     duration: fields._duration as bigint | undefined,
-    told: [...(told.get([tags._check_id, fields.id, fields._source_timestamp, tags._level].join("\n")) ?? [])].sort(),
+    told: [
+      ...(told.get([tags._check_id, fields.id, fields._source_timestamp, tags._level].join("\n")) ?? []),
+    ].sort(),
   }));
 }
 
 /** Throws the error of the first run that fails. */
-export function runOn(programs: readonly FluxProgram[], points: readonly Point[], { start, end }: Period): Seen {
+export function runOn(
+  programs: readonly FluxProgram[],
+  points: readonly Point[],
+  { start, end }: Period,
+): Seen {
   // A secret may be a whole URL. Nothing is sent to it.
-  const runs = runTasks(programs, { store: new Store(), secrets: (key) => `http://secret.invalid/${key}`, start: start - 1n, stop: end, points });
+  const runs = runTasks(programs, {
+    store: new Store(),
+    secrets: (key) => `http://secret.invalid/${key}`,
+    start: start - 1n,
+    stop: end,
+    points,
+  });
   const failed = runs.find(({ error }) => error);
   if (failed) throw failed.error;
   const written = runs.flatMap((run) => run.written);
-  const isOurs = ({ bucket, measurement }: Point): boolean => bucket === "_monitoring" || measurement.startsWith("tick2flux_");
+  const isOurs = ({ bucket, measurement }: Point): boolean =>
+    bucket === "_monitoring" || measurement.startsWith("tick2flux_");
   return { events: eventsIn(written), points: finalPoints(written.filter((point) => !isOurs(point))) };
 }

@@ -9,8 +9,12 @@ export function toldOf(event: ModelEvent, script: Script): string[] | undefined 
   const routes = routesOf(event.node, script).routes.filter(({ handler }) => {
     const reach = reachOf(handler, script.estate);
     // PagerDuty's first API has no level for it.
-    return (reach === "sent" || reach === "webhook") && !(handler.kind === "pagerduty" && event.level === "INFO");
+    return (
+      (reach === "sent" || reach === "webhook") && !(handler.kind === "pagerduty" && event.level === "INFO")
+    );
   });
   const taken = routes.map((route) => takesRoute(route, event, script.id));
-  return taken.includes(undefined) ? undefined : [...new Set(routes.filter((_route, index) => taken[index]).map(({ name }) => name))].sort();
+  return taken.includes(undefined)
+    ? undefined
+    : [...new Set(routes.filter((_route, index) => taken[index]).map(({ name }) => name))].sort();
 }

@@ -26,4 +26,10 @@ export interface Verification {
   readonly difference?: Difference;
 }
 
-export const skipped = (reason: string): Verification => ({ status: "skipped", reason, events: 0, points: 0, neverFired: [] });
+export const skipped = (reason: string): Verification => ({
+  status: "skipped",
+  reason,
+  events: 0,
+  points: 0,
+  neverFired: [],
+});

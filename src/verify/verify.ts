@@ -24,7 +24,9 @@ export interface Replayed extends Verification {
 }
 
 export const inBuckets = (points: readonly Point[], { settings: { buckets } }: Estate): Point[] =>
-  points.map((point) => (Object.hasOwn(buckets, point.bucket) ? { ...point, bucket: buckets[point.bucket]! } : point));
+  points.map((point) =>
+    Object.hasOwn(buckets, point.bucket) ? { ...point, bucket: buckets[point.bucket]! } : point,
+  );
 
 const upTo = ({ events, points }: Seen, until: bigint): Seen => ({
   events: events.filter(({ time }) => time <= until),
@@ -35,32 +37,65 @@ function expectedIn({ expected }: Trial, source: ScriptSource, estate: Estate): 
   const { redirectWrites } = estate.settings;
   const events = expected.events.map((event) => {
     const { time, id, level, message, duration, node } = event;
-    return { time, id, level, message, duration, details: callOf(node, "details") && event.details, told: toldOf(event, { id: source.id, key: source.key, estate }) };
+    return {
+      time,
+      id,
+      level,
+      message,
+      duration,
+      details: callOf(node, "details") && event.details,
+      told: toldOf(event, { id: source.id, key: source.key, estate }),
+    };
   });
-  const points = redirectWrites ? expected.points.map((point) => ({ ...point, bucket: redirectWrites })) : inBuckets(expected.points, estate);
+  const points = redirectWrites
+    ? expected.points.map((point) => ({ ...point, bucket: redirectWrites }))
+    : inBuckets(expected.points, estate);
   return { events, points: finalPoints(points) };
 }
 
-async function compare(script: ModelScript, source: ScriptSource, tasks: readonly string[], estate: Estate, { seed, data }: VerifyOptions): Promise<Replayed> {
+async function compare(
+  script: ModelScript,
+  source: ScriptSource,
+  tasks: readonly string[],
+  estate: Estate,
+  { seed, data }: VerifyOptions,
+): Promise<Replayed> {
   const programs = [];
   for (const task of tasks) programs.push(await loadFlux(task));
   const unit = longestGap(programs, START);
   const trials = data ? [trialOn(script, data, unit)] : madeUpTrials(script, unit, seed);
-  if (!trials.length || trials[0]!.expected.crashed) return skipped("Kapacitor's task would stop with an error on this data.");
+  if (!trials.length || trials[0]!.expected.crashed)
+    return skipped("Kapacitor's task would stop with an error on this data.");
 
   const fired = new Set(trials.flatMap(firedIn));
-  const totals = { events: 0, points: 0, neverFired: possibleEvents(script.pipeline).filter((name) => !fired.has(name)) };
+  const totals = {
+    events: 0,
+    points: 0,
+    neverFired: possibleEvents(script.pipeline).filter((name) => !fired.has(name)),
+  };
   let chart: Chart | undefined;
   for (const trial of trials) {
     const expected = upTo(expectedIn(trial, source, estate), trial.until);
     const got = upTo(runOn(programs, inBuckets(trial.points, estate), trial.period), trial.until);
     const parting = firstParting(expected, got);
-    if (parting || totals.events + totals.points === 0) chart = chartOf(trial.points, source.text, expected, got);
+    if (parting || totals.events + totals.points === 0)
+      chart = chartOf(trial.points, source.text, expected, got);
     totals.events += expected.events.length;
     totals.points += expected.points.length;
     if (!parting) continue;
     const { time, subject, kapacitor, task } = parting;
-    return { status: "differs", ...totals, chart, difference: { time: formatTime(time), subject, kapacitor, task, points: leadingTo(parting, trial.points, unit) } };
+    return {
+      status: "differs",
+      ...totals,
+      chart,
+      difference: {
+        time: formatTime(time),
+        subject,
+        kapacitor,
+        task,
+        points: leadingTo(parting, trial.points, unit),
+      },
+    };
   }
   return { status: totals.events + totals.points ? "same" : "quiet", ...totals, chart };
 }
@@ -71,17 +106,39 @@ export function afterError(error: unknown): Verification {
   if (!(error instanceof FluxError)) throw error;
   const text = `${error.place ? `line ${error.place.line}: ` : ""}${error.message}`;
   if (error.kind === "unsupported" || error.kind === "limit") return skipped(`${text}.`);
-  return { status: "differs", events: 0, points: 0, neverFired: [], difference: { subject: "a run of the task", kapacitor: "no error", task: text, points: [] } };
+  return {
+    status: "differs",
+    events: 0,
+    points: 0,
+    neverFired: [],
+    difference: { subject: "a run of the task", kapacitor: "no error", task: text, points: [] },
+  };
 }
 
-export async function verifyScript(source: ScriptSource, tasks: readonly string[], estate: Estate, options: VerifyOptions): Promise<Replayed> {
+export async function verifyScript(
+  source: ScriptSource,
+  tasks: readonly string[],
+  estate: Estate,
+  options: VerifyOptions,
+): Promise<Replayed> {
   const pipeline = pipelineOf(source, estate, () => {});
   if (!pipeline || !tasks.length) return skipped("It has no task.");
-  const sideloaded: ModelScript["sideloaded"] = (url, path) => estate.sideloads[url.replace(/^file:\/\/[^/]*/, "")]?.[path];
+  const sideloaded: ModelScript["sideloaded"] = (url, path) =>
+    estate.sideloads[url.replace(/^file:\/\/[^/]*/, "")]?.[path];
   const script = { pipeline, id: source.id, timeZone: estate.settings.timeZone, sideloaded };
   const result: Replayed = await compare(script, source, tasks, estate, options).catch(afterError);
   const credentials = credentialsOf(source.text, pipeline, estate);
   const hide = (text: string | undefined): string | undefined => text && redact(text, credentials);
   const { difference } = result;
-  return difference ? { ...result, difference: { ...difference, subject: hide(difference.subject)!, kapacitor: hide(difference.kapacitor), task: hide(difference.task) } } : result;
+  return difference
+    ? {
+        ...result,
+        difference: {
+          ...difference,
+          subject: hide(difference.subject)!,
+          kapacitor: hide(difference.kapacitor),
+          task: hide(difference.task),
+        },
+      }
+    : result;
 }

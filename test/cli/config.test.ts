@@ -9,7 +9,8 @@ const CONFIG = "tick2flux.config.yaml";
 
 test("settings apply from the file's folder, and flags override them", async () => {
   const folder = folderWith({
-    [CONFIG]: "out: flux\ndbrp: web.week\nevery: 10s\noffset: 5s\nstate-bucket: state\nbuckets:\n  web/week: metrics\n",
+    [CONFIG]:
+      "out: flux\ndbrp: web.week\nevery: 10s\noffset: 5s\nstate-bucket: state\nbuckets:\n  web/week: metrics\n",
     "tick/cpu.tick": alertAbove().replace(DBRP, ""),
   });
   await runIn(join(folder, "tick"), "convert", "cpu.tick", "--every", "2m");
@@ -37,11 +38,15 @@ test.each([
 
 test("the configuration accepts a warning for the scripts that it names", async () => {
   const folder = folderWith({
-    [CONFIG]: "failOn: approximate\naccept:\n  - {code: http-out, scripts: old/**, reason: nobody reads it}\n",
+    [CONFIG]:
+      "failOn: approximate\naccept:\n  - {code: http-out, scripts: old/**, reason: nobody reads it}\n",
     "old/a.tick": APPROXIMATE,
     "new/b.tick": APPROXIMATE,
   });
-  expect(await runIn(folder, "convert", "old")).toMatchObject({ status: 0, stdout: expect.stringMatching(/Accepted:/) });
+  expect(await runIn(folder, "convert", "old")).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/Accepted:/),
+  });
   expect((await runIn(folder, "convert", "new")).status).toBe(1);
 });
 
@@ -55,20 +60,32 @@ test("init writes a configuration that holds, even with every suggestion switche
   });
   expect((await runIn(folder, "init", "tick", "--out", "tasks")).status).toBe(0);
   const written = read(folder, CONFIG);
-  for (const line of ["out: tasks", "kapacitorConf: kapacitor.conf", "#   tcp: https://", "#   anomaly:", "#   telegraf/autogen:"]) {
+  for (const line of [
+    "out: tasks",
+    "kapacitorConf: kapacitor.conf",
+    "#   tcp: https://",
+    "#   anomaly:",
+    "#   telegraf/autogen:",
+  ]) {
     expect(written).toContain(`\n${line}`);
   }
-  expect(await runIn(folder, "init")).toMatchObject({ status: 2, stderr: expect.stringContaining("exists already") });
+  expect(await runIn(folder, "init")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("exists already"),
+  });
   writeFileSync(join(folder, CONFIG), written.replace(/^# /gm, ""));
   expect((await runIn(folder, "convert", "tick")).stderr).toContain("Wrote 3 tasks to tasks.");
 });
 
 test.each(COMMANDS.map(({ usage }) => usage.split(" ")[0]))("%s --help has examples", async (name) => {
-  expect((await runIn(folderWith(), name, "--help")).stdout).toMatch(new RegExp(`Examples:[^]*tick2flux ${name}`));
+  expect((await runIn(folderWith(), name, "--help")).stdout).toMatch(
+    new RegExp(`Examples:[^]*tick2flux ${name}`),
+  );
 });
 
 test("completion offers commands and their flags", async () => {
-  const offers = async (...words) => (await runIn(folderWith(), "--get-yargs-completions", "tick2flux", ...words)).stdout;
+  const offers = async (...words) =>
+    (await runIn(folderWith(), "--get-yargs-completions", "tick2flux", ...words)).stdout;
   expect(await offers("")).toMatch(/^audit/m);
   expect(await offers("convert", "x", "--redi")).toMatch(/^--redirect-alerts/m);
 });

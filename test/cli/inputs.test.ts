@@ -13,7 +13,8 @@ async function report(folder, ...args) {
 }
 
 const code = (flux) => flux.slice(flux.indexOf("\n\n"));
-const TEMPLATE = "var crit float\n\nstream\n    |from()\n        .measurement('cpu')\n    |alert()\n        .crit(lambda: \"usage\" > crit)\n        .topic('cpu')\n";
+const TEMPLATE =
+  "var crit float\n\nstream\n    |from()\n        .measurement('cpu')\n    |alert()\n        .crit(lambda: \"usage\" > crit)\n        .topic('cpu')\n";
 const VARS = { crit: { type: "float", value: 91.5 } };
 const DBRPS = [{ db: "telegraf", rp: "autogen" }];
 
@@ -33,17 +34,23 @@ describe("encodings", () => {
   ])("%s", (_name, bytes) => expect(decodeText(bytes)).toBe(TEXT));
 
   test("a script and its vars as Windows saves them give the same task", async () => {
-    const windows = (text) => utf16(`\ufeff${text.trimEnd().replaceAll("\n", "\r\n").replaceAll("    ", "\t")}`);
+    const windows = (text) =>
+      utf16(`\ufeff${text.trimEnd().replaceAll("\n", "\r\n").replaceAll("    ", "\t")}`);
     const [script, vars] = [DBRP + TEMPLATE, JSON.stringify(VARS, null, 4)];
     const clean = await report(folderWith({ "cpu.tick": script, "cpu.vars.json": vars }), ".");
-    const saved = await report(folderWith({ "é t/cpu.TICK": windows(script), "é t/cpu.vars.json": windows(vars) }), "é t");
+    const saved = await report(
+      folderWith({ "é t/cpu.TICK": windows(script), "é t/cpu.vars.json": windows(vars) }),
+      "é t",
+    );
     expect(clean.flux["cpu.flux"]).toContain("91.5");
     expect(code(saved.flux["cpu.flux"])).toBe(code(clean.flux["cpu.flux"]));
   });
 });
 
 test("each file that is no script has its cause named, and the others convert", async () => {
-  const bomb = [..."abcdefgh"].map((name, i) => `${name}: &${name} [${Array(9).fill(i ? `*${"abcdefgh"[i - 1]}` : 1)}]`);
+  const bomb = [..."abcdefgh"].map(
+    (name, i) => `${name}: &${name} [${Array(9).fill(i ? `*${"abcdefgh"[i - 1]}` : 1)}]`,
+  );
   const folder = folderWith({
     "aliases.tick": COPY,
     "aliases.vars.yaml": bomb.join("\n"),
@@ -80,7 +87,14 @@ describe("saved tasks", () => {
   const row = (name, type, value) => `${name.padEnd(30)}${type.padEnd(10)}${value.padEnd(40)}\n`;
   const shown = (script, rows) =>
     `ID: cpu_high\nError: \nTemplate: t\nType: stream\nStatus: disabled\nExecuting: false\nDatabases Retention Policies: ["telegraf"."autogen"]\nTICKscript:\n${script}\nVars:\n${row("Name", "Type", "Value")}${rows}DOT:\ndigraph cpu_high {\n}\n`;
-  const task = { id: "cpu_high", type: "stream", dbrps: DBRPS, script: TEMPLATE, vars: VARS, status: "disabled" };
+  const task = {
+    id: "cpu_high",
+    type: "stream",
+    dbrps: DBRPS,
+    script: TEMPLATE,
+    vars: VARS,
+    status: "disabled",
+  };
 
   test.each([
     ["saved.txt", shown(TEMPLATE, row("crit", "float", "91.5"))],
@@ -89,7 +103,9 @@ describe("saved tasks", () => {
   ])("%s gives the script's task, with its id, vars, dbrps and status", async (name, text) => {
     const plain = folderWith({ "cpu_high.tick": TEMPLATE, "cpu_high.vars.json": JSON.stringify(VARS) });
     const expected = (await report(plain, ".", "--dbrp", "telegraf.autogen")).flux["cpu_high.flux"];
-    const [flux] = Object.values((await report(folderWith({ [name]: text }), ".", "--dbrp", "other.rp")).flux);
+    const [flux] = Object.values(
+      (await report(folderWith({ [name]: text }), ".", "--dbrp", "other.rp")).flux,
+    );
     expect(code(flux)).toBe(code(expected));
     expect(readHeader(flux)).toMatchObject({ key: "cpu_high", status: "inactive" });
   });
@@ -110,7 +126,13 @@ describe("saved tasks", () => {
     ];
     expect(readShowOutput("x", shown("", rows.join(""))).vars).toEqual({
       [long]: { type: "int", value: 7 },
-      groups: { type: "list", value: [{ type: "string", value: "host" }, { type: "star", value: "" }] },
+      groups: {
+        type: "list",
+        value: [
+          { type: "string", value: "host" },
+          { type: "star", value: "" },
+        ],
+      },
       message: { type: "string", value: "two\nlines" },
       period: { type: "duration", value: 90e9 },
       print: { type: "bool", value: true },
@@ -122,7 +144,8 @@ describe("a load directory", () => {
   const LOAD = {
     "load/templates/threshold.tick": TEMPLATE,
     "load/templates/unused.tick": TEMPLATE,
-    "load/tasks/web.yaml": "template-id: threshold\ndbrps: [{db: web, rp: week}]\nvars: {crit: {type: float, value: 80.5}}\n",
+    "load/tasks/web.yaml":
+      "template-id: threshold\ndbrps: [{db: web, rp: week}]\nvars: {crit: {type: float, value: 80.5}}\n",
     "load/tasks/plain.tick": alertAbove(90),
     "load/handlers/hook.yaml": "topic: cpu\nid: hook\nkind: post\noptions:\n  url: http://127.0.0.1:9/hook\n",
   };
@@ -134,13 +157,16 @@ describe("a load directory", () => {
       ["tasks/plain.tick", "exact"],
       ["tasks/web.yaml", "exact"],
     ]);
-    for (const text of ["80.5", "web/week", "http://127.0.0.1:9/hook"]) expect(flux["tasks/web.flux"]).toContain(text);
+    for (const text of ["80.5", "web/week", "http://127.0.0.1:9/hook"])
+      expect(flux["tasks/web.flux"]).toContain(text);
     expect(stderr).toContain("no task uses them: load/templates/unused.tick");
     expect((await report(folder, "load/tasks/web.yaml")).flux["web.flux"]).toBe(flux["tasks/web.flux"]);
   });
 
   test("the manifest gives a task its id, status and dbrps", async () => {
-    const tasks = { "tasks/Busy-CPU.tick": { id: "chronograf-v1-7", status: "disabled", dbrps: [{ db: "a", rp: "b" }] } };
+    const tasks = {
+      "tasks/Busy-CPU.tick": { id: "chronograf-v1-7", status: "disabled", dbrps: [{ db: "a", rp: "b" }] },
+    };
     const folder = folderWith({
       "tasks/Busy-CPU.tick": alertAbove().replace(DBRP, ""),
       "kapacitor-manifest.json": JSON.stringify({ version: 1, tasks }),
@@ -150,18 +176,34 @@ describe("a load directory", () => {
   });
 
   test("a broken handler file holds back the tasks that it might concern", async () => {
-    const { status, scripts, errors } = await report(folderWith({ ...LOAD, "load/handlers/bad.yaml": "topic: [" }), "load");
+    const { status, scripts, errors } = await report(
+      folderWith({ ...LOAD, "load/handlers/bad.yaml": "topic: [" }),
+      "load",
+    );
     expect([status, scripts.map(({ verdict }) => verdict)]).toEqual([2, ["exact", "partial"]]);
     expect(errors).toEqual([expect.stringContaining("load/handlers/bad.yaml:1:")]);
   });
 
   test("a missing template fails its task alone", async () => {
-    const { scripts } = await report(folderWith({ "tasks/a.json": '{"template-id": "gone"}', "tasks/b.tick": COPY }), ".");
-    expect(scripts).toMatchObject([{ diagnostics: [{ hint: "Put it at templates/gone.tick." }] }, { verdict: "exact" }]);
+    const { scripts } = await report(
+      folderWith({ "tasks/a.json": '{"template-id": "gone"}', "tasks/b.tick": COPY }),
+      ".",
+    );
+    expect(scripts).toMatchObject([
+      { diagnostics: [{ hint: "Put it at templates/gone.tick." }] },
+      { verdict: "exact" },
+    ]);
   });
 
   test("an Ansible role is none", async () => {
-    const role = { "tasks/main.yml": "- name: copy", "handlers/main.yml": "- name: restart", "templates/cpu.tick": COPY };
-    expect(await report(folderWith(role), ".")).toMatchObject({ status: 0, scripts: [{ source: "templates/cpu.tick" }] });
+    const role = {
+      "tasks/main.yml": "- name: copy",
+      "handlers/main.yml": "- name: restart",
+      "templates/cpu.tick": COPY,
+    };
+    expect(await report(folderWith(role), ".")).toMatchObject({
+      status: 0,
+      scripts: [{ source: "templates/cpu.tick" }],
+    });
   });
 });

@@ -10,7 +10,11 @@ import { alertAbove, APPROXIMATE, BROKEN, COPY, PARTIAL, read } from "./scripts.
 const run = (folder, command, ...more) => runIn(folder, command, "tick", "--out", "flux", ...more);
 
 async function afterChanges() {
-  const folder = folderWith({ "tick/cpu.tick": alertAbove(90), "tick/old.tick": COPY, "tick/same.tick": COPY });
+  const folder = folderWith({
+    "tick/cpu.tick": alertAbove(90),
+    "tick/old.tick": COPY,
+    "tick/same.tick": COPY,
+  });
   await run(folder, "convert");
   writeFileSync(join(folder, "tick/cpu.tick"), alertAbove(95));
   writeFileSync(join(folder, "tick/new é.tick"), COPY);
@@ -38,7 +42,9 @@ describe("diff", () => {
 
   test("--stat counts the lines of each file", async () => {
     const { status, stdout } = await run(await afterChanges(), "diff", "--stat", "--exit-code");
-    expect(stdout).toMatch(/^ flux\/cpu.flux +\| +\d+ \++-+\n flux\/new é.flux \(new\) .*\n flux\/old.flux \(orphaned\) .*\n 3 files changed/);
+    expect(stdout).toMatch(
+      /^ flux\/cpu.flux +\| +\d+ \++-+\n flux\/new é.flux \(new\) .*\n flux\/old.flux \(orphaned\) .*\n 3 files changed/,
+    );
     expect(status).toBe(1);
   });
 });
@@ -46,7 +52,9 @@ describe("diff", () => {
 describe("check", () => {
   test("fails for stale, missing and orphaned tasks", async () => {
     const { status, stdout } = await run(await afterChanges(), "check");
-    expect(stdout).toBe("stale: flux/cpu.flux\nmissing: flux/new é.flux\norphaned: flux/old.flux\nThe check failed.\n");
+    expect(stdout).toBe(
+      "stale: flux/cpu.flux\nmissing: flux/new é.flux\norphaned: flux/old.flux\nThe check failed.\n",
+    );
     expect(status).toBe(1);
   });
 
@@ -62,9 +70,15 @@ describe("check", () => {
     await run(folder, "convert");
     appendFileSync(join(folder, "flux/cpu.flux"), "// tuned\n");
     expect((await run(folder, "check")).stdout).toContain("edited: flux/cpu.flux");
-    writeFileSync(join(folder, "tick/cpu.tick"), `// tick2flux: accept edited-task: tuned\n${alertAbove(90)}`);
+    writeFileSync(
+      join(folder, "tick/cpu.tick"),
+      `// tick2flux: accept edited-task: tuned\n${alertAbove(90)}`,
+    );
     expect((await run(folder, "check")).status).toBe(0);
-    writeFileSync(join(folder, "tick/cpu.tick"), `// tick2flux: accept edited-task: tuned\n${alertAbove(95)}`);
+    writeFileSync(
+      join(folder, "tick/cpu.tick"),
+      `// tick2flux: accept edited-task: tuned\n${alertAbove(95)}`,
+    );
     expect((await run(folder, "check")).status).toBe(1);
   });
 
@@ -72,19 +86,29 @@ describe("check", () => {
     const accepted = `${APPROXIMATE}// tick2flux: accept http-out: nobody reads it\n`;
     const folder = folderWith({ "tick/a, <b>.tick": BROKEN, "tick/latest.tick": accepted });
     const inFormat = async (format) => (await run(folder, "check", "--format", format)).stdout;
-    const place = { artifactLocation: { uri: "tick/a%2C%20%3Cb%3E.tick" }, region: { startLine: 6, startColumn: 6 } };
+    const place = {
+      artifactLocation: { uri: "tick/a%2C%20%3Cb%3E.tick" },
+      region: { startLine: 6, startColumn: 6 },
+    };
     expect(JSON.parse(await inFormat("sarif")).runs[0].results).toMatchObject([
       { level: "error", locations: [{ physicalLocation: place }] },
       { ruleId: "http-out", level: "warning", suppressions: [{ justification: "nobody reads it" }] },
       { ruleId: "missing-task" },
     ]);
-    expect(await inFormat("github")).toMatch(/^::error file=tick\/a%2C <b>.tick,line=6,col=6,.*\n::error file=flux\/latest.flux,.*\n$/);
+    expect(await inFormat("github")).toMatch(
+      /^::error file=tick\/a%2C <b>.tick,line=6,col=6,.*\n::error file=flux\/latest.flux,.*\n$/,
+    );
     expect(await inFormat("junit")).toMatch(/tests="2" failures="2"[^]*name="a, &#60;b&#62;.tick"/);
-    expect(JSON.parse(await inFormat("json"))).toMatchObject({ passed: false, files: [{ state: "missing" }] });
+    expect(JSON.parse(await inFormat("json"))).toMatchObject({
+      passed: false,
+      files: [{ state: "missing" }],
+    });
   });
 
   test("JUnit holds no character that XML forbids", () => {
-    expect(junitXml("s", [{ name: "\x1b\ud800😀", output: "]]>" }])).toMatch(/name="\ufffd\ufffd😀">\n.*]]&#62;/);
+    expect(junitXml("s", [{ name: "\x1b\ud800😀", output: "]]>" }])).toMatch(
+      /name="\ufffd\ufffd😀">\n.*]]&#62;/,
+    );
   });
 });
 
@@ -98,9 +122,22 @@ describe("audit", () => {
   };
 
   test("tells what the estate needs", async () => {
-    const { stdout } = await runIn(folderWith(ESTATE), "audit", ".", "--kapacitor-conf", "kapacitor.conf", "--format", "json");
+    const { stdout } = await runIn(
+      folderWith(ESTATE),
+      "audit",
+      ".",
+      "--kapacitor-conf",
+      "kapacitor.conf",
+      "--format",
+      "json",
+    );
     expect(JSON.parse(stdout)).toMatchObject({
-      verdicts: { exact: { percent: 0 }, approximate: { percent: 25 }, partial: { percent: 25 }, failed: { percent: 50 } },
+      verdicts: {
+        exact: { percent: 0 },
+        approximate: { percent: 25 },
+        partial: { percent: 25 },
+        failed: { percent: 50 },
+      },
       blockers: [{ scripts: ["a.tick", "b.tick"] }, { scripts: ["udf.tick"] }],
       mail: { scripts: ["mail.tick"], service: null },
       unheardAlerts: [{ place: expect.stringContaining("mail.tick:") }],
@@ -112,7 +149,9 @@ describe("audit", () => {
   test("as text and as Markdown", async () => {
     const folder = folderWith(ESTATE);
     expect((await runIn(folder, "audit", ".")).stdout).toMatch(/failed +2 +50.0%[^]*mail relay +none yet/);
-    expect((await runIn(folder, "audit", ".", "--format", "markdown")).stdout).toContain("| failed | 2 | 50.0% |");
+    expect((await runIn(folder, "audit", ".", "--format", "markdown")).stdout).toContain(
+      "| failed | 2 | 50.0% |",
+    );
   });
 
   test.each([

@@ -6,7 +6,20 @@ import { assignKeys } from "../../src/convert/keys.ts";
 import { emitFile } from "../../src/emit/emit.ts";
 
 test("a header reads back as it was written, whatever its names and caveats hold", () => {
-  const piece = fc.constantFrom("a", "é", " ", ", ", '"', "\\", "\n", "\r", "\u2028", "key: x", "checksum: 1", "// ");
+  const piece = fc.constantFrom(
+    "a",
+    "é",
+    " ",
+    ", ",
+    '"',
+    "\\",
+    "\n",
+    "\r",
+    "\u2028",
+    "key: x",
+    "checksum: 1",
+    "// ",
+  );
   const name = fc.array(piece, { minLength: 1 }).map((pieces) => pieces.join(""));
   const names = fc.array(name);
   const header = fc.record({
@@ -24,15 +37,26 @@ test("a header reads back as it was written, whatever its names and caveats hold
 });
 
 test("a header of the first release stays readable", () => {
-  const flux = "// Converted by tick2flux from cpu.tick\n// verdict: exact\n// key: eu/cpu\n// checksum: 0\n\nx = 1\n";
-  expect(readHeader(`// Our licence\n\n${flux}`)).toMatchObject({ source: "cpu.tick", key: "eu/cpu", edited: true });
+  const flux =
+    "// Converted by tick2flux from cpu.tick\n// verdict: exact\n// key: eu/cpu\n// checksum: 0\n\nx = 1\n";
+  expect(readHeader(`// Our licence\n\n${flux}`)).toMatchObject({
+    source: "cpu.tick",
+    key: "eu/cpu",
+    edited: true,
+  });
   expect(readHeader(`x = 1\n${flux}`)).toBeUndefined();
 });
 
 test("keys are always distinct", () => {
   const word = fc.constantFrom("a", "b", "a/b", "a~2");
-  const claim = fc.record({ id: word, folder: word, pinned: word, inherited: word }, { requiredKeys: ["id", "folder"] });
-  const distinct = fc.property(fc.array(claim), (claims) => new Set(assignKeys(claims)).size === claims.length);
+  const claim = fc.record(
+    { id: word, folder: word, pinned: word, inherited: word },
+    { requiredKeys: ["id", "folder"] },
+  );
+  const distinct = fc.property(
+    fc.array(claim),
+    (claims) => new Set(assignKeys(claims)).size === claims.length,
+  );
   fc.assert(distinct, { seed: 1 });
 });
 

@@ -3,7 +3,9 @@ import { convert } from "../../cli/library/index.ts";
 
 const FROM = "stream\n|from().measurement('cpu')\n";
 const errorsOf = async (script: string, vars?) =>
-  (await convert(script, { dbrp: "telegraf.autogen", vars })).diagnostics.filter(({ severity }) => severity === "error");
+  (await convert(script, { dbrp: "telegraf.autogen", vars })).diagnostics.filter(
+    ({ severity }) => severity === "error",
+  );
 
 test.each([
   [`${FROM}|windwo()`, "unknown-name", 3, "Did you mean `window`?"],
@@ -39,7 +41,9 @@ test("a vars file must give the declared type", async () => {
 });
 
 const doubling = (first: string, step: (last: string) => string) =>
-  Array.from({ length: 60 }, (_, index) => `var v${index} = ${index ? step(`v${index - 1}`) : first}\n`).join("") + FROM;
+  Array.from({ length: 60 }, (_, index) => `var v${index} = ${index ? step(`v${index - 1}`) : first}\n`).join(
+    "",
+  ) + FROM;
 
 test.each([
   ["strings that double", doubling("'ab'", (last) => `${last} + ${last}`)],

@@ -3,22 +3,30 @@ import { defineDiagnostic, type Verdict } from "../diagnostic.ts";
 
 /** For a kind that always says the same. */
 const fixed = (code: string, verdict: Verdict, message: string, hint?: string, more = "") =>
-  defineDiagnostic({ code, verdict, about: [message, more, hint].filter(Boolean).join(" ") }, () => ({ message, hint }));
+  defineDiagnostic({ code, verdict, about: [message, more, hint].filter(Boolean).join(" ") }, () => ({
+    message,
+    hint,
+  }));
 
 export const notConverted = defineDiagnostic(
   {
     code: "not-converted",
     verdict: "partial",
-    about: "A node, a property or a part of a query has no counterpart in Flux. The branch that needs it is left out.",
+    about:
+      "A node, a property or a part of a query has no counterpart in Flux. The branch that needs it is left out.",
   },
-  (what: string, hint: string = "Write this branch by hand in Flux.") => ({ message: `${what} has no counterpart in Flux.`, hint }),
+  (what: string, hint: string = "Write this branch by hand in Flux.") => ({
+    message: `${what} has no counterpart in Flux.`,
+    hint,
+  }),
 );
 
 export const userFunction = defineDiagnostic(
   {
     code: "udf",
     verdict: "partial",
-    about: "A user-defined function is a separate program. Map it to a Flux function under `udfs` in the configuration.",
+    about:
+      "A user-defined function is a separate program. Map it to a Flux function under `udfs` in the configuration.",
   },
   (name: string) => ({
     message: `@${name}() runs a separate program, so its logic is not in this script.`,
@@ -27,15 +35,22 @@ export const userFunction = defineDiagnostic(
 );
 
 export const mappedFunction = defineDiagnostic(
-  { code: "udf-mapped", verdict: "approximate", about: "The task calls a Flux function of yours in place of a UDF. Nothing checks that the two agree." },
-  (name: string, flux: string) => ({ message: `The task calls your Flux function ${flux}() in place of @${name}().` }),
+  {
+    code: "udf-mapped",
+    verdict: "approximate",
+    about: "The task calls a Flux function of yours in place of a UDF. Nothing checks that the two agree.",
+  },
+  (name: string, flux: string) => ({
+    message: `The task calls your Flux function ${flux}() in place of @${name}().`,
+  }),
 );
 
 export const unmappedDatabase = defineDiagnostic(
   {
     code: "unmapped-database",
     verdict: "partial",
-    about: "InfluxDB 2 has neither `_internal` nor `_kapacitor`. If you collect the same points in a bucket, map it under `buckets`.",
+    about:
+      "InfluxDB 2 has neither `_internal` nor `_kapacitor`. If you collect the same points in a bucket, map it under `buckets`.",
   },
   (name: string) => ({
     message: `InfluxDB 2 has no ${name} to read.`,
@@ -43,7 +58,12 @@ export const unmappedDatabase = defineDiagnostic(
   }),
 );
 
-export const noDatabase = fixed("no-database", "failed", "Nothing says which database this reads.", "Give `--dbrp db.rp`, or add a `dbrp` statement to the script.");
+export const noDatabase = fixed(
+  "no-database",
+  "failed",
+  "Nothing says which database this reads.",
+  "Give `--dbrp db.rp`, or add a `dbrp` statement to the script.",
+);
 
 export const writesNowhere = fixed(
   "writes-nowhere",
@@ -53,8 +73,15 @@ export const writesNowhere = fixed(
 );
 
 export const reservedName = defineDiagnostic(
-  { code: "reserved-name", verdict: "partial", about: "A field or a tag has the name of a column that Flux or the task uses for itself." },
-  (name: string) => ({ message: `"${name}" is the name of a column that the task needs for itself.`, hint: "Rename it." }),
+  {
+    code: "reserved-name",
+    verdict: "partial",
+    about: "A field or a tag has the name of a column that Flux or the task uses for itself.",
+  },
+  (name: string) => ({
+    message: `"${name}" is the name of a column that the task needs for itself.`,
+    hint: "Rename it.",
+  }),
 );
 
 export const mixedGroups = fixed(
@@ -101,7 +128,8 @@ export const standInType = defineDiagnostic(
   {
     code: "stand-in-type",
     verdict: "approximate",
-    about: "A default or a fill has another type than its field. A Flux column has one type, so the task converts a number, and leaves out any other constant.",
+    about:
+      "A default or a fill has another type than its field. A Flux column has one type, so the task converts a number, and leaves out any other constant.",
   },
   (given: string, actual: string) => ({
     message: `This ${given} stands in for a field of type ${actual}. Kapacitor mixes the two, and a task cannot.`,
@@ -123,7 +151,11 @@ export const httpOutLost = fixed(
   "Query InfluxDB instead. Chronograf adds one to every rule, and needs none.",
 );
 
-export const logLost = fixed("log-node", "exact", "A task has no counterpart of Kapacitor's log, so these points are not logged.");
+export const logLost = fixed(
+  "log-node",
+  "exact",
+  "A task has no counterpart of Kapacitor's log, so these points are not logged.",
+);
 
 export const loopbackDelay = fixed(
   "loopback",
@@ -142,19 +174,35 @@ export const deletionIgnored = defineDiagnostic(
   {
     code: "barrier-delete",
     verdict: "approximate",
-    about: "A barrier with `.delete(TRUE)` makes Kapacitor forget a group. In the case that the message names, the task goes on remembering it.",
+    about:
+      "A barrier with `.delete(TRUE)` makes Kapacitor forget a group. In the case that the message names, the task goes on remembering it.",
   },
   (effect: string) => ({ message: `After a barrier has deleted a group, ${effect}.` }),
 );
 
 export const sideloadFrozen = defineDiagnostic(
-  { code: "sideload", verdict: "approximate", about: "A task cannot read files, so those of a `sideload` are read when converting. Convert again when they change." },
-  (source: string) => ({ message: `The values of ${source} are written into the task, which does not see later changes.`, hint: "Convert again when they change." }),
+  {
+    code: "sideload",
+    verdict: "approximate",
+    about:
+      "A task cannot read files, so those of a `sideload` are read when converting. Convert again when they change.",
+  },
+  (source: string) => ({
+    message: `The values of ${source} are written into the task, which does not see later changes.`,
+    hint: "Convert again when they change.",
+  }),
 );
 
 export const sideloadUnread = defineDiagnostic(
-  { code: "sideload-unread", verdict: "partial", about: "The source of a `sideload` is not a `file://` folder that can be read where you convert." },
-  (source: string) => ({ message: `The files of ${source} cannot be read here.`, hint: "Copy them here, and name the copy under `sideloads` in tick2flux.config.yaml." }),
+  {
+    code: "sideload-unread",
+    verdict: "partial",
+    about: "The source of a `sideload` is not a `file://` folder that can be read where you convert.",
+  },
+  (source: string) => ({
+    message: `The files of ${source} cannot be read here.`,
+    hint: "Copy them here, and name the copy under `sideloads` in tick2flux.config.yaml.",
+  }),
 );
 
 export const badCron = defineDiagnostic(
@@ -163,7 +211,11 @@ export const badCron = defineDiagnostic(
 );
 
 export const badSelect = defineDiagnostic(
-  { code: "query-refused", verdict: "failed", about: "InfluxDB refuses this query each time that Kapacitor sends it, so the script does nothing." },
+  {
+    code: "query-refused",
+    verdict: "failed",
+    about: "InfluxDB refuses this query each time that Kapacitor sends it, so the script does nothing.",
+  },
   (cause: string) => ({ message: `InfluxDB refuses this query: ${cause}.` }),
 );
 

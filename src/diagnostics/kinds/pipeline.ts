@@ -4,7 +4,11 @@ import { defineDiagnostic } from "../diagnostic.ts";
 const worded = (message: string, hint?: string) => ({ message, hint });
 
 export const unknownName = defineDiagnostic(
-  { code: "unknown-name", verdict: "failed", about: "The script uses a var, a node or a property that does not exist there." },
+  {
+    code: "unknown-name",
+    verdict: "failed",
+    about: "The script uses a var, a node or a property that does not exist there.",
+  },
   worded,
 );
 
@@ -26,13 +30,18 @@ export const badArguments = defineDiagnostic(
   {
     code: "bad-arguments",
     verdict: "failed",
-    about: "A node or a property has too many arguments, too few, or one of the wrong type. Kapacitor does not take an int for a float.",
+    about:
+      "A node or a property has too many arguments, too few, or one of the wrong type. Kapacitor does not take an int for a float.",
   },
   worded,
 );
 
 export const badConstant = defineDiagnostic(
-  { code: "bad-constant", verdict: "failed", about: "An expression outside a lambda cannot be worked out when the task is defined." },
+  {
+    code: "bad-constant",
+    verdict: "failed",
+    about: "An expression outside a lambda cannot be worked out when the task is defined.",
+  },
   worded,
 );
 
@@ -49,12 +58,20 @@ export const badNode = defineDiagnostic(
   {
     code: "bad-node",
     verdict: "failed",
-    about: "A node lacks a property that it needs, has two that exclude each other, or is given a stream where it needs a batch.",
+    about:
+      "A node lacks a property that it needs, has two that exclude each other, or is given a stream where it needs a batch.",
   },
   worded,
 );
 
 export const noPipeline = defineDiagnostic(
-  { code: "no-pipeline", verdict: "failed", about: "The script has no chain that starts at `stream` or `batch`." },
-  () => ({ message: "This script has no pipeline.", hint: "A pipeline starts with `stream|from()` or `batch|query(…)`." }),
+  {
+    code: "no-pipeline",
+    verdict: "failed",
+    about: "The script has no chain that starts at `stream` or `batch`.",
+  },
+  () => ({
+    message: "This script has no pipeline.",
+    hint: "A pipeline starts with `stream|from()` or `batch|query(…)`.",
+  }),
 );

@@ -4,7 +4,11 @@ import { defineDiagnostic, type Diagnostic, type Span } from "../diagnostic.ts";
 export type SyntaxProblem = (span: Span, message: string, hint?: string) => Diagnostic;
 
 export const badSyntax = defineDiagnostic(
-  { code: "syntax", verdict: "failed", about: "The file is not TICKscript as Kapacitor 1.8 reads it. Mend it at the place shown." },
+  {
+    code: "syntax",
+    verdict: "failed",
+    about: "The file is not TICKscript as Kapacitor 1.8 reads it. Mend it at the place shown.",
+  },
   (message: string, hint?: string) => ({ message, hint }),
 );
 
@@ -21,7 +25,8 @@ export const badTemplate = defineDiagnostic(
   {
     code: "template-syntax",
     verdict: "failed",
-    about: "An id, a message or another template is not a Go template. Kapacitor defines such a task, but cannot start it.",
+    about:
+      "An id, a message or another template is not a Go template. Kapacitor defines such a task, but cannot start it.",
   },
   (message: string, hint?: string) => ({ message: `This template does not parse. ${message}`, hint }),
 );
@@ -30,7 +35,8 @@ export const badRegex = defineDiagnostic(
   {
     code: "regex-syntax",
     verdict: "failed",
-    about: "A regular expression is not in Go's syntax, RE2, which has no look-around and no back-references.",
+    about:
+      "A regular expression is not in Go's syntax, RE2, which has no look-around and no back-references.",
   },
   (cause: string) => ({ message: `This regular expression is not valid: ${cause}.` }),
 );
@@ -65,7 +71,10 @@ export const invisibleCharacter = defineDiagnostic(
   (character: string) => {
     const code = `U+${character.codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0")}`;
     const name = /[\u00a0\u2007\u202f]/.test(character) ? "a non-breaking space" : "an invisible character";
-    return { message: `There is ${name} (${code}) here.`, hint: "Delete it, or replace it with a plain space." };
+    return {
+      message: `There is ${name} (${code}) here.`,
+      hint: "Delete it, or replace it with a plain space.",
+    };
   },
 );
 

@@ -169,7 +169,8 @@ class Execution {
     }
     if (values.length > 0) raise(`${name} is not a method`);
     if (receiver instanceof GoMap) return receiver.entries.get(name) ?? null;
-    const members: Readonly<Record<string, GoValue | undefined>> = receiver instanceof Struct ? receiver.all() : { String: ownText(receiver) };
+    const members: Readonly<Record<string, GoValue | undefined>> =
+      receiver instanceof Struct ? receiver.all() : { String: ownText(receiver) };
     return (
       (Object.hasOwn(members, name) ? members[name] : undefined) ??
       raise(`a ${typeName(receiver)} has no ${name}`)

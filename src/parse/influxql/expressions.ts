@@ -38,11 +38,19 @@ function literalOf(node: Node): QueryExpression {
   const span = spanOf(node);
   switch (symbol) {
     case "Integer":
-      return BigInt(text) < 2n ** 64n ? { kind: "int", value: BigInt(text), span } : refuse(span, "This integer is too large.");
+      return BigInt(text) < 2n ** 64n
+        ? { kind: "int", value: BigInt(text), span }
+        : refuse(span, "This integer is too large.");
     case "Float":
-      return Number.isFinite(Number(text)) ? { kind: "float", value: Number(text), span } : refuse(span, "This number is too large.");
+      return Number.isFinite(Number(text))
+        ? { kind: "float", value: Number(text), span }
+        : refuse(span, "This number is too large.");
     case "Duration":
-      return { kind: "duration", value: parseDuration(text) ?? refuse(span, `\`${text}\` is not a duration.`), span };
+      return {
+        kind: "duration",
+        value: parseDuration(text) ?? refuse(span, `\`${text}\` is not a duration.`),
+        span,
+      };
     case "Boolean":
       return { kind: "bool", value: text.toUpperCase() === "TRUE", span };
     default:
@@ -86,15 +94,29 @@ export const expressionActions: InfluxQLActionDict<QueryExpression | Step | Cast
     const factor = tokenOf(sign).text === "-" ? -1n : 1n;
     const operand = build<QueryExpression>(operandNode);
     if (operand.kind === "float") return { ...operand, value: Number(factor) * operand.value, span };
-    if (operand.kind === "int" || operand.kind === "duration") return { ...operand, value: factor * operand.value, span };
-    return { kind: "binary", operator: "*", left: { kind: "int", value: factor, span }, right: operand, span };
+    if (operand.kind === "int" || operand.kind === "duration")
+      return { ...operand, value: factor * operand.value, span };
+    return {
+      kind: "binary",
+      operator: "*",
+      left: { kind: "int", value: factor, span },
+      right: operand,
+      span,
+    };
   },
   operand_distinct(_distinct, name) {
-    return { kind: "call", name: "distinct", args: [{ kind: "name", name: valueOf(name), span: spanOf(name) }], span: spanOf(this) };
+    return {
+      kind: "call",
+      name: "distinct",
+      args: [{ kind: "name", name: valueOf(name), span: spanOf(name) }],
+      span: spanOf(this),
+    };
   },
   cast(_colons, type) {
     const cast = valueOf(type).toLowerCase();
-    return CASTS.includes(cast) ? (cast as Cast) : refuse(spanOf(type), `\`${cast}\` is not a type.`, `The types are ${CASTS.join(", ")}.`);
+    return CASTS.includes(cast)
+      ? (cast as Cast)
+      : refuse(spanOf(type), `\`${cast}\` is not a type.`, `The types are ${CASTS.join(", ")}.`);
   },
   literal: (token) => literalOf(token),
   regex: (token) => ({ kind: "regex", value: valueOf(token), span: spanOf(token) }),

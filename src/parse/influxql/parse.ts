@@ -4,19 +4,55 @@ import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import { badQuery } from "../../diagnostics/kinds/syntax.ts";
 import type { Excerpt } from "../excerpt.ts";
 import { RECIPE, type InfluxQLActionDict } from "../generated/influxql.ts";
-import { build, buildAll, buildOptional, describeMismatch, Reader, spanOf, tokenOf, tokensOf, type Mismatch } from "../reader.ts";
+import {
+  build,
+  buildAll,
+  buildOptional,
+  describeMismatch,
+  Reader,
+  spanOf,
+  tokenOf,
+  tokensOf,
+  type Mismatch,
+} from "../reader.ts";
 import { expressionActions, PRECEDENCE, refuse, valueOf } from "./expressions.ts";
 import { isKeyword, scanInfluxQL } from "./scan.ts";
-import { descendants, type Fill, type Measurement, type QueryExpression, type Select, type SelectField } from "./tree.ts";
+import {
+  descendants,
+  type Fill,
+  type Measurement,
+  type QueryExpression,
+  type Select,
+  type SelectField,
+} from "./tree.ts";
 
 type Limits = Pick<Select, "limit" | "offset" | "seriesLimit" | "seriesOffset">;
 
 const listOf = <T>(first: Node, others: Node): T[] => [build<T>(first), ...buildAll<T>(others)];
-const countOf = (optional: Node): number => (optional.numChildren ? Number(tokenOf(optional.child(0)).text) : 0);
+const countOf = (optional: Node): number =>
+  optional.numChildren ? Number(tokenOf(optional.child(0)).text) : 0;
 
-const statementActions: InfluxQLActionDict<Select | SelectField | Measurement | QueryExpression[] | QueryExpression | Limits | Fill | boolean | string> = {
+const statementActions: InfluxQLActionDict<
+  Select | SelectField | Measurement | QueryExpression[] | QueryExpression | Limits | Fill | boolean | string
+> = {
   query: (_before, select, _after) => build<Select>(select),
-  select(_select, field, _commas, fields, into, _from, source, _separators, sources, where, groupBy, fill, orderBy, limits, timeZone) {
+  select(
+    _select,
+    field,
+    _commas,
+    fields,
+    into,
+    _from,
+    source,
+    _separators,
+    sources,
+    where,
+    groupBy,
+    fill,
+    orderBy,
+    limits,
+    timeZone,
+  ) {
     return {
       kind: "select",
       fields: listOf(field, fields),
@@ -48,7 +84,11 @@ const statementActions: InfluxQLActionDict<Select | SelectField | Measurement | 
     const regexes = tokensOf(this).filter(({ symbol }) => symbol === "Regex");
     const isRegex = tokensOf(this).at(-1) === regexes[0];
     if (segments.length > 3 || (regexes.length && !isRegex)) {
-      refuse(span, "A source is a database, a retention policy and a measurement.", "Put a name that has dots in double quotes.");
+      refuse(
+        span,
+        "A source is a database, a retention policy and a measurement.",
+        "Put a name that has dots in double quotes.",
+      );
     }
     const [name = "", retentionPolicy = "", database = ""] = segments.reverse();
     return { kind: "measurement", database, retentionPolicy, name, isRegex, span };
@@ -85,7 +125,22 @@ const statementActions: InfluxQLActionDict<Select | SelectField | Measurement | 
 };
 
 const WORDS = {
-  ...Object.fromEntries(["Function", "Sign", "*", "DISTINCT", "Float", "Duration", "Boolean", "Operator", "Match", ";", "::", "."].map((symbol) => [symbol, ""])),
+  ...Object.fromEntries(
+    [
+      "Function",
+      "Sign",
+      "*",
+      "DISTINCT",
+      "Float",
+      "Duration",
+      "Boolean",
+      "Operator",
+      "Match",
+      ";",
+      "::",
+      ".",
+    ].map((symbol) => [symbol, ""]),
+  ),
   Name: "a name",
   String: "a string",
   Integer: "a number",
@@ -100,11 +155,17 @@ function explain(mismatch: Mismatch): Diagnostic {
   const found = tokens[index];
   let hint: string | undefined;
   if (index === 0 || tokens[index - 1]?.symbol === ";") hint = "Kapacitor runs a single SELECT.";
-  else if (found && isKeyword(found) && expected.includes("Name")) hint = `If \`${found.text}\` is a name, put it in double quotes.`;
+  else if (found && isKeyword(found) && expected.includes("Name"))
+    hint = `If \`${found.text}\` is a name, put it in double quotes.`;
   else if (found?.symbol === "String" && expected.includes("Name")) hint = "Names take double quotes.";
-  else if (found?.text === "=" && tokens[index - 1]?.text === "=") hint = "InfluxQL compares with a single `=`.";
+  else if (found?.text === "=" && tokens[index - 1]?.text === "=")
+    hint = "InfluxQL compares with a single `=`.";
   const shown = expected.includes("Float") ? ["a value"] : expected;
-  return badQuery(span, describeMismatch({ ...mismatch, expected: shown }, { ...WORDS, "a value": "a name or a value" }), hint);
+  return badQuery(
+    span,
+    describeMismatch({ ...mismatch, expected: shown }, { ...WORDS, "a value": "a name or a value" }),
+    hint,
+  );
 }
 
 const reader = new Reader(RECIPE, { ...statementActions, ...expressionActions }, explain);

@@ -64,12 +64,14 @@ function scanToken(scanner: Scanner): Token {
   if (character === '"' || character === "'") {
     const quoted = scanner.peek(QUOTED) ?? scanner.fail("This quote is not closed on its line.");
     const escape = quoted.match(/\\./g)?.find((pair) => !/\\[n\\"']/.test(pair));
-    if (escape) scanner.fail(`\`${escape}\` is not an escape that InfluxQL knows.`, "For a backslash, write two.");
+    if (escape)
+      scanner.fail(`\`${escape}\` is not an escape that InfluxQL knows.`, "For a backslash, write two.");
     return scanner.emit(character === '"' ? "Name" : "String", quoted);
   }
 
   const number = scanner.peek(NUMBER);
-  if (number) return scanner.emit(number.includes(".") ? "Float" : /\D/.test(number) ? "Duration" : "Integer", number);
+  if (number)
+    return scanner.emit(number.includes(".") ? "Float" : /\D/.test(number) ? "Duration" : "Integer", number);
 
   const mark = scanner.peek(PUNCTUATION) ?? scanner.failAtCharacter();
   if (mark.endsWith("~")) return scanner.emit("Match", mark);

@@ -3,7 +3,8 @@ import { didYouMean } from "../suggest.ts";
 import { refuse } from "./literals.ts";
 import type { Operand, Pipe, TemplateNode } from "./tree.ts";
 
-const BUILT_IN = "and call eq ge gt html index js le len lt ne not or print printf println slice urlquery".split(" ");
+const BUILT_IN =
+  "and call eq ge gt html index js le len lt ne not or print printf println slice urlquery".split(" ");
 const CONSTANTS = new Set(["dot", "nil", "string", "bool", "int", "float"]);
 
 interface Scope {
@@ -35,7 +36,8 @@ function checkPipe({ variables, commands, span }: Pipe, scope: Scope, mostVariab
   if (variables.length > mostVariables) refuse(span, "Only `range` can set two variables.");
   scope.variables.push(...variables);
   commands.forEach(({ head, args }, index) => {
-    if (index > 0 && CONSTANTS.has(head.kind)) refuse(head.span, "What follows `|` must be a function or a method.");
+    if (index > 0 && CONSTANTS.has(head.kind))
+      refuse(head.span, "What follows `|` must be a function or a method.");
     for (const operand of [head, ...args]) checkOperand(operand, scope);
   });
 }
@@ -46,13 +48,24 @@ function checkOperand(operand: Operand, scope: Scope): void {
   if (operand.kind === "variable" && !scope.variables.includes(operand.name)) {
     refuse(operand.span, `\`${operand.name}\` is not defined.`, didYouMean(operand.name, scope.variables));
   }
-  if (operand.kind === "function" && !BUILT_IN.includes(operand.name) && !scope.functions.includes(operand.name)) {
-    refuse(operand.span, `There is no function called \`${operand.name}\` here.`, hintFor(operand.name, scope));
+  if (
+    operand.kind === "function" &&
+    !BUILT_IN.includes(operand.name) &&
+    !scope.functions.includes(operand.name)
+  ) {
+    refuse(
+      operand.span,
+      `There is no function called \`${operand.name}\` here.`,
+      hintFor(operand.name, scope),
+    );
   }
 }
 
 function hintFor(name: string, { functions }: Scope): string {
   if (name.startsWith("json")) return "Of an alert's templates, only `details` has it.";
   if (/^[A-Z][a-z]|^ID$/.test(name)) return `Did you mean \`.${name}\`?`;
-  return didYouMean(name, [...BUILT_IN, ...functions]) ?? "If this is a placeholder for Jinja or a like tool, convert the filled-in script.";
+  return (
+    didYouMean(name, [...BUILT_IN, ...functions]) ??
+    "If this is a placeholder for Jinja or a like tool, convert the filled-in script."
+  );
 }

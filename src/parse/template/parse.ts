@@ -5,7 +5,16 @@ import { badTemplate } from "../../diagnostics/kinds/syntax.ts";
 import type { Excerpt } from "../excerpt.ts";
 import { RECIPE, type TemplateActionDict } from "../generated/template.ts";
 import { checkLimit } from "../limits.ts";
-import { build, buildAll, buildOptional, describeMismatch, Reader, spanOf, tokenOf, type Mismatch } from "../reader.ts";
+import {
+  build,
+  buildAll,
+  buildOptional,
+  describeMismatch,
+  Reader,
+  spanOf,
+  tokenOf,
+  type Mismatch,
+} from "../reader.ts";
 import { checkTemplateBody } from "./check.ts";
 import { characterOf, numberOf, refuse, unquote } from "./literals.ts";
 import { scanTemplate } from "./scan.ts";
@@ -17,7 +26,8 @@ type Binding = Pick<Pipe, "variables" | "assigns">;
 let definitions: Map<string, readonly TemplateNode[]>;
 
 const stringOf = (node: Node): string => unquote(tokenOf(node).text, spanOf(node));
-const isBlank = (body: readonly TemplateNode[]): boolean => body.every((node) => node.kind === "text" && !node.text.trim());
+const isBlank = (body: readonly TemplateNode[]): boolean =>
+  body.every((node) => node.kind === "text" && !node.text.trim());
 
 function define(nameNode: Node, bodyNode: Node): string {
   const [name, body] = [stringOf(nameNode), build<TemplateNode[]>(bodyNode)];
@@ -79,7 +89,13 @@ const actions: TemplateActionDict<TemplateNode[] | TemplateNode | Pipe | Binding
     if (!Array.isArray(otherwise) && (kind === "range" || otherwise.kind !== kind)) {
       refuse(otherwise.span, `\`else ${otherwise.kind}\` cannot continue \`${kind}\`.`);
     }
-    return { kind, pipe: build<Pipe>(pipe), body: build<TemplateNode[]>(body), otherwise: [otherwise].flat(), span: spanOf(word, pipe) };
+    return {
+      kind,
+      pipe: build<Pipe>(pipe),
+      body: build<TemplateNode[]>(body),
+      otherwise: [otherwise].flat(),
+      span: spanOf(word, pipe),
+    };
   },
   ending_plain: (_end) => [],
   ending_else: (_open, _else, _close, body, _end) => build<TemplateNode[]>(body),
@@ -101,9 +117,15 @@ const actions: TemplateActionDict<TemplateNode[] | TemplateNode | Pipe | Binding
   operand(termNode, members) {
     const term = build<Operand>(termNode);
     checkLimit("nesting", members.numChildren, term.span);
-    if (members.numChildren && !/field|variable|function|pipe/.test(term.kind)) refuse(spanOf(this), "A constant has no fields.");
+    if (members.numChildren && !/field|variable|function|pipe/.test(term.kind))
+      refuse(spanOf(this), "A constant has no fields.");
     return members.children.reduce(
-      (of, member): Operand => ({ kind: "field", of, name: tokenOf(member).text.slice(1), span: spanOf(termNode, member) }),
+      (of, member): Operand => ({
+        kind: "field",
+        of,
+        name: tokenOf(member).text.slice(1),
+        span: spanOf(termNode, member),
+      }),
       term,
     );
   },
@@ -117,7 +139,8 @@ function explain(mismatch: Mismatch): Diagnostic {
   const { tokens, index, span, expected } = mismatch;
   const found = tokens[index]?.symbol;
   if (!found) return badTemplate(span, "An `if`, `with` or `range` has no `{{ end }}`.");
-  if (found === "end" || found === "else") return badTemplate(span, `This \`${found}\` belongs to no \`if\`, \`with\` or \`range\`.`);
+  if (found === "end" || found === "else")
+    return badTemplate(span, `This \`${found}\` belongs to no \`if\`, \`with\` or \`range\`.`);
   const shown = expected.includes("Field") ? ["Field"] : expected;
   const words = { Field: "a value", String: "a name in double quotes", Variable: "a variable", Member: "" };
   return badTemplate(span, describeMismatch({ ...mismatch, expected: shown }, words));

@@ -60,9 +60,17 @@ function scanAction(scanner: Scanner, bodies: number[]): string {
       scanner.fail("This `{{` has no `}}`.");
     }
     const token = scanToken(scanner, touches);
-    if (touches && token.symbol !== "Member" && token.symbol !== ")" && (isOperand(token) || token.symbol === "(")) {
+    if (
+      touches &&
+      token.symbol !== "Member" &&
+      token.symbol !== ")" &&
+      (isOperand(token) || token.symbol === "(")
+    ) {
       scanner.position = token.start;
-      scanner.fail(`\`${token.text}\` cannot follow \`${previous.text}\` without a space.`, hintFor(previous));
+      scanner.fail(
+        `\`${token.text}\` cannot follow \`${previous.text}\` without a space.`,
+        hintFor(previous),
+      );
     }
     if (token.symbol === "(" || token.symbol === ")") scanner.nest(token.symbol === "(" ? 1 : -1);
     if (token.symbol === "end") scanner.nest(-(bodies.pop() ?? 0));
@@ -80,7 +88,8 @@ const hintFor = ({ symbol }: Token): string | undefined =>
 
 function scanToken(scanner: Scanner, touches: boolean): Token {
   const character = scanner.text[scanner.position];
-  if (character === '"' || character === "`") return scanner.emitWhole("String", STRING, "This string has no closing quote.");
+  if (character === '"' || character === "`")
+    return scanner.emitWhole("String", STRING, "This string has no closing quote.");
   if (character === "'") return scanner.emitWhole("Character", CHARACTER, "This quote is not closed.");
   const number = scanner.peek(NUMBER);
   if (number) return scanner.emit("Number", number);
@@ -91,6 +100,7 @@ function scanToken(scanner: Scanner, touches: boolean): Token {
     return scanner.emit(mark, mark);
   }
   if (KEYWORDS.has(word)) return scanner.emit(word, word);
-  const symbol = character === "$" ? "Variable" : character !== "." ? "Function" : touches ? "Member" : "Field";
+  const symbol =
+    character === "$" ? "Variable" : character !== "." ? "Function" : touches ? "Member" : "Field";
   return scanner.emit(CONSTANTS.get(word) ?? symbol, word);
 }

@@ -22,7 +22,11 @@ export function atomOf({ symbol, text, start, end }: Token, locate: Locate): Syn
     case "Number":
       return numberOf(text, span);
     case "Duration":
-      return { kind: "duration", value: parseDuration(text) ?? refuse(span, `${text} is longer than a duration can be.`), span };
+      return {
+        kind: "duration",
+        value: parseDuration(text) ?? refuse(span, `${text} is longer than a duration can be.`),
+        span,
+      };
     case "Boolean":
       return { kind: "bool", value: text === "TRUE", span };
     case "Regex":
@@ -36,8 +40,11 @@ function stringOf(text: string, start: number, locate: Locate, span: Span): Synt
   const quotes = text.startsWith("'''") ? 3 : 1;
   const value = quotes === 3 ? text.slice(3, -3) : unquote(text);
   const isEscaped = value.length < text.length - 2 * quotes;
-  const escapes = isEscaped ? [...text.slice(1, -1).matchAll(/\\'/g)].map(({ index }, earlier) => index - earlier) : [];
-  const place = (offset: number): number => start + quotes + offset + escapes.findLastIndex((at) => at < offset) + 1;
+  const escapes = isEscaped
+    ? [...text.slice(1, -1).matchAll(/\\'/g)].map(({ index }, earlier) => index - earlier)
+    : [];
+  const place = (offset: number): number =>
+    start + quotes + offset + escapes.findLastIndex((at) => at < offset) + 1;
   return { kind: "string", value, span, locate: (from, to) => locate(place(from), place(to)) };
 }
 
@@ -46,9 +53,12 @@ function numberOf(text: string, span: Span): Syntax {
     const value = Number(text);
     return Number.isFinite(value) ? { kind: "float", value, span } : refuse(span, `${text} is not a number.`);
   }
-  if (/^0\d*[89]/.test(text)) refuse(span, `${text} starts with 0, so it is octal, and cannot have an 8 or a 9.`);
+  if (/^0\d*[89]/.test(text))
+    refuse(span, `${text} starts with 0, so it is octal, and cannot have an 8 or a 9.`);
   const value = BigInt(text.startsWith("0") ? `0o${text}` : text);
-  return fitsInt64(value) ? { kind: "int", value, span } : refuse(span, "This number is too large for an int.");
+  return fitsInt64(value)
+    ? { kind: "int", value, span }
+    : refuse(span, "This number is too large for an int.");
 }
 
 function refuse(span: Span, message: string): never {

@@ -6,7 +6,17 @@ import { excerptFrom, type Excerpt } from "../excerpt.ts";
 import type { BinaryOperator } from "../expression.ts";
 import { RECIPE, type TickScriptActionDict } from "../generated/tickscript.ts";
 import { associate } from "../precedence.ts";
-import { build, buildAll, describeMismatch, locator, Reader, spanOf, tokenOf, tokensOf, type Mismatch } from "../reader.ts";
+import {
+  build,
+  buildAll,
+  describeMismatch,
+  locator,
+  Reader,
+  spanOf,
+  tokenOf,
+  tokensOf,
+  type Mismatch,
+} from "../reader.ts";
 import { atomOf, unquote } from "./literals.ts";
 import { scanTickScript } from "./scan.ts";
 import type { Link, Name, Script, Statement, Syntax } from "./tree.ts";
@@ -35,13 +45,30 @@ const actions: TickScriptActionDict<Statement[] | Statement | Syntax[] | Syntax 
   script: (statements) => buildAll<Statement>(statements),
   statement_variable(keyword, name, _equals, expression) {
     const value = build<Syntax>(expression);
-    return { kind: "variable", name: textOf(name), value, comment: commentOf(this, value), span: spanOf(keyword, name) };
+    return {
+      kind: "variable",
+      name: textOf(name),
+      value,
+      comment: commentOf(this, value),
+      span: spanOf(keyword, name),
+    };
   },
   statement_parameter(_var, name, type) {
-    return { kind: "parameter", name: textOf(name), type: atom(type) as Name, comment: commentsIn(this), span: spanOf(this) };
+    return {
+      kind: "parameter",
+      name: textOf(name),
+      type: atom(type) as Name,
+      comment: commentsIn(this),
+      span: spanOf(this),
+    };
   },
   statement_dbrp(_dbrp, database, _dot, policy) {
-    return { kind: "dbrp", database: unquote(textOf(database)), retentionPolicy: unquote(textOf(policy)), span: spanOf(this) };
+    return {
+      kind: "dbrp",
+      database: unquote(textOf(database)),
+      retentionPolicy: unquote(textOf(policy)),
+      span: spanOf(this),
+    };
   },
   statement_expression(expression) {
     const value = build<Syntax>(expression);
@@ -72,7 +99,10 @@ const actions: TickScriptActionDict<Statement[] | Statement | Syntax[] | Syntax 
   operation: (first, operators, operands) =>
     associate(
       build<Syntax>(first),
-      operators.children.map((operator, index) => [textOf(operator) as BinaryOperator, build<Syntax>(operands.child(index))]),
+      operators.children.map((operator, index) => [
+        textOf(operator) as BinaryOperator,
+        build<Syntax>(operands.child(index)),
+      ]),
       PRECEDENCE,
       (operator, left, right, span): Syntax => ({ kind: "binary", operator, left, right, span }),
     ),
@@ -82,13 +112,23 @@ const actions: TickScriptActionDict<Statement[] | Statement | Syntax[] | Syntax 
   operand_name: (name) => atom(name),
   operand_parentheses: (_open, inner, _close) => build<Syntax>(inner),
   operand_unary(operator, operand) {
-    return { kind: "unary", operator: textOf(operator) as "-" | "!", operand: build<Syntax>(operand), span: spanOf(this) };
+    return {
+      kind: "unary",
+      operator: textOf(operator) as "-" | "!",
+      operand: build<Syntax>(operand),
+      span: spanOf(this),
+    };
   },
   atom: (token) => atom(token),
 };
 
 const WORDS = {
-  ...Object.fromEntries(["String", "Number", "Duration", "Boolean", "Regex", "Star", "!", "[", "lambda:"].map((symbol) => [symbol, "a value"])),
+  ...Object.fromEntries(
+    ["String", "Number", "Duration", "Boolean", "Regex", "Star", "!", "[", "lambda:"].map((symbol) => [
+      symbol,
+      "a value",
+    ]),
+  ),
   Name: "a name",
   Operator: "an operator",
   "-": "",
@@ -109,7 +149,8 @@ function explain(mismatch: Mismatch): Diagnostic {
     hint = "A duration is one whole number and one unit, as in `90m`; a number has no exponent.";
   } else if (found?.symbol === "=") hint = "To compare, write `==`.";
   else if (/^(and|or)$/i.test(found?.text ?? "")) hint = `Write \`${found!.text.toUpperCase()}\`.`;
-  else if (found?.symbol === "|" && before?.symbol === "|") hint = "For either of two conditions, write `OR`.";
+  else if (found?.symbol === "|" && before?.symbol === "|")
+    hint = "For either of two conditions, write `OR`.";
   return badSyntax(span, describeMismatch({ ...mismatch, expected: shown }, WORDS), hint);
 }
 

@@ -68,7 +68,8 @@ export function scanTickScript(excerpt: Excerpt): Scanned {
 }
 
 const uncomment = (line: string): string => line.trim().replace(/^\/\/? ?/, "");
-const joinBlocks = (blocks: string[][]): string[] => blocks.flatMap((lines, index) => (index ? ["", ...lines] : lines));
+const joinBlocks = (blocks: string[][]): string[] =>
+  blocks.flatMap((lines, index) => (index ? ["", ...lines] : lines));
 
 function scanToken(scanner: Scanner, afterOperand: boolean): Token {
   const character = scanner.text[scanner.position]!;
@@ -76,7 +77,8 @@ function scanToken(scanner: Scanner, afterOperand: boolean): Token {
   if (operator) return scanner.emit(operator === "=" ? "=" : "Operator", operator);
   if (character === "'") return scanner.emitWhole("String", STRING, "This string has no closing quote.");
   if (character === '"') return scanner.emitWhole("Reference", REFERENCE, "This name has no closing quote.");
-  if (character === "/") return scanner.emitWhole("Regex", REGEX, "This regular expression has no closing slash.");
+  if (character === "/")
+    return scanner.emitWhole("Regex", REGEX, "This regular expression has no closing slash.");
   if (character === "*") return scanner.emit("Star", character);
 
   const word = scanner.peek(WORD);
@@ -86,7 +88,8 @@ function scanToken(scanner: Scanner, afterOperand: boolean): Token {
   if ("()[]|@.,-!".includes(character)) return scanner.emit(character, character);
 
   if (character === "#") scanner.fail("`#` does not start a comment in TICKscript.", "Write `//`.");
-  if (character === ":" && scanner.tokens.at(-1)?.text === "lambda") scanner.fail("`lambda:` takes no space before its colon.");
+  if (character === ":" && scanner.tokens.at(-1)?.text === "lambda")
+    scanner.fail("`lambda:` takes no space before its colon.");
   if (character === "&") scanner.fail("`&` is not an operator in TICKscript.", "Write `AND`.");
   if (scanner.peek(OPERATOR) && !scanner.peek(LINE)!.startsWith("<%")) {
     scanner.fail(

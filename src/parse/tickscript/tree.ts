@@ -10,9 +10,19 @@ export interface Script {
 }
 
 export type Statement = { readonly span: Span } & (
-  | { readonly kind: "variable"; readonly name: string; readonly value: Syntax; readonly comment: readonly string[] }
+  | {
+      readonly kind: "variable";
+      readonly name: string;
+      readonly value: Syntax;
+      readonly comment: readonly string[];
+    }
   /** `var name type`, whose value a vars file supplies. */
-  | { readonly kind: "parameter"; readonly name: string; readonly type: Name; readonly comment: readonly string[] }
+  | {
+      readonly kind: "parameter";
+      readonly name: string;
+      readonly type: Name;
+      readonly comment: readonly string[];
+    }
   | { readonly kind: "dbrp"; readonly database: string; readonly retentionPolicy: string }
   | { readonly kind: "expression"; readonly value: Syntax; readonly comment: readonly string[] }
 );

@@ -61,32 +61,69 @@ export function createOutbox(context: OutboxContext): Outbox {
   const deliveries: Delivery[] = [];
   let firstNode = "";
 
-  function alertRequests(node: NodeOf<"alert">, event: EventView, tell: Report): { kind: string; name: string; request: Request }[] {
-    if (redirectAlerts === undefined) return requestsOf(node, event, script, tell).map(({ route, request }) => ({ kind: route.handler.kind, name: route.name, request }));
-    const request = httpRequest({ url: str(redirectAlerts), headers: JSON_TYPE, body: json(eventSummary(event)), timeout: requestTimeout });
+  function alertRequests(
+    node: NodeOf<"alert">,
+    event: EventView,
+    tell: Report,
+  ): { kind: string; name: string; request: Request }[] {
+    if (redirectAlerts === undefined)
+      return requestsOf(node, event, script, tell).map(({ route, request }) => ({
+        kind: route.handler.kind,
+        name: route.name,
+        request,
+      }));
+    const request = httpRequest({
+      url: str(redirectAlerts),
+      headers: JSON_TYPE,
+      body: json(eventSummary(event)),
+      timeout: requestTimeout,
+    });
     return [{ kind: "redirect", name: node.name, request }];
   }
-  const postRequest = (node: NodeOf<"httpPost">, view: PostView, tell: Report): Request => postRows(node, view, new Sending(script, `${script.key}.${node.name}`, node.span, tell));
+  const postRequest = (node: NodeOf<"httpPost">, view: PostView, tell: Report): Request =>
+    postRows(node, view, new Sending(script, `${script.key}.${node.name}`, node.span, tell));
 
-  function add(node: PipelineNode, kind: string, handler: string, request: Request, rows: Expr, logged: Logged): void {
+  function add(
+    node: PipelineNode,
+    kind: string,
+    handler: string,
+    request: Request,
+    rows: Expr,
+    logged: Logged,
+  ): void {
     firstNode ||= node.name;
     deliveries.push({ ...splitRequest(kind, request), handler, rows, when: request.when ?? TRUE, logged });
   }
 
   return {
-    alertReads: (node) => eventReads(!node.props.noRecoveries, (event) => alertRequests(node, event, () => {})),
+    alertReads: (node) =>
+      eventReads(!node.props.noRecoveries, (event) => alertRequests(node, event, () => {})),
     alert(node, rows, view, checkId) {
       const level = byLevel(view, { CRITICAL: "crit", WARNING: "warn", INFO: "info" }, "ok");
-      for (const { kind, name, request } of alertRequests(node, view, report)) add(node, kind, name, request, rows, { checkId, id: view.id, level, message: view.message });
+      for (const { kind, name, request } of alertRequests(node, view, report))
+        add(node, kind, name, request, rows, { checkId, id: view.id, level, message: view.message });
     },
-    postReads: (node) => (redirectAlerts === undefined ? eventReads(true, (event) => postRequest(node, event, () => {})) : undefined),
+    postReads: (node) =>
+      redirectAlerts === undefined
+        ? eventReads(true, (event) => postRequest(node, event, () => {}))
+        : undefined,
     post(node, rows, view) {
-      const logged = { checkId: str(`${script.key}/${node.name}`), id: str(node.name), level: str("unknown"), message: str("httpPost") };
+      const logged = {
+        checkId: str(`${script.key}/${node.name}`),
+        id: str(node.name),
+        level: str("unknown"),
+        message: str("httpPost"),
+      };
       add(node, "post", node.name, postRequest(node, view, report), rows, logged);
     },
-    finish: (saves) => (deliveries.length ? deliveryStatements(deliveries, saves, firstNode, context) : saves.map((value) => ({ type: "expression", value }))),
+    finish: (saves) =>
+      deliveries.length
+        ? deliveryStatements(deliveries, saves, firstNode, context)
+        : saves.map((value) => ({ type: "expression", value })),
     get secrets() {
-      return deliveries.flatMap(({ endpoint, url, body }) => [endpoint.send, body, url ?? body].flatMap(secretsIn));
+      return deliveries.flatMap(({ endpoint, url, body }) =>
+        [endpoint.send, body, url ?? body].flatMap(secretsIn),
+      );
     },
     get keepsState() {
       return deliveries.length > 0;

@@ -66,16 +66,24 @@ function withEntries(flow: Flow, kind: Kind, entries: ReadonlyMap<string, Entry>
 
 /** The caller puts each value in the column that `fieldColumn` names. */
 export function withFields(flow: Flow, fields: Iterable<readonly [string, Typed]>, context: Context): Flow {
-  const entries = [...fields].map(([name, typed]) => [name, { optional: false, ...typed, column: fieldColumn(flow, name) }] as const);
+  const entries = [...fields].map(
+    ([name, typed]) => [name, { optional: false, ...typed, column: fieldColumn(flow, name) }] as const,
+  );
   return withEntries(flow, "fields", new Map(entries), context);
 }
 
 /** The caller puts each value in the column of its name. */
 export function withTags(flow: Flow, names: readonly string[], context: Context): Flow {
   if (!names.length) return flow;
-  const entries = names.map((name) => [name, { column: columnNamed(name, context), types: STRING, optional: false }] as const);
+  const entries = names.map(
+    (name) => [name, { column: columnNamed(name, context), types: STRING, optional: false }] as const,
+  );
   const regroups = names.some((name) => flow.grouping.names.includes(name)) && !flow.batches;
-  return { ...withEntries(flow, "tags", new Map(entries), context), tagsInKey: false, grouped: flow.grouped && !regroups };
+  return {
+    ...withEntries(flow, "tags", new Map(entries), context),
+    tagsInKey: false,
+    grouped: flow.grouped && !regroups,
+  };
 }
 
 export const namesOf = ({ named, all }: Columns): Names => all ?? [...named.keys()].sort();
@@ -86,11 +94,19 @@ export function groupTags({ grouping, tags }: Flow): Columns {
   const entry = (name: string): Entry => ({
     column: name,
     types: STRING,
-    ...(tags.named.get(name)?.optional === false && !tags.named.get(name)?.blank ? { optional: false } : { optional: !blank, blank }),
+    ...(tags.named.get(name)?.optional === false && !tags.named.get(name)?.blank
+      ? { optional: false }
+      : { optional: !blank, blank }),
   });
   if (!grouping.all) return { named: new Map(grouping.names.map((name) => [name, entry(name)])) };
-  const isGrouped = (name: string): Expr | undefined => (grouping.all === tags.all ? undefined : lib("isAmong", { name: str(name), names: grouping.all }));
-  return { named: new Map([...tags.named].map(([name, own]) => [name, { ...own, only: isGrouped(name) ?? own.only }])), all: grouping.all };
+  const isGrouped = (name: string): Expr | undefined =>
+    grouping.all === tags.all ? undefined : lib("isAmong", { name: str(name), names: grouping.all });
+  return {
+    named: new Map(
+      [...tags.named].map(([name, own]) => [name, { ...own, only: isGrouped(name) ?? own.only }]),
+    ),
+    all: grouping.all,
+  };
 }
 
 /** The columns that hold them. */
@@ -103,7 +119,16 @@ export function columnsOf({ named, all }: Columns): Names {
 export function withTagsOf(groups: Expr, flow: Flow, { task, node }: Context): Flow {
   if (!flow.grouping.all) return flow;
   const all = task.define(`${node.name}Groups`, pipe(groups, lib("tagKeysOf")));
-  const named = new Map([...flow.tags.named].map(([name, entry]) => [name, { ...entry, only: entry.only && lib("isAmong", { name: str(name), names: all }) }]));
+  const named = new Map(
+    [...flow.tags.named].map(([name, entry]) => [
+      name,
+      { ...entry, only: entry.only && lib("isAmong", { name: str(name), names: all }) },
+    ]),
+  );
   const perRow = flow.grouping.perRow && lib("namesPresent", { r: ROW, names: all });
-  return { ...flow, grouping: { ...flow.grouping, all, perRow }, tags: { named, all: flow.tags.all === flow.grouping.all ? all : flow.tags.all } };
+  return {
+    ...flow,
+    grouping: { ...flow.grouping, all, perRow },
+    tags: { named, all: flow.tags.all === flow.grouping.all ? all : flow.tags.all },
+  };
 }

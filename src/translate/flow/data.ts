@@ -12,4 +12,7 @@ export const pointData = (flow: Flow): Expr => result(jsonOfSeries(viewOf(flow))
 
 /** Gives each row of an ordered flow of batches its whole batch, as `_data`. */
 export const batchData = (flow: Flow): Flow =>
-  through(flow, [lib("withAllValues", { fn: rowFn(jsonOfValues(viewOf(flow))) }), mapWith({ _data: result(jsonOfSeries(batchViewOf(flow), column("_data"))) })]);
+  through(flow, [
+    lib("withAllValues", { fn: rowFn(jsonOfValues(viewOf(flow))) }),
+    mapWith({ _data: result(jsonOfSeries(batchViewOf(flow), column("_data"))) }),
+  ]);

@@ -1,9 +1,28 @@
 /** Evaluates a lambda over a flow. `sigma`, `count` and `spread` get their memory here. */
 import { sharedMemory } from "../../diagnostics/kinds/nodes.ts";
-import { and, assign, binary, call, column, exists, id, ifElse, imported, int, str, text, TRUE } from "../../flux/build.ts";
+import {
+  and,
+  assign,
+  binary,
+  call,
+  column,
+  exists,
+  id,
+  ifElse,
+  imported,
+  int,
+  str,
+  text,
+  TRUE,
+} from "../../flux/build.ts";
 import type { Assignment, Expr } from "../../flux/tree.ts";
 import type { Lambda } from "../../parse/expression.ts";
-import { type LambdaScope, type StatefulCall, statefulCalls, translateStatefulCall } from "../lambdas/index.ts";
+import {
+  type LambdaScope,
+  type StatefulCall,
+  statefulCalls,
+  translateStatefulCall,
+} from "../lambdas/index.ts";
 import type { Context } from "../node.ts";
 import { duplicate, extendKey, lib, toInt } from "../steps.ts";
 import { type Flow, through } from "./flow.ts";
@@ -37,7 +56,12 @@ export interface Evaluation {
 }
 
 /** The scope in which to translate a lambda, and the flow with the columns that this takes. */
-export function prepared(flow: Flow, lambda: Lambda, context: Context, evaluation: Evaluation = {}): { flow: Flow; scope: LambdaScope } {
+export function prepared(
+  flow: Flow,
+  lambda: Lambda,
+  context: Context,
+  evaluation: Evaluation = {},
+): { flow: Flow; scope: LambdaScope } {
   const { part = "lambda", when = TRUE, scope = scopeOf(flow, context) } = evaluation;
   const calls = statefulCalls(lambda);
   if (!calls.length) return { flow, scope };
@@ -51,21 +75,37 @@ export function prepared(flow: Flow, lambda: Lambda, context: Context, evaluatio
     const before = earlier ? after(earlier.index) : memoryOf(MEMORY, sharers.at(-1)!.index);
     const { reached, argument } = translateStatefulCall(lambda, each, stepScope);
     const next = ifElse(and(when, reached), lib(NEXT[each.name], { memory: before, x: argument }), before);
-    locals.push(assign(context.task.name(`${each.name}Memory`), ifElse(exists(column("_saved")), str(""), next)));
+    locals.push(
+      assign(context.task.name(`${each.name}Memory`), ifElse(exists(column("_saved")), str(""), next)),
+    );
   }
   const all = text(...calls.flatMap(({ index }) => (index ? ["|", after(index)] : [after(index)])));
   const kept = `_${part}Memory`;
-  const steps = [scan(ifElse(exists(column("_saved")), column("_saved"), all), locals), duplicate("_memory", kept)];
+  const steps = [
+    scan(ifElse(exists(column("_saved")), column("_saved"), all), locals),
+    duplicate("_memory", kept),
+  ];
 
   const { grouping } = flow;
-  const isShared = (evaluation.acrossGroups || calls.some((each) => each.acrossGroups)) && Boolean(grouping.all ?? (grouping.names.length || grouping.byMeasurement));
+  const isShared =
+    (evaluation.acrossGroups || calls.some((each) => each.acrossGroups)) &&
+    Boolean(grouping.all ?? (grouping.names.length || grouping.byMeasurement));
   if (isShared) context.report(sharedMemory(lambda.span));
   const stream = unbatched(flow);
-  const owner = isShared ? { ...stream, grouping: { names: [], byMeasurement: false }, grouped: false, deletions: undefined } : stream;
+  const owner = isShared
+    ? { ...stream, grouping: { names: [], byMeasurement: false }, grouped: false, deletions: undefined }
+    : stream;
   const result = continued(owner, { steps, state: column("_memory"), part }, context);
   const key = flow.batches?.key ?? [];
   const back = isShared
-    ? { ...flow, rows: result.rows, grouping: { ...grouping, nullKeys: true }, grouped: false, sorted: false, tagsInKey: false }
+    ? {
+        ...flow,
+        rows: result.rows,
+        grouping: { ...grouping, nullKeys: true },
+        grouped: false,
+        sorted: false,
+        tagsInKey: false,
+      }
     : through({ ...result, batches: flow.batches }, key.length && result.grouped ? [extendKey(...key)] : []);
   return {
     flow: { ...back, stored: undefined },

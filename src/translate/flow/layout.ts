@@ -12,7 +12,10 @@ import { type Flow, isColumn, through } from "./flow.ts";
 export function groupKey(flow: Flow, ...more: string[]): Expr {
   const { all, names, byMeasurement, mixed } = flow.grouping;
   if (mixed) throw new Refusal(mixedGroups(mixed));
-  return namesAnd(all ?? names.filter((name) => flow.tags.named.has(name)), [...(byMeasurement && !flow.measurement ? ["_name"] : []), ...more]);
+  return namesAnd(all ?? names.filter((name) => flow.tags.named.has(name)), [
+    ...(byMeasurement && !flow.measurement ? ["_name"] : []),
+    ...more,
+  ]);
 }
 
 /** A table for each group or, in a flow of batches, for each batch. */
@@ -20,7 +23,11 @@ export function grouped(flow: Flow, context: Context): Flow {
   if (flow.grouping.unsettled) context.report(regroupedWindows(flow.grouping.unsettled));
   if (flow.grouped) return flow;
   const tagsInKey = flow.tagsInKey && flow.grouping.all !== undefined && flow.grouping.all === flow.tags.all;
-  return through(flow, [group(groupKey(flow, ...(flow.batches?.key ?? [])))], { grouped: true, sorted: false, tagsInKey });
+  return through(flow, [group(groupKey(flow, ...(flow.batches?.key ?? [])))], {
+    grouped: true,
+    sorted: false,
+    tagsInKey,
+  });
 }
 
 export function ordered(flow: Flow, context: Context): Flow {
@@ -58,7 +65,10 @@ export function keepingClock(flow: Flow): Flow {
 /** Has the nominal time in the column `_tick`. */
 export function withTick(flow: Flow): Flow {
   if (isColumn(flow.clock, "_tick")) return flow;
-  return through(flow, [mapWith({ _tick: flow.clock })], { clock: column("_tick"), order: ["_tick", ...flow.order] });
+  return through(flow, [mapWith({ _tick: flow.clock })], {
+    clock: column("_tick"),
+    order: ["_tick", ...flow.order],
+  });
 }
 
 export const within = (time: Expr, { start, stop }: Range): Expr =>
@@ -66,11 +76,16 @@ export const within = (time: Expr, { start, stop }: Range): Expr =>
 
 /** Only the points stamped in a range, in the order of their stamps. */
 export const stampedIn = (flow: Flow, range: Range): Flow =>
-  through(flow, filter(within(TIME, range)), { clock: TIME, order: ["_time", ...flow.order.filter((each) => each !== "_time")], sorted: false });
+  through(flow, filter(within(TIME, range)), {
+    clock: TIME,
+    order: ["_time", ...flow.order.filter((each) => each !== "_time")],
+    sorted: false,
+  });
 
 /** Gives each batch one measurement, in its key. */
 export function withOneName(flow: Flow, context: Context): Flow {
-  if (flow.measurement || flow.grouping.byMeasurement || !flow.batches || flow.batches.key.includes("_name")) return flow;
+  if (flow.measurement || flow.grouping.byMeasurement || !flow.batches || flow.batches.key.includes("_name"))
+    return flow;
   context.report(firstName(context.node.span));
   const batches = { ...flow.batches, key: [...flow.batches.key, "_name"], heads: undefined };
   return through(ordered(flow, context), [lib("withFirstName")], { batches });

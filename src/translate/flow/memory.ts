@@ -1,10 +1,36 @@
 /** Carries what a node remembers from one run to the next. Within a batch, a node starts afresh and nothing is stored. */
 import { stateOutlivesBucket } from "../../diagnostics/kinds/nodes.ts";
-import { binary, column, exists, fn, ifElse, int, not, or, pipe, rowFn, str, type Named } from "../../flux/build.ts";
+import {
+  binary,
+  column,
+  exists,
+  fn,
+  ifElse,
+  int,
+  not,
+  or,
+  pipe,
+  rowFn,
+  str,
+  type Named,
+} from "../../flux/build.ts";
 import type { Assignment, Call, Expr } from "../../flux/tree.ts";
 import type { Context } from "../node.ts";
 import { SECOND } from "../plan/timing.ts";
-import { drop, fill, filter, group, lacks, lib, mapWith, merged, sort, timeAt, toText, ungroup } from "../steps.ts";
+import {
+  drop,
+  fill,
+  filter,
+  group,
+  lacks,
+  lib,
+  mapWith,
+  merged,
+  sort,
+  timeAt,
+  toText,
+  ungroup,
+} from "../steps.ts";
 import { type Flow, through } from "./flow.ts";
 import { grouped, groupKey, ordered } from "./layout.ts";
 
@@ -15,7 +41,8 @@ export function stateNode(context: Context, part?: string): Expr {
   const { task, script, timing, interval } = context;
   task.keepsState = true;
   const isRare = (timing.cron?.gap.longest ?? interval) >= MONITORING_RETENTION;
-  if (isRare && script.estate.settings.stateBucket === "_monitoring") context.report(stateOutlivesBucket(context.node.span));
+  if (isRare && script.estate.settings.stateBucket === "_monitoring")
+    context.report(stateOutlivesBucket(context.node.span));
   return str(part ? `${context.stateKey}/${part}` : context.stateKey);
 }
 
@@ -23,7 +50,9 @@ export function stateNode(context: Context, part?: string): Expr {
 export function among(flow: Flow, other: Expr): Call[] {
   // Storage gives no column for a tag that a group lacks. In one table, absent and null become the same.
   if (!flow.grouping.nullKeys) return [merged(other)];
-  const key = flow.grouping.all ? lib("changedNames", { names: groupKey(flow), add: pipe(other, lib("tagKeysOf")) }) : groupKey(flow);
+  const key = flow.grouping.all
+    ? lib("changedNames", { names: groupKey(flow), add: pipe(other, lib("tagKeysOf")) })
+    : groupKey(flow);
   return [merged(other), ungroup, group(key)];
 }
 
@@ -36,7 +65,10 @@ export function untilNextRun(flow: Flow, { range, interval }: Context, recalled:
 /** Stores the text that `state` gives for the last row of each group. The flow is in order, with its recalled rows. */
 export function remember(flow: Flow, state: Expr, context: Context, part?: string): void {
   const node = stateNode(context, part);
-  const steps = [...untilNextRun(flow, context, exists(column("_saved"))), lib("remember", { node, state: rowFn(state) })];
+  const steps = [
+    ...untilNextRun(flow, context, exists(column("_saved"))),
+    lib("remember", { node, state: rowFn(state) }),
+  ];
   context.task.save(`${context.node.name}State`, pipe(flow.rows, ...steps));
 }
 
@@ -59,14 +91,25 @@ export function continued(input: Flow, continuation: Continuation, context: Cont
   const { restore, steps, state, then = [], part } = continuation;
   if (input.batches) return through(ordered(input, context), [...steps, ...then]);
   const flow = grouped(input, context);
-  const recalled = pipe(lib("recall", { node: stateNode(context, part) }), ...(restore ? [mapWith(restore)] : []));
+  const recalled = pipe(
+    lib("recall", { node: stateNode(context, part) }),
+    ...(restore ? [mapWith(restore)] : []),
+  );
   const { deletions, order } = flow;
   const lives = deletions ? [...among(flow, deletions), sort(order), lib("livesApart")] : [sort(order)];
-  const rows = context.task.define(`${context.node.name}Tracked`, pipe(flow.rows, ...among(flow, recalled), ...lives, ...steps));
+  const rows = context.task.define(
+    `${context.node.name}Tracked`,
+    pipe(flow.rows, ...among(flow, recalled), ...lives, ...steps),
+  );
   const tracked = through(flow, [], { rows, sorted: true, stored: undefined });
 
   const history = deletions ? [merged(deletions), group(groupKey(flow)), sort(order)] : [];
-  remember(through(tracked, history), deletions ? ifElse(exists(column("_deleted")), str(""), state) : state, context, part);
+  remember(
+    through(tracked, history),
+    deletions ? ifElse(exists(column("_deleted")), str(""), state) : state,
+    context,
+    part,
+  );
   return through(tracked, [...then, ...filter(lacks("_saved"))], deletions && AFTER_LIVES);
 }
 
@@ -88,11 +131,18 @@ export function carried(input: Flow, { count, columns, steps = [] }: Carriage, c
   const inOrder = [fill("_age", int(0)), sort(order)];
   const recalled = lib("recallRows", { node });
   const lives = deletions ? [...among(flow, deletions), ...inOrder, lib("livesApart")] : inOrder;
-  const rows = context.task.define(`${context.node.name}Tracked`, pipe(flow.rows, ...among(flow, recalled), ...lives, ...steps));
+  const rows = context.task.define(
+    `${context.node.name}Tracked`,
+    pipe(flow.rows, ...among(flow, recalled), ...lives, ...steps),
+  );
 
   const marks = deletions && pipe(recalled, ...filter(exists(column("_deleted"))), merged(deletions));
   const history = marks ? [merged(marks), group(groupKey(flow)), ...inOrder] : [];
-  const kept = [...history, ...untilNextRun(flow, context, isCarried), lib("rememberRows", { node, n: int(count), columns })];
+  const kept = [
+    ...history,
+    ...untilNextRun(flow, context, isCarried),
+    lib("rememberRows", { node, n: int(count), columns }),
+  ];
   context.task.save(`${context.node.name}State`, pipe(rows, ...kept));
   return through(flow, [], { rows, sorted: true, stored: undefined, ...(deletions && AFTER_LIVES) });
 }

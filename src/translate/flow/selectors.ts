@@ -6,10 +6,19 @@ import { mapWith, sort, toFloat } from "../steps.ts";
 const ONE = { n: int(1) };
 
 /** The best `n` rows of each table, best first. Of equal values, the first by `order` wins. */
-export function best(end: "top" | "bottom", name: string, n: bigint, order: readonly string[] = ["_time"]): Call[] {
+export function best(
+  end: "top" | "bottom",
+  name: string,
+  n: bigint,
+  order: readonly string[] = ["_time"],
+): Call[] {
   const limit = call("limit", { n: int(n) });
   if (end === "bottom") return [sort([name, ...order]), limit];
-  return [mapWith({ _change: { type: "unary", operator: "-", operand: toFloat(column(name)) } }), sort(["_change", ...order]), limit];
+  return [
+    mapWith({ _change: { type: "unary", operator: "-", operand: toFloat(column(name)) } }),
+    sort(["_change", ...order]),
+    limit,
+  ];
 }
 
 /** `inOrder` says whether each table is in the order of time, with no time twice. */
@@ -17,6 +26,7 @@ export function selecting(kind: "min" | "max" | "first" | "last", name: string, 
   if (kind === "min" || kind === "max") return best(kind === "min" ? "bottom" : "top", name, 1n);
   if (inOrder) return [call(kind === "first" ? "limit" : "tail", ONE)];
   // Of two points with one time, InfluxQL takes the greater value.
-  const chosen = kind === "last" ? [call("limit", ONE)] : [call("unique", { column: str("_time") }), call("tail", ONE)];
+  const chosen =
+    kind === "last" ? [call("limit", ONE)] : [call("unique", { column: str("_time") }), call("tail", ONE)];
   return [sort(["_time", name], true), ...chosen];
 }

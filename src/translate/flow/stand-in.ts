@@ -3,7 +3,19 @@
  * number takes the type that the field has in the data.
  */
 import { standInType } from "../../diagnostics/kinds/nodes.ts";
-import { binary, call, column, exists, ifElse, or, pipe, record, rowFn, str, TRUE } from "../../flux/build.ts";
+import {
+  binary,
+  call,
+  column,
+  exists,
+  ifElse,
+  or,
+  pipe,
+  record,
+  rowFn,
+  str,
+  TRUE,
+} from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Scalar } from "../../pipeline/value.ts";
 import type { Context } from "../node.ts";
@@ -20,26 +32,39 @@ export interface StandIn {
 }
 
 /** `rows` is a name. It is read once more if the field's type can be learnt in no other way, and stays as it is if no constant fits. */
-export function standIn(rows: Expr, field: Entry, constant: Scalar, context: Context, remark = true): StandIn {
+export function standIn(
+  rows: Expr,
+  field: Entry,
+  constant: Scalar,
+  context: Context,
+  remark = true,
+): StandIn {
   const { task, node } = context;
   const given = task.argument(constant);
   const isNumber = NUMBER.includes(constant.kind);
   const fitting = field.types.filter((type) => (isNumber ? NUMBER.includes(type) : type === constant.kind));
-  const asType = (type: ValueType): Expr => (type === constant.kind ? given : type === "int" ? toInt(given) : toFloat(given));
+  const asType = (type: ValueType): Expr =>
+    type === constant.kind ? given : type === "int" ? toInt(given) : toFloat(given);
   const [only = constant.kind] = fitting;
-  if (remark && fitting.length < 2 && !fitting.includes(constant.kind)) context.report(standInType(constant.span, constant.kind, field.types[0]!));
+  if (remark && fitting.length < 2 && !fitting.includes(constant.kind))
+    context.report(standInType(constant.span, constant.kind, field.types[0]!));
   if (!fitting.length) return { types: field.types, optional: true, apply: () => rows };
-  if (field.types.length === 1) return { types: fitting, optional: false, apply: (using) => using(asType(only)) };
+  if (field.types.length === 1)
+    return { types: fitting, optional: false, apply: (using) => using(asType(only)) };
 
   const value = column(field.column);
-  const sample = field.sample ?? pipe(rows, ...filter(exists(value)), call("map", { fn: rowFn(record({ _value: value })) }));
+  const sample =
+    field.sample ??
+    pipe(rows, ...filter(exists(value)), call("map", { fn: rowFn(record({ _value: value })) }));
   const found = task.define(`${node.name}Type`, pipe(sample, lib("typeOfValues")));
   const is = (type: string): Expr => binary(found, "==", str(type));
   const first = fitting.includes(constant.kind) ? constant.kind : only;
   const optional = fitting.length < field.types.length;
   function apply(using: (value: Expr) => Expr): Expr {
     const usual = ifElse(optional ? or(is(""), is(first)) : TRUE, using(asType(first)), pipe(rows, opaque));
-    const chosen = fitting.filter((type) => type !== first).reduce((rest, type) => ifElse(is(type), using(asType(type)), rest), usual);
+    const chosen = fitting
+      .filter((type) => type !== first)
+      .reduce((rest, type) => ifElse(is(type), using(asType(type)), rest), usual);
     return task.define(`${node.name}Filled`, chosen);
   }
   return { types: field.types, optional, apply: (using) => apply((each) => pipe(using(each), opaque)) };

@@ -17,9 +17,17 @@ export function withValues(flow: Flow, name: string, numeric: boolean): Valued {
   const found = flow.fields.named.get(name);
   const fits = (type: ValueType): boolean => !numeric || NUMBER.includes(type);
   if (!found?.types.some(fits)) {
-    return { flow: through(flow, [...filter(FALSE), opaque]), entry: { column: name, types: FLOAT, optional: false }, value: column(name) };
+    return {
+      flow: through(flow, [...filter(FALSE), opaque]),
+      entry: { column: name, types: FLOAT, optional: false },
+      value: column(name),
+    };
   }
   const value = column(found.column);
   const test = found.types.every(fits) ? has(found) : and(found.only ?? TRUE, isNumber(value));
-  return { flow: through(flow, filter(test)), entry: { ...found, types: found.types.filter(fits), optional: false, only: undefined }, value };
+  return {
+    flow: through(flow, filter(test)),
+    entry: { ...found, types: found.types.filter(fits), optional: false, only: undefined },
+    value,
+  };
 }

@@ -3,12 +3,26 @@ import { binary, call, imported, int, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { EventView } from "../row.ts";
 import { toInt } from "../steps.ts";
-import { durationValue, fieldsOf, groupId, stringValue, structValue, tagsOf, timeValue, type Value, wordValue } from "../templates/index.ts";
+import {
+  durationValue,
+  fieldsOf,
+  groupId,
+  stringValue,
+  structValue,
+  tagsOf,
+  timeValue,
+  type Value,
+  wordValue,
+} from "../templates/index.ts";
 import type { Headers, Request } from "./request.ts";
 import type { Sending } from "./sending.ts";
 
 /** Makes the request that Kapacitor's service would send for an event. */
-export type Builder<Kind extends SenderKind> = (options: OptionsOf<Kind>, event: EventView, sending: Sending) => Request;
+export type Builder<Kind extends SenderKind> = (
+  options: OptionsOf<Kind>,
+  event: EventView,
+  sending: Sending,
+) => Request;
 
 /** What a handler's own templates see. */
 export const templateData = (event: EventView, { script }: Sending): Value =>
@@ -28,12 +42,24 @@ export const templateData = (event: EventView, { script }: Sending): Value =>
 
 /** A URL with more segments. */
 export const below = (url: Expr, ...segments: (string | Expr)[]): Expr =>
-  text(url.type === "string" ? url.value.replace(/\/+$/, "") : url, ...segments.flatMap((segment) => (segment === "" ? [] : ["/", typeof segment === "string" ? encodeURI(segment) : segment])));
+  text(
+    url.type === "string" ? url.value.replace(/\/+$/, "") : url,
+    ...segments.flatMap((segment) =>
+      segment === "" ? [] : ["/", typeof segment === "string" ? encodeURI(segment) : segment],
+    ),
+  );
 
 export const cut = (v: Expr, length: number): Expr =>
-  v.type === "string" ? str(v.value.slice(0, length)) : call(imported("strings", "substring"), { v, start: int(0), end: int(length) });
+  v.type === "string"
+    ? str(v.value.slice(0, length))
+    : call(imported("strings", "substring"), { v, start: int(0), end: int(length) });
 
 export const unixSeconds = (time: Expr): Expr => binary(toInt(time), "/", int(1_000_000_000));
-export const authorization = (scheme: string, credential: Expr): Headers => [["Authorization", text(scheme, " ", credential)]];
-export const basicAuthorization = (u: Expr, p: Expr): Headers => [["Authorization", call(imported("http", "basicAuth"), { u, p })]];
-export const orElse = <T>(own: readonly T[], fallback: readonly T[]): readonly T[] => (own.length ? own : fallback);
+export const authorization = (scheme: string, credential: Expr): Headers => [
+  ["Authorization", text(scheme, " ", credential)],
+];
+export const basicAuthorization = (u: Expr, p: Expr): Headers => [
+  ["Authorization", call(imported("http", "basicAuth"), { u, p })],
+];
+export const orElse = <T>(own: readonly T[], fallback: readonly T[]): readonly T[] =>
+  own.length ? own : fallback;

@@ -16,35 +16,51 @@ export const slack: Builder<"slack"> = (options, event, sending) => {
     username: options.username || values.username,
     icon_emoji: options["icon-emoji"] || values["icon-emoji"],
     text: "",
-    attachments: [{ fallback: computed(message), text: computed(message), color: computed(color), mrkdwn_in: ["text"] }],
+    attachments: [
+      { fallback: computed(message), text: computed(message), color: computed(color), mrkdwn_in: ["text"] },
+    ],
   };
-  return sending.post(secret("url"), body, { headers: values.token ? authorization("Bearer", secret("token")) : [], insecure: values["insecure-skip-verify"] });
+  return sending.post(secret("url"), body, {
+    headers: values.token ? authorization("Bearer", secret("token")) : [],
+    insecure: values["insecure-skip-verify"],
+  });
 };
 
 export const discord: Builder<"discord"> = (options, event, sending) => {
   const { values, secret } = sending.settings("discord", options.workspace);
-  const wholeSeconds = call(imported("regexp", "replaceAllString"), { r: regex(String.raw`\.\d+`), v: toText(event.time), t: str("") });
+  const wholeSeconds = call(imported("regexp", "replaceAllString"), {
+    r: regex(String.raw`\.\d+`),
+    v: toText(event.time),
+    t: str(""),
+  });
   const embed = {
     color: computed(byLevel(event, { CRITICAL: int(0xf95f53), WARNING: int(0xf48d38) }, int(0x7a65f2))),
     title: computed(sending.render("embed-title", options["embed-title"], templateData(event, sending))),
     description: computed(event.message),
     timestamp: values.timestamp ? computed(wholeSeconds) : "",
   };
-  const body = { username: options.username || values.username, avatar_url: options["avatar-url"] || values["avatar-url"], embeds: [embed] };
+  const body = {
+    username: options.username || values.username,
+    avatar_url: options["avatar-url"] || values["avatar-url"],
+    embeds: [embed],
+  };
   return sending.post(secret("url"), body, { insecure: values["insecure-skip-verify"] });
 };
 
 export const teams: Builder<"teams"> = (options, event, sending) => {
   const { id, level, message } = event;
   const title = text(level, ": [", id, "]");
-  return sending.post(sending.secret("channel-url", options["channel-url"]) ?? sending.settings("teams").secret("channel-url"), {
-    "@type": "MessageCard",
-    "@context": "http://schema.org/extensions",
-    title: computed(title),
-    text: computed(message),
-    summary: computed(text(cut(text(title, " - ", message), 70), "...")),
-    themeColor: computed(byLevel(event, { CRITICAL: "CC4A31", WARNING: "FFA533" }, "34CC25")),
-  });
+  return sending.post(
+    sending.secret("channel-url", options["channel-url"]) ?? sending.settings("teams").secret("channel-url"),
+    {
+      "@type": "MessageCard",
+      "@context": "http://schema.org/extensions",
+      title: computed(title),
+      text: computed(message),
+      summary: computed(text(cut(text(title, " - ", message), 70), "...")),
+      themeColor: computed(byLevel(event, { CRITICAL: "CC4A31", WARNING: "FFA533" }, "34CC25")),
+    },
+  );
 };
 
 export const telegram: Builder<"telegram"> = (options, { message }, sending) => {
@@ -53,7 +69,8 @@ export const telegram: Builder<"telegram"> = (options, { message }, sending) => 
     chat_id: options["chat-id"] || values["chat-id"] || computed(secret("chat-id")),
     text: computed(message),
     parse_mode: options["parse-mode"] || values["parse-mode"] || undefined,
-    disable_web_page_preview: options["disable-web-page-preview"] || values["disable-web-page-preview"] || undefined,
+    disable_web_page_preview:
+      options["disable-web-page-preview"] || values["disable-web-page-preview"] || undefined,
     disable_notification: options["disable-notification"] || values["disable-notification"] || undefined,
   });
 };
@@ -62,19 +79,35 @@ export const hipchat: Builder<"hipchat"> = (options, event, sending) => {
   const { message } = event;
   const { values, secret, address } = sending.settings("hipchat");
   const token = lib("formEncoded", { v: sending.secret("token", options.token) ?? secret("token") });
-  const url = text(below(address("url"), options.room || values.room || secret("room"), "notification"), "?auth_token=", token);
-  return sending.post(url, { from: "kapacitor", notify: true, message: computed(message), color: computed(byLevel(event, { CRITICAL: "red", WARNING: "yellow" }, "green")) });
+  const url = text(
+    below(address("url"), options.room || values.room || secret("room"), "notification"),
+    "?auth_token=",
+    token,
+  );
+  return sending.post(url, {
+    from: "kapacitor",
+    notify: true,
+    message: computed(message),
+    color: computed(byLevel(event, { CRITICAL: "red", WARNING: "yellow" }, "green")),
+  });
 };
 
 export const talk: Builder<"talk"> = (_options, { id, message }, sending) => {
   const { values, secret } = sending.settings("talk");
-  return sending.post(secret("url"), { title: computed(id), text: computed(message), authorName: values.author_name });
+  return sending.post(secret("url"), {
+    title: computed(id),
+    text: computed(message),
+    authorName: values.author_name,
+  });
 };
 
 /** An empty value is left out. */
 export function form(fields: Readonly<Record<string, string | Expr>>): Expr {
-  const encoded = (value: string | Expr): string | Expr => (typeof value === "string" ? encodeURIComponent(value) : lib("formEncoded", { v: value }));
-  const given = Object.entries(fields).filter(([, value]) => value !== "" && !(typeof value === "object" && value.type === "string" && !value.value));
+  const encoded = (value: string | Expr): string | Expr =>
+    typeof value === "string" ? encodeURIComponent(value) : lib("formEncoded", { v: value });
+  const given = Object.entries(fields).filter(
+    ([, value]) => value !== "" && !(typeof value === "object" && value.type === "string" && !value.value),
+  );
   return text(...given.flatMap(([name, value], index) => [`${index ? "&" : ""}${name}=`, encoded(value)]));
 }
 
@@ -107,6 +140,11 @@ export const mqtt: Builder<"mqtt"> = (options, event, sending) => {
     password: values.password ? secret("password") : undefined,
     timeout: duration(sending.timeout),
   };
-  const send = (topic: Expr, message: Expr): Expr => ifElse(call(imported("experimental/mqtt", "publish"), { ...client, topic, message }), int(200), int(500));
-  return { address: sending.render("topic", options.topic, templateData(event, sending)), body: event.message, send };
+  const send = (topic: Expr, message: Expr): Expr =>
+    ifElse(call(imported("experimental/mqtt", "publish"), { ...client, topic, message }), int(200), int(500));
+  return {
+    address: sending.render("topic", options.topic, templateData(event, sending)),
+    body: event.message,
+    send,
+  };
 };

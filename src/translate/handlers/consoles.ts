@@ -6,31 +6,65 @@ import type { EventView } from "../row.ts";
 import { lib } from "../steps.ts";
 import { fieldsOf, jsonOf, jsonOfValue, tagsOf } from "../templates/index.ts";
 import { joinEntries } from "../templates/maps.ts";
-import { authorization, basicAuthorization, below, type Builder, cut, orElse, templateData, unixSeconds } from "./builder.ts";
+import {
+  authorization,
+  basicAuthorization,
+  below,
+  type Builder,
+  cut,
+  orElse,
+  templateData,
+  unixSeconds,
+} from "./builder.ts";
 import { computed, json, type Json, jsonMembers, type JsonObject, raw } from "./json.ts";
 import { byLevel } from "./levels.ts";
 import type { Sending } from "./sending.ts";
 
-const renderer = (event: EventView, sending: Sending) => (option: string, source: string): Expr => sending.render(option, source, templateData(event, sending));
+const renderer =
+  (event: EventView, sending: Sending) =>
+  (option: string, source: string): Expr =>
+    sending.render(option, source, templateData(event, sending));
 
 /** A string is a template. `other` says what becomes of any other value. */
-const rendered = (table: Table, render: (option: string, source: string) => Expr, other: (value: Json) => Json): JsonObject =>
-  Object.fromEntries(Object.entries(table).map(([key, value]) => [key, typeof value === "string" ? computed(render(key, value)) : other(value as Json)]));
+const rendered = (
+  table: Table,
+  render: (option: string, source: string) => Expr,
+  other: (value: Json) => Json,
+): JsonObject =>
+  Object.fromEntries(
+    Object.entries(table).map(([key, value]) => [
+      key,
+      typeof value === "string" ? computed(render(key, value)) : other(value as Json),
+    ]),
+  );
 
 /** Members, each after a comma, that are left out where their text is empty. */
 const unlessEmpty = (members: Readonly<Record<string, Expr>>): Expr =>
-  text(...Object.entries(members).map(([key, v]) => (v.type === "string" ? str(v.value && `,"${key}":${JSON.stringify(v.value)}`) : ifElse(binary(v, "==", str("")), str(""), text(`,"${key}":`, json(computed(v)))))));
+  text(
+    ...Object.entries(members).map(([key, v]) =>
+      v.type === "string"
+        ? str(v.value && `,"${key}":${JSON.stringify(v.value)}`)
+        : ifElse(binary(v, "==", str("")), str(""), text(`,"${key}":`, json(computed(v)))),
+    ),
+  );
 
 export const alerta: Builder<"alerta"> = (options, event, sending) => {
   const { values, secret, address } = sending.settings("alerta");
   const render = renderer(event, sending);
-  const list = (option: string, sources: readonly string[]): Json => orElse(sources, ["{{ .Name }}"]).map((source) => computed(render(option, source)));
-  const tags = joinEntries(tagsOf(event.point), ",", ({ key, value }) => jsonOf(text(key, "=", lib("orEmpty", { v: value.value }))));
+  const list = (option: string, sources: readonly string[]): Json =>
+    orElse(sources, ["{{ .Name }}"]).map((source) => computed(render(option, source)));
+  const tags = joinEntries(tagsOf(event.point), ",", ({ key, value }) =>
+    jsonOf(text(key, "=", lib("orEmpty", { v: value.value }))),
+  );
   const body = {
     resource: computed(render("resource", options.resource)),
     event: computed(render("event", options.event)),
-    environment: options.environment ? computed(render("environment", options.environment)) : values.environment,
-    severity: computed(byLevel(event, { CRITICAL: "critical", WARNING: "warning", INFO: "informational" }, "ok")),
+    environment: options.environment
+      ? computed(render("environment", options.environment))
+      : values.environment,
+    severity: computed(
+      byLevel(event, { CRITICAL: "critical", WARNING: "warning", INFO: "informational" }, "ok"),
+    ),
     group: computed(render("group", options.group)),
     value: computed(render("value", options.value)),
     text: computed(event.message),
@@ -38,22 +72,36 @@ export const alerta: Builder<"alerta"> = (options, event, sending) => {
     rawData: raw(event.data()),
     service: list("service", options.service),
     correlate: list("correlate", options.correlate),
-    attributes: Object.keys(options.attributes).length ? rendered(options.attributes, render, (value) => value) : undefined,
+    attributes: Object.keys(options.attributes).length
+      ? rendered(options.attributes, render, (value) => value)
+      : undefined,
     timeout: Number(options.timeout / 1_000_000_000n),
     tags: raw(text("[", tags, "]")),
   };
-  const headers = authorization(options["token-prefix"] || values["token-prefix"] || "Bearer", sending.secret("token", options.token) ?? secret("token"));
-  return sending.post(below(address("url"), "alert"), body, { headers, insecure: values["insecure-skip-verify"] });
+  const headers = authorization(
+    options["token-prefix"] || values["token-prefix"] || "Bearer",
+    sending.secret("token", options.token) ?? secret("token"),
+  );
+  return sending.post(below(address("url"), "alert"), body, {
+    headers,
+    insecure: values["insecure-skip-verify"],
+  });
 };
 
 export const servicenow: Builder<"servicenow"> = (options, event, sending) => {
   const { values, secret, address } = sending.settings("servicenow");
   const render = renderer(event, sending);
-  const short = (option: "node" | "type" | "resource" | "metricName"): Expr => cut(render(option, options[option]), 100);
-  const extra = Object.keys(options.additional_info).length ? json(rendered(options.additional_info, render, String)) : str("");
+  const short = (option: "node" | "type" | "resource" | "metricName"): Expr =>
+    cut(render(option, options[option]), 100);
+  const extra = Object.keys(options.additional_info).length
+    ? json(rendered(options.additional_info, render, String))
+    : str("");
   const record = text(
     "{",
-    jsonMembers({ source: (options.source || values.source).slice(0, 100), severity: computed(byLevel(event, { CRITICAL: "1", WARNING: "4" }, "5")) }),
+    jsonMembers({
+      source: (options.source || values.source).slice(0, 100),
+      severity: computed(byLevel(event, { CRITICAL: "1", WARNING: "4" }, "5")),
+    }),
     unlessEmpty({
       node: short("node"),
       type: short("type"),
@@ -65,8 +113,13 @@ export const servicenow: Builder<"servicenow"> = (options, event, sending) => {
     }),
     "}",
   );
-  const headers = values.username && values.password ? basicAuthorization(str(values.username), secret("password")) : [];
-  return sending.post(options.url ? sending.plain("url", options.url) : address("url"), { records: [raw(record)] }, { headers });
+  const headers =
+    values.username && values.password ? basicAuthorization(str(values.username), secret("password")) : [];
+  return sending.post(
+    options.url ? sending.plain("url", options.url) : address("url"),
+    { records: [raw(record)] },
+    { headers },
+  );
 };
 
 export const bigpanda: Builder<"bigpanda"> = (options, event, sending) => {
@@ -82,16 +135,42 @@ export const bigpanda: Builder<"bigpanda"> = (options, event, sending) => {
     app_key: computed(sending.secret("app-key", options["app-key"]) ?? secret("app-key")),
   };
   const plain = lib("htmlUnescaped", { v: event.details });
-  const details = ifElse(call(imported("strings", "hasPrefix"), { v: plain, prefix: str("{") }), str(""), plain);
-  const asText = (v: Expr, encoded: Expr): Expr => ifElse(lib("holdsType", { v, type: str("string") }), encoded, jsonOf(encoded));
-  const automatic = [["tags", tagsOf], ["fields", fieldsOf]] as const;
+  const details = ifElse(
+    call(imported("strings", "hasPrefix"), { v: plain, prefix: str("{") }),
+    str(""),
+    plain,
+  );
+  const asText = (v: Expr, encoded: Expr): Expr =>
+    ifElse(lib("holdsType", { v, type: str("string") }), encoded, jsonOf(encoded));
+  const automatic = [
+    ["tags", tagsOf],
+    ["fields", fieldsOf],
+  ] as const;
   const members = automatic.flatMap(([name, mapOf]) =>
-    values["auto-attributes"].toLowerCase().includes(name) ? joinEntries(mapOf(event.point), "", ({ key, value }) => text(",", jsonOf(key), ":", asText(value.value, jsonOfValue(value)))) : [],
+    values["auto-attributes"].toLowerCase().includes(name)
+      ? joinEntries(mapOf(event.point), "", ({ key, value }) =>
+          text(",", jsonOf(key), ":", asText(value.value, jsonOfValue(value))),
+        )
+      : [],
   );
   // Of two members with one name, a JSON reader keeps the later, as Kapacitor's map does.
-  const attributes = jsonMembers({ host: computed(render("host", options.host)), ...rendered(options.attributes, render, (value) => JSON.stringify(value)) });
-  const body = text("{", jsonMembers(own), unlessEmpty({ description: event.message, details }), ...members, ",", attributes, "}");
-  return sending.post(options.url ? sending.plain("url", options.url) : address("url"), raw(body), { headers: authorization("Bearer", secret("token")), insecure: values["insecure-skip-verify"] });
+  const attributes = jsonMembers({
+    host: computed(render("host", options.host)),
+    ...rendered(options.attributes, render, (value) => JSON.stringify(value)),
+  });
+  const body = text(
+    "{",
+    jsonMembers(own),
+    unlessEmpty({ description: event.message, details }),
+    ...members,
+    ",",
+    attributes,
+    "}",
+  );
+  return sending.post(options.url ? sending.plain("url", options.url) : address("url"), raw(body), {
+    headers: authorization("Bearer", secret("token")),
+    insecure: values["insecure-skip-verify"],
+  });
 };
 
 const ZENOSS_SEVERITIES = { OK: "Clear", INFO: "Info", WARNING: "Warning", CRITICAL: "Critical" };
@@ -117,7 +196,10 @@ export const zenoss: Builder<"zenoss"> = (options, event, sending) => {
     evclass: computed(render("eventClass", options.eventClass)),
     ...Object.fromEntries(custom),
   };
-  const optional = unlessEmpty({ collector: options.collector ? render("collector", options.collector) : str(values.collector), message: cut(render("message", options.message), 4096) });
+  const optional = unlessEmpty({
+    collector: options.collector ? render("collector", options.collector) : str(values.collector),
+    message: cut(render("message", options.message), 4096),
+  });
   const body = {
     action: options.action || values.action,
     method: options.method || values.method,
@@ -125,5 +207,8 @@ export const zenoss: Builder<"zenoss"> = (options, event, sending) => {
     tid: options.tid || Number(values.tid),
     data: [raw(text("{", jsonMembers(data), optional, "}"))],
   };
-  return sending.post(address("url"), body, { headers: values.username && values.password ? basicAuthorization(str(values.username), secret("password")) : [] });
+  return sending.post(address("url"), body, {
+    headers:
+      values.username && values.password ? basicAuthorization(str(values.username), secret("password")) : [],
+  });
 };

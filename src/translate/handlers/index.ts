@@ -1,6 +1,14 @@
 /** Every handler that a task can stand in for, and what is said of the others. */
 import { Refusal, type Report } from "../../diagnostics/diagnostic.ts";
-import { badTopics, handlerDiffers, handlerLost, handlerReplaced, reachesNobody, serviceOff, topicWithoutHandlers } from "../../diagnostics/kinds/handlers.ts";
+import {
+  badTopics,
+  handlerDiffers,
+  handlerLost,
+  handlerReplaced,
+  reachesNobody,
+  serviceOff,
+  topicWithoutHandlers,
+} from "../../diagnostics/kinds/handlers.ts";
 import type { Script } from "../../estate/estate.ts";
 import type { Handler, SenderKind } from "../../estate/handlers.ts";
 import { reachOf, webhookFor } from "../../estate/reach.ts";
@@ -19,7 +27,25 @@ import type { Request } from "./request.ts";
 import { Sending } from "./sending.ts";
 
 const BUILDERS: { [Kind in SenderKind]?: Builder<Kind> } = {
-  alerta, bigpanda, discord, hipchat, mqtt, opsgenie, opsgenie2, pagerduty, pagerduty2, post, pushover, servicenow, slack, smtp, talk, teams, telegram, victorops, zenoss,
+  alerta,
+  bigpanda,
+  discord,
+  hipchat,
+  mqtt,
+  opsgenie,
+  opsgenie2,
+  pagerduty,
+  pagerduty2,
+  post,
+  pushover,
+  servicenow,
+  slack,
+  smtp,
+  talk,
+  teams,
+  telegram,
+  victorops,
+  zenoss,
 };
 
 /** Who was told, and why a task cannot tell them. */
@@ -34,7 +60,10 @@ function lossOf(handler: Handler<SenderKind>): [who: string, why: string] {
     case "tcp":
       return [`The listener at ${handler.options.address}`, "a task cannot open a plain socket"];
     case "kafka":
-      return [`The Kafka topic ${handler.options.topic}`, "Flux's Kafka writer sends only line protocol, and cannot wait until state is saved"];
+      return [
+        `The Kafka topic ${handler.options.topic}`,
+        "Flux's Kafka writer sends only line protocol, and cannot wait until state is saved",
+      ];
     case "sensu":
       return ["Sensu", "Kapacitor writes to a Sensu 1 client's socket, and Flux speaks only Sensu Go's API"];
     default:
@@ -54,20 +83,38 @@ export function remarkOnHandlers(node: NodeOf<"alert">, script: Script, report: 
     if (reach === "lost") report(handlerLost(span, ...lossOf(handler), hint));
     if (reach === "webhook") report(handlerReplaced(span, handler.kind));
     if (reach === "off") report(serviceOff(span, handler.kind === "post" ? "httppost" : handler.kind));
-    for (const { kind, id } of steps) if (kind === "aggregate") report(handlerDiffers(span, `The topic handler "${id}" sums events up. The task passes each on by itself.`));
+    for (const { kind, id } of steps)
+      if (kind === "aggregate")
+        report(
+          handlerDiffers(
+            span,
+            `The topic handler "${id}" sums events up. The task passes each on by itself.`,
+          ),
+        );
     return reach;
   });
-  if (reaches.includes("lost") && reaches.every((reach) => reach === "lost" || reach === "off")) report(reachesNobody(node.span));
+  if (reaches.includes("lost") && reaches.every((reach) => reach === "lost" || reach === "off"))
+    report(reachesNobody(node.span));
 }
 
-export function requestsOf(node: NodeOf<"alert">, event: EventView, script: Script, report: Report): { route: Route; request: Request }[] {
+export function requestsOf(
+  node: NodeOf<"alert">,
+  event: EventView,
+  script: Script,
+  report: Report,
+): { route: Route; request: Request }[] {
   return routesOf(node, script).routes.flatMap((route) => {
     const { handler, name, steps, span } = route;
     const reach = reachOf(handler, script.estate);
     if (reach === "off" || reach === "lost") return [];
     const sending = new Sending(script, steps.length ? name : `${script.key}.${name}`, span, report);
     const build = BUILDERS[handler.kind] as Builder<SenderKind> | undefined;
-    const request = build ? build(handler.options, event, sending) : toWebhook(webhookFor(handler.kind, script.estate)!, handler, event, sending);
-    return { route, request: { ...request, when: and(request.when ?? TRUE, matching(route, event, script, report)) } };
+    const request = build
+      ? build(handler.options, event, sending)
+      : toWebhook(webhookFor(handler.kind, script.estate)!, handler, event, sending);
+    return {
+      route,
+      request: { ...request, when: and(request.when ?? TRUE, matching(route, event, script, report)) },
+    };
   });
 }

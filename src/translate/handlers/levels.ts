@@ -9,7 +9,13 @@ type Ranked = Pick<EventView, "rank">;
 
 export const isLevel = ({ rank }: Ranked, name: Level): Expr => binary(rank, "==", library(name));
 
-export function byLevel({ rank }: Ranked, cases: Partial<Record<Level, string | Expr>>, otherwise: string | Expr): Expr {
-  const choices = LEVELS.map((name) => cases[name] ?? otherwise).map((value) => (typeof value === "string" ? str(value) : value));
+export function byLevel(
+  { rank }: Ranked,
+  cases: Partial<Record<Level, string | Expr>>,
+  otherwise: string | Expr,
+): Expr {
+  const choices = LEVELS.map((name) => cases[name] ?? otherwise).map((value) =>
+    typeof value === "string" ? str(value) : value,
+  );
   return { type: "index", array: array(choices), index: rank };
 }

@@ -21,11 +21,21 @@ export function matching({ steps, span }: Route, event: EventView, script: Scrip
     const [value, type] = functions[name]!();
     return { value, types: [type], optional: false };
   }
-  const scope = { row: { reference, time: event.time }, variable: () => undefined, stateful: () => ({ value: int(0) }), report };
-  const tests = steps.filter(({ match }) => match).flatMap(({ match }) => {
-    const lambda = parseMatch(match, span);
-    const tags = lambda.tags.map((name) => event.point.tag(name));
-    return [...tags.map((tag) => (tag ? exists(tag.value) : FALSE)), translateCondition(lambda, scope).holds];
-  });
+  const scope = {
+    row: { reference, time: event.time },
+    variable: () => undefined,
+    stateful: () => ({ value: int(0) }),
+    report,
+  };
+  const tests = steps
+    .filter(({ match }) => match)
+    .flatMap(({ match }) => {
+      const lambda = parseMatch(match, span);
+      const tags = lambda.tags.map((name) => event.point.tag(name));
+      return [
+        ...tags.map((tag) => (tag ? exists(tag.value) : FALSE)),
+        translateCondition(lambda, scope).holds,
+      ];
+    });
   return and(...tests);
 }

@@ -22,7 +22,8 @@ export const pagerduty: Builder<"pagerduty"> = (options, event, sending) => {
 
 export const pagerduty2: Builder<"pagerduty2"> = (options, event, sending) => {
   const { secret, address } = sending.settings("pagerduty2");
-  const render = (source: string, index: number) => computed(sending.render(`link-${index + 1}`, source, templateData(event, sending)));
+  const render = (source: string, index: number) =>
+    computed(sending.render(`link-${index + 1}`, source, templateData(event, sending)));
   const host = event.point.tag("host");
   const body = {
     routing_key: computed(sending.secret("routing-key", options["routing-key"]) ?? secret("routing-key")),
@@ -30,7 +31,12 @@ export const pagerduty2: Builder<"pagerduty2"> = (options, event, sending) => {
     dedup_key: computed(event.id),
     client: "kapacitor",
     images: null,
-    links: options.links.length ? options.links.map(({ href = "", text }, index) => ({ href: render(href, index), text: render(text || href, index) })) : null,
+    links: options.links.length
+      ? options.links.map(({ href = "", text }, index) => ({
+          href: render(href, index),
+          text: render(text || href, index),
+        }))
+      : null,
     payload: {
       summary: computed(event.message),
       source: host ? computed(lib("goText", { v: host.value, absent: str("unknown") })) : "unknown",
@@ -42,13 +48,18 @@ export const pagerduty2: Builder<"pagerduty2"> = (options, event, sending) => {
       custom_details: { result: raw(event.data()) },
     },
   };
-  return sending.post(address("url"), body, { headers: [["Accept", str("application/vnd.pagerduty+json;version=2")]] });
+  return sending.post(address("url"), body, {
+    headers: [["Accept", str("application/vnd.pagerduty+json;version=2")]],
+  });
 };
 
 export const opsgenie: Builder<"opsgenie"> = (options, event, sending) => {
   const { values, secret, address } = sending.settings("opsgenie");
   const recovers = isLevel(event, "OK");
-  const [teams, recipients] = [orElse(options["teams-list"], values.teams), orElse(options["recipients-list"], values.recipients)];
+  const [teams, recipients] = [
+    orElse(options["teams-list"], values.teams),
+    orElse(options["recipients-list"], values.recipients),
+  ];
   return sending.post(ifElse(recovers, text(address("recovery_url"), "/"), text(address("url"), "/")), {
     apiKey: computed(secret("api-key")),
     entity: computed(event.id),
@@ -56,7 +67,10 @@ export const opsgenie: Builder<"opsgenie"> = (options, event, sending) => {
     message: computed(event.message),
     note: computed(ifElse(recovers, event.message, str(""))),
     monitoring_tool: "kapacitor",
-    details: { Level: computed(ifElse(recovers, str("RECOVERY"), event.level)), "Monitoring Tool": "Kapacitor" },
+    details: {
+      Level: computed(ifElse(recovers, str("RECOVERY"), event.level)),
+      "Monitoring Tool": "Kapacitor",
+    },
     description: computed(event.data()),
     teams: teams.length ? teams : undefined,
     recipients: recipients.length ? recipients : undefined,
@@ -67,13 +81,24 @@ export const opsgenie2: Builder<"opsgenie2"> = (options, event, sending) => {
   const { values, secret, address } = sending.settings("opsgenie2");
   const recovers = isLevel(event, "OK");
   const alias = lib("urlBase64", { v: event.id });
-  const action = [options.recovery_action, values.recovery_action].find((each) => each === "close" || each === "notes") ?? "notes";
+  const action =
+    [options.recovery_action, values.recovery_action].find((each) => each === "close" || each === "notes") ??
+    "notes";
   const responders = [
     ...orElse(options["teams-list"], values.teams).map((name) => ({ name, type: "team" })),
     ...orElse(options["recipients-list"], values.recipients).map((username) => ({ username, type: "user" })),
   ];
-  const tags = joinEntries(tagsOf(event.point), "", ({ key, value }) => text(",", jsonOf(key), ":", jsonOfValue(value)));
-  const details = text("{", jsonMembers({ "Monitoring Tool": "Kapacitor", Level: computed(event.level) }), tags, ',"Kapacitor Task Name":', jsonOf(event.point.measurement), "}");
+  const tags = joinEntries(tagsOf(event.point), "", ({ key, value }) =>
+    text(",", jsonOf(key), ":", jsonOfValue(value)),
+  );
+  const details = text(
+    "{",
+    jsonMembers({ "Monitoring Tool": "Kapacitor", Level: computed(event.level) }),
+    tags,
+    ',"Kapacitor Task Name":',
+    jsonOf(event.point.measurement),
+    "}",
+  );
   const opening = json({
     entity: computed(event.id),
     alias: computed(alias),
@@ -84,13 +109,22 @@ export const opsgenie2: Builder<"opsgenie2"> = (options, event, sending) => {
     details: raw(details),
     responders: responders.length ? responders : undefined,
   });
-  const url = ifElse(recovers, text(below(address("url"), alias, action), "?identifierType=alias"), address("url"));
-  return sending.post(url, raw(ifElse(recovers, json({ note: computed(event.message) }), opening)), { headers: authorization("GenieKey", secret("api-key")) });
+  const url = ifElse(
+    recovers,
+    text(below(address("url"), alias, action), "?identifierType=alias"),
+    address("url"),
+  );
+  return sending.post(url, raw(ifElse(recovers, json({ note: computed(event.message) }), opening)), {
+    headers: authorization("GenieKey", secret("api-key")),
+  });
 };
 
 export const victorops: Builder<"victorops"> = (options, event, sending) => {
   const { values, secret, address } = sending.settings("victorops");
-  const route = options["routing-key"] || values["routing-key"] || (sending.script.estate.kapacitor ? "" : secret("routing-key"));
+  const route =
+    options["routing-key"] ||
+    values["routing-key"] ||
+    (sending.script.estate.kapacitor ? "" : secret("routing-key"));
   return sending.post(below(address("url"), secret("api-key"), route), {
     message_type: computed(byLevel(event, { OK: "RECOVERY" }, event.level)),
     entity_id: computed(event.id),

@@ -7,7 +7,18 @@ import { bool, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
 import type { EventView } from "../row.ts";
-import { boolValue, durationValue, fieldsOf, listValue, stringValue, structValue, tagsOf, timeValue, type Value, wordValue } from "../templates/index.ts";
+import {
+  boolValue,
+  durationValue,
+  fieldsOf,
+  listValue,
+  stringValue,
+  structValue,
+  tagsOf,
+  timeValue,
+  type Value,
+  wordValue,
+} from "../templates/index.ts";
 import { alertData } from "./alert-data.ts";
 import { basicAuthorization, type Builder } from "./builder.ts";
 import { json } from "./json.ts";
@@ -27,25 +38,53 @@ interface Posting {
   readonly usualBody: () => Expr;
 }
 
-function posting({ url, endpoint: name, headers, timeout, insecure, template, data, usualBody }: Posting, sending: Sending): Request {
+function posting(
+  { url, endpoint: name, headers, timeout, insecure, template, data, usualBody }: Posting,
+  sending: Sending,
+): Request {
   const { kapacitor } = sending.script.estate;
   const endpoint = name && kapacitor ? findService(kapacitor, "httppost", name) : undefined;
   const stored = (option: string): Expr => secret(serviceSecret("httppost", name, option));
   const hint = "Give `--kapacitor-conf`, with any template in the file itself.";
-  if (name && !kapacitor) sending.report(handlerDiffers(sending.span, `The headers and the template of the endpoint "${name}" are not known, so the task sends plain JSON.`, hint));
-  if (endpoint?.[`${template}-file`] && !endpoint[template]) sending.report(handlerDiffers(sending.span, `The template file of the endpoint "${name}" is not read, so the task sends plain JSON.`, hint));
+  if (name && !kapacitor)
+    sending.report(
+      handlerDiffers(
+        sending.span,
+        `The headers and the template of the endpoint "${name}" are not known, so the task sends plain JSON.`,
+        hint,
+      ),
+    );
+  if (endpoint?.[`${template}-file`] && !endpoint[template])
+    sending.report(
+      handlerDiffers(
+        sending.span,
+        `The template file of the endpoint "${name}" is not read, so the task sends plain JSON.`,
+        hint,
+      ),
+    );
 
   const address = endpoint?.url ?? url;
   const isSecret = !address || (endpoint && credentialsInText(address).length > 0 && !address.includes("{{"));
   const auth = endpoint?.["basic-auth"];
   const all: Headers = [
     ...(auth === true || auth?.password ? basicAuthorization(stored("username"), stored("password")) : []),
-    ...Object.entries(endpoint?.headers ?? {}).map(([key, value]) => [key, isCredentialHeader(key, value) ? stored(key) : str(value)] as const),
+    ...Object.entries(endpoint?.headers ?? {}).map(
+      ([key, value]) => [key, isCredentialHeader(key, value) ? stored(key) : str(value)] as const,
+    ),
     ...(endpoint?.[template] ? [] : JSON_TYPE),
-    ...[...headers].map(([key, value]) => [key, (isCredentialHeader(key, value) && sending.secret(key, value)) || str(value)] as const),
+    ...[...headers].map(
+      ([key, value]) =>
+        [key, (isCredentialHeader(key, value) && sending.secret(key, value)) || str(value)] as const,
+    ),
   ];
   const body = endpoint?.[template] ? sending.render(template, endpoint[template], data) : usualBody();
-  return httpRequest({ url: isSecret ? stored("url") : sending.render("url", address, data), body, headers: all, timeout: timeout || sending.timeout, insecure });
+  return httpRequest({
+    url: isSecret ? stored("url") : sending.render("url", address, data),
+    body,
+    headers: all,
+    timeout: timeout || sending.timeout,
+    insecure,
+  });
 }
 
 function seriesOf({ point, data }: Pick<EventView, "point" | "data">): Value {
@@ -68,16 +107,62 @@ export const post: Builder<"post"> = (options, event, sending) => {
   };
   const { url, endpoint, timeout } = options;
   const data = structValue(fields, { json: usualBody });
-  return posting({ url, endpoint, timeout, headers: Object.entries(options.headers), insecure: options["skip-ssl-verification"], template: "alert-template", data, usualBody }, sending);
+  return posting(
+    {
+      url,
+      endpoint,
+      timeout,
+      headers: Object.entries(options.headers),
+      insecure: options["skip-ssl-verification"],
+      template: "alert-template",
+      data,
+      usualBody,
+    },
+    sending,
+  );
 };
 
-export function postRows({ props, wants }: NodeOf<"httpPost">, { point, data }: Pick<EventView, "point" | "data">, sending: Sending): Request {
-  if (props.codeField) sending.report(handlerDiffers(sending.span, `A task sends after it has saved, so "${props.codeField}" is always 200 for the nodes that follow.`));
+export function postRows(
+  { props, wants }: NodeOf<"httpPost">,
+  { point, data }: Pick<EventView, "point" | "data">,
+  sending: Sending,
+): Request {
+  if (props.codeField)
+    sending.report(
+      handlerDiffers(
+        sending.span,
+        `A task sends after it has saved, so "${props.codeField}" is always 200 for the nodes that follow.`,
+      ),
+    );
   const values = (): Value => {
-    if (wants === "batch") sending.report(handlerDiffers(sending.span, "The endpoint's row template sees only the first point of each batch."));
+    if (wants === "batch")
+      sending.report(
+        handlerDiffers(sending.span, "The endpoint's row template sees only the first point of each batch."),
+      );
     const fields = fieldsOf(point);
-    return listValue([{ ...fields, get: (key) => (key.type === "string" && key.value === "time" ? timeValue(point.time) : fields.get(key)) } as Value]);
+    return listValue([
+      {
+        ...fields,
+        get: (key) =>
+          key.type === "string" && key.value === "time" ? timeValue(point.time) : fields.get(key),
+      } as Value,
+    ]);
   };
-  const row = structValue({ Name: () => stringValue(point.measurement), Tags: () => tagsOf(point), Values: values });
-  return posting({ url: props.url, endpoint: props.endpoint, headers: props.header, timeout: props.timeout, template: "row-template", data: row, usualBody: data }, sending);
+  const row = structValue({
+    Name: () => stringValue(point.measurement),
+    Tags: () => tagsOf(point),
+    Values: values,
+  });
+  return posting(
+    {
+      url: props.url,
+      endpoint: props.endpoint,
+      headers: props.header,
+      timeout: props.timeout,
+      template: "row-template",
+      data: row,
+      usualBody: data,
+    },
+    sending,
+  );
 }

@@ -13,45 +13,89 @@ import { FORM_TYPE, httpRequest, type Request } from "./request.ts";
 import { secret } from "./secret.ts";
 import type { Sending } from "./sending.ts";
 
-const configured = (key: string, url: string): Expr => (credentialsInText(url).length ? secret(key) : str(url));
+const configured = (key: string, url: string): Expr =>
+  credentialsInText(url).length ? secret(key) : str(url);
 
 export const smtp: Builder<"smtp"> = (options, event, sending) => {
   const mail = sending.script.estate.settings.mail!;
   const { values, secret: ofService } = sending.settings("smtp");
-  const named = [...options.to.map(str), ...options["to-field"].map((source) => sending.render("to", source, templateData(event, sending)))];
+  const named = [
+    ...options.to.map(str),
+    ...options["to-field"].map((source) => sending.render("to", source, templateData(event, sending))),
+  ];
   const recipients = orElse(orElse(named, values.to.map(str)), [ofService("to")]);
   const listed = (each: (address: Expr) => Expr): Expr =>
     options["to-field"].length
-      ? lib("withoutBlanks", { parts: array(recipients.map((address) => ifElse(binary(address, "==", str("")), str(""), each(address)))) })
+      ? lib("withoutBlanks", {
+          parts: array(
+            recipients.map((address) => ifElse(binary(address, "==", str("")), str(""), each(address))),
+          ),
+        })
       : text(...recipients.flatMap((address, index) => (index ? [",", each(address)] : [each(address)])));
   const from = mail.from || values.from ? str(mail.from || values.from) : ofService("from");
   const key = secret("tick2flux.mail.api-key");
 
   if (mail.service === "mailgun") {
-    const body = form({ from, to: listed((address) => address), subject: event.message, html: event.details });
+    const body = form({
+      from,
+      to: listed((address) => address),
+      subject: event.message,
+      html: event.details,
+    });
     const url = below(str(mail.url ?? "https://api.mailgun.net"), "v3", mail.domain, "messages");
-    return httpRequest({ url, body, headers: [...FORM_TYPE, ...basicAuthorization(str("api"), key)], timeout: sending.timeout });
+    return httpRequest({
+      url,
+      body,
+      headers: [...FORM_TYPE, ...basicAuthorization(str("api"), key)],
+      timeout: sending.timeout,
+    });
   }
-  const list = (item: (address: Expr) => Json): Json => raw(text("[", listed((address) => json(item(address))), "]"));
+  const list = (item: (address: Expr) => Json): Json =>
+    raw(
+      text(
+        "[",
+        listed((address) => json(item(address))),
+        "]",
+      ),
+    );
   const subject = computed(event.message);
-  if (mail.service === "webhook") return sending.post(configured("tick2flux.mail.url", mail.url), { from: computed(from), to: list(computed), subject, html: computed(event.details) });
+  if (mail.service === "webhook")
+    return sending.post(configured("tick2flux.mail.url", mail.url), {
+      from: computed(from),
+      to: list(computed),
+      subject,
+      html: computed(event.details),
+    });
   const body = {
     personalizations: [{ to: list((address) => ({ email: computed(address) })) }],
     from: { email: computed(from) },
     subject,
     content: [{ type: "text/html", value: computed(event.details) }],
   };
-  return sending.post(below(str(mail.url ?? "https://api.sendgrid.com"), "v3", "mail", "send"), body, { headers: authorization("Bearer", key) });
+  return sending.post(below(str(mail.url ?? "https://api.sendgrid.com"), "v3", "mail", "send"), body, {
+    headers: authorization("Bearer", key),
+  });
 };
 
 /** The JSON that `exec` and `tcp` got, and under `handler` what the handler was to do with it. */
-export function toWebhook(url: string, { kind, options }: Handler<SenderKind>, event: EventView, sending: Sending): Request {
+export function toWebhook(
+  url: string,
+  { kind, options }: Handler<SenderKind>,
+  event: EventView,
+  sending: Sending,
+): Request {
   const hidden = credentialsInText(Object.values(options).flat().join(" "));
   const shown = (name: string, value: unknown): Json => {
     if (Array.isArray(value)) return value.map((item, index) => shown(`${name}-${index + 1}`, item));
-    if (typeof value === "object" && value) return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, shown(key, item)]));
+    if (typeof value === "object" && value)
+      return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, shown(key, item)]));
     if (typeof value !== "string") return value as Json;
-    return hidden.some((credential) => value.includes(credential)) ? computed(sending.secret(name, value)!) : computed(sending.plain(name, value));
+    return hidden.some((credential) => value.includes(credential))
+      ? computed(sending.secret(name, value)!)
+      : computed(sending.plain(name, value));
   };
-  return sending.post(configured(`tick2flux.webhook.${kind}.url`, url), { ...alertData(event), handler: shown("", { kind, ...options }) });
+  return sending.post(configured(`tick2flux.webhook.${kind}.url`, url), {
+    ...alertData(event),
+    handler: shown("", { kind, ...options }),
+  });
 }

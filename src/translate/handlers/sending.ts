@@ -45,7 +45,8 @@ export class Sending {
     const { kapacitor } = this.script.estate;
     const found = kapacitor && findService(kapacitor, section, copy);
     const values = found ?? (SERVICE_DEFAULTS[section] as Service<Name>);
-    const secretOf = (option: string): Expr => secret(serviceSecret(section, found ? nameOf(section, found) : copy, option));
+    const secretOf = (option: string): Expr =>
+      secret(serviceSecret(section, found ? nameOf(section, found) : copy, option));
     const address = (option: keyof Service<Name> & string): Expr => {
       const url = values[option];
       return typeof url === "string" && url && !credentialsInText(url).length ? str(url) : secretOf(option);
@@ -60,25 +61,47 @@ export class Sending {
 
   /** A text of the handler's own, unless it carries a credential. */
   plain(option: string, given: string): Expr {
-    return credentialsInText(given).length || isCredentialName(option) ? (this.secret(option, given) ?? str("")) : str(given);
+    return credentialsInText(given).length || isCredentialName(option)
+      ? (this.secret(option, given) ?? str(""))
+      : str(given);
   }
 
   /** A credential in a template is a secret of its own, since the rest must stay in the task. */
   render(option: string, source: string, data: Value): Expr {
     if (!source.includes("{{")) return this.plain(option, source);
     const template = parseTemplate(excerptAt(source, this.span), ["json"]);
-    const { text: rendered } = renderTemplate(template, { data, timeZone: this.script.estate.settings.timeZone, report: this.report });
-    return credentialsInText(source).reduce((all, credential, index) => hidden(all, credential, secret(`${this.owner}.${option}.${index + 1}`)), rendered);
+    const { text: rendered } = renderTemplate(template, {
+      data,
+      timeZone: this.script.estate.settings.timeZone,
+      report: this.report,
+    });
+    return credentialsInText(source).reduce(
+      (all, credential, index) => hidden(all, credential, secret(`${this.owner}.${option}.${index + 1}`)),
+      rendered,
+    );
   }
 
   post(url: Expr, body: Json, { headers = [], when, insecure }: PostOptions = {}): Request {
-    return httpRequest({ url, body: json(body), headers: [...JSON_TYPE, ...headers], when, insecure, timeout: this.timeout });
+    return httpRequest({
+      url,
+      body: json(body),
+      headers: [...JSON_TYPE, ...headers],
+      when,
+      insecure,
+      timeout: this.timeout,
+    });
   }
 }
 
 function hidden(expr: Expr, credential: string, stand: Expr): Expr {
-  const pieces = (part: string): (string | Expr)[] => part.split(credential).flatMap((piece, index) => (index ? [stand, piece] : [piece]));
+  const pieces = (part: string): (string | Expr)[] =>
+    part.split(credential).flatMap((piece, index) => (index ? [stand, piece] : [piece]));
   if (expr.type === "string") return text(...pieces(expr.value));
-  if (expr.type === "interpolation") return text(...expr.parts.flatMap((part) => (typeof part === "string" ? pieces(part) : [hidden(part, credential, stand)])));
+  if (expr.type === "interpolation")
+    return text(
+      ...expr.parts.flatMap((part) =>
+        typeof part === "string" ? pieces(part) : [hidden(part, credential, stand)],
+      ),
+    );
   return mapChildren(expr, (child) => hidden(child, credential, stand));
 }

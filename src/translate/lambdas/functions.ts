@@ -200,7 +200,8 @@ const TABLE: Record<string, Builtin> = {
   year: calendar("year"),
   now: {
     overloads: [{ takes: [], gives: "time", value: (_none, { arrival }) => arrival ?? call("now") }],
-    difference: "gives the time of the point, the window or the query, not the clock's as Kapacitor handles it",
+    difference:
+      "gives the time of the point, the window or the query, not the clock's as Kapacitor handles it",
   },
 
   if: {

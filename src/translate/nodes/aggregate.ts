@@ -14,14 +14,31 @@ import type { ValueType } from "../row.ts";
 import { drop, duplicate, lib, mapWith, merged, rename, TIME, toFloat } from "../steps.ts";
 import { type Batched, inBatches, reducedDemand, reducedTiming, withBatchTags } from "./reduction.ts";
 
-type Kind = "count" | "first" | "last" | "max" | "mean" | "median" | "min" | "mode" | "spread" | "stddev" | "sum" | "percentile";
+type Kind =
+  | "count"
+  | "first"
+  | "last"
+  | "max"
+  | "mean"
+  | "median"
+  | "min"
+  | "mode"
+  | "spread"
+  | "stddev"
+  | "sum"
+  | "percentile";
 type Aggregate = NodeOf<Kind>;
 
 /** These keep the chosen point's other fields and its tags. */
 const SELECTORS: readonly Kind[] = ["first", "last", "min", "max", "percentile"];
 const ANY_VALUE: readonly Kind[] = ["count", "first", "last"];
 const IN_STORAGE: readonly Kind[] = ["count", "sum", "mean", "min", "max", "first", "last"];
-const RESULT_TYPES: Partial<Record<Kind, readonly ValueType[]>> = { count: INT, mean: FLOAT, median: FLOAT, stddev: FLOAT };
+const RESULT_TYPES: Partial<Record<Kind, readonly ValueType[]>> = {
+  count: INT,
+  mean: FLOAT,
+  median: FLOAT,
+  stddev: FLOAT,
+};
 
 function reducing(node: Aggregate, name: string, flow: Flow): Call[] {
   const on = { column: str(name) };
@@ -36,7 +53,11 @@ function reducing(node: Aggregate, name: string, flow: Flow): Call[] {
     case "max":
     case "first":
     case "last":
-      return selecting(node.kind, name, flow.sorted && Boolean(flow.distinctTimes) && flow.order.at(-1) === "_time");
+      return selecting(
+        node.kind,
+        name,
+        flow.sorted && Boolean(flow.distinctTimes) && flow.order.at(-1) === "_time",
+      );
     default:
       return [call(node.kind, on)];
   }
@@ -46,7 +67,12 @@ function reducing(node: Aggregate, name: string, flow: Flow): Call[] {
 function withZeros(rows: Expr, heads: Expr, entry: Entry, node: Aggregate, context: Context): Expr {
   const name = entry.column;
   const all = context.task.define(`${node.name}Found`, rows);
-  const zeros = (value: Expr): Expr => pipe(all, merged(pipe(heads, drop("_head"), mapWith([[name, value]]))), call("sum", { column: str(name) }));
+  const zeros = (value: Expr): Expr =>
+    pipe(
+      all,
+      merged(pipe(heads, drop("_head"), mapWith([[name, value]]))),
+      call("sum", { column: str(name) }),
+    );
   if (node.kind === "count") return zeros(int(0));
   return standIn(all, entry, { kind: "float", value: 0, span: node.span }, context, false).apply(zeros);
 }
@@ -55,17 +81,28 @@ function withZeros(rows: Expr, heads: Expr, entry: Entry, node: Aggregate, conte
 function reducedInStorage({ stored }: Flow, node: Aggregate): Flow["stored"] {
   if (stored?.field !== node.props.field || !IN_STORAGE.includes(node.kind)) return undefined;
   const keepsTime = node.props.usePointTimes && SELECTORS.includes(node.kind);
-  return { ...stored, rows: pipe(stored.rows, call(node.kind), ...(keepsTime ? [] : [duplicate("_stop", "_time")])) };
+  return {
+    ...stored,
+    rows: pipe(stored.rows, call(node.kind), ...(keepsTime ? [] : [duplicate("_stop", "_time")])),
+  };
 }
 
 export const aggregate: NodeTranslator<Kind> = {
   consumes: ["field", "as", "usePointTimes"],
-  timing: (node, [input]) => reducedTiming(node, input!, node.props.usePointTimes && SELECTORS.includes(node.kind)),
+  timing: (node, [input]) =>
+    reducedTiming(node, input!, node.props.usePointTimes && SELECTORS.includes(node.kind)),
   asks(node, { range, needs }, planning) {
     const { field, as } = node.props;
     const passed = SELECTORS.includes(node.kind) ? withoutFields(needs, [as]) : groupOnly(needs);
     const emptyBatches = node.wants === "batch" && (node.kind === "count" || node.kind === "sum");
-    return [reducedDemand(node, range, { ...needing(passed, usingField(field)), emptyBatches, everyPoint: false }, planning)];
+    return [
+      reducedDemand(
+        node,
+        range,
+        { ...needing(passed, usingField(field)), emptyBatches, everyPoint: false },
+        planning,
+      ),
+    ];
   },
   translate(node, [input], context) {
     const { field, as, usePointTimes } = node.props;
@@ -79,11 +116,20 @@ export const aggregate: NodeTranslator<Kind> = {
 
     const { heads, time } = flow.batches;
     const found = pipe(flow.rows, ...reducing(node, entry.column, flow));
-    const reduced = { ...flow, rows: givesZeros && heads ? withZeros(found, heads, entry, node, context) : found, stored: undefined };
-    const bare = isSelector ? without(reduced, "fields", [field], context) : { ...withBatchTags(reduced, context), fields: NO_COLUMNS };
+    const reduced = {
+      ...flow,
+      rows: givesZeros && heads ? withZeros(found, heads, entry, node, context) : found,
+      stored: undefined,
+    };
+    const bare = isSelector
+      ? without(reduced, "fields", [field], context)
+      : { ...withBatchTags(reduced, context), fields: NO_COLUMNS };
     const target = fieldColumn(bare, as);
     const naming = target === entry.column ? [] : [duplicate(entry.column, target)];
-    const stored = input.batches && !heads && input.fields.named.has(field) && input.batches.time === input.clock ? reducedInStorage(input, node) : undefined;
+    const stored =
+      input.batches && !heads && input.fields.named.has(field) && input.batches.time === input.clock
+        ? reducedInStorage(input, node)
+        : undefined;
     const rows = stored
       ? pipe(stored.rows, drop("_start", "_stop", "_measurement", "_field"), rename("_value", target))
       : pipe(bare.rows, ...naming, ...(usePointTimes && isSelector ? [] : [mapWith({ _time: time })]));
@@ -95,10 +141,16 @@ export const aggregate: NodeTranslator<Kind> = {
       clock: isColumn(flow.clock, "_end") ? TIME : flow.clock,
       order: [...flow.batches.order, "_time"],
       sorted: true,
-      distinctTimes: !(usePointTimes && isSelector) && flow.batches.key.every((name) => name === "_tick" || !input.batches),
+      distinctTimes:
+        !(usePointTimes && isSelector) &&
+        flow.batches.key.every((name) => name === "_tick" || !input.batches),
       tagsInKey: !isSelector || flow.tagsInKey,
     };
-    const typed = { types: RESULT_TYPES[node.kind] ?? entry.types, computed: node.kind === "stddev" || (entry.computed && node.kind !== "count"), sample: RESULT_TYPES[node.kind] ? undefined : entry.sample };
+    const typed = {
+      types: RESULT_TYPES[node.kind] ?? entry.types,
+      computed: node.kind === "stddev" || (entry.computed && node.kind !== "count"),
+      sample: RESULT_TYPES[node.kind] ? undefined : entry.sample,
+    };
     return withFields(result, [[as, typed]], context);
   },
 };

@@ -11,13 +11,21 @@ import { filter, lib } from "../steps.ts";
 /** The memory is 1 or 0, for whether the row was a change, and then each value, with tabs between them. */
 export const changeDetect: NodeTranslator<"changeDetect"> = {
   consumes: [],
-  asks: ({ props: { fields } }, { range, needs }) => [{ range, needs: dropping(needing(needs, { fields, sureFields: fields }), fields) }],
+  asks: ({ props: { fields } }, { range, needs }) => [
+    { range, needs: dropping(needing(needs, { fields, sureFields: fields }), fields) },
+  ],
   translate({ props }, [input], context) {
     const entries = props.fields.flatMap((name) => input.fields.named.get(name) ?? []);
     const flow = through(keepingHeads(input, context), filter(or(...entries.map(has))));
     const part = (memory = MEMORY, index = 0) => lib("tabbedPart", { memory, index: int(index) });
-    const values = entries.map((entry) => ifElse(has(entry), lib("asMemory", { v: column(entry.column) }), str("")));
-    const changed = or(...entries.map((entry, index) => and(has(entry), binary(values[index]!, "!=", part(MEMORY, index + 1)))));
+    const values = entries.map((entry) =>
+      ifElse(has(entry), lib("asMemory", { v: column(entry.column) }), str("")),
+    );
+    const changed = or(
+      ...entries.map((entry, index) =>
+        and(has(entry), binary(values[index]!, "!=", part(MEMORY, index + 1))),
+      ),
+    );
     const local = context.task.name("changed");
     const next = ifElse(
       id(local),

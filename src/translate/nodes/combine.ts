@@ -19,46 +19,95 @@ export const combine: NodeTranslator<"combine"> = {
   timing: ({ props }, [input], surroundings) => gatheredTiming(input!, props.tolerance, surroundings),
   asks({ props, wants }, { range, needs }, { timing }) {
     const under = props.as.map((name) => needsUnder(name + props.delimiter, needs));
-    const asked = needing(groupOnly(needs), ...under, ...props.lambdas.map(evaluating), { allFields: needs.allFields, allTags: needs.allTags, everyPoint: true });
-    return [wants === "batch" ? { range, needs: asked } : gatheredDemand(range, asked, props.tolerance, timing)];
+    const asked = needing(groupOnly(needs), ...under, ...props.lambdas.map(evaluating), {
+      allFields: needs.allFields,
+      allTags: needs.allTags,
+      everyPoint: true,
+    });
+    return [
+      wants === "batch" ? { range, needs: asked } : gatheredDemand(range, asked, props.tolerance, timing),
+    ];
   },
   translate({ props, name }, [input], context) {
     const prefixes = props.as.map((each) => each + props.delimiter);
     const passes = prefixes.map((_prefix, index) => `_passes${index}`);
     const tested = props.lambdas.reduce((flow, lambda, index) => {
       const ready = prepared(flow, lambda, context, { part: `lambda${index + 1}` });
-      return through(ready.flow, [mapWith([[passes[index]!, ifElse(translateCondition(lambda, ready.scope).holds, TRUE, FALSE)]])]);
+      return through(ready.flow, [
+        mapWith([[passes[index]!, ifElse(translateCondition(lambda, ready.scope).holds, TRUE, FALSE)]]),
+      ]);
     }, input);
-    const flow = gathered(through(ordered(tested, context), [numbered("_place")]), props.tolerance, context.range, context.timing);
+    const flow = gathered(
+      through(ordered(tested, context), [numbered("_place")]),
+      props.tolerance,
+      context.range,
+      context.timing,
+    );
     const key = [...new Set([...tickKey(flow), ...(flow.batches?.key ?? [])])];
-    const match = text(groupId(viewOf(flow)), ...[TIME, ...key.map(column)].flatMap((v) => ["\n", lib("orEmpty", { v })]));
+    const match = text(
+      groupId(viewOf(flow)),
+      ...[TIME, ...key.map(column)].flatMap((v) => ["\n", lib("orEmpty", { v })]),
+    );
     const points = context.task.define(`${name}Points`, pipe(flow.rows, mapWith({ _match: match })));
 
     const { grouping } = flow;
     const loose: Columns = grouping.all
       ? { named: new Map() }
-      : { named: new Map([...flow.tags.named].filter(([tag]) => !grouping.names.includes(tag))), all: changedList(flow.tags.all, { remove: grouping.names }, "Loose", context) };
+      : {
+          named: new Map([...flow.tags.named].filter(([tag]) => !grouping.names.includes(tag))),
+          all: changedList(flow.tags.all, { remove: grouping.names }, "Loose", context),
+        };
     const columns = allNames(columnsOf(flow.fields), columnsOf(loose), ["_place", ...passes]);
     const sides = prefixes.map((prefix, index) => {
       const shared = index ? namesAnd([], ["_match"]) : groupKey(flow, "_match", "_time", "_name", ...key);
-      return pipe(points, ...filter(column(passes[index]!)), ungroup, keep(allNames(columns, shared)), lib("withPrefix", { prefix: str(prefix), except: shared }));
+      return pipe(
+        points,
+        ...filter(column(passes[index]!)),
+        ungroup,
+        keep(allNames(columns, shared)),
+        lib("withPrefix", { prefix: str(prefix), except: shared }),
+      );
     });
     // Of each set of points, every lambda in turn takes the first that is left and that passes it.
     const place = (prefix: string) => column(`${prefix}_place`);
     const isTaken = prefixes.flatMap((earlier, index) =>
-      prefixes.slice(index + 1).map((later) => or(binary(place(earlier), "<", place(later)), not(column(later + passes[index])))),
+      prefixes
+        .slice(index + 1)
+        .map((later) => or(binary(place(earlier), "<", place(later)), not(column(later + passes[index])))),
     );
-    const rows = pipe(sides.reduce((paired, other) => pipe(paired, lib("pairedWith", { other }))), ...filter(and(...isTaken)));
-    const tags = prefixedColumns(prefixes.map(() => loose), prefixes, "Tags", context, grouping.names);
+    const rows = pipe(
+      sides.reduce((paired, other) => pipe(paired, lib("pairedWith", { other }))),
+      ...filter(and(...isTaken)),
+    );
+    const tags = prefixedColumns(
+      prefixes.map(() => loose),
+      prefixes,
+      "Tags",
+      context,
+      grouping.names,
+    );
     const own = groupTags(flow);
     const result: Flow = {
       ...unbatched(flow),
       rows,
-      fields: prefixedColumns(prefixes.map(() => flow.fields), prefixes, "Fields", context),
+      fields: prefixedColumns(
+        prefixes.map(() => flow.fields),
+        prefixes,
+        "Fields",
+        context,
+      ),
       tags: { named: new Map([...own.named, ...tags.named]), all: own.all ?? tags.all },
       grouping: { ...grouping, nullKeys: true },
       order: [...key, "_time", ...prefixes.map((prefix) => `${prefix}_place`)],
     };
-    return { ...result, grouped: false, sorted: false, tagsInKey: false, distinctTimes: false, origins: undefined, stored: undefined };
+    return {
+      ...result,
+      grouped: false,
+      sorted: false,
+      tagsInKey: false,
+      distinctTimes: false,
+      origins: undefined,
+      stored: undefined,
+    };
   },
 };

@@ -20,19 +20,33 @@ function withField(flow: Flow, name: string, constant: Scalar, context: Context)
   if (!entry.optional) return flow;
   const rows = context.task.shared(`${context.node.name}Input`, flow.rows);
   const { types, optional, apply } = standIn(rows, entry, constant, context);
-  const filled = { ...flow, rows: apply((value) => pipe(rows, fill(entry.column, value))), stored: undefined };
-  const result = withFields(filled, [[name, { types, optional, computed: entry.computed, sample: entry.sample }]], context);
+  const filled = {
+    ...flow,
+    rows: apply((value) => pipe(rows, fill(entry.column, value))),
+    stored: undefined,
+  };
+  const result = withFields(
+    filled,
+    [[name, { types, optional, computed: entry.computed, sample: entry.sample }]],
+    context,
+  );
   const named = new Map(result.fields.named);
-  return { ...result, fields: { ...result.fields, named: named.set(name, { ...named.get(name)!, column: entry.column }) } };
+  return {
+    ...result,
+    fields: { ...result.fields, named: named.set(name, { ...named.get(name)!, column: entry.column }) },
+  };
 }
 
 function withTag(flow: Flow, name: string, value: Expr, context: Context): Flow {
   const entry = flow.tags.named.get(name);
   const own = column(name);
-  const step = mapWith([[name, entry ? ifElse(and(has(entry), exists(own), binary(own, "!=", str(""))), own, value) : value]]);
+  const step = mapWith([
+    [name, entry ? ifElse(and(has(entry), exists(own), binary(own, "!=", str(""))), own, value) : value],
+  ]);
   const result = withTags(through(flow, [step]), [name], context);
   if (!flow.batches) return result;
-  if (flow.grouping.names.includes(name) || flow.grouping.all) return { ...throughHeads(result, [step]), grouped: false };
+  if (flow.grouping.names.includes(name) || flow.grouping.all)
+    return { ...throughHeads(result, [step]), grouped: false };
   return { ...result, batches: { ...flow.batches, ownTags: new Map(flow.batches.ownTags).set(name, value) } };
 }
 
@@ -40,11 +54,25 @@ export const defaults: NodeTranslator<"default"> = {
   consumes: ["field", "tag"],
   asks({ props }, { range, needs }) {
     const [fields, tags] = [[...props.field.keys()], [...props.tag.keys()]];
-    return [{ range, needs: needing(needs, { fields, sureFields: fields, sureTags: tags, everyPoint: fields.length > 0 }) }];
+    return [
+      {
+        range,
+        needs: needing(needs, { fields, sureFields: fields, sureTags: tags, everyPoint: fields.length > 0 }),
+      },
+    ];
   },
   translate({ props, calls }, [input], context) {
-    const flow = [...props.field].reduce((flow, [name, value]) => withField(flow, name, value, context), input);
-    const given = (name: string) => calls.findLast((call) => call.name === "tag" && "value" in call.args[0]! && call.args[0].value === name)!.args[1]!;
-    return [...props.tag.keys()].reduce((flow, name) => withTag(flow, name, context.task.argument(given(name)), context), flow);
+    const flow = [...props.field].reduce(
+      (flow, [name, value]) => withField(flow, name, value, context),
+      input,
+    );
+    const given = (name: string) =>
+      calls.findLast(
+        (call) => call.name === "tag" && "value" in call.args[0]! && call.args[0].value === name,
+      )!.args[1]!;
+    return [...props.tag.keys()].reduce(
+      (flow, name) => withTag(flow, name, context.task.argument(given(name)), context),
+      flow,
+    );
   },
 };

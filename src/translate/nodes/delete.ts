@@ -15,22 +15,40 @@ export const deletion: NodeTranslator<"delete"> = {
   asks: (_node, { range, needs }) => [{ range, needs: needing(needs) }],
   translate({ props: { field, tag } }, [input], context) {
     const { grouping, batches } = input;
-    const rest = (flow = input) => ({ ...without(without(flow, "fields", field, context), "tags", tag, context), stored: undefined });
-    if (!tag.some((name) => grouping.all || grouping.names.includes(name))) return tag.length ? { ...rest(), tagsInKey: false } : rest();
+    const rest = (flow = input) => ({
+      ...without(without(flow, "fields", field, context), "tags", tag, context),
+      stored: undefined,
+    });
+    if (!tag.some((name) => grouping.all || grouping.names.includes(name)))
+      return tag.length ? { ...rest(), tagsInKey: false } : rest();
 
     // Batches stay apart even where their groups become one.
-    const labelled = batches && through(grouped(input, context), [mapWith({ _group: groupId(viewOf(input)) })]);
+    const labelled =
+      batches && through(grouped(input, context), [mapWith({ _group: groupId(viewOf(input)) })]);
     const all = changedList(grouping.all, { remove: tag }, "Groups", context);
     const perRow = grouping.perRow && all && lib("namesPresent", { r: ROW, names: all });
     const regrouped = {
       ...rest(labelled ?? input),
-      grouping: { ...grouping, names: grouping.names.filter((name) => !tag.includes(name)), all, perRow, unsettled: input.held ? context.node.span : grouping.unsettled },
-      batches: batches && { ...batches, key: [...batches.key, "_group"], order: [...batches.order, "_group"], heads: undefined },
+      grouping: {
+        ...grouping,
+        names: grouping.names.filter((name) => !tag.includes(name)),
+        all,
+        perRow,
+        unsettled: input.held ? context.node.span : grouping.unsettled,
+      },
+      batches: batches && {
+        ...batches,
+        key: [...batches.key, "_group"],
+        order: [...batches.order, "_group"],
+        heads: undefined,
+      },
       tagsInKey: false,
       distinctTimes: Boolean(batches) && input.distinctTimes,
       pulses: undefined,
       deletions: undefined,
     };
-    return batches ? through(regrouped, [group(groupKey(regrouped, ...regrouped.batches!.key))], { sorted: false }) : { ...regrouped, grouped: false };
+    return batches
+      ? through(regrouped, [group(groupKey(regrouped, ...regrouped.batches!.key))], { sorted: false })
+      : { ...regrouped, grouped: false };
   },
 };

@@ -15,7 +15,12 @@ export const derivative: NodeTranslator<"derivative"> = {
   timing: (node, [input]) => (node.deadman ? countingTiming(node.deadman.interval, input!, node) : input!),
   asks({ props: { field, as }, deadman }, demand, planning) {
     if (deadman) return [countingDemand(demand, planning)];
-    return [{ range: demand.range, needs: dropping(needing(withoutFields(demand.needs, [as]), usingField(field)), [field]) }];
+    return [
+      {
+        range: demand.range,
+        needs: dropping(needing(withoutFields(demand.needs, [as]), usingField(field)), [field]),
+      },
+    ];
   },
   translate({ props: { field, as, unit, nonNegative }, deadman }, [input], context) {
     if (deadman) return counting(input, "rate", context);
@@ -30,7 +35,9 @@ export const derivative: NodeTranslator<"derivative"> = {
         steps: [differences("_change", "_gap")],
         state: text(toText(toFloat(value)), ",", toText(toInt(TIME))),
         then: [
-          ...filter(and(exists(gap), binary(gap, "!=", int(0)), nonNegative ? binary(change, ">=", float(0)) : TRUE)),
+          ...filter(
+            and(exists(gap), binary(gap, "!=", int(0)), nonNegative ? binary(change, ">=", float(0)) : TRUE),
+          ),
           mapWith([[fieldColumn(flow, as), rate]]),
         ],
       },

@@ -8,10 +8,24 @@ import { type Entry, type Flow, through, type Typed } from "../flow/flow.ts";
 import { prepared } from "../flow/lambdas.ts";
 import { keepingHeads } from "../flow/layout.ts";
 import { has, scopeOf } from "../flow/view.ts";
-import { lambdaReads, numericReferences, type Operand, statefulCalls, translateValue } from "../lambdas/index.ts";
+import {
+  lambdaReads,
+  numericReferences,
+  type Operand,
+  statefulCalls,
+  translateValue,
+} from "../lambdas/index.ts";
 import { withoutVariables } from "../lambdas/tree.ts";
 import type { Context, NodeTranslator } from "../node.ts";
-import { evaluating, type Hints, type Needs, needing, tagsOnly, withoutFields, withoutTags } from "../plan/needs.ts";
+import {
+  evaluating,
+  type Hints,
+  type Needs,
+  needing,
+  tagsOnly,
+  withoutFields,
+  withoutTags,
+} from "../plan/needs.ts";
 import { duplicate, filter, lib, mapWith, opaque, ungroup } from "../steps.ts";
 
 type Props = NodeOf<"eval">["props"];
@@ -25,9 +39,15 @@ function copiedName(lambda: Lambda | undefined): string | undefined {
 
 /** A threshold on a plain copy of a field is one on that field. */
 function hintsThrough({ lambdas, as, tags }: Props, hints: Hints | undefined): Hints | undefined {
-  if (!hints?.quiet || tags.length || lambdas.some((lambda) => statefulCalls(lambda).length)) return undefined;
-  const thresholds = hints.quiet.thresholds.map((each) => ({ ...each, name: as.includes(each.name) ? (copiedName(lambdas[as.lastIndexOf(each.name)]) ?? "") : each.name }));
-  const isPlain = thresholds.every(({ name }, index) => name && (!as.includes(name) || name === hints.quiet!.thresholds[index]!.name));
+  if (!hints?.quiet || tags.length || lambdas.some((lambda) => statefulCalls(lambda).length))
+    return undefined;
+  const thresholds = hints.quiet.thresholds.map((each) => ({
+    ...each,
+    name: as.includes(each.name) ? (copiedName(lambdas[as.lastIndexOf(each.name)]) ?? "") : each.name,
+  }));
+  const isPlain = thresholds.every(
+    ({ name }, index) => name && (!as.includes(name) || name === hints.quiet!.thresholds[index]!.name),
+  );
   return isPlain ? { filters: [], quiet: { ...hints.quiet, thresholds } } : undefined;
 }
 
@@ -40,11 +60,22 @@ function needsOf({ lambdas, as, tags, keep }: Props, later: Needs): Needs {
     return withoutFields(needing(evaluating(lambda), sure), as.slice(0, index));
   });
   const kept = (keep ?? []).filter((name) => !as.includes(name));
-  const required = own.flatMap(({ sureFields }) => [...sureFields]).filter((name) => lambdas.some((each) => numericReferences(each).includes(name) || copiedName(each) === name));
+  const required = own
+    .flatMap(({ sureFields }) => [...sureFields])
+    .filter((name) =>
+      lambdas.some((each) => numericReferences(each).includes(name) || copiedName(each) === name),
+    );
   const passed = keep?.length === 0 ? rest : tagsOnly(rest);
-  const needs = needing(passed, ...own, { fields: kept, sureFields: kept.filter((name) => later.sureFields.has(name)) });
+  const needs = needing(passed, ...own, {
+    fields: kept,
+    sureFields: kept.filter((name) => later.sureFields.has(name)),
+  });
   const everyPoint = !required.length || lambdas.some((lambda) => statefulCalls(lambda).length > 0);
-  return { ...needs, everyPoint, hints: hintsThrough({ lambdas, as, tags, keep, quiet: false }, later.hints) };
+  return {
+    ...needs,
+    everyPoint,
+    hints: hintsThrough({ lambdas, as, tags, keep, quiet: false }, later.hints),
+  };
 }
 
 interface Result extends Operand {
@@ -53,32 +84,61 @@ interface Result extends Operand {
 }
 
 /** Runs the lambdas in turn. Each sees the results before it, except where the point has a field of that name. */
-function evaluated(input: Flow, { lambdas, as, tags }: Props, context: Context): { flow: Flow; results: Map<string, Result> } {
+function evaluated(
+  input: Flow,
+  { lambdas, as, tags }: Props,
+  context: Context,
+): { flow: Flow; results: Map<string, Result> } {
   const results = new Map<string, Result>();
   const outer = scopeOf(input, context);
-  const scope = { ...outer, row: { time: outer.row.time, reference: (name: string) => results.get(name) ?? outer.row.reference(name) } };
+  const scope = {
+    ...outer,
+    row: {
+      time: outer.row.time,
+      reference: (name: string) => results.get(name) ?? outer.row.reference(name),
+    },
+  };
   let flow = input;
   lambdas.forEach((lambda, index) => {
     const name = as[index]!;
     const ready = prepared(flow, lambda, context, { part: `lambda${index + 1}`, scope });
     const { valid, value, types, tiesTypes } = translateValue(lambda, ready.scope);
     const isTag = tags.includes(name);
-    flow = through(ready.flow, [...filter(isTag && !types.includes("string") ? FALSE : valid), ...(tiesTypes ? [opaque] : [])]);
-    const wasRead = lambdas.slice(0, index + 1).some((each) => namesRead(each).includes(name)) || input.fields.named.get(name)?.optional === false;
-    if (wasRead && !results.has(name) && outer.row.reference(name) && lambdas.slice(index + 1).some((each) => namesRead(each).includes(name))) return;
+    flow = through(ready.flow, [
+      ...filter(isTag && !types.includes("string") ? FALSE : valid),
+      ...(tiesTypes ? [opaque] : []),
+    ]);
+    const wasRead =
+      lambdas.slice(0, index + 1).some((each) => namesRead(each).includes(name)) ||
+      input.fields.named.get(name)?.optional === false;
+    if (
+      wasRead &&
+      !results.has(name) &&
+      outer.row.reference(name) &&
+      lambdas.slice(index + 1).some((each) => namesRead(each).includes(name))
+    )
+      return;
 
     const target = isTag ? columnNamed(name, context) : fieldColumn(input, name);
     // Flux cannot give the rows of one table different values in a column of its key.
     const mayBeInKey = isTag && (input.tags.named.has(name) || input.grouping.names.includes(name));
     const loosened = { grouped: false, sorted: false, grouping: { ...flow.grouping, nullKeys: true } };
-    const isText = isTag && types.length > 1 ? filter(lib("holdsType", { v: column(target), type: str("string") })) : [];
+    const isText =
+      isTag && types.length > 1 ? filter(lib("holdsType", { v: column(target), type: str("string") })) : [];
     const isReadHere = lambdas.slice(index + 1).some((each) => namesRead(each).includes(name));
     // Templates and InfluxDB get a duration as its text.
     const asText = types.join() === "duration" && !isReadHere && !context.needs.references.has(name);
-    flow = through(mayBeInKey ? through(flow, [ungroup], loosened) : flow, [mapWith([[target, asText ? lib("goDuration", { v: value }) : value]]), ...isText]);
+    flow = through(mayBeInKey ? through(flow, [ungroup], loosened) : flow, [
+      mapWith([[target, asText ? lib("goDuration", { v: value }) : value]]),
+      ...isText,
+    ]);
     if (types.includes("duration") && !asText && !isReadHere) context.report(durationField(lambda.span));
     const copied = input.fields.named.get(copiedName(lambda) ?? "");
-    const typed = { types: types.map((type) => (type === "duration" ? (asText ? "string" : "int") : type)), computed: copied ? copied.computed : types.includes("float"), sample: copied?.sample };
+    const typed = {
+      types: types.map((type) => (type === "duration" ? (asText ? "string" : "int") : type)),
+      computed: copied ? copied.computed : types.includes("float"),
+      sample: copied?.sample,
+    };
     results.set(name, { column: target, value: column(target), types, optional: false, typed });
   });
   return { flow, results };
@@ -89,11 +149,24 @@ function keepingOnly(flow: Flow, names: readonly string[], read: readonly string
   const named = new Map<string, Entry>();
   let result = flow;
   for (const name of names) {
-    const [field, tag] = [flow.fields.named.get(name), read.includes(name) ? flow.tags.named.get(name) : undefined];
+    const [field, tag] = [
+      flow.fields.named.get(name),
+      read.includes(name) ? flow.tags.named.get(name) : undefined,
+    ];
     const copy = tag && `${name} (field)`;
     const entry = field ?? tag;
-    result = through(result, [...filter(entry ? and(copy ? TRUE : has(entry)) : FALSE), ...(copy ? [duplicate(name, copy)] : [])]);
-    if (entry) named.set(name, { ...entry, column: copy ?? entry.column, optional: false, only: undefined, blank: undefined });
+    result = through(result, [
+      ...filter(entry ? and(copy ? TRUE : has(entry)) : FALSE),
+      ...(copy ? [duplicate(name, copy)] : []),
+    ]);
+    if (entry)
+      named.set(name, {
+        ...entry,
+        column: copy ?? entry.column,
+        optional: false,
+        only: undefined,
+        blank: undefined,
+      });
   }
   return { ...result, fields: { named } };
 }
@@ -108,8 +181,12 @@ export const evaluation: NodeTranslator<"eval"> = {
     const passed = made.filter((name) => !results.has(name));
     const kept = keep?.length === 0 ? flow : keepingOnly(flow, passed, lambdas.flatMap(namesRead));
     const tagged = withTags(kept, tags, context);
-    const fields = made.flatMap((name) => (results.has(name) ? [[name, results.get(name)!.typed] as const] : []));
-    const copies = fields.flatMap(([name]) => (tags.includes(name) ? duplicate(name, fieldColumn(tagged, name)) : []));
+    const fields = made.flatMap((name) =>
+      results.has(name) ? [[name, results.get(name)!.typed] as const] : [],
+    );
+    const copies = fields.flatMap(([name]) =>
+      tags.includes(name) ? duplicate(name, fieldColumn(tagged, name)) : [],
+    );
     return withFields(through(tagged, copies, { stored: undefined }), fields, context);
   },
 };

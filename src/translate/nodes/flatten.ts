@@ -12,31 +12,61 @@ import { drop, filter, group, lib, mapWith, namesAnd, namesExpr, sort } from "..
 
 export const flatten: NodeTranslator<"flatten"> = {
   consumes: ["on", "delimiter", "tolerance", "dropOriginalFieldName"],
-  timing: ({ props, wants }, [input], surroundings) => (wants === "batch" ? input! : gatheredTiming(input!, props.tolerance, surroundings)),
+  timing: ({ props, wants }, [input], surroundings) =>
+    wants === "batch" ? input! : gatheredTiming(input!, props.tolerance, surroundings),
   asks({ props, wants }, { range, needs }, { timing }) {
     const asked = needing({ ...groupOnly(needs), tags: needs.tags }, { sureTags: props.on, allFields: true });
-    return [wants === "batch" ? { range, needs: asked } : gatheredDemand(range, asked, props.tolerance, timing)];
+    return [
+      wants === "batch" ? { range, needs: asked } : gatheredDemand(range, asked, props.tolerance, timing),
+    ];
   },
   translate({ props: { on, delimiter, tolerance, dropOriginalFieldName }, name }, [input], context) {
-    const tagged = and(...on.map((tag) => (input.tags.named.has(tag) ? has(input.tags.named.get(tag)!) : FALSE)));
-    const stamped = through(keepingHeads(input, context), [...filter(tagged), ...(tolerance ? [sort(["_time"])] : [])]);
+    const tagged = and(
+      ...on.map((tag) => (input.tags.named.has(tag) ? has(input.tags.named.get(tag)!) : FALSE)),
+    );
+    const stamped = through(keepingHeads(input, context), [
+      ...filter(tagged),
+      ...(tolerance ? [sort(["_time"])] : []),
+    ]);
     const flow = gathered(stamped, tolerance, context.range, context.timing);
-    const parts = [...on.map((tag) => lib("orEmpty", { v: column(tag) })), ...(dropOriginalFieldName ? [] : [column("_field")])];
-    const key = groupKey(flow, ...new Set([...tickKey(flow), ...(flow.batches?.key ?? []), ...(flow.measurement ? [] : ["_name"])]));
+    const parts = [
+      ...on.map((tag) => lib("orEmpty", { v: column(tag) })),
+      ...(dropOriginalFieldName ? [] : [column("_field")]),
+    ];
+    const key = groupKey(
+      flow,
+      ...new Set([...tickKey(flow), ...(flow.batches?.key ?? []), ...(flow.measurement ? [] : ["_name"])]),
+    );
     const steps = [
-      lib("prefixedValues", { prefix: str(""), key: namesAnd(key, on), fields: namesExpr(columnsOf(flow.fields)) }),
+      lib("prefixedValues", {
+        prefix: str(""),
+        key: namesAnd(key, on),
+        fields: namesExpr(columnsOf(flow.fields)),
+      }),
       mapWith({ _field: text(...parts.flatMap((part, index) => (index ? [delimiter, part] : [part]))) }),
       group(namesAnd(key, ["_field"])),
-      ...(on.some((tag) => !flow.grouping.names.includes(tag)) && !flow.grouping.all ? [drop(...on.filter((tag) => !flow.grouping.names.includes(tag)))] : []),
+      ...(on.some((tag) => !flow.grouping.names.includes(tag)) && !flow.grouping.all
+        ? [drop(...on.filter((tag) => !flow.grouping.names.includes(tag)))]
+        : []),
     ];
     const values = context.task.define(`${name}Values`, pipe(flow.rows, ...steps));
     const all = context.task.define(`${name}Fields`, pipe(values, lib("namesIn", { column: str("_field") })));
     const tags = groupTags(flow);
-    const entry = (field: string): [string, Entry] => [field, { column: field, types: ANY_TYPE, optional: true }];
+    const entry = (field: string): [string, Entry] => [
+      field,
+      { column: field, types: ANY_TYPE, optional: true },
+    ];
     return {
       ...flow,
       rows: pipe(values, lib("sideBySide")),
-      fields: { named: new Map(namedFields(context.needs).filter((field) => !tags.named.has(field)).map(entry)), all },
+      fields: {
+        named: new Map(
+          namedFields(context.needs)
+            .filter((field) => !tags.named.has(field))
+            .map(entry),
+        ),
+        all,
+      },
       tags,
       order: [...(flow.batches?.order ?? tickKey(flow)), "_time"],
       grouped: Boolean(flow.batches) && Boolean(flow.measurement),

@@ -15,13 +15,23 @@ export const groupBy: NodeTranslator<"groupBy"> = {
   },
   translate({ props: { dimensions, exclude, byMeasurement }, span }, [flow], context) {
     const before = flow.grouping;
-    const all = dimensions === "*" ? changedList(flow.tags.all, { remove: exclude }, "Groups", context) : undefined;
-    const named = dimensions !== "*" ? dimensions : all ? [] : [...flow.tags.named.keys()].filter((name) => !exclude.includes(name));
+    const all =
+      dimensions === "*" ? changedList(flow.tags.all, { remove: exclude }, "Groups", context) : undefined;
+    const named =
+      dimensions !== "*"
+        ? dimensions
+        : all
+          ? []
+          : [...flow.tags.named.keys()].filter((name) => !exclude.includes(name));
     const names = [...new Set(named)].sort();
-    const keepsApart = all ? !exclude.length : !before.all && before.names.every((name) => names.includes(name));
-    const isSame = !before.mixed && (all ? all === before.all : !before.all && names.join() === before.names.join());
+    const keepsApart = all
+      ? !exclude.length
+      : !before.all && before.names.every((name) => names.includes(name));
+    const isSame =
+      !before.mixed && (all ? all === before.all : !before.all && names.join() === before.names.join());
     if (isSame && (before.byMeasurement || !byMeasurement)) return flow;
-    if (flow.deletions) context.report(deletionIgnored(span, "the task still remembers the groups that this node makes"));
+    if (flow.deletions)
+      context.report(deletionIgnored(span, "the task still remembers the groups that this node makes"));
 
     const grouping: Grouping = {
       names,
@@ -32,10 +42,25 @@ export const groupBy: NodeTranslator<"groupBy"> = {
       unsettled: flow.held && !keepsApart ? span : before.unsettled,
     };
     // Batches of one time become one, whichever input or measurement they came from.
-    const kept = (columns: readonly string[]): string[] => columns.filter((name) => ["_tick", "_end", "_name"].includes(name));
-    const batches = flow.batches && { time: flow.batches.time, key: kept(flow.batches.key), order: kept(flow.batches.order) };
+    const kept = (columns: readonly string[]): string[] =>
+      columns.filter((name) => ["_tick", "_end", "_name"].includes(name));
+    const batches = flow.batches && {
+      time: flow.batches.time,
+      key: kept(flow.batches.key),
+      order: kept(flow.batches.order),
+    };
     const order = batches ? [...batches.order, "_time"] : flow.order;
     const distinctTimes = flow.distinctTimes && keepsApart;
-    return { ...flow, grouping, batches, order, distinctTimes, grouped: false, stored: undefined, pulses: undefined, deletions: undefined };
+    return {
+      ...flow,
+      grouping,
+      batches,
+      order,
+      distinctTimes,
+      grouped: false,
+      stored: undefined,
+      pulses: undefined,
+      deletions: undefined,
+    };
   },
 };

@@ -14,8 +14,17 @@ export const httpPost: NodeTranslator<"httpPost"> = {
   roles: (_node, { script }) => (script.estate.settings.redirectAlerts ? [] : ["acts"]),
   asks(node, { range, needs }, { task, roles }) {
     const reads = roles.has("acts") ? task.outbox.postReads(node) : undefined;
-    const sent = reads ? [reading(reads), { everyPoint: true, allFields: reads.data, allTags: reads.data }] : [];
-    return [{ range, needs: needing(withoutFields(needs, [node.props.codeField]), ...sent, { everyPoint: node.props.codeField !== "" }) }];
+    const sent = reads
+      ? [reading(reads), { everyPoint: true, allFields: reads.data, allTags: reads.data }]
+      : [];
+    return [
+      {
+        range,
+        needs: needing(withoutFields(needs, [node.props.codeField]), ...sent, {
+          everyPoint: node.props.codeField !== "",
+        }),
+      },
+    ];
   },
   translate(node, [flow], context) {
     const { task } = context;
@@ -26,6 +35,12 @@ export const httpPost: NodeTranslator<"httpPost"> = {
       } else task.outbox.post(node, flow.rows, { point: viewOf(flow), data: () => pointData(flow) });
     }
     const { codeField } = node.props;
-    return codeField ? withFields(through(flow, [mapWith([[fieldColumn(flow, codeField), int(200)]])]), [[codeField, { types: INT }]], context) : flow;
+    return codeField
+      ? withFields(
+          through(flow, [mapWith([[fieldColumn(flow, codeField), int(200)]])]),
+          [[codeField, { types: INT }]],
+          context,
+        )
+      : flow;
   },
 };

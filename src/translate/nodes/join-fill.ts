@@ -17,17 +17,38 @@ export interface Filling {
   readonly filler: Scalar;
 }
 
-function withNamedField(flow: Flow, prefix: string, name: string, { prefixes, filler }: Filling, context: Context): Flow {
+function withNamedField(
+  flow: Flow,
+  prefix: string,
+  name: string,
+  { prefixes, filler }: Filling,
+  context: Context,
+): Flow {
   const { references, fields, allFields } = context.needs;
-  const patterns = prefixes.filter((other) => other !== prefix).flatMap((other) => flow.fields.named.get(other + name) ?? []);
-  if (!patterns.length || !(allFields || references.has(prefix + name) || fields.has(prefix + name))) return flow;
+  const patterns = prefixes
+    .filter((other) => other !== prefix)
+    .flatMap((other) => flow.fields.named.get(other + name) ?? []);
+  if (!patterns.length || !(allFields || references.has(prefix + name) || fields.has(prefix + name)))
+    return flow;
   const own = flow.fields.named.get(prefix + name);
   const entry: Entry = own ?? { column: prefix + name, types: [filler.kind], optional: true };
-  const isMissing = and(not(exists(markOf(prefix))), or(...patterns.map((pattern) => exists(column(pattern.column)))));
+  const isMissing = and(
+    not(exists(markOf(prefix))),
+    or(...patterns.map((pattern) => exists(column(pattern.column)))),
+  );
   const rows = context.task.shared(`${context.node.name}Paired`, flow.rows);
   const { types, apply } = standIn(rows, entry, filler, context);
-  const next = apply((value) => pipe(rows, mapWith([[entry.column, ifElse(isMissing, value, own ? column(entry.column) : nullOf(filler.kind))]])));
-  return withFields({ ...flow, rows: next }, [[prefix + name, { types, optional: true, computed: own?.computed }]], context);
+  const next = apply((value) =>
+    pipe(
+      rows,
+      mapWith([[entry.column, ifElse(isMissing, value, own ? column(entry.column) : nullOf(filler.kind))]]),
+    ),
+  );
+  return withFields(
+    { ...flow, rows: next },
+    [[prefix + name, { types, optional: true, computed: own?.computed }]],
+    context,
+  );
 }
 
 /** Where only the data can tell the names. */
@@ -38,7 +59,12 @@ function withEveryField(flow: Flow, { sides, prefixes, values, filler }: Filling
     prefixes.flatMap((present, index) => {
       if (present === missing) return [];
       const lacking = [missing, ...prefixes.slice(0, index)].map((prefix) => not(exists(markOf(prefix))));
-      const args = { present: str(present), missing: str(missing), itsFields: namesExpr(namesOf(sides[side]!.fields)), value: task.argument(filler) };
+      const args = {
+        present: str(present),
+        missing: str(missing),
+        itsFields: namesExpr(namesOf(sides[side]!.fields)),
+        value: task.argument(filler),
+      };
       return pipe(paired, ...filter(and(exists(markOf(present)), ...lacking)), lib("fillerValues", args));
     }),
   );
@@ -52,6 +78,7 @@ export function filled(paired: Flow, filling: Filling, context: Context): Flow {
   if (paired.fields.all) return withEveryField(paired, filling, context);
   const names = new Set(filling.sides.flatMap(({ fields }) => [...fields.named.keys()]));
   let flow = paired;
-  for (const prefix of filling.prefixes) for (const name of names) flow = withNamedField(flow, prefix, name, filling, context);
+  for (const prefix of filling.prefixes)
+    for (const name of names) flow = withNamedField(flow, prefix, name, filling, context);
   return flow;
 }

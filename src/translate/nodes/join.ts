@@ -22,15 +22,21 @@ import { allSame, mergedGrouping } from "./union.ts";
 type Props = NodeOf<"join">["props"];
 
 const prefixesOf = ({ as, delimiter }: Props): string[] => as.map((name) => name + delimiter);
-const fillerOf = ({ fill }: Props): Scalar | undefined => (fill?.kind === "int" || fill?.kind === "float" ? fill : undefined);
-const isOuter = (props: Props): boolean => Boolean(fillerOf(props)) || (props.fill?.kind === "string" && props.fill.value === "null");
+const fillerOf = ({ fill }: Props): Scalar | undefined =>
+  fill?.kind === "int" || fill?.kind === "float" ? fill : undefined;
+const isOuter = (props: Props): boolean =>
+  Boolean(fillerOf(props)) || (props.fill?.kind === "string" && props.fill.value === "null");
 
 /** The columns that partners share, besides their group and their time. */
 function sharedKey(inputs: readonly Flow[], { tolerance }: Props, { timing, range }: Context): string[] {
   const isSingle = timing.ticks && ticksIn(range, timing.ticks).count === 1n;
   const ticks = (timing.ticks || inputs[0]!.batches) && !isSingle ? ["_tick"] : [];
-  const isAtTick = inputs.every(({ batches, clock }) => !batches || (allSame([batches.time, clock]) && !tolerance));
-  const hasTurns = inputs.some(({ distinctTimes, batches }) => !batches?.onePoint && (!distinctTimes || tolerance > 0n));
+  const isAtTick = inputs.every(
+    ({ batches, clock }) => !batches || (allSame([batches.time, clock]) && !tolerance),
+  );
+  const hasTurns = inputs.some(
+    ({ distinctTimes, batches }) => !batches?.onePoint && (!distinctTimes || tolerance > 0n),
+  );
   return [...ticks, ...(isAtTick ? [] : ["_end"]), ...(hasTurns ? ["_nth"] : [])];
 }
 
@@ -43,17 +49,37 @@ function aligned(input: Flow, key: readonly string[], { tolerance }: Props, cont
     _tick: key.includes("_tick") ? (timing.ticks ? input.clock : round(input.clock)) : undefined,
     _end: key.includes("_end") ? round(input.batches!.time) : undefined,
   };
-  const marked = through(key.includes("_nth") ? ordered(input, context) : input, [mapWith(marks)], key.includes("_tick") ? { clock: column("_tick") } : {});
+  const marked = through(
+    key.includes("_nth") ? ordered(input, context) : input,
+    [mapWith(marks)],
+    key.includes("_tick") ? { clock: column("_tick") } : {},
+  );
   const inRange = filter(input.batches && !timing.ticks ? within(column("_tick"), range) : TRUE);
-  return through(gathered(marked, tolerance, range, timing), [...inRange, ...(key.includes("_nth") ? [lib("withTurns")] : [])]);
+  return through(gathered(marked, tolerance, range, timing), [
+    ...inRange,
+    ...(key.includes("_nth") ? [lib("withTurns")] : []),
+  ]);
 }
 
 /** With `.on()`, a point of a broad group is copied to each narrower group within it. */
 function copiedTo(broad: Flow, narrow: Flow, key: readonly string[], { on }: Props): Flow {
   const match = (flow: Flow): Expr =>
-    text(...on.flatMap((name) => [lib("orEmpty", { v: viewOf(flow).tag(name)?.value ?? str("") }), "\n"]), ...["_time", ...key.filter((name) => name !== "_nth")].map((name) => lib("orEmpty", { v: column(name) })));
-  const places = pipe(narrow.rows, mapWith({ _match: match(narrow) }), keep(groupKey(narrow, "_match", "_time", ...key)));
-  const own = pipe(broad.rows, mapWith({ _match: match(broad) }), keep(allNames(columnsOf(broad.fields), ["_name", "_match"])));
+    text(
+      ...on.flatMap((name) => [lib("orEmpty", { v: viewOf(flow).tag(name)?.value ?? str("") }), "\n"]),
+      ...["_time", ...key.filter((name) => name !== "_nth")].map((name) =>
+        lib("orEmpty", { v: column(name) }),
+      ),
+    );
+  const places = pipe(
+    narrow.rows,
+    mapWith({ _match: match(narrow) }),
+    keep(groupKey(narrow, "_match", "_time", ...key)),
+  );
+  const own = pipe(
+    broad.rows,
+    mapWith({ _match: match(broad) }),
+    keep(allNames(columnsOf(broad.fields), ["_name", "_match"])),
+  );
   return { ...narrow, fields: broad.fields, rows: pipe(own, lib("pairedWith", { other: places })) };
 }
 
@@ -62,16 +88,31 @@ export const join: NodeTranslator<"join"> = {
   timing: ({ props, wants }, inputs, surroundings) => {
     const all = together(inputs);
     // Batches that are out of step meet by their own times, not by their points'.
-    const met = wants === "batch" && !all.ticks ? { ...all, before: 0n, after: 0n, complete: all.ready } : all;
+    const met =
+      wants === "batch" && !all.ticks ? { ...all, before: 0n, after: 0n, complete: all.ready } : all;
     const timing = gatheredTiming(met, props.tolerance, surroundings);
-    return met === all ? timing : { ...timing, before: all.before + props.tolerance, complete: timing.complete - all.before - props.tolerance };
+    return met === all
+      ? timing
+      : {
+          ...timing,
+          before: all.before + props.tolerance,
+          complete: timing.complete - all.before - props.tolerance,
+        };
   },
   asks({ props, wants }, { range, needs }, { timing }) {
     const prefixes = prefixesOf(props);
     return prefixes.map((prefix) => {
       const own = (isOuter(props) ? prefixes : [prefix]).map((each) => needsUnder(each, needs));
-      const fields = own.map(({ references, fields, sureFields }) => ({ fields: [...references, ...fields], sureFields }));
-      const asked = needing(groupOnly(needs), ...fields, { sureTags: props.on, allFields: needs.allFields, everyPoint: true, batchTime: true });
+      const fields = own.map(({ references, fields, sureFields }) => ({
+        fields: [...references, ...fields],
+        sureFields,
+      }));
+      const asked = needing(groupOnly(needs), ...fields, {
+        sureTags: props.on,
+        allFields: needs.allFields,
+        everyPoint: true,
+        batchTime: true,
+      });
       const tags = new Set([...asked.tags].filter((name) => !prefixes.some((each) => name.startsWith(each))));
       const demand = gatheredDemand(range, { ...asked, tags }, props.tolerance, timing);
       return wants === "batch" ? { ...demand, byStamp: false } : demand;
@@ -82,36 +123,83 @@ export const join: NodeTranslator<"join"> = {
     const { task, timing, range } = context;
     const prefixes = prefixesOf(props);
     const key = sharedKey(inputs, props, context);
-    const own = inputs.map((input) => aligned(input, key, props, context)).map((flow) => ({ ...flow, rows: task.shared(`${node.name}Input`, flow.rows) }));
-    const isBroad = ({ grouping }: Flow): boolean => props.on.length > 0 && !grouping.all && grouping.names.length <= props.on.length;
+    const own = inputs
+      .map((input) => aligned(input, key, props, context))
+      .map((flow) => ({ ...flow, rows: task.shared(`${node.name}Input`, flow.rows) }));
+    const isBroad = ({ grouping }: Flow): boolean =>
+      props.on.length > 0 && !grouping.all && grouping.names.length <= props.on.length;
     const narrow = own.find((flow) => !isBroad(flow));
     const sides = own.map((flow) => (narrow && isBroad(flow) ? copiedTo(flow, narrow, key, props) : flow));
 
     const values = sides.map((side, index) => {
       const columns = groupKey({ ...side, grouping: { ...side.grouping, byMeasurement: false } }, ...key);
-      const prefixed = lib("prefixedValues", { prefix: str(prefixes[index]!), key: columns, fields: namesAnd(columnsOf(side.fields), ["_name"]) });
-      return task.define(`${node.name}${props.as[index]!.replace(/^./, (letter) => letter.toUpperCase())}`, pipe(side.rows, prefixed));
+      const prefixed = lib("prefixedValues", {
+        prefix: str(prefixes[index]!),
+        key: columns,
+        fields: namesAnd(columnsOf(side.fields), ["_name"]),
+      });
+      return task.define(
+        `${node.name}${props.as[index]!.replace(/^./, (letter) => letter.toUpperCase())}`,
+        pipe(side.rows, prefixed),
+      );
     });
-    const merged = mergedGrouping(sides.map((side) => ({ ...side, tags: groupTags(side) })), context);
+    const merged = mergedGrouping(
+      sides.map((side) => ({ ...side, tags: groupTags(side) })),
+      context,
+    );
     const grouping = isOuter(props) ? merged : { ...sides[0]!.grouping, nullKeys: merged.nullKeys };
     const batchKey = key.filter((name) => name !== "_nth");
-    const clock = key.includes("_tick") ? column("_tick") : timing.ticks ? timeAt(ticksIn(range, timing.ticks).first) : TIME;
-    const batches = inputs[0].batches && { key: batchKey, order: batchKey, time: key.includes("_end") ? column("_end") : clock };
+    const clock = key.includes("_tick")
+      ? column("_tick")
+      : timing.ticks
+        ? timeAt(ticksIn(range, timing.ticks).first)
+        : TIME;
+    const batches = inputs[0].batches && {
+      key: batchKey,
+      order: batchKey,
+      time: key.includes("_end") ? column("_end") : clock,
+    };
     const names = inputs.map((input) => input.measurement);
-    const measurement = props.streamName ? task.argument(callOf(node, "streamName")!.args[0]!) : !isOuter(props) || allSame(names) ? names[0] : undefined;
-    const naming = measurement ? [] : [mapWith({ _name: prefixes.map(markOf).reduceRight((rest, mark) => ifElse(exists(mark), mark, rest)) })];
-    const fields = prefixedColumns(sides.map((side) => side.fields), prefixes, "Fields", context);
-    const loosened = (entry: Entry): Entry => (isOuter(props) ? { ...entry, optional: true, nil: !fillerOf(props) && !entry.optional } : entry);
+    const measurement = props.streamName
+      ? task.argument(callOf(node, "streamName")!.args[0]!)
+      : !isOuter(props) || allSame(names)
+        ? names[0]
+        : undefined;
+    const naming = measurement
+      ? []
+      : [
+          mapWith({
+            _name: prefixes.map(markOf).reduceRight((rest, mark) => ifElse(exists(mark), mark, rest)),
+          }),
+        ];
+    const fields = prefixedColumns(
+      sides.map((side) => side.fields),
+      prefixes,
+      "Fields",
+      context,
+    );
+    const loosened = (entry: Entry): Entry =>
+      isOuter(props) ? { ...entry, optional: true, nil: !fillerOf(props) && !entry.optional } : entry;
 
-    const base = { ...sides[0]!, grouping, tags: { named: new Map(sides.flatMap((side) => [...side.tags.named])) } };
+    const base = {
+      ...sides[0]!,
+      grouping,
+      tags: { named: new Map(sides.flatMap((side) => [...side.tags.named])) },
+    };
     const paired: Flow = {
       rows: pipe(unionOf(values), lib("sideBySide")),
-      fields: { ...fields, named: new Map([...fields.named].map(([name, entry]) => [name, loosened(entry)])) },
+      fields: {
+        ...fields,
+        named: new Map([...fields.named].map(([name, entry]) => [name, loosened(entry)])),
+      },
       tags: groupTags(base),
       grouping: { ...grouping, nullKeys: grouping.nullKeys || props.on.length > 0 },
       measurement,
       batches,
-      grouped: !key.includes("_nth") && (Boolean(batches) || !key.length) && !(grouping.byMeasurement && !measurement),
+      grouped:
+        !key.includes("_nth") &&
+        (Boolean(batches) || !key.length) &&
+        !(grouping.byMeasurement && !measurement),
       order: [...batchKey, "_time", ...key.slice(batchKey.length)],
       sorted: false,
       clock,
@@ -120,6 +208,9 @@ export const join: NodeTranslator<"join"> = {
     };
     const filler = fillerOf(props);
     const complete = filter(isOuter(props) ? TRUE : and(...prefixes.map((prefix) => exists(markOf(prefix)))));
-    return through(filler ? filled(paired, { sides, prefixes, values, filler }, context) : keepingHeads(paired, context), [...complete, ...naming]);
+    return through(
+      filler ? filled(paired, { sides, prefixes, values, filler }, context) : keepingHeads(paired, context),
+      [...complete, ...naming],
+    );
   },
 };

@@ -22,8 +22,14 @@ export const httpOut: NodeTranslator<"httpOut"> = {
 
 export const trickle: NodeTranslator<"trickle"> = {
   consumes: [],
-  asks: (_node, { range, needs }) => [{ range, needs: { ...needs, emptyBatches: false, batchTime: false, hints: undefined } }],
-  translate: (_node, [flow], context) => ({ ...unbatched(ordered(flow, context)), stored: undefined, distinctTimes: false }),
+  asks: (_node, { range, needs }) => [
+    { range, needs: { ...needs, emptyBatches: false, batchTime: false, hints: undefined } },
+  ],
+  translate: (_node, [flow], context) => ({
+    ...unbatched(ordered(flow, context)),
+    stored: undefined,
+    distinctTimes: false,
+  }),
 };
 
 export const autoscale: NodeTranslator<"k8sAutoscale"> = {
@@ -31,6 +37,12 @@ export const autoscale: NodeTranslator<"k8sAutoscale"> = {
   consumes: [],
   roles: () => ["acts"],
   translate(node) {
-    throw new Refusal(notConverted(node.span, `\`${node.kind}\``, "Use the platform's own autoscaler, on a metric that a task writes."));
+    throw new Refusal(
+      notConverted(
+        node.span,
+        `\`${node.kind}\``,
+        "Use the platform's own autoscaler, on a metric that a task writes.",
+      ),
+    );
   },
 };

@@ -7,10 +7,14 @@ import type { MoreNeeds, Needs } from "../plan/needs.ts";
 import type { Names } from "../row.ts";
 import { mergedNames } from "./union.ts";
 
-const under = (prefix: string, names: Iterable<string>): string[] => [...names].flatMap((name) => (name.startsWith(prefix) ? name.slice(prefix.length) : []));
+const under = (prefix: string, names: Iterable<string>): string[] =>
+  [...names].flatMap((name) => (name.startsWith(prefix) ? name.slice(prefix.length) : []));
 
 /** What is needed of the input with this prefix. */
-export const needsUnder = (prefix: string, needs: Needs): Required<Pick<MoreNeeds, "references" | "fields" | "sureFields" | "tags" | "sureTags">> => ({
+export const needsUnder = (
+  prefix: string,
+  needs: Needs,
+): Required<Pick<MoreNeeds, "references" | "fields" | "sureFields" | "tags" | "sureTags">> => ({
   references: under(prefix, needs.references),
   fields: under(prefix, needs.fields),
   sureFields: under(prefix, needs.sureFields),
@@ -23,12 +27,23 @@ function prefixedNames(prefix: string, { all, named }: Columns): Names {
   return call(imported("array", "map"), { arr: all, fn: fn(["x"], binary(str(prefix), "+", id("x"))) });
 }
 
-export function prefixedColumns(sides: readonly Columns[], prefixes: readonly string[], hint: string, context: Context, more: Names = []): Columns {
+export function prefixedColumns(
+  sides: readonly Columns[],
+  prefixes: readonly string[],
+  hint: string,
+  context: Context,
+  more: Names = [],
+): Columns {
   const entries = sides.flatMap(({ named }, index) =>
-    [...named].map(([name, entry]): [string, Entry] => [prefixes[index] + name, { ...entry, column: prefixes[index] + entry.column }]),
+    [...named].map(([name, entry]): [string, Entry] => [
+      prefixes[index] + name,
+      { ...entry, column: prefixes[index] + entry.column },
+    ]),
   );
   const lists = sides.map((side, index) => prefixedNames(prefixes[index]!, side));
-  const all: Expr | undefined = sides.some((side) => side.all) ? mergedNames([...lists, more], hint, context) : undefined;
+  const all: Expr | undefined = sides.some((side) => side.all)
+    ? mergedNames([...lists, more], hint, context)
+    : undefined;
   return { named: new Map(entries), all };
 }
 

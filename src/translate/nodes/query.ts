@@ -1,7 +1,20 @@
 /** `batch|query('SELECT …').period(5m).every(1m)` sets the task's schedule, and becomes a `range` and what follows it. */
 import { Refusal } from "../../diagnostics/diagnostic.ts";
 import { notConverted } from "../../diagnostics/kinds/nodes.ts";
-import { array, binary, call, column, duration, FALSE, fn, id, imported, int, pipe, record } from "../../flux/build.ts";
+import {
+  array,
+  binary,
+  call,
+  column,
+  duration,
+  FALSE,
+  fn,
+  id,
+  imported,
+  int,
+  pipe,
+  record,
+} from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { callOf, type NodeOf } from "../../pipeline/graph.ts";
 import { cronTicks } from "../cron.ts";
@@ -12,7 +25,19 @@ import type { Intervals } from "../query/calls.ts";
 import { selected } from "../query/select.ts";
 import { isRanking, shapeOf, TRANSFORMS } from "../query/shape.ts";
 import { Source } from "../query/source.ts";
-import { extendKey, filter, later, lib, mapWith, numbered, opaque, sort, TIME, timeAt, toInt } from "../steps.ts";
+import {
+  extendKey,
+  filter,
+  later,
+  lib,
+  mapWith,
+  numbered,
+  opaque,
+  sort,
+  TIME,
+  timeAt,
+  toInt,
+} from "../steps.ts";
 
 type Query = NodeOf<"query">;
 
@@ -27,34 +52,76 @@ export function scheduleOf(node: NodeOf<"query" | "queryFlux">, { script }: Surr
 }
 
 /** The stream of every tick in the run. With several, each has its own time in `_tick`. */
-export function atEachTick(rowsAt: (end: Expr) => Expr, { range, timing, node, task }: Context): { rows: Expr; clock: Expr; key: string[] } {
+export function atEachTick(
+  rowsAt: (end: Expr) => Expr,
+  { range, timing, node, task }: Context,
+): { rows: Expr; clock: Expr; key: string[] } {
   const { first, count } = ticksIn(range, timing.ticks!);
   const guard = timing.cron?.guard;
-  const due = guard ? filter(task.define(`${node.name}IsDue`, guard, "InfluxDB's cron cannot say all of the script's, so the task runs more often and checks.")) : [];
+  const due = guard
+    ? filter(
+        task.define(
+          `${node.name}IsDue`,
+          guard,
+          "InfluxDB's cron cannot say all of the script's, so the task runs more often and checks.",
+        ),
+      )
+    : [];
   if (count === 1n) return { rows: pipe(rowsAt(timeAt(first)), ...due), clock: timeAt(first), key: [] };
   if (count > MOST_RUNS) throw new Refusal(notConverted(node.span, `A run with over ${MOST_RUNS} queries`));
-  const ends = array(Array.from({ length: Number(count) }, (_, index) => timeAt(first + BigInt(index) * timing.ticks!.every)));
-  const at = task.define(`${node.name}At`, fn(["x"], pipe(rowsAt(id("x")), mapWith({ _tick: id("x") }), extendKey("_tick"), opaque)));
+  const ends = array(
+    Array.from({ length: Number(count) }, (_, index) => timeAt(first + BigInt(index) * timing.ticks!.every)),
+  );
+  const at = task.define(
+    `${node.name}At`,
+    fn(["x"], pipe(rowsAt(id("x")), mapWith({ _tick: id("x") }), extendKey("_tick"), opaque)),
+  );
   const each = fn(["x"], call(at, { x: id("x") }));
-  return { rows: pipe(call("union", { tables: call(imported("array", "map"), { arr: ends, fn: each }) }), ...due), clock: column("_tick"), key: ["_tick"] };
+  return {
+    rows: pipe(call("union", { tables: call(imported("array", "map"), { arr: ends, fn: each }) }), ...due),
+    clock: column("_tick"),
+    key: ["_tick"],
+  };
 }
 
-function intervalsOf({ groupBy: { time }, alignGroup, period }: Query["props"], end: Expr): Intervals | undefined {
+function intervalsOf(
+  { groupBy: { time }, alignGroup, period }: Query["props"],
+  end: Expr,
+): Intervals | undefined {
   if (!time) return undefined;
   const { every } = time;
-  if (alignGroup) return { every, offset: call("duration", { v: binary(toInt(later(end, -period)), "%", toInt(duration(every))) }) };
+  if (alignGroup)
+    return {
+      every,
+      offset: call("duration", { v: binary(toInt(later(end, -period)), "%", toInt(duration(every))) }),
+    };
   return { every, offset: modulo(time.offset, every) ? duration(modulo(time.offset, every)) : undefined };
 }
 
 function paging({ descending, limit, offset }: Query["props"]["query"]): Call[] {
   if (!descending && !limit && !offset) return [];
-  const page = limit || offset ? [call("limit", { n: int(limit || 2 ** 31), offset: offset ? int(offset) : undefined })] : [];
+  const page =
+    limit || offset
+      ? [call("limit", { n: int(limit || 2 ** 31), offset: offset ? int(offset) : undefined })]
+      : [];
   return [sort(["_time"], descending), ...page, ...(descending ? [numbered("_place")] : [])];
 }
 
 export const query: NodeTranslator<"query"> = {
   coverage: { verdict: "exact", remark: "For InfluxQL, see below." },
-  consumes: ["query", "period", "every", "align", "cron", "offset", "cluster", "alignGroup", "groupBy", "groupByMeasurement", "fill"],
+  consumes: [
+    "query",
+    "period",
+    "every",
+    "align",
+    "cron",
+    "offset",
+    "cluster",
+    "alignGroup",
+    "groupBy",
+    "groupByMeasurement",
+    "fill",
+  ],
   timing(node, _inputs, surroundings) {
     const timing = scheduleOf(node, surroundings);
     const every = node.props.groupBy.time?.every;
@@ -64,22 +131,36 @@ export const query: NodeTranslator<"query"> = {
     const { props } = node;
     const { needs, task } = context;
     const shape = shapeOf(props);
-    if (props.query.descending && shape.calls.some(({ name }) => TRANSFORMS.includes(name))) throw new Refusal(notConverted(props.query.span, "A transformation with `ORDER BY time DESC`"));
+    if (props.query.descending && shape.calls.some(({ name }) => TRANSFORMS.includes(name)))
+      throw new Refusal(notConverted(props.query.span, "A transformation with `ORDER BY time DESC`"));
     const { first, last } = ticksIn(context.range, context.timing.ticks!);
-    const whole = ({ start, stop }: Range): Call => call("range", { start: timeAt(first + start), stop: timeAt(last + stop) });
+    const whole = ({ start, stop }: Range): Call =>
+      call("range", { start: timeAt(first + start), stop: timeAt(last + stop) });
     const source = new Source(node, whole, context);
-    const resultAt = (end: Expr) => selected(node, shape, { source, end, intervals: intervalsOf(props, end), fill: shape.fill, context });
+    const resultAt = (end: Expr) =>
+      selected(node, shape, { source, end, intervals: intervalsOf(props, end), fill: shape.fill, context });
     const ticked = atEachTick((end) => pipe(resultAt(end).rows, ...paging(props.query)), context);
     const { named, all } = resultAt(timeAt(last)).fields;
 
     const endsEarly = Boolean(props.groupBy.time) && needs.batchTime;
-    const rows = endsEarly ? pipe(task.define(`${node.name}Lines`, ticked.rows), lib("withEnd"), extendKey("_end")) : ticked.rows;
+    const rows = endsEarly
+      ? pipe(task.define(`${node.name}Lines`, ticked.rows), lib("withEnd"), extendKey("_end"))
+      : ticked.rows;
     const order = [...ticked.key, ...(source.measurement ? [] : ["_name"])];
     const isStar = props.groupBy.tags === "*";
     const names = isStar ? [] : [...new Set(props.groupBy.tags)].sort();
-    const asked = isStar ? [...new Set([...needs.tags, ...needs.sureTags, ...needs.references])].filter((name) => named.get(name)?.column !== name) : names;
-    const tag = (name: string): [string, Entry] => [name, { column: name, types: STRING, optional: isStar, blank: !isStar }];
-    const isAggregate = shape.calls.length > 0 && !shape.calls.some((each) => isRanking(each) || [...TRANSFORMS, "distinct"].includes(each.name));
+    const asked = isStar
+      ? [...new Set([...needs.tags, ...needs.sureTags, ...needs.references])].filter(
+          (name) => named.get(name)?.column !== name,
+        )
+      : names;
+    const tag = (name: string): [string, Entry] => [
+      name,
+      { column: name, types: STRING, optional: isStar, blank: !isStar },
+    ];
+    const isAggregate =
+      shape.calls.length > 0 &&
+      !shape.calls.some((each) => isRanking(each) || [...TRANSFORMS, "distinct"].includes(each.name));
     const onePoint = (isAggregate && !props.groupBy.time) || props.query.limit === 1;
     return {
       rows,
@@ -87,7 +168,12 @@ export const query: NodeTranslator<"query"> = {
       tags: { named: new Map(asked.map(tag)), all: isStar ? source.tagKeys : undefined },
       grouping: { names, all: isStar ? source.tagKeys : undefined, byMeasurement: props.groupByMeasurement },
       measurement: source.measurement,
-      batches: { key: [...order, ...(endsEarly ? ["_end"] : [])], order, time: endsEarly ? column("_end") : ticked.clock, onePoint },
+      batches: {
+        key: [...order, ...(endsEarly ? ["_end"] : [])],
+        order,
+        time: endsEarly ? column("_end") : ticked.clock,
+        onePoint,
+      },
       grouped: true,
       order: [...order, props.query.descending ? "_place" : "_time"],
       sorted: onePoint || endsEarly ? !props.query.descending || onePoint : false,
@@ -103,7 +189,11 @@ export const batch: NodeTranslator<"batch"> = {
   consumes: [],
   timing: () => POLLED,
   translate: (): Flow => ({
-    rows: pipe(call(imported("array", "from"), { rows: array([record({ _time: timeAt(0n) })]) }), ...filter(FALSE), opaque),
+    rows: pipe(
+      call(imported("array", "from"), { rows: array([record({ _time: timeAt(0n) })]) }),
+      ...filter(FALSE),
+      opaque,
+    ),
     fields: NO_COLUMNS,
     tags: NO_COLUMNS,
     grouping: { names: [], byMeasurement: false },

@@ -18,18 +18,42 @@ export const ranking: NodeTranslator<"top" | "bottom" | "distinct"> = {
   timing: (node, [input]) => reducedTiming(node, input!, node.props.usePointTimes),
   asks(node, { range, needs }, planning) {
     const passed = node.kind === "distinct" ? groupOnly(needs) : tagsOnly(needs);
-    return [reducedDemand(node, range, { ...needing(passed, usingField(node.props.field)), emptyBatches: false }, planning)];
+    return [
+      reducedDemand(
+        node,
+        range,
+        { ...needing(passed, usingField(node.props.field)), emptyBatches: false },
+        planning,
+      ),
+    ];
   },
   translate(node, [input], context) {
     const { field, as, usePointTimes } = node.props;
     const { flow: valued, entry } = withValues(inBatches(input, context), field, node.kind !== "distinct");
     const flow = grouped(valued, context) as Batched;
-    const chosen = node.kind === "distinct" ? [sort(["_time", entry.column]), call("unique", { column: str(entry.column) })] : best(node.kind, entry.column, node.props.count);
+    const chosen =
+      node.kind === "distinct"
+        ? [sort(["_time", entry.column]), call("unique", { column: str(entry.column) })]
+        : best(node.kind, entry.column, node.props.count);
     const bare = { ...(node.kind === "distinct" ? withBatchTags(flow, context) : flow), fields: NO_COLUMNS };
-    const steps = [...chosen, numbered("_place"), duplicate(entry.column, fieldColumn(bare, as)), ...(usePointTimes ? [] : [mapWith({ _time: flow.batches.time })])];
+    const steps = [
+      ...chosen,
+      numbered("_place"),
+      duplicate(entry.column, fieldColumn(bare, as)),
+      ...(usePointTimes ? [] : [mapWith({ _time: flow.batches.time })]),
+    ];
     const batches = { ...bare.batches, heads: undefined, onePoint: false };
-    const result = through(bare, steps, { batches, order: [...batches.order, "_place"], sorted: true, distinctTimes: false });
-    return withFields(withSteadyClock(result), [[as, { types: entry.types, computed: entry.computed }]], context);
+    const result = through(bare, steps, {
+      batches,
+      order: [...batches.order, "_place"],
+      sorted: true,
+      distinctTimes: false,
+    });
+    return withFields(
+      withSteadyClock(result),
+      [[as, { types: entry.types, computed: entry.computed }]],
+      context,
+    );
   },
 };
 
@@ -41,15 +65,35 @@ export const forecast: NodeTranslator<"holtWinters" | "holtWintersWithFit"> = {
     const timing = reducedTiming(node, input!, true);
     return { ...timing, after: timing.after + node.props.count * node.props.interval };
   },
-  asks: (node, { range, needs }, planning) => [reducedDemand(node, range, { ...needing(groupOnly(needs), usingField(node.props.field)), emptyBatches: false }, planning)],
+  asks: (node, { range, needs }, planning) => [
+    reducedDemand(
+      node,
+      range,
+      { ...needing(groupOnly(needs), usingField(node.props.field)), emptyBatches: false },
+      planning,
+    ),
+  ],
   translate({ kind, props }, [input], context) {
     const { flow: valued, value } = withValues(inBatches(input, context), props.field, true);
     const flow = { ...withBatchTags(grouped(valued, context) as Batched, context), fields: NO_COLUMNS };
-    const fitting = lib("forecast", { n: int(props.count), seasonality: int(props.season), interval: duration(props.interval), withFit: bool(kind === "holtWintersWithFit") });
+    const fitting = lib("forecast", {
+      n: int(props.count),
+      seasonality: int(props.season),
+      interval: duration(props.interval),
+      withFit: bool(kind === "holtWintersWithFit"),
+    });
     const key = [...new Set([...flow.batches.key, "_end"])];
-    const steps = [mapWith({ _value: toFloat(value) }), fitting, rename("_value", fieldColumn(flow, props.as))];
+    const steps = [
+      mapWith({ _value: toFloat(value) }),
+      fitting,
+      rename("_value", fieldColumn(flow, props.as)),
+    ];
     const ending = flow.batches.key.includes("_end") ? [] : [lib("withEnd"), extendKey("_end")];
     const batches = { ...flow.batches, key, time: column("_end"), heads: undefined, onePoint: false };
-    return withFields(through(flow, [...steps, ...ending], { batches, order: [...batches.order, "_time"], sorted: true }), [[props.as, { types: FLOAT, computed: true }]], context);
+    return withFields(
+      through(flow, [...steps, ...ending], { batches, order: [...batches.order, "_time"], sorted: true }),
+      [[props.as, { types: FLOAT, computed: true }]],
+      context,
+    );
   },
 };

@@ -23,40 +23,67 @@ export interface Reading {
 }
 
 const FIELD = column("_field");
-export const isOneOf = (value: Expr, names: readonly Expr[]): Expr => or(...names.map((name) => binary(value, "==", name)));
+export const isOneOf = (value: Expr, names: readonly Expr[]): Expr =>
+  or(...names.map((name) => binary(value, "==", name)));
 const LAST = call("last");
 
-export function readPoints({ sources, measurements, dimensions, byMeasurement, needs }: Reading, context: Context): Flow {
+export function readPoints(
+  { sources, measurements, dimensions, byMeasurement, needs }: Reading,
+  context: Context,
+): Flow {
   const { task, node, range } = context;
   const isSureTag = (name: string): boolean => needs.sureTags.has(name);
   const fieldNames = namedFields(needs).filter((name) => needs.sureFields.has(name) || !isSureTag(name));
-  const tagNames = [...new Set([...needs.tags, ...needs.sureTags, ...needs.references])].filter((name) => isSureTag(name) || !needs.sureFields.has(name));
+  const tagNames = [...new Set([...needs.tags, ...needs.sureTags, ...needs.references])].filter(
+    (name) => isSureTag(name) || !needs.sureFields.has(name),
+  );
   for (const name of [...fieldNames, ...tagNames]) columnNamed(name, context);
   const readsAll = needs.everyPoint || needs.allFields || !fieldNames.length;
   // A field must not pass for the tag of the same name.
-  const barred = tagNames.filter((name) => !fieldNames.includes(name) && (isSureTag(name) || !needs.allFields));
+  const barred = tagNames.filter(
+    (name) => !fieldNames.includes(name) && (isSureTag(name) || !needs.allFields),
+  );
   const clashing = fieldNames.filter(isSureTag);
 
   const variable = (name: string): Expr | undefined => task.variable(name);
   const tagFilters = and(...(needs.hints?.filters ?? []).map((lambda) => seriesFilter(lambda, variable)));
-  const inSeries = [...filter(measurements.length ? isOneOf(column("_measurement"), measurements) : TRUE), ...filter(tagFilters)];
+  const inSeries = [
+    ...filter(measurements.length ? isOneOf(column("_measurement"), measurements) : TRUE),
+    ...filter(tagFilters),
+  ];
   const read = (...steps: Call[]): Expr =>
-    unionOf(sources.map((source) => pipe(fromBucket(source, context, node.span), rangeOf(range), ...inSeries, ...steps)));
+    unionOf(
+      sources.map((source) =>
+        pipe(fromBucket(source, context, node.span), rangeOf(range), ...inSeries, ...steps),
+      ),
+    );
   const quiet = needs.hints?.quiet;
   const probed = dimensions === "*" || sources.length > 1 ? undefined : dimensions[0];
   const active = filter(quiet && probed ? mayCauseEvents(quiet, probed, read, context) : TRUE);
-  const wanted = filter(readsAll ? and(...barred.map((name) => binary(FIELD, "!=", str(name)))) : isOneOf(FIELD, fieldNames.map(str)));
+  const wanted = filter(
+    readsAll
+      ? and(...barred.map((name) => binary(FIELD, "!=", str(name))))
+      : isOneOf(FIELD, fieldNames.map(str)),
+  );
   const series = (...steps: Call[]): Expr => read(...active, ...wanted, ...steps);
 
   const measurement = measurements.length === 1 ? measurements[0] : undefined;
   const naming = measurement ? [] : [rename("_measurement", "_name")];
-  const [single] = !readsAll && fieldNames.length === 1 && needs.sureFields.has(fieldNames[0]!) && !clashing.length ? fieldNames : [];
-  const apart = clashing.map((name) => mapWith({ _field: ifElse(binary(FIELD, "==", str(name)), str(`${name} (field)`), FIELD) }));
-  const shaping = single ? [drop("_start", "_stop", "_measurement", "_field"), rename("_value", single)] : [...apart, lib("asPoints")];
+  const [single] =
+    !readsAll && fieldNames.length === 1 && needs.sureFields.has(fieldNames[0]!) && !clashing.length
+      ? fieldNames
+      : [];
+  const apart = clashing.map((name) =>
+    mapWith({ _field: ifElse(binary(FIELD, "==", str(name)), str(`${name} (field)`), FIELD) }),
+  );
+  const shaping = single
+    ? [drop("_start", "_stop", "_measurement", "_field"), rename("_value", single)]
+    : [...apart, lib("asPoints")];
 
   const tagKeys = task.define(`${node.name}Tags`, pipe(series(LAST), lib("tagKeysOf")));
   const fieldKeys = task.define(`${node.name}Fields`, pipe(series(LAST), lib("fieldKeysOf")));
-  const isTag = (name: string): Expr => task.define(`${name}IsTag`, lib("isAmong", { name: str(name), names: tagKeys }));
+  const isTag = (name: string): Expr =>
+    task.define(`${name}IsTag`, lib("isAmong", { name: str(name), names: tagKeys }));
   const guards = new Map([...fieldNames, ...tagNames].map((name) => [name, isTag(name)]));
   const field = (name: string): Entry => ({
     column: clashing.includes(name) ? `${name} (field)` : name,
@@ -76,7 +103,10 @@ export function readPoints({ sources, measurements, dimensions, byMeasurement, n
   const grouped = isStar && (Boolean(measurement) || byMeasurement) && sources.length === 1;
   return {
     rows: pipe(series(), ...naming, ...shaping),
-    fields: { named: new Map(fieldNames.map((name) => [name, field(name)])), all: needs.allFields ? fieldKeys : undefined },
+    fields: {
+      named: new Map(fieldNames.map((name) => [name, field(name)])),
+      all: needs.allFields ? fieldKeys : undefined,
+    },
     tags: { named: new Map(tagNames.map((name) => [name, tag(name)])), all: tagKeys },
     grouping: isStar
       ? { names: [], all: tagKeys, perRow: lib("namesPresent", { r: ROW, names: tagKeys }), byMeasurement }

@@ -13,12 +13,22 @@ import { duplicate, lib, mapWith } from "../steps.ts";
 export type Batched = Flow & { readonly batches: Batches };
 
 export function reducedTiming({ wants }: PipelineNode, input: Timing, keepsTimes: boolean): Timing {
-  if (wants === "stream") return { ...(input.ticks ? input : byStamps(input)), batchBefore: input.ticks ? input.before : 0n };
-  return keepsTimes ? input : { ...input, before: input.batchBefore, complete: input.complete + input.before - input.batchBefore };
+  if (wants === "stream")
+    return { ...(input.ticks ? input : byStamps(input)), batchBefore: input.ticks ? input.before : 0n };
+  return keepsTimes
+    ? input
+    : { ...input, before: input.batchBefore, complete: input.complete + input.before - input.batchBefore };
 }
 
-export const reducedDemand = ({ wants }: PipelineNode, range: Range, needs: Needs, { timing }: Planning): Demand =>
-  wants === "stream" ? gatheredDemand(range, needs, 0n, timing) : { range, needs: { ...needs, batchTime: true } };
+export const reducedDemand = (
+  { wants }: PipelineNode,
+  range: Range,
+  needs: Needs,
+  { timing }: Planning,
+): Demand =>
+  wants === "stream"
+    ? gatheredDemand(range, needs, 0n, timing)
+    : { range, needs: { ...needs, batchTime: true } };
 
 export function inBatches(input: Flow, context: Context): Batched {
   if (input.batches) return input as Batched;
@@ -26,7 +36,16 @@ export function inBatches(input: Flow, context: Context): Batched {
   const key = [...tickKey(flow), "_end"];
   const clock = flow.clock.type === "member" && !tickKey(flow).length ? column("_end") : flow.clock;
   const batches = { key, order: key, time: column("_end"), onePoint: flow.distinctTimes };
-  return withOneName(through(flow, [duplicate("_time", "_end")], { batches, clock, grouped: false, origins: undefined, pulses: undefined }), context) as Batched;
+  return withOneName(
+    through(flow, [duplicate("_time", "_end")], {
+      batches,
+      clock,
+      grouped: false,
+      origins: undefined,
+      pulses: undefined,
+    }),
+    context,
+  ) as Batched;
 }
 
 /** Has only the tags of its batch, which is then grouped by all of them. */
@@ -34,7 +53,9 @@ export function withBatchTags(flow: Batched, context: Context): Batched {
   const own = [...(flow.batches.ownTags ?? [])];
   const names = own.map(([name]) => name);
   const bare = { ...flow, tags: groupTags(flow), batches: { ...flow.batches, ownTags: undefined } };
-  return own.length ? (groupedAlsoBy(withTags(through(bare, [mapWith(own)]), names, context), names, context) as Batched) : bare;
+  return own.length
+    ? (groupedAlsoBy(withTags(through(bare, [mapWith(own)]), names, context), names, context) as Batched)
+    : bare;
 }
 
 export function groupedAlsoBy(flow: Flow, added: readonly string[], context: Context): Flow {

@@ -9,10 +9,13 @@ import { drop, filter, lib, TIME, toInt, toText, truncated } from "../steps.ts";
 
 export const sample: NodeTranslator<"sample"> = {
   consumes: [],
-  asks: ({ props }, { range, needs }) => [{ range, needs: needing(needs, { everyPoint: props.rate.kind === "int" }) }],
+  asks: ({ props }, { range, needs }) => [
+    { range, needs: needing(needs, { everyPoint: props.rate.kind === "int" }) },
+  ],
   translate({ props: { rate } }, [input], context) {
     const flow = keepingHeads(input, context);
-    if (rate.kind === "duration") return through(flow, filter(binary(truncated(TIME, rate.value), "==", TIME)));
+    if (rate.kind === "duration")
+      return through(flow, filter(binary(truncated(TIME, rate.value), "==", TIME)));
     const every = context.task.argument(rate);
     const count = column("_count");
     return continued(

@@ -11,15 +11,36 @@ export const shift: NodeTranslator<"shift"> = {
   consumes: ["shift"],
   timing({ props: { shift } }, [input]) {
     const { ticks, ready, complete, lag } = input!;
-    return { ...input!, ticks: ticks && { ...ticks, at: ticks.at + shift }, ready: ready + shift, complete: complete + shift, lag: lag - shift };
+    return {
+      ...input!,
+      ticks: ticks && { ...ticks, at: ticks.at + shift },
+      ready: ready + shift,
+      complete: complete + shift,
+      lag: lag - shift,
+    };
   },
-  asks: ({ props: { shift } }, { range, needs }) => [{ range: { start: range.start - shift, stop: range.stop - shift }, needs: { ...needs, hints: undefined } }],
+  asks: ({ props: { shift } }, { range, needs }) => [
+    {
+      range: { start: range.start - shift, stop: range.stop - shift },
+      needs: { ...needs, hints: undefined },
+    },
+  ],
   translate({ props: { shift }, args }, [flow], { task }) {
     const moving = (columns: readonly string[]): Call[] =>
-      columns.length ? [call("timeShift", { duration: args[0] ? task.argument(args[0]) : duration(shift), columns: strings(columns) })] : [];
+      columns.length
+        ? [
+            call("timeShift", {
+              duration: args[0] ? task.argument(args[0]) : duration(shift),
+              columns: strings(columns),
+            }),
+          ]
+        : [];
     const moved = (time: Expr): Expr => (time.type === "member" ? time : later(time, shift));
     const keyed = flow.batches?.key.filter((name) => name === "_tick" || name === "_end") ?? [];
-    const shifted = throughHeads(through(flow, moving([...new Set(["_time", ...tickKey(flow), ...keyed])])), moving(keyed));
+    const shifted = throughHeads(
+      through(flow, moving([...new Set(["_time", ...tickKey(flow), ...keyed])])),
+      moving(keyed),
+    );
     return {
       ...shifted,
       clock: moved(flow.clock),

@@ -22,7 +22,9 @@ function asType(found: unknown, kind: Value["kind"]): Expr | undefined {
   if (kind === "string") return str(text);
   if (kind === "int") return /^[+-]?\d+$/.test(text) ? int(BigInt(text)) : undefined;
   if (kind === "float") return text.trim() && Number.isFinite(Number(text)) ? float(Number(text)) : undefined;
-  return typeof found !== "number" && /^([01tf]|true|false)$/i.test(text) ? bool(/^[1t]/i.test(text)) : undefined;
+  return typeof found !== "number" && /^([01tf]|true|false)$/i.test(text)
+    ? bool(/^[1t]/i.test(text))
+    : undefined;
 }
 
 const pathOf = (template: Template, row: RowView, { script, report }: Surroundings): Expr =>
@@ -32,8 +34,19 @@ export const sideload: NodeTranslator<"sideload"> = {
   coverage: { verdict: "approximate", remark: "Its files are read when converting." },
   consumes: ["source", "order", "field", "tag"],
   asks({ props }, { range, needs }, planning) {
-    const reads = props.order.map((template) => reading(readsOf((row) => pathOf(template, row, { ...planning, report() {} }))));
-    return [{ range, needs: needing(withoutTags(withoutFields(needs, [...props.field.keys()]), [...props.tag.keys()]), ...reads, { everyPoint: props.field.size > 0 }) }];
+    const reads = props.order.map((template) =>
+      reading(readsOf((row) => pathOf(template, row, { ...planning, report() {} }))),
+    );
+    return [
+      {
+        range,
+        needs: needing(
+          withoutTags(withoutFields(needs, [...props.field.keys()]), [...props.tag.keys()]),
+          ...reads,
+          { everyPoint: props.field.size > 0 },
+        ),
+      },
+    ];
   },
   translate(node, [flow], context) {
     const { source, order, field, tag } = node.props;
@@ -43,14 +56,22 @@ export const sideload: NodeTranslator<"sideload"> = {
 
     const paths = order.map((template) => pathOf(template, viewOf(flow), context));
     function lookUp(key: string, kind: Value["kind"], fallback: Expr): Expr {
-      const entries = Object.entries(files!).flatMap(([path, values]) => (Object.hasOwn(values, key) ? [[str(path), asType(values[key], kind) ?? fallback] as const] : []));
+      const entries = Object.entries(files!).flatMap(([path, values]) =>
+        Object.hasOwn(values, key) ? [[str(path), asType(values[key], kind) ?? fallback] as const] : [],
+      );
       if (!entries.length) return fallback;
       const dict = context.task.define(`${key}ByFile`, { type: "dictionary", entries });
-      return paths.reduceRight((otherwise, path) => call(imported("dict", "get"), { dict, key: path, default: otherwise }), fallback);
+      return paths.reduceRight(
+        (otherwise, path) => call(imported("dict", "get"), { dict, key: path, default: otherwise }),
+        fallback,
+      );
     }
     const tagged = withTags(flow, [...tag.keys()], context);
     const columns = [
-      ...[...field].map(([key, value]) => [fieldColumn(tagged, key), lookUp(key, value.kind, context.task.argument(value))] as const),
+      ...[...field].map(
+        ([key, value]) =>
+          [fieldColumn(tagged, key), lookUp(key, value.kind, context.task.argument(value))] as const,
+      ),
       ...[...tag].map(([key, value]) => [key, lookUp(key, "string", str(value))] as const),
     ];
     const typed = [...field].map(([key, { kind }]) => [key, { types: [kind as ValueType] }] as const);

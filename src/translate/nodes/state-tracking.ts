@@ -25,8 +25,16 @@ export const stateTracking: NodeTranslator<"stateCount" | "stateDuration"> = {
     const tracked = continued(
       through(flow, filter(valid)),
       {
-        steps: [isCount ? lib("withStateCount", { fn }) : lib("withStateDuration", { fn, unit: duration(node.props.unit) })],
-        state: ifElse(binary(column("_run"), ">", int(0)), toText(column(isCount ? "_tracked" : "_began")), str("")),
+        steps: [
+          isCount
+            ? lib("withStateCount", { fn })
+            : lib("withStateDuration", { fn, unit: duration(node.props.unit) }),
+        ],
+        state: ifElse(
+          binary(column("_run"), ">", int(0)),
+          toText(column(isCount ? "_tracked" : "_began")),
+          str(""),
+        ),
         then: [duplicate("_tracked", fieldColumn(flow, as))],
       },
       context,

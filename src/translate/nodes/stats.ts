@@ -26,34 +26,57 @@ export function countingTiming(interval: bigint, input: Timing, { span }: Pipeli
 export function countingDemand({ range, needs }: Demand, { timing, inputs: [input] }: Planning): Demand {
   const { first, last } = ticksIn(range, timing.ticks!);
   const lag = lagOf(input!);
-  const asked = { ...needing({ ...groupOnly(needs), tags: needs.tags }, { everyPoint: true }), emptyBatches: false, batchTime: false };
+  const asked = {
+    ...needing({ ...groupOnly(needs), tags: needs.tags }, { everyPoint: true }),
+    emptyBatches: false,
+    batchTime: false,
+  };
   return { range: { start: first - timing.ticks!.every - lag, stop: last - lag }, needs: asked };
 }
 
 export function counting(input: Flow, measure: "total" | "rate", context: Context): Flow {
   const { task, node, timing, range } = context;
-  if (input.deletions) context.report(deletionIgnored(node.span, "Kapacitor stops counting it, and the task goes on"));
+  if (input.deletions)
+    context.report(deletionIgnored(node.span, "Kapacitor stops counting it, and the task goes on"));
   if (context.inputs[0]!.waits) context.report(heldWindows(node.span));
   const { every } = timing.ticks!;
   const { first, count } = ticksIn(range, timing.ticks!);
-  const flow = grouped(unbatched({ ...input, grouping: { ...input.grouping, unsettled: undefined } }), context);
+  const flow = grouped(
+    unbatched({ ...input, grouping: { ...input.grouping, unsettled: undefined } }),
+    context,
+  );
   const { all, names, byMeasurement } = flow.grouping;
   const isGrouped = Boolean(all) || names.length > 0 || byMeasurement;
-  const ticks = array(Array.from({ length: Number(count) }, (_, index) => timeAt(first + BigInt(index) * every)));
+  const ticks = array(
+    Array.from({ length: Number(count) }, (_, index) => timeAt(first + BigInt(index) * every)),
+  );
   const arrival = later(flow.clock, lagOf(context.inputs[0]!));
   const arriving = count === 1n ? [] : [mapWith({ _time: arrival })];
   const state = stateNode(context);
   const totals = task.define(
     `${node.name}Totals`,
-    pipe(flow.rows, ...arriving, lib(count === 1n ? "countedAtOnce" : "countedEach"), lib("totalsAt", { node: state, ticks, isGrouped: bool(isGrouped) })),
+    pipe(
+      flow.rows,
+      ...arriving,
+      lib(count === 1n ? "countedAtOnce" : "countedEach"),
+      lib("totalsAt", { node: state, ticks, isGrouped: bool(isGrouped) }),
+    ),
   );
   const tracked = { ...flow, rows: totals, clock: TIME };
   const remembered = lib("remember", { node: state, state: rowFn(toText(column("_tracked"))) });
-  task.save(`${node.name}State`, pipe(totals, ...untilNextRun(tracked, context, exists(column("_saved"))), remembered));
+  task.save(
+    `${node.name}State`,
+    pipe(totals, ...untilNextRun(tracked, context, exists(column("_saved"))), remembered),
+  );
 
   const known = withTagsOf(totals, { ...flow, tags: groupTags(flow) }, context);
   const result: Flow = {
-    rows: pipe(totals, ...(measure === "rate" ? [lib("growthOfTotals")] : [...filter(lacks("_saved")), duplicate("_tracked", "emitted")])),
+    rows: pipe(
+      totals,
+      ...(measure === "rate"
+        ? [lib("growthOfTotals")]
+        : [...filter(lacks("_saved")), duplicate("_tracked", "emitted")]),
+    ),
     fields: NO_COLUMNS,
     tags: known.tags,
     grouping: { ...known.grouping, nobody: isGrouped ? exists(column("_nobody")) : undefined },

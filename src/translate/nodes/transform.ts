@@ -16,15 +16,25 @@ type Kind = "cumulativeSum" | "difference" | "elapsed" | "movingAverage";
 const TRACKED = column("_tracked");
 
 /** Each works on `_tracked`. What `steps` give is carried to the next run, and `then` makes the result of it. */
-function recipeOf(node: NodeOf<Kind>, distinctTimes: boolean): { count: bigint; steps?: Call[]; then?: Call[] } {
+function recipeOf(
+  node: NodeOf<Kind>,
+  distinctTimes: boolean,
+): { count: bigint; steps?: Call[]; then?: Call[] } {
   const changes = [differences("_tracked"), ...filter(exists(TRACKED))];
   switch (node.kind) {
     case "cumulativeSum":
       return { count: 1n, steps: [call("cumulativeSum", { columns: strings(["_tracked"]) })] };
     case "difference":
-      return { count: 1n, steps: distinctTimes ? [] : [lib("withTurns"), ...filter(binary(column("_nth"), "<", int(0)))], then: changes };
+      return {
+        count: 1n,
+        steps: distinctTimes ? [] : [lib("withTurns"), ...filter(binary(column("_nth"), "<", int(0)))],
+        then: changes,
+      };
     case "elapsed":
-      return { count: 1n, then: [...changes, mapWith({ _tracked: binary(TRACKED, "/", toInt(duration(node.props.unit))) })] };
+      return {
+        count: 1n,
+        then: [...changes, mapWith({ _tracked: binary(TRACKED, "/", toInt(duration(node.props.unit))) })],
+      };
     case "movingAverage": {
       const n = int(node.props.window);
       return { count: node.props.window, steps: [lib("movingSum", { n })], then: [lib("movingMean", { n })] };
@@ -34,15 +44,35 @@ function recipeOf(node: NodeOf<Kind>, distinctTimes: boolean): { count: bigint; 
 
 export const transform: NodeTranslator<Kind> = {
   consumes: ["field", "as", "usePointTimes"],
-  asks: ({ props }, { range, needs }) => [{ range, needs: needing(groupOnly(needs), usingField(props.field)) }],
+  asks: ({ props }, { range, needs }) => [
+    { range, needs: needing(groupOnly(needs), usingField(props.field)) },
+  ],
   translate(node, [input], context) {
     const { kind, props } = node;
     const { flow, entry, value } = withValues(keepingHeads(input, context), props.field, kind !== "elapsed");
-    const start = kind === "elapsed" ? mapWith({ _tracked: toInt(TIME) }) : kind === "movingAverage" ? mapWith({ _tracked: toFloat(value) }) : duplicate(entry.column, "_tracked");
+    const start =
+      kind === "elapsed"
+        ? mapWith({ _tracked: toInt(TIME) })
+        : kind === "movingAverage"
+          ? mapWith({ _tracked: toFloat(value) })
+          : duplicate(entry.column, "_tracked");
     const { count, steps, then = [] } = recipeOf(node, Boolean(flow.distinctTimes));
-    const tracked = carried(through(flow, [...(kind === "movingAverage" ? [drop("_sum")] : []), start]), { count, columns: strings(["_tracked", "_sum"]), steps }, context);
-    const result = { ...withoutCarried(through(tracked, then)), fields: NO_COLUMNS, tags: groupTags(flow), origins: undefined };
+    const tracked = carried(
+      through(flow, [...(kind === "movingAverage" ? [drop("_sum")] : []), start]),
+      { count, columns: strings(["_tracked", "_sum"]), steps },
+      context,
+    );
+    const result = {
+      ...withoutCarried(through(tracked, then)),
+      fields: NO_COLUMNS,
+      tags: groupTags(flow),
+      origins: undefined,
+    };
     const types = kind === "elapsed" ? INT : kind === "movingAverage" ? FLOAT : entry.types;
-    return withFields(through(result, [duplicate("_tracked", fieldColumn(result, props.as))]), [[props.as, { types }]], context);
+    return withFields(
+      through(result, [duplicate("_tracked", fieldColumn(result, props.as))]),
+      [[props.as, { types }]],
+      context,
+    );
   },
 };

@@ -33,12 +33,35 @@ export const udf: NodeTranslator<"udf"> = {
     };
     const options = new Map(node.calls.map(({ name, args }) => [name, argument(args)]));
     const flow = ordered(input, context);
-    const rows = task.define(`${node.name}Output`, pipe(flow.rows, call(mapping.function, [...options]), opaque));
-    const all = task.define(`${node.name}Fields`, pipe(rows, lib("otherColumns", { except: namesExpr(namesOf(flow.tags)) })));
-    const entry = (name: string): [string, Entry] => [name, { column: name, types: ANY_TYPE, optional: true }];
-    const named = new Map(namedFields(context.needs).filter((name) => !flow.grouping.names.includes(name)).map(entry));
+    const rows = task.define(
+      `${node.name}Output`,
+      pipe(flow.rows, call(mapping.function, [...options]), opaque),
+    );
+    const all = task.define(
+      `${node.name}Fields`,
+      pipe(rows, lib("otherColumns", { except: namesExpr(namesOf(flow.tags)) })),
+    );
+    const entry = (name: string): [string, Entry] => [
+      name,
+      { column: name, types: ANY_TYPE, optional: true },
+    ];
+    const named = new Map(
+      namedFields(context.needs)
+        .filter((name) => !flow.grouping.names.includes(name))
+        .map(entry),
+    );
     const tags = { ...flow.tags, named: new Map([...flow.tags.named].filter(([name]) => !named.has(name))) };
     const batches = node.provides === "batch" ? flow.batches : undefined;
-    return { ...flow, rows, fields: { named, all }, tags, batches, grouped: false, sorted: false, stored: undefined, distinctTimes: false };
+    return {
+      ...flow,
+      rows,
+      fields: { named, all },
+      tags,
+      batches,
+      grouped: false,
+      sorted: false,
+      stored: undefined,
+      distinctTimes: false,
+    };
   },
 };

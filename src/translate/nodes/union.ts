@@ -12,7 +12,8 @@ import { together } from "../plan/timing.ts";
 import type { Names } from "../row.ts";
 import { allNames, drop, extendKey, lib, mapWith, unionOf } from "../steps.ts";
 
-export const allSame = (exprs: readonly (Expr | undefined)[]): boolean => new Set(exprs.map((expr) => fingerprint(expr ?? str("\0")))).size === 1;
+export const allSame = (exprs: readonly (Expr | undefined)[]): boolean =>
+  new Set(exprs.map((expr) => fingerprint(expr ?? str("\0")))).size === 1;
 
 /** Sorted, and each name once. */
 export const mergedNames = (lists: readonly Names[], hint: string, { task, node }: Context): Expr =>
@@ -41,14 +42,28 @@ function mergedColumns(all: readonly Columns[], hint: string, context: Context):
 export function mergedGrouping(flows: readonly Flow[], context: Context): Grouping {
   const [first] = flows.map(({ grouping }) => grouping) as [Grouping];
   const groupings = flows.map(({ grouping }) => grouping);
-  const shared = { nullKeys: groupings.some(({ nullKeys }) => nullKeys), unsettled: groupings.find(({ unsettled }) => unsettled)?.unsettled };
+  const shared = {
+    nullKeys: groupings.some(({ nullKeys }) => nullKeys),
+    unsettled: groupings.find(({ unsettled }) => unsettled)?.unsettled,
+  };
   const dimensions = groupings.map(({ all, names }) => all ?? strings(names));
-  const agree = groupings.every(({ byMeasurement, mixed }) => byMeasurement === first.byMeasurement && !mixed);
+  const agree = groupings.every(
+    ({ byMeasurement, mixed }) => byMeasurement === first.byMeasurement && !mixed,
+  );
   if (agree && allSame(dimensions)) return { ...first, ...shared };
-  const isBare = ({ tags, grouping }: Flow): boolean => (tags.all ? tags.all === grouping.all : [...tags.named.keys()].every((name) => grouping.names.includes(name)));
+  const isBare = ({ tags, grouping }: Flow): boolean =>
+    tags.all
+      ? tags.all === grouping.all
+      : [...tags.named.keys()].every((name) => grouping.names.includes(name));
   if (!agree || !flows.every(isBare)) return { ...first, mixed: context.node.span };
   const all = mergedNames(dimensions, "Groups", context);
-  return { ...shared, names: [], all, perRow: lib("namesPresent", { r: ROW, names: all }), byMeasurement: first.byMeasurement };
+  return {
+    ...shared,
+    names: [],
+    all,
+    perRow: lib("namesPresent", { r: ROW, names: all }),
+    byMeasurement: first.byMeasurement,
+  };
 }
 
 export const union: NodeTranslator<"union"> = {
@@ -57,22 +72,51 @@ export const union: NodeTranslator<"union"> = {
   asks: ({ parents }, { range, needs }) => parents.map(() => ({ range, needs: needing(needs) })),
   translate(node, given, context) {
     const sameClock = allSame(given.map(({ clock }) => clock));
-    const inputs = given.map((flow) => (flow.batches ? grouped(flow, context) : flow)).map((flow) => (sameClock ? flow : withTick(flow)));
+    const inputs = given
+      .map((flow) => (flow.batches ? grouped(flow, context) : flow))
+      .map((flow) => (sameClock ? flow : withTick(flow)));
     const [first] = inputs as [Flow];
     const renamed = node.props.rename ? context.task.argument(callOf(node, "rename")!.args[0]!) : undefined;
-    const measurement = renamed ?? (allSame(inputs.map((flow) => flow.measurement)) ? first.measurement : undefined);
+    const measurement =
+      renamed ?? (allSame(inputs.map((flow) => flow.measurement)) ? first.measurement : undefined);
     const sameTime = allSame(inputs.map(({ batches }) => batches?.time));
-    const fields = mergedColumns(inputs.map((flow) => flow.fields), "Fields", context);
-    const tags = mergedColumns(inputs.map((flow) => flow.tags), "Tags", context);
+    const fields = mergedColumns(
+      inputs.map((flow) => flow.fields),
+      "Fields",
+      context,
+    );
+    const tags = mergedColumns(
+      inputs.map((flow) => flow.tags),
+      "Tags",
+      context,
+    );
 
     const sides = inputs.map((flow, index) => {
-      const stale = [...fields.named, ...tags.named].filter(([name]) => !flow.fields.named.has(name) && !flow.tags.named.has(name));
-      const marks = mapWith({ _side: int(index), _name: measurement || !flow.measurement ? undefined : measurementOf(flow), _end: sameTime ? undefined : flow.batches?.time });
-      return through(flow, [...(stale.length ? [drop(...stale.map(([, entry]) => entry.column))] : []), marks, extendKey("_side")]).rows;
+      const stale = [...fields.named, ...tags.named].filter(
+        ([name]) => !flow.fields.named.has(name) && !flow.tags.named.has(name),
+      );
+      const marks = mapWith({
+        _side: int(index),
+        _name: measurement || !flow.measurement ? undefined : measurementOf(flow),
+        _end: sameTime ? undefined : flow.batches?.time,
+      });
+      return through(flow, [
+        ...(stale.length ? [drop(...stale.map(([, entry]) => entry.column))] : []),
+        marks,
+        extendKey("_side"),
+      ]).rows;
     });
     const ticks = first.clock.type === "member" && first.clock.name === "_tick" ? ["_tick"] : [];
     const own = inputs.flatMap(({ batches }) => batches?.key ?? []);
-    const key = [...new Set([...ticks, ...own, ...(sameTime ? [] : ["_end"]), ...(measurement ? [] : ["_name"]), "_side"])];
+    const key = [
+      ...new Set([
+        ...ticks,
+        ...own,
+        ...(sameTime ? [] : ["_end"]),
+        ...(measurement ? [] : ["_name"]),
+        "_side",
+      ]),
+    ];
     const batches = first.batches && {
       key,
       order: [...ticks, ...(sameTime ? [] : ["_end"]), "_side"],

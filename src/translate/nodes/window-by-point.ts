@@ -9,7 +9,19 @@ import { ordered } from "../flow/layout.ts";
 import { carried, isCarried, withFirstTime } from "../flow/memory.ts";
 import { viewOf } from "../flow/view.ts";
 import type { Context } from "../node.ts";
-import { allNames, drop, filter, later, lib, mapWith, numbered, TIME, timeAt, toTime, ungroup } from "../steps.ts";
+import {
+  allNames,
+  drop,
+  filter,
+  later,
+  lib,
+  mapWith,
+  numbered,
+  TIME,
+  timeAt,
+  toTime,
+  ungroup,
+} from "../steps.ts";
 import { groupId } from "../templates/index.ts";
 
 type Props = NodeOf<"window">["props"];
@@ -27,29 +39,61 @@ const [COUNT, BATCH] = [column("_count"), column("_batch")];
 
 function byCount(input: Flow, { periodCount, everyCount, fillPeriod }: Props, context: Context): Windows {
   const columns = allNames(columnsOf(input.fields), columnsOf(input.tags), ["_count", "_name"]);
-  const flow = carried(through(input, [drop("_count")]), { count: periodCount, columns, steps: [lib("withCount")] }, context);
+  const flow = carried(
+    through(input, [drop("_count")]),
+    { count: periodCount, columns, steps: [lib("withCount")] },
+    context,
+  );
   const first = int(fillPeriod ? periodCount : everyCount);
   const isDue = binary(binary(binary(COUNT, "-", first), "%", int(everyCount)), "==", int(0));
-  return { flow, ends: and(not(isCarried), binary(COUNT, ">=", first), isDue), contains: binary(COUNT, ">", binary(BATCH, "-", int(periodCount))) };
+  return {
+    flow,
+    ends: and(not(isCarried), binary(COUNT, ">=", first), isDue),
+    contains: binary(COUNT, ">", binary(BATCH, "-", int(periodCount))),
+  };
 }
 
 function byPeriod(input: Flow, { period, fillPeriod }: Props, context: Context): Windows {
-  const flow = through(ordered(fillPeriod ? withFirstTime(input, context) : input, context), [numbered("_count")]);
+  const flow = through(ordered(fillPeriod ? withFirstTime(input, context) : input, context), [
+    numbered("_count"),
+  ]);
   const isFull = fillPeriod ? binary(TIME, ">=", later(toTime(column("_began")), period)) : TRUE;
-  return { flow, ends: and(binary(TIME, ">=", timeAt(context.range.start)), isFull), contains: binary(TIME, ">", later(column("_end"), -period)) };
+  return {
+    flow,
+    ends: and(binary(TIME, ">=", timeAt(context.range.start)), isFull),
+    contains: binary(TIME, ">", later(column("_end"), -period)),
+  };
 }
 
 export function pointWindows(input: Flow, props: Props, context: Context): Flow {
-  if (input.deletions) context.report(deletionIgnored(context.node.span, "this window may still hold its earlier points"));
-  const { flow, ends, contains } = (props.periodCount ? byCount : byPeriod)({ ...input, deletions: undefined }, props, context);
+  if (input.deletions)
+    context.report(deletionIgnored(context.node.span, "this window may still hold its earlier points"));
+  const { flow, ends, contains } = (props.periodCount ? byCount : byPeriod)(
+    { ...input, deletions: undefined },
+    props,
+    context,
+  );
   const labelled = pipe(flow.rows, mapWith({ _match: groupId(viewOf(flow)) }), ungroup);
   const points = context.task.define(`${context.node.name}Points`, labelled);
-  const last = record({ _match: column("_match"), _batch: COUNT, _end: TIME, _tick: props.periodCount ? flow.clock : TIME });
-  const windows = context.task.define(`${context.node.name}Ends`, pipe(points, ...filter(ends), call("map", { fn: rowFn(last) })));
+  const last = record({
+    _match: column("_match"),
+    _batch: COUNT,
+    _end: TIME,
+    _tick: props.periodCount ? flow.clock : TIME,
+  });
+  const windows = context.task.define(
+    `${context.node.name}Ends`,
+    pipe(points, ...filter(ends), call("map", { fn: rowFn(last) })),
+  );
   const key = ["_tick", "_end", "_batch"];
   return {
     ...flow,
-    rows: pipe(points, drop("_age", "_at", ...key), lib("pairedWith", { other: windows }), ...filter(and(binary(COUNT, "<=", BATCH), contains))),
+    rows: pipe(
+      points,
+      drop("_age", "_at", ...key),
+      lib("pairedWith", { other: windows }),
+      ...filter(and(binary(COUNT, "<=", BATCH), contains)),
+    ),
     grouping: { ...flow.grouping, nullKeys: true },
     batches: { key, order: ["_batch"], time: column("_end") },
     clock: column("_tick"),

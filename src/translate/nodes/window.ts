@@ -13,7 +13,19 @@ import { among, withFirstTime } from "../flow/memory.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
 import { byStamps, ceilTo, floorTo, least, most, spreadBack, ticking, ticksIn } from "../plan/timing.ts";
-import { copies, drop, filter, group, later, lib, stepsOn, TIME, timeAt, toTime, truncated } from "../steps.ts";
+import {
+  copies,
+  drop,
+  filter,
+  group,
+  later,
+  lib,
+  stepsOn,
+  TIME,
+  timeAt,
+  toTime,
+  truncated,
+} from "../steps.ts";
 import { pointWindows } from "./window-by-point.ts";
 
 type Props = NodeOf<"window">["props"];
@@ -28,7 +40,8 @@ function placing(span: bigint, { timing, range, node }: Context): { tick: Expr; 
   if (count === 1n) return { tick: timeAt(first), steps: [] };
   const tick = column("_tick");
   const overlaps = ceilTo(span, every) / every;
-  if (least(overlaps, count) > MOST_COPIES) throw new Refusal(notConverted(node.span, `A run with over ${MOST_COPIES} overlapping windows`));
+  if (least(overlaps, count) > MOST_COPIES)
+    throw new Refusal(notConverted(node.span, `A run with over ${MOST_COPIES} overlapping windows`));
   const start = overlaps <= count ? later(truncated(TIME, every), every) : timeAt(first);
   const inWindow = and(within(tick, range), binary(TIME, "<", tick), binary(TIME, ">=", later(tick, -span)));
   const placed = copies(least(overlaps, count), (nth) => ({ _tick: stepsOn(start, nth, every) }));
@@ -44,14 +57,21 @@ function timedWindows(input: Flow, { period, every, fillPeriod }: Props, context
   const { pulses, deletions } = input;
   const stream = fillPeriod ? withFirstTime(input, context) : input;
   const batches = { key, order: key, time: tick };
-  const placed = { batches, clock: tick, order: [...key, ...stream.order.filter((name) => name !== "_tick" || !key.length)], grouped: stream.grouped && !key.length };
+  const placed = {
+    batches,
+    clock: tick,
+    order: [...key, ...stream.order.filter((name) => name !== "_tick" || !key.length)],
+    grouped: stream.grouped && !key.length,
+  };
   const { names, all, byMeasurement } = input.grouping;
   const flow: Flow = {
     ...through(stream, [...steps, ...full], placed),
     held: Boolean(all) || names.length > 0 || byMeasurement,
     origins: undefined,
     pulses: undefined,
-    deletions: deletions && pipe(deletions, ...filter(within(TIME, { start: range.start - 1n, stop: range.stop - 1n }))),
+    deletions:
+      deletions &&
+      pipe(deletions, ...filter(within(TIME, { start: range.start - 1n, stop: range.stop - 1n }))),
   };
   if (period === every && !pulses) return flow;
 
@@ -64,13 +84,20 @@ function timedWindows(input: Flow, { period, every, fillPeriod }: Props, context
   const active = pipe(alive, ...filter(period > every ? or(recent, isFirst) : TRUE));
   const pulsed = pulses && !deletions ? among(flow, pipe(inWindows(pulses), ...filter(recent))) : [];
   const heads = task.define(`${node.name}Batches`, pipe(active, ...pulsed, lib("headsOf")));
-  const points = period > every ? [lib("onlyHeaded", { heads })] : filter(period < every ? binary(TIME, ">=", later(tick, -period)) : TRUE);
+  const points =
+    period > every
+      ? [lib("onlyHeaded", { heads })]
+      : filter(period < every ? binary(TIME, ">=", later(tick, -period)) : TRUE);
   const hasEmpty = needs.emptyBatches && (period < every || pulsed.length > 0);
   return {
     ...inTables,
     rows: pipe(alive, ...points, ...(deletions ? [drop("_deleted")] : [])),
     batches: { ...batches, heads: hasEmpty ? heads : undefined },
-    sorted: !deletions && (period > every ? flow.order.at(-1) === "_time" && flow.order.length === key.length + 1 : inTables.sorted),
+    sorted:
+      !deletions &&
+      (period > every
+        ? flow.order.at(-1) === "_time" && flow.order.length === key.length + 1
+        : inTables.sorted),
     stored: undefined,
   };
 }
@@ -80,20 +107,36 @@ export const window: NodeTranslator<"window"> = {
   timing({ props, span }, [given]) {
     const input = given!;
     if (props.periodCount) return { ...input, ticks: undefined, batchBefore: input.before };
-    if (!props.every) return { ...spreadBack(byStamps(input), props.period), ticks: undefined, batchBefore: 0n };
+    if (!props.every)
+      return { ...spreadBack(byStamps(input), props.period), ticks: undefined, batchBefore: 0n };
     if (input.cron) throw new Refusal(notConverted(span, "A window after a query on a cron schedule"));
     // Polls need not line up with windows: a window reads its own range.
-    return { ...spreadBack(ticking(props.every, floorTo(input.complete, props.every), input.grain), props.period), lag: input.lag, waits: true };
+    return {
+      ...spreadBack(ticking(props.every, floorTo(input.complete, props.every), input.grain), props.period),
+      lag: input.lag,
+      waits: true,
+    };
   },
   asks({ props }, { range, needs }, { timing }) {
     const { period, every, fillPeriod } = props;
     const everyPoint = needs.emptyBatches || fillPeriod || !isTimed(props) || period > every;
     const asked = { ...needing(needs, { everyPoint }), emptyBatches: false, batchTime: false };
     if (props.periodCount) return [{ range, needs: asked }];
-    if (!every) return [{ range: { start: range.start - period, stop: range.stop }, needs: asked, byStamp: true }];
+    if (!every)
+      return [{ range: { start: range.start - period, stop: range.stop }, needs: asked, byStamp: true }];
     const { first, last } = ticksIn(range, timing.ticks!);
     const hints = everyPoint || !needs.hints ? undefined : { filters: needs.hints.filters };
-    return [{ range: { start: first - most(period, every), stop: last }, needs: { ...asked, hints }, byStamp: true }];
+    return [
+      {
+        range: { start: first - most(period, every), stop: last },
+        needs: { ...asked, hints },
+        byStamp: true,
+      },
+    ];
   },
-  translate: ({ props }, [flow], context) => withOneName(isTimed(props) ? timedWindows(flow, props, context) : pointWindows(flow, props, context), context),
+  translate: ({ props }, [flow], context) =>
+    withOneName(
+      isTimed(props) ? timedWindows(flow, props, context) : pointWindows(flow, props, context),
+      context,
+    ),
 };

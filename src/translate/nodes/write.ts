@@ -14,11 +14,19 @@ import { duplicate, filter, lib, mapWith, namesExpr, set, TIME, truncated } from
 
 type Writer = NodeOf<"influxDBOut" | "kapacitorLoopback">;
 
-const PRECISIONS = new Map([["u", 1000n], ["ms", 1_000_000n], ["s", SECOND], ["m", 60n * SECOND], ["h", 3600n * SECOND]]);
+const PRECISIONS = new Map([
+  ["u", 1000n],
+  ["ms", 1_000_000n],
+  ["s", SECOND],
+  ["m", 60n * SECOND],
+  ["h", 3600n * SECOND],
+]);
 
 function isWritable({ fields }: Flow): Expr {
   const entries = [...fields.named.values()];
-  const finite = entries.flatMap(({ computed, column: name, types }) => (computed && types.includes("float") ? lib("isFinite", { v: column(name) }) : []));
+  const finite = entries.flatMap(({ computed, column: name, types }) =>
+    computed && types.includes("float") ? lib("isFinite", { v: column(name) }) : [],
+  );
   const present = entries.flatMap(({ nil, column: name }) => (nil ? exists(column(name)) : []));
   return and(fields.all ? TRUE : or(...entries.map(has)), ...present, ...finite);
 }
@@ -27,24 +35,51 @@ function written(input: Flow, node: Writer, bucket: Expr, context: Context): Exp
   const { task } = context;
   const renames = node.props.measurement && !(node.kind === "kapacitorLoopback" && input.batches);
   const measurement = renames ? task.argument(callOf(node, "measurement")!.args[0]!) : measurementOf(input);
-  const naming = measurement.type === "member" ? duplicate(measurement.name, "_measurement") : set("_measurement", measurement);
-  const tagCalls = node.calls.filter(({ name }) => name === "tag").map(({ args: [name, value] }) => ["value" in name! ? String(name.value) : "", task.argument(value!)] as const);
+  const naming =
+    measurement.type === "member"
+      ? duplicate(measurement.name, "_measurement")
+      : set("_measurement", measurement);
+  const tagCalls = node.calls
+    .filter(({ name }) => name === "tag")
+    .map(
+      ({ args: [name, value] }) =>
+        ["value" in name! ? String(name.value) : "", task.argument(value!)] as const,
+    );
   const tags = [...new Map(tagCalls)];
   const precision = node.kind === "influxDBOut" ? PRECISIONS.get(node.props.precision) : undefined;
   // Times that are ticks of whole units need no cutting.
   const { ticks, before, after } = context.timing;
-  const isWhole = precision && ticks && !before && !after && ticks.every % precision === 0n && ticks.at % precision === 0n;
-  const steps = [...(precision && !isWhole ? [mapWith({ _time: truncated(TIME, precision) })] : []), ...tags.map(([name, value]) => set(name, value))];
+  const isWhole =
+    precision && ticks && !before && !after && ticks.every % precision === 0n && ticks.at % precision === 0n;
+  const steps = [
+    ...(precision && !isWhole ? [mapWith({ _time: truncated(TIME, precision) })] : []),
+    ...tags.map(([name, value]) => set(name, value)),
+  ];
 
   const [field] = input.fields.named.keys();
   const { stored } = input;
   if (stored && field !== undefined && !input.fields.all) {
-    return pipe(stored.rows, ...steps, ...(renames ? [naming] : []), ...(field === stored.field ? [] : [set("_field", str(field))]), call("to", { bucket }));
+    return pipe(
+      stored.rows,
+      ...steps,
+      ...(renames ? [naming] : []),
+      ...(field === stored.field ? [] : [set("_field", str(field))]),
+      call("to", { bucket }),
+    );
   }
-  const flow = withTags(through(input, filter(isWritable(input))), tags.map(([name]) => name), context);
+  const flow = withTags(
+    through(input, filter(isWritable(input))),
+    tags.map(([name]) => name),
+    context,
+  );
   const clashes = [...flow.fields.named].some(([name, entry]) => entry.column !== name);
   const order = flow.order.length > 1 ? strings(flow.order) : undefined;
-  const args = { bucket, tags: namesExpr(columnsOf(flow.tags)), fields: namesExpr(columnsOf(flow.fields)), order };
+  const args = {
+    bucket,
+    tags: namesExpr(columnsOf(flow.tags)),
+    fields: namesExpr(columnsOf(flow.fields)),
+    order,
+  };
   return pipe(flow.rows, naming, ...steps, lib(clashes ? "writeClashingPoints" : "writePoints", args));
 }
 
@@ -52,9 +87,18 @@ function translate(node: Writer, [flow]: readonly [Flow, ...Flow[]], context: Co
   if (!context.roles.has("acts")) return flow;
   const origin = flow.batches ? undefined : flow.origins?.[0];
   const database = node.props.database || origin?.database;
-  const retentionPolicy = node.props.retentionPolicy || origin?.retentionPolicy || context.script.estate.kapacitor?.defaultRetentionPolicy || "";
+  const retentionPolicy =
+    node.props.retentionPolicy ||
+    origin?.retentionPolicy ||
+    context.script.estate.kapacitor?.defaultRetentionPolicy ||
+    "";
   if (!database) context.report(writesNowhere(node.span));
-  else context.task.save(node.name, written(flow, node, bucketToWrite({ database, retentionPolicy }, context), context), ...node.comment);
+  else
+    context.task.save(
+      node.name,
+      written(flow, node, bucketToWrite({ database, retentionPolicy }, context), context),
+      ...node.comment,
+    );
   return flow;
 }
 
@@ -67,12 +111,26 @@ const writer = {
 export const influxDBOut: NodeTranslator<"influxDBOut"> = {
   ...writer,
   coverage: { verdict: "exact", remark: "`deploy --create-buckets` stands in for `.create()`." },
-  consumes: ["database", "retentionPolicy", "measurement", "tag", "precision", "cluster", "writeConsistency", "buffer", "flushInterval", "create"],
+  consumes: [
+    "database",
+    "retentionPolicy",
+    "measurement",
+    "tag",
+    "precision",
+    "cluster",
+    "writeConsistency",
+    "buffer",
+    "flushInterval",
+    "create",
+  ],
 };
 
 export const kapacitorLoopback: NodeTranslator<"kapacitorLoopback"> = {
   ...writer,
-  coverage: { verdict: "approximate", remark: "The points are written to a bucket, which another task must read later." },
+  coverage: {
+    verdict: "approximate",
+    remark: "The points are written to a bucket, which another task must read later.",
+  },
   consumes: ["database", "retentionPolicy", "measurement", "tag"],
   remark: (node, { report }) => report(loopbackDelay(node.span)),
 };

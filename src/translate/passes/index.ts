@@ -7,6 +7,8 @@ import { pruned } from "./prune.ts";
 /** `kept` names the streams that stay in variables of their own. */
 export function tidied(file: FluxFile, kept: ReadonlySet<string>): FluxFile {
   const used = pruned(file);
-  const body = inlined(used.body, kept).map((each) => ("value" in each ? { ...each, value: withMergedMaps(each.value) } : each));
+  const body = inlined(used.body, kept).map((each) =>
+    "value" in each ? { ...each, value: withMergedMaps(each.value) } : each,
+  );
   return { ...used, body };
 }

@@ -4,16 +4,19 @@ import { mapChildren } from "../../flux/walk.ts";
 import { countUses } from "./prune.ts";
 
 const headOf = (expr: Expr): Expr => (expr.type === "pipe" ? headOf(expr.input) : expr);
-const withHead = (expr: Expr, head: Expr): Expr => (expr.type === "pipe" ? { ...expr, input: withHead(expr.input, head) } : head);
+const withHead = (expr: Expr, head: Expr): Expr =>
+  expr.type === "pipe" ? { ...expr, input: withHead(expr.input, head) } : head;
 
 /** Replaces each name that only stands for another. */
 function withoutAliases(body: readonly Statement[], kept: ReadonlySet<string>): Statement[] {
   const aliases = new Map<string, Expr>();
-  const resolved = (expr: Expr): Expr => (expr.type === "identifier" ? (aliases.get(expr.name) ?? expr) : mapChildren(expr, resolved));
+  const resolved = (expr: Expr): Expr =>
+    expr.type === "identifier" ? (aliases.get(expr.name) ?? expr) : mapChildren(expr, resolved);
   return body.flatMap((statement): Statement[] => {
     if (!("value" in statement)) return [statement];
     const value = aliases.size ? resolved(statement.value) : statement.value;
-    if (statement.type !== "assignment" || value.type !== "identifier" || kept.has(statement.name)) return [{ ...statement, value }];
+    if (statement.type !== "assignment" || value.type !== "identifier" || kept.has(statement.name))
+      return [{ ...statement, value }];
     aliases.set(statement.name, value);
     return [];
   });
@@ -36,7 +39,13 @@ export function inlined(original: readonly Statement[], kept: ReadonlySet<string
         statement = { ...statement, value: withHead(statement.value, source.value), comments };
       }
     }
-    if (statement.type === "assignment" && statement.value.type !== "conditional" && uses.get(statement.name) === 1 && !kept.has(statement.name)) candidates.set(statement.name, statement);
+    if (
+      statement.type === "assignment" &&
+      statement.value.type !== "conditional" &&
+      uses.get(statement.name) === 1 &&
+      !kept.has(statement.name)
+    )
+      candidates.set(statement.name, statement);
     result.add(statement);
   }
   return [...result];

@@ -17,7 +17,8 @@ export function pruned(file: FluxFile): FluxFile {
     if ("value" in statement) countUses(statement.value, uses);
     return true;
   }
-  const used = (statements: readonly Statement[]): Statement[] => statements.toReversed().filter(isUsed).reverse();
+  const used = (statements: readonly Statement[]): Statement[] =>
+    statements.toReversed().filter(isUsed).reverse();
   const body = used(file.body);
   return { ...file, body, settings: used(file.settings) };
 }

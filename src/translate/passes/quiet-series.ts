@@ -16,15 +16,25 @@ export interface QuietRule {
 }
 
 /** A condition on `tag`, one of those that points are grouped by. `read` must make a new read of storage each time. */
-export function mayCauseEvents({ thresholds, stateKey }: QuietRule, tag: string, read: () => Expr, { task, node }: Context): Expr {
+export function mayCauseEvents(
+  { thresholds, stateKey }: QuietRule,
+  tag: string,
+  read: () => Expr,
+  { task, node }: Context,
+): Expr {
   const names = [...new Set(thresholds.map(({ name }) => name))];
   const crossings = names.map((field) => {
-    const tests = thresholds.flatMap(({ name, operator, bound }) => (name === field ? binary(column("_value"), operator, bound) : []));
+    const tests = thresholds.flatMap(({ name, operator, bound }) =>
+      name === field ? binary(column("_value"), operator, bound) : [],
+    );
     return pipe(read(), ...filter(and(binary(column("_field"), "==", str(field)), or(...tests))));
   });
   const active = task.define(
     `${node.name}Active`,
-    pipe(unionOf([...crossings, lib("recall", { node: str(stateKey) })]), lib("anyValueOf", { tag: str(tag) })),
+    pipe(
+      unionOf([...crossings, lib("recall", { node: str(stateKey) })]),
+      lib("anyValueOf", { tag: str(tag) }),
+    ),
     "Only the groups that cross a threshold, or are not OK, need a closer look.",
   );
   return or(binary(column(tag), "=~", active), not(exists(column(tag))));

@@ -46,7 +46,9 @@ export function planInstances(sinks: readonly Sink[], options: PlanOptions): Ins
 
   function instanceOf(node: PipelineNode, range: Range): Instance {
     const instances = byNode.get(node)!;
-    const found = instances.find((each) => each.range.start === range.start && each.range.stop === range.stop);
+    const found = instances.find(
+      (each) => each.range.start === range.start && each.range.stop === range.stop,
+    );
     if (found) return found;
     const stateKey = options.newStateKey(node);
     instances.push({ node, range, roles: new Set(), stateKey, inputs: [], asked: [] });
@@ -56,7 +58,10 @@ export function planInstances(sinks: readonly Sink[], options: PlanOptions): Ins
   function inputFor(node: PipelineNode, { range, needs, byStamp }: Demand): Input {
     const timing = options.timingOf(node);
     const stamps = byStamp && isSpread(timing) ? range : undefined;
-    const wider = { start: range.start - timing.after, stop: least(range.stop + timing.before, timing.ready) };
+    const wider = {
+      start: range.start - timing.after,
+      stop: least(range.stop + timing.before, timing.ready),
+    };
     const instance = instanceOf(node, stamps ? wider : range);
     instance.asked.push(needs);
     return { instance, stamps };

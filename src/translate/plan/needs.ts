@@ -69,13 +69,23 @@ export const dropping = (needs: Needs, required: readonly string[]): Needs => ({
 /** For a node that makes these fields itself. */
 export function withoutFields(needs: Needs, names: readonly string[]): Needs {
   const rest = (list: Names): Names => new Set([...list].filter((name) => !names.includes(name)));
-  return needing({ ...needs, references: rest(needs.references), fields: rest(needs.fields), sureFields: rest(needs.sureFields) });
+  return needing({
+    ...needs,
+    references: rest(needs.references),
+    fields: rest(needs.fields),
+    sureFields: rest(needs.sureFields),
+  });
 }
 
 /** For a node that makes these tags itself. */
 export function withoutTags(needs: Needs, names: readonly string[]): Needs {
   const rest = (list: Names): Names => new Set([...list].filter((name) => !names.includes(name)));
-  return needing({ ...needs, references: rest(needs.references), tags: rest(needs.tags), sureTags: rest(needs.sureTags) });
+  return needing({
+    ...needs,
+    references: rest(needs.references),
+    tags: rest(needs.tags),
+    sureTags: rest(needs.sureTags),
+  });
 }
 
 /** For a node that passes on a point's tags, and none of its fields. */

@@ -11,13 +11,22 @@ import { byStamps, fitsRuns, floorTo, isSpread, lcm, type Range, type Timing } f
 export function gatheredTiming(input: Timing, tolerance: bigint, { script }: Surroundings): Timing {
   const half = (tolerance + 1n) / 2n;
   if (input.ticks) {
-    const isExact = !tolerance || (!isSpread(input) && input.ticks.every % tolerance === 0n && input.ticks.at % tolerance === 0n);
+    const isExact =
+      !tolerance ||
+      (!isSpread(input) && input.ticks.every % tolerance === 0n && input.ticks.at % tolerance === 0n);
     if (isExact) return input;
-    return { ...input, before: input.before + half, after: input.after + half, batchBefore: input.batchBefore + half, complete: input.complete - half };
+    return {
+      ...input,
+      before: input.before + half,
+      after: input.after + half,
+      batchBefore: input.batchBefore + half,
+      complete: input.complete - half,
+    };
   }
   const stamps = byStamps(input);
   if (!tolerance) return stamps;
-  const aligned = stamps.grain % tolerance === 0n || fitsRuns(stamps, tolerance, script.estate.settings.every);
+  const aligned =
+    stamps.grain % tolerance === 0n || fitsRuns(stamps, tolerance, script.estate.settings.every);
   const ready = aligned ? floorTo(stamps.complete - half, tolerance) + tolerance : stamps.complete - half;
   return { ...stamps, grain: aligned ? lcm(stamps.grain, tolerance) : stamps.grain, ready, complete: ready };
 }
@@ -26,15 +35,22 @@ export function gatheredDemand(range: Range, needs: Needs, tolerance: bigint, ti
   if (timing.ticks) return { range, needs };
   const half = (tolerance + 1n) / 2n;
   const aligned = tolerance > 0n && timing.grain % tolerance === 0n && range.stop % tolerance === 0n;
-  return { range: { start: range.start - half, stop: aligned ? range.stop - half : range.stop + half }, needs, byStamp: true };
+  return {
+    range: { start: range.start - half, stop: aligned ? range.stop - half : range.stop + half },
+    needs,
+    byStamp: true,
+  };
 }
 
 /** The flow with its times rounded. Its order stays as it is, so sort it first if that matters. */
 export function gathered(flow: Flow, tolerance: bigint, range: Range, timing: Timing): Flow {
   const rounding = [mapWith({ _time: rounded(TIME, tolerance || 1n) })];
-  if (timing.ticks || flow.batches) return tolerance ? through(keepingClock(flow), rounding, { distinctTimes: false }) : flow;
+  if (timing.ticks || flow.batches)
+    return tolerance ? through(keepingClock(flow), rounding, { distinctTimes: false }) : flow;
   const byTime = isColumn(flow.clock, "_time") ? flow : { ...flow, clock: column("_time") };
-  return tolerance ? through(byTime, [...rounding, ...filter(within(TIME, range))], { distinctTimes: false }) : byTime;
+  return tolerance
+    ? through(byTime, [...rounding, ...filter(within(TIME, range))], { distinctTimes: false })
+    : byTime;
 }
 
 /** The column of a flow's clock, if it has one besides `_time`. */

@@ -47,7 +47,9 @@ export function planTasks(sinks: readonly Sink[], poll: bigint): TaskPlan[] {
       cron: timing.cron,
       late,
     };
-    groups = kin.length ? groups.flatMap((each) => (each === kin[0] ? joined : kin.includes(each) ? [] : each)) : [...groups, joined];
+    groups = kin.length
+      ? groups.flatMap((each) => (each === kin[0] ? joined : kin.includes(each) ? [] : each))
+      : [...groups, joined];
   }
   return groups;
 }

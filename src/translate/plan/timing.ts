@@ -31,7 +31,16 @@ export interface Timing {
 }
 
 export const SECOND = 1_000_000_000n;
-export const POLLED: Timing = { grain: 1n, polled: true, ready: 0n, complete: 0n, before: 0n, after: 0n, batchBefore: 0n, lag: 0n };
+export const POLLED: Timing = {
+  grain: 1n,
+  polled: true,
+  ready: 0n,
+  complete: 0n,
+  before: 0n,
+  after: 0n,
+  batchBefore: 0n,
+  lag: 0n,
+};
 
 const gcd = (a: bigint, b: bigint): bigint => (b ? gcd(b, a % b) : a);
 export const lcm = (a: bigint, b: bigint): bigint => (a / gcd(a, b)) * b;
@@ -66,13 +75,15 @@ export const isSpread = ({ before, after }: Timing): boolean => before > 0n || a
 export function inStep([first, ...others]: readonly Timing[]): boolean {
   const ticks = first?.ticks;
   return others.every(
-    (other) => ticks && other.ticks?.every === ticks.every && (other.ticks.at - ticks.at) % ticks.every === 0n,
+    (other) =>
+      ticks && other.ticks?.every === ticks.every && (other.ticks.at - ticks.at) % ticks.every === 0n,
   );
 }
 
 /** What is known of all of them. */
 export function together(timings: readonly Timing[]): Timing {
-  const all = (key: "ready" | "complete" | "before" | "after" | "batchBefore" | "lag"): bigint[] => timings.map((each) => each[key]);
+  const all = (key: "ready" | "complete" | "before" | "after" | "batchBefore" | "lag"): bigint[] =>
+    timings.map((each) => each[key]);
   return {
     grain: timings.map(({ grain }) => grain).reduce(lcm),
     polled: timings.some(({ polled }) => polled),
@@ -110,4 +121,8 @@ export function ticksIn(
  * by the time that a window needs them.
  */
 export const fitsRuns = (timing: Timing, step: bigint, poll: bigint): boolean =>
-  timing.polled && timing.ready === 0n && timing.complete === 0n && poll % step === 0n && (60n * SECOND) % step === 0n;
+  timing.polled &&
+  timing.ready === 0n &&
+  timing.complete === 0n &&
+  poll % step === 0n &&
+  (60n * SECOND) % step === 0n;

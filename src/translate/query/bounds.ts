@@ -6,20 +6,28 @@ import type { PropsOf } from "../../pipeline/graph.ts";
 import { least, most, type Range } from "../plan/timing.ts";
 import { bare } from "./shape.ts";
 
-const isTime = (expression: QueryExpression): boolean => expression.kind === "name" && expression.name.toLowerCase() === "time";
+const isTime = (expression: QueryExpression): boolean =>
+  expression.kind === "name" && expression.name.toLowerCase() === "time";
 
 /** From `now()`. */
 function offsetOf(given: QueryExpression): bigint {
   const expression = bare(given);
   if (expression.kind === "call" && expression.name === "now") return 0n;
-  if (expression.kind === "binary" && expression.right.kind === "duration" && "+-".includes(expression.operator)) {
+  if (
+    expression.kind === "binary" &&
+    expression.right.kind === "duration" &&
+    "+-".includes(expression.operator)
+  ) {
     return offsetOf(expression.left) + (expression.operator === "+" ? 1n : -1n) * expression.right.value;
   }
   throw new Refusal(notConverted(expression.span, "A time that is not reckoned from `now()`"));
 }
 
 /** The range, from the end of the period, and what is left of the condition. */
-export function boundsOf({ query, period, offset }: PropsOf<"query">): { range: Range; condition?: QueryExpression } {
+export function boundsOf({ query, period, offset }: PropsOf<"query">): {
+  range: Range;
+  condition?: QueryExpression;
+} {
   let [start, stop] = [-period, 0n];
   function rest(given: QueryExpression | undefined): QueryExpression | undefined {
     const condition = given && bare(given);

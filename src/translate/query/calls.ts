@@ -1,12 +1,39 @@
 /** One function of a `SELECT`, from the values of its field to its own. Each table is one field of one group. */
 import { Refusal } from "../../diagnostics/diagnostic.ts";
 import { forecastDiffers, notConverted } from "../../diagnostics/kinds/nodes.ts";
-import { binary, bool, call, column, duration, exists, float, id, int, pipe, str, TRUE } from "../../flux/build.ts";
+import {
+  binary,
+  bool,
+  call,
+  column,
+  duration,
+  exists,
+  float,
+  id,
+  int,
+  pipe,
+  str,
+  TRUE,
+} from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { Fill, QueryExpression } from "../../parse/influxql/tree.ts";
 import type { Context } from "../node.ts";
 import { SECOND } from "../plan/timing.ts";
-import { drop, duplicate, fill, fillDown, filter, isNumber, later, lib, mapWith, opaque, sort, TIME, toFloat } from "../steps.ts";
+import {
+  drop,
+  duplicate,
+  fill,
+  fillDown,
+  filter,
+  isNumber,
+  later,
+  lib,
+  mapWith,
+  opaque,
+  sort,
+  TIME,
+  toFloat,
+} from "../steps.ts";
 import { type Name, type Pattern, type QueryCall, SELECTORS, TRANSFORMS } from "./shape.ts";
 import { selects, type Source } from "./source.ts";
 
@@ -32,21 +59,31 @@ const TAKE_ANY_TYPE = ["count", "first", "last", "distinct", "elapsed", "mode"];
 /** Whether the result is surely a number. */
 export function givesNumber(given: QueryCall): boolean {
   const [inner] = given.args;
-  return !["first", "last", "distinct", "mode"].includes(given.name) || (inner?.kind === "call" && givesNumber(inner));
+  return (
+    !["first", "last", "distinct", "mode"].includes(given.name) ||
+    (inner?.kind === "call" && givesNumber(inner))
+  );
 }
 
-export const constantOf = (expression: QueryExpression | undefined): number => (expression && "value" in expression ? Number(expression.value) : 0);
+export const constantOf = (expression: QueryExpression | undefined): number =>
+  expression && "value" in expression ? Number(expression.value) : 0;
 
-export const intervalStart = (time: Expr, { every, offset }: Intervals): Expr => lib("intervalStart", { t: time, every: duration(every), offset });
+export const intervalStart = (time: Expr, { every, offset }: Intervals): Expr =>
+  lib("intervalStart", { t: time, every: duration(every), offset });
 
 /** `ordered` says whether each table is in the order of time, with no time twice. */
 export function reducing({ name, args }: QueryCall, ordered: boolean, on = "_value"): Call[] {
   const named = { column: on === "_value" ? undefined : str(on) };
   if (name === "median") return [call("toFloat"), call("median", { method: str("exact_mean") })];
   if (name === "mode") return [lib("mostFrequent")];
-  if (name === "percentile") return [lib("atPercentile", { column: str(on), percent: float(constantOf(args[1])) })];
+  if (name === "percentile")
+    return [lib("atPercentile", { column: str(on), percent: float(constantOf(args[1])) })];
   if (name === "distinct") return [sort(["_time", on]), call("unique")];
-  if (name === "integral") return [sort(["_time"]), lib("areaUnder", { unit: duration(args[1]?.kind === "duration" ? args[1].value : SECOND) })];
+  if (name === "integral")
+    return [
+      sort(["_time"]),
+      lib("areaUnder", { unit: duration(args[1]?.kind === "duration" ? args[1].value : SECOND) }),
+    ];
   if (ordered || !SELECTORS.includes(name)) return [call(name, named)];
   if (name === "min" || name === "max") return [sort(["_time"]), call(name, named)];
   return [sort(["_time", on], true), call(name === "first" ? "min" : "max", { column: str("_time") })];
@@ -58,8 +95,17 @@ function transforming({ name, args: [, second] }: QueryCall, { intervals }: Run)
   if (name === "elapsed") return [lib("elapsedValues", { unit: unit(1n) })];
   if (name === "cumulative_sum") return [call("toFloat"), call("cumulativeSum")];
   const n = int(constantOf(second));
-  if (name === "moving_average") return [mapWith({ _tracked: toFloat(VALUE) }), drop("_sum"), lib("movingSum", { n }), lib("movingMean", { n }), duplicate("_tracked", "_value")];
-  const change = name.endsWith("difference") ? call("difference") : call("derivative", { unit: unit(intervals?.every ?? SECOND) });
+  if (name === "moving_average")
+    return [
+      mapWith({ _tracked: toFloat(VALUE) }),
+      drop("_sum"),
+      lib("movingSum", { n }),
+      lib("movingMean", { n }),
+      duplicate("_tracked", "_value"),
+    ];
+  const change = name.endsWith("difference")
+    ? call("difference")
+    : call("derivative", { unit: unit(intervals?.every ?? SECOND) });
   return [call("unique", { column: str("_time") }), call("toFloat"), change, ...rising];
 }
 
@@ -69,12 +115,31 @@ function inIntervals(given: QueryCall, steps: readonly Call[], { intervals, fill
   const createEmpty = typeof filler === "number" || filler === "previous";
   const [only] = steps;
   const isPlain = steps.length === 1 && only?.callee.type === "identifier" && !only.args.length;
-  const fn: Expr = isPlain ? only.callee : { type: "function", parameters: [{ name: "column" }, { name: "tables", default: "pipe" }], locals: [], result: pipe(id("tables"), ...steps) };
+  const fn: Expr = isPlain
+    ? only.callee
+    : {
+        type: "function",
+        parameters: [{ name: "column" }, { name: "tables", default: "pipe" }],
+        locals: [],
+        result: pipe(id("tables"), ...steps),
+      };
   const window = { every: duration(intervals!.every), offset: intervals!.offset, timeSrc: str("_start") };
   // Filling comes apart from reducing, so that every function leaves an empty interval alike.
-  const filling = createEmpty ? [call("aggregateWindow", { ...window, fn: id("last") }), ...(typeof filler === "number" ? [call("toFloat"), fill("_value", float(filler))] : [fillDown("_value"), ...filter(exists(VALUE))])] : [];
+  const filling = createEmpty
+    ? [
+        call("aggregateWindow", { ...window, fn: id("last") }),
+        ...(typeof filler === "number"
+          ? [call("toFloat"), fill("_value", float(filler))]
+          : [fillDown("_value"), ...filter(exists(VALUE))]),
+      ]
+    : [];
   const linear = filler === "linear" ? [lib("interpolated", { every: window.every })] : [];
-  return [call("aggregateWindow", { ...window, fn, createEmpty: bool(false) }), ...filling, mapWith({ _time: intervalStart(TIME, intervals!) }), ...linear];
+  return [
+    call("aggregateWindow", { ...window, fn, createEmpty: bool(false) }),
+    ...filling,
+    mapWith({ _time: intervalStart(TIME, intervals!) }),
+    ...linear,
+  ];
 }
 
 /** `earlier` is how far before the range it must begin. A selector that stands alone keeps its point's time. */
@@ -86,17 +151,32 @@ export function callValues(given: QueryCall, run: Run, isAlone: boolean, earlier
   const reach = isTransform && name !== "cumulative_sum" ? earlier + (intervals?.every ?? 0n) : earlier;
   const ordered = source.isBySeries && subject.kind !== "call";
   const numeric = filter(TAKE_ANY_TYPE.includes(name) || subject.kind === "name" ? TRUE : isNumber(VALUE));
-  const values = subject.kind === "call" ? callValues(subject, run, false, reach) : pipe(source.values(end, selects(subject), reach), ...numeric, ...source.grouping("_field"));
+  const values =
+    subject.kind === "call"
+      ? callValues(subject, run, false, reach)
+      : pipe(source.values(end, selects(subject), reach), ...numeric, ...source.grouping("_field"));
 
   if (isTransform) return pipe(values, sort(["_time"]), ...transforming(given, run));
   if (name.startsWith("holt_winters")) {
     context.report(forecastDiffers(given.span));
-    const options = { n: int(constantOf(args[1])), seasonality: int(constantOf(args[2])), interval: duration(intervals?.every ?? SECOND), withFit: bool(name.endsWith("fit")) };
+    const options = {
+      n: int(constantOf(args[1])),
+      seasonality: int(constantOf(args[2])),
+      interval: duration(intervals?.every ?? SECOND),
+      withFit: bool(name.endsWith("fit")),
+    };
     return pipe(values, call("toFloat"), lib("forecast", options));
   }
   const steps = reducing(given, ordered);
-  if (intervals && name === "integral") throw new Refusal(notConverted(given.span, "`integral()` in a query that is grouped by time"));
-  if (intervals && subject.kind === "call") return pipe(values, ...(source.isBySeries ? [drop("_start", "_stop")] : []), opaque, ...inIntervals(given, steps, run));
+  if (intervals && name === "integral")
+    throw new Refusal(notConverted(given.span, "`integral()` in a query that is grouped by time"));
+  if (intervals && subject.kind === "call")
+    return pipe(
+      values,
+      ...(source.isBySeries ? [drop("_start", "_stop")] : []),
+      opaque,
+      ...inIntervals(given, steps, run),
+    );
   if (intervals) return pipe(values, ...inIntervals(given, steps, run));
   const time = name === "integral" ? call("time", { v: int(0) }) : later(end, source.range.start);
   return pipe(values, ...steps, ...(isAlone && SELECTORS.includes(name) ? [] : [mapWith({ _time: time })]));

@@ -17,7 +17,11 @@ export const FIELD = column("_field");
 /** Which fields a name or a pattern selects. */
 export function selects(subject: Name | Pattern): Expr {
   if (subject.kind === "name") return binary(FIELD, "==", str(subject.name));
-  return subject.kind === "regex" ? binary(FIELD, "=~", regex(subject.value)) : subject.cast === "tag" ? FALSE : TRUE;
+  return subject.kind === "regex"
+    ? binary(FIELD, "=~", regex(subject.value))
+    : subject.cast === "tag"
+      ? FALSE
+      : TRUE;
 }
 
 export class Source {
@@ -41,13 +45,20 @@ export class Source {
     this.range = range.start < range.stop ? range : { start: -1n, stop: 0n };
     this.measurements = query.sources.filter((source) => source.kind === "measurement");
     const [first] = this.measurements;
-    this.measurement = this.measurements.every(({ name, isRegex }) => !isRegex && name === first!.name) ? str(first!.name) : undefined;
+    this.measurement = this.measurements.every(({ name, isRegex }) => !isRegex && name === first!.name)
+      ? str(first!.name)
+      : undefined;
     const everything = () => this.read(whole(this.range), TRUE, call("last"));
     this.tagKeys = context.task.define(`${node.name}Tags`, pipe(everything(), lib("tagKeysOf")));
     this.fieldKeys = context.task.define(`${node.name}Fields`, pipe(everything(), lib("fieldKeysOf")));
     const isTag = ({ name, cast }: Name): Expr => {
       if (cast === "tag" || (!cast && groupBy.tags !== "*" && groupBy.tags.includes(name))) return TRUE;
-      return cast ? FALSE : context.task.define(`${name}IsTag`, not(lib("isAmong", { name: str(name), names: this.fieldKeys })));
+      return cast
+        ? FALSE
+        : context.task.define(
+            `${name}IsTag`,
+            not(lib("isAmong", { name: str(name), names: this.fieldKeys })),
+          );
     };
     const found = conditionOf(condition, { isTag });
     this.condition = range.start < range.stop ? found : { test: FALSE, series: FALSE, fields: [] };
@@ -55,12 +66,26 @@ export class Source {
 
   private read(range: Call, test: Expr, ...steps: Call[]): Expr {
     const places = new Map<string, Measurement[]>();
-    for (const each of this.measurements) places.set(`${each.database}/${each.retentionPolicy}`, [...(places.get(`${each.database}/${each.retentionPolicy}`) ?? []), each]);
+    for (const each of this.measurements)
+      places.set(`${each.database}/${each.retentionPolicy}`, [
+        ...(places.get(`${each.database}/${each.retentionPolicy}`) ?? []),
+        each,
+      ]);
     const reads = [...places.values()].map((measurements) => {
       const [first] = measurements as [Measurement];
       const [dbrp] = sourcesOf(first, this.context, first.span);
-      const named = or(...measurements.map(({ name, isRegex }) => binary(column("_measurement"), isRegex ? "=~" : "==", isRegex ? regex(name) : str(name))));
-      return pipe(fromBucket(dbrp!, this.context, first.span), range, ...filter(named), ...filter(test), ...steps);
+      const named = or(
+        ...measurements.map(({ name, isRegex }) =>
+          binary(column("_measurement"), isRegex ? "=~" : "==", isRegex ? regex(name) : str(name)),
+        ),
+      );
+      return pipe(
+        fromBucket(dbrp!, this.context, first.span),
+        range,
+        ...filter(named),
+        ...filter(test),
+        ...steps,
+      );
     });
     return unionOf(reads);
   }
@@ -70,26 +95,38 @@ export class Source {
   }
 
   private rangeAt(end: Expr, earlier = 0n): Call {
-    return call("range", { start: later(end, this.range.start - earlier), stop: later(end, this.range.stop) });
+    return call("range", {
+      start: later(end, this.range.start - earlier),
+      stop: later(end, this.range.stop),
+    });
   }
 
   /** A row for each point that passes the condition and has one of the fields, in a table for each series. */
   points(end: Expr, fields: Expr, earlier = 0n): Expr {
     const { series, test, fields: tested } = this.condition;
     const wanted = or(fields, isOneOf(FIELD, tested.map(str)));
-    return pipe(this.read(this.rangeAt(end, earlier), and(series, wanted)), ...this.naming(), lib("asPoints"), ...filter(tested.length ? test : TRUE));
+    return pipe(
+      this.read(this.rangeAt(end, earlier), and(series, wanted)),
+      ...this.naming(),
+      lib("asPoints"),
+      ...filter(tested.length ? test : TRUE),
+    );
   }
 
   /** A row for each value of the fields, in a table for each field of a series. */
   values(end: Expr, fields: Expr, earlier = 0n): Expr {
-    if (this.condition.fields.length) return pipe(this.points(end, fields, earlier), lib("asValues"), ...filter(fields));
+    if (this.condition.fields.length)
+      return pipe(this.points(end, fields, earlier), lib("asValues"), ...filter(fields));
     return pipe(this.read(this.rangeAt(end, earlier), and(this.condition.series, fields)), ...this.naming());
   }
 
   /** The columns of a result's key, with more after them. */
   key(...more: string[]): Expr {
     const { tags } = this.node.props.groupBy;
-    return namesAnd(tags === "*" ? this.tagKeys : [...new Set(tags)].sort(), [...(this.measurement ? [] : ["_name"]), ...more]);
+    return namesAnd(tags === "*" ? this.tagKeys : [...new Set(tags)].sort(), [
+      ...(this.measurement ? [] : ["_name"]),
+      ...more,
+    ]);
   }
 
   /** Whether each series is a group already. */

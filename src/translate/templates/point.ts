@@ -38,7 +38,8 @@ export const fieldsOf = (row: RowView): Mapping =>
 
 /** Kapacitor's `host=a,region=b`. A template's `.Group` is `nil` for no grouping; handlers get "" there. */
 export function groupId(row: RowView, ungrouped = "nil"): Expr {
-  if (row.ungrouped) return ifElse(row.ungrouped, str(ungrouped), groupId({ ...row, ungrouped: undefined }, ungrouped));
+  if (row.ungrouped)
+    return ifElse(row.ungrouped, str(ungrouped), groupId({ ...row, ungrouped: undefined }, ungrouped));
   const tags = tagsOf(row);
   const pair = (key: Expr): Expr => {
     const tag = tags.get(key);

@@ -26,7 +26,10 @@ function randomFrom(seed: number): Random {
 }
 
 const shuffled = <T>(items: readonly T[], random: Random): T[] =>
-  items.map((item) => ({ item, place: random() })).sort((a, b) => a.place - b.place).map(({ item }) => item);
+  items
+    .map((item) => ({ item, place: random() }))
+    .sort((a, b) => a.place - b.place)
+    .map(({ item }) => item);
 
 function levelsOf({ thresholds }: ColumnWish): number[] {
   const limits = [...thresholds].sort((a, b) => a - b);
@@ -40,7 +43,13 @@ function levelsOf({ thresholds }: ColumnWish): number[] {
 function signalOf(column: ColumnWish, { integers, dwell, step }: Recipe, random: Random): Signal {
   const texts = column.thresholds.size ? [] : [...column.wanted, ...column.unwanted];
   const isSteady = column.steady !== undefined && !column.thresholds.size && !column.isCounter;
-  const pool: (number | string | boolean)[] = column.isBool ? [true, false] : texts.length ? [...texts, "other"] : isSteady ? [column.steady!] : levelsOf(column);
+  const pool: (number | string | boolean)[] = column.isBool
+    ? [true, false]
+    : texts.length
+      ? [...texts, "other"]
+      : isSteady
+        ? [column.steady!]
+        : levelsOf(column);
   let [queue, until, total] = [pool.slice(0, 0), 0, 0];
   return (index) => {
     if (index >= until) {
@@ -49,23 +58,35 @@ function signalOf(column: ColumnWish, { integers, dwell, step }: Recipe, random:
     }
     const level = queue[0]!;
     if (typeof level !== "number") return level;
-    const near = column.thresholds.has(level) || isSteady ? level : Number((level * (0.99 + random() / 50)).toPrecision(6));
+    const near =
+      column.thresholds.has(level) || isSteady
+        ? level
+        : Number((level * (0.99 + random() / 50)).toPrecision(6));
     // A counter is reset now and then.
     total = column.isCounter && random() > 0.02 ? total + (Math.abs(near) * Number(step)) / 1e9 : near;
     return integers ? BigInt(Math.round(Math.max(-9e15, Math.min(total, 9e15)))) : total;
   };
 }
 
-const isTag = (column: ColumnWish): boolean => !column.isField && !column.thresholds.size && !column.isBool && (column.isTag || column.isFilter);
+const isTag = (column: ColumnWish): boolean =>
+  !column.isField && !column.thresholds.size && !column.isBool && (column.isTag || column.isFilter);
 
 /** Three that pass every filter, of which two share all the tags that the script names, and one that fails each filter. */
 function seriesOf({ columns }: SourceWish): Record<string, string>[] {
   const tags = [...columns].filter(([, column]) => isTag(column));
   const passing = (index: number): Record<string, string> =>
-    Object.fromEntries(tags.map(([name, { wanted }]) => [name, wanted[index % wanted.length] ?? `${name}${index}`]));
-  const failing = tags.flatMap(([name, { wanted, unwanted }]) => (wanted.length + unwanted.length ? [{ ...passing(2), [name]: unwanted[0] ?? "other" }] : []));
+    Object.fromEntries(
+      tags.map(([name, { wanted }]) => [name, wanted[index % wanted.length] ?? `${name}${index}`]),
+    );
+  const failing = tags.flatMap(([name, { wanted, unwanted }]) =>
+    wanted.length + unwanted.length ? [{ ...passing(2), [name]: unwanted[0] ?? "other" }] : [],
+  );
   return [passing(0), passing(1), passing(1), ...failing.slice(0, 3)].map((own, index) =>
-    Object.fromEntries(Object.entries({ ...own, source: own.source ?? `s${index}` }).filter(([name, value]) => value && !(name === "source" && columns.get(name)?.isField))),
+    Object.fromEntries(
+      Object.entries({ ...own, source: own.source ?? `s${index}` }).filter(
+        ([name, value]) => value && !(name === "source" && columns.get(name)?.isField),
+      ),
+    ),
   );
 }
 
@@ -73,20 +94,46 @@ export function generate({ sources }: Wishes, recipe: Recipe): PlainPoint[] {
   const { seed, sparse, start, step, count, inStep } = recipe;
   const random = randomFrom(seed);
   const points = [...sources.values()].flatMap((source) => {
-    const blank: ColumnWish = { isTag: false, isField: true, isBool: false, isCounter: false, isFilter: false, thresholds: new Set(), wanted: [], unwanted: [] };
-    const fields = [...new Map([["spare", blank], ...[...source.columns].filter(([, column]) => !isTag(column))])];
+    const blank: ColumnWish = {
+      isTag: false,
+      isField: true,
+      isBool: false,
+      isCounter: false,
+      isFilter: false,
+      thresholds: new Set(),
+      wanted: [],
+      unwanted: [],
+    };
+    const fields = [
+      ...new Map([["spare", blank], ...[...source.columns].filter(([, column]) => !isTag(column))]),
+    ];
     return seriesOf(source).flatMap((tags, series) => {
       const signals = fields.map(([name, column]) => [name, signalOf(column, recipe, random)] as const);
-      const isSilent = (share: number): boolean => (series === 0 && share > 0.3 && share < 0.48) || (share > 0.72 && share < 0.84);
+      const isSilent = (share: number): boolean =>
+        (series === 0 && share > 0.3 && share < 0.48) || (share > 0.72 && share < 0.84);
       return Array.from({ length: count }, (_, index) => {
-        const values = signals.map(([name, signal]) => [name, signal(index)] as const).filter(([name]) => !sparse || name === "spare" || random() > 0.06);
+        const values = signals
+          .map(([name, signal]) => [name, signal(index)] as const)
+          .filter(([name]) => !sparse || name === "spare" || random() > 0.06);
         const time = start + BigInt(index) * step + (inStep ? 0n : (BigInt(series) * step) / 8n);
-        return isSilent(index / count) ? [] : { bucket: source.bucket, measurement: source.measurement, tags, fields: Object.fromEntries(values), time };
+        return isSilent(index / count)
+          ? []
+          : {
+              bucket: source.bucket,
+              measurement: source.measurement,
+              tags,
+              fields: Object.fromEntries(values),
+              time,
+            };
       }).flat();
     });
   });
   // Another measurement with the same fields shows whether a task reads too much.
   const readsAll = [...sources.values()].some(({ measurement }) => measurement === "metrics");
-  const strangers = readsAll ? [] : points.filter((_point, index) => index % 7 === 0).map((point) => ({ ...point, measurement: "unrelated", time: point.time + step / 16n }));
+  const strangers = readsAll
+    ? []
+    : points
+        .filter((_point, index) => index % 7 === 0)
+        .map((point) => ({ ...point, measurement: "unrelated", time: point.time + step / 16n }));
   return [...points, ...strangers].sort((a, b) => Number(a.time - b.time));
 }

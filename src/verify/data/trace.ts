@@ -13,7 +13,10 @@ interface Aim {
 }
 
 /** Lambdas and queries, as far as arithmetic goes. */
-type Formula = { readonly constant: number } | { readonly name: string } | { readonly operator: string; readonly operands: readonly Formula[] };
+type Formula =
+  | { readonly constant: number }
+  | { readonly name: string }
+  | { readonly operator: string; readonly operands: readonly Formula[] };
 
 const STEADY = 100;
 const POINTS_IN_A_WINDOW = 4;
@@ -24,18 +27,26 @@ function formulaOf(expression: Expression | QueryExpression): Formula {
   if (expression.kind === "variable") return formulaOf(expression.value);
   if (expression.kind === "parentheses") return formulaOf(expression.inner);
   if (expression.kind === "unary") return folded("-", [{ constant: 0 }, formulaOf(expression.operand)]);
-  if (expression.kind === "binary") return folded(expression.operator, [formulaOf(expression.left), formulaOf(expression.right)]);
-  return { operator: expression.kind === "call" ? expression.name : "", operands: expression.kind === "call" ? expression.args.map(formulaOf) : [] };
+  if (expression.kind === "binary")
+    return folded(expression.operator, [formulaOf(expression.left), formulaOf(expression.right)]);
+  return {
+    operator: expression.kind === "call" ? expression.name : "",
+    operands: expression.kind === "call" ? expression.args.map(formulaOf) : [],
+  };
 }
 
 function folded(operator: string, operands: [Formula, Formula]): Formula {
-  const [a, b] = operands.map((operand) => ("constant" in operand ? operand.constant : NaN)) as [number, number];
+  const [a, b] = operands.map((operand) => ("constant" in operand ? operand.constant : NaN)) as [
+    number,
+    number,
+  ];
   const constant = ({ "+": a + b, "-": a - b, "*": a * b, "/": a / b } as Record<string, number>)[operator];
   return Number.isFinite(constant) ? { constant: constant! } : { operator, operands };
 }
 
 const throughFunction = (name: string, aim: Aim, seconds = 1): Aim => {
-  if (/derivative|difference/i.test(name)) return { ...aim, isRate: true, value: aim.value && aim.value / seconds };
+  if (/derivative|difference/i.test(name))
+    return { ...aim, isRate: true, value: aim.value && aim.value / seconds };
   return name === "sum" && aim.value ? { ...aim, value: aim.value / POINTS_IN_A_WINDOW } : aim;
 };
 
@@ -49,23 +60,49 @@ function solve(formula: Formula, aim: Aim, reach: (name: string, aim: Aim) => vo
   }
   const target = aim.value;
   if ("constant" in left) {
-    const value = { "+": target - left.constant, "-": left.constant - target, "*": target / left.constant, "/": left.constant / target }[operator];
+    const value = {
+      "+": target - left.constant,
+      "-": left.constant - target,
+      "*": target / left.constant,
+      "/": left.constant / target,
+    }[operator];
     return solve(right, { ...aim, value }, reach);
   }
   const other = "constant" in right ? right.constant : STEADY;
-  solve(left, { ...aim, value: { "+": target - other, "-": target + other, "*": target / other, "/": target * other }[operator] }, reach);
+  solve(
+    left,
+    {
+      ...aim,
+      value: { "+": target - other, "-": target + other, "*": target / other, "/": target * other }[operator],
+    },
+    reach,
+  );
   solve(right, { note: (column) => Object.assign(column, { steady: STEADY, isField: true }) }, reach);
 }
 
-const lambdasIn = (value: unknown): Lambda[] => (Array.isArray(value) ? value.flatMap(lambdasIn) : value && typeof value === "object" && "body" in value && "kind" in (value.body as object) ? [value as Lambda] : []);
-const within = (expression: Expression): Expression[] => [expression, ...operandsOf(expression).flatMap(within)];
-const unwrapped = (expression: Expression): Expression => (expression.kind === "variable" ? unwrapped(expression.value) : expression);
+const lambdasIn = (value: unknown): Lambda[] =>
+  Array.isArray(value)
+    ? value.flatMap(lambdasIn)
+    : value && typeof value === "object" && "body" in value && "kind" in (value.body as object)
+      ? [value as Lambda]
+      : [];
+const within = (expression: Expression): Expression[] => [
+  expression,
+  ...operandsOf(expression).flatMap(within),
+];
+const unwrapped = (expression: Expression): Expression =>
+  expression.kind === "variable" ? unwrapped(expression.value) : expression;
 
 function aimOf(other: Expression | QueryExpression, operator: string, isFilter: boolean): Aim {
   if (other.kind === "bool") return { note: (column) => (column.isBool = true) };
   if (other.kind === "string" || other.kind === "regex") {
     const text = other.kind === "regex" ? textMatching(other.value) : other.value;
-    return { note: (column) => ((column.isFilter ||= isFilter), column[operator.startsWith("!") ? "unwanted" : "wanted"].push(text)) };
+    return {
+      note: (column) => (
+        (column.isFilter ||= isFilter),
+        column[operator.startsWith("!") ? "unwanted" : "wanted"].push(text)
+      ),
+    };
   }
   const formula = formulaOf(other);
   return "constant" in formula ? { value: formula.constant } : {};
@@ -91,7 +128,8 @@ class Tracer {
   /** A name among what a node is given. */
   input(node: PipelineNode, name: string, aim: Aim): void {
     if (node.kind === "from" || node.kind === "query") return this.store(node, name, aim);
-    for (const parent of node.kind === "stats" ? [node.observed] : node.parents) this.output(parent, name, aim);
+    for (const parent of node.kind === "stats" ? [node.observed] : node.parents)
+      this.output(parent, name, aim);
   }
 
   /** A name among what a node gives. */
@@ -99,51 +137,93 @@ class Tracer {
     if (this.steps-- < 0) return;
     const props: Readonly<Record<string, unknown>> = node.props;
     if (node.kind === "query") {
-      const named = node.props.query.fields.find(({ alias, expression }) => (alias ?? descendants(expression).flatMap((each) => ("name" in each ? each.name : []))[0]) === name);
-      if (named) return solve(formulaOf(named.expression), aim, (field, inner) => this.store(node, field, inner));
+      const named = node.props.query.fields.find(
+        ({ alias, expression }) =>
+          (alias ?? descendants(expression).flatMap((each) => ("name" in each ? each.name : []))[0]) === name,
+      );
+      if (named)
+        return solve(formulaOf(named.expression), aim, (field, inner) => this.store(node, field, inner));
     } else if (node.kind === "eval" && node.props.as.slice(0, before).includes(name)) {
       const index = node.props.as.slice(0, before).lastIndexOf(name);
-      return solve(formulaOf(node.props.lambdas[index]!.body), aim, (field, inner) => this.output(node, field, inner, index));
+      return solve(formulaOf(node.props.lambdas[index]!.body), aim, (field, inner) =>
+        this.output(node, field, inner, index),
+      );
     } else if (node.kind === "join" || node.kind === "combine") {
       const index = node.props.as.findIndex((prefix) => name.startsWith(prefix + node.props.delimiter));
-      if (index >= 0) return this.output(node.parents[index] ?? node.parents[0]!, name.slice(node.props.as[index]!.length + node.props.delimiter.length), aim);
+      if (index >= 0)
+        return this.output(
+          node.parents[index] ?? node.parents[0]!,
+          name.slice(node.props.as[index]!.length + node.props.delimiter.length),
+          aim,
+        );
     } else if (props.as === name) {
       const seconds = node.kind === "derivative" ? Number(node.props.unit) / 1e9 : 1;
-      return typeof props.field === "string" ? this.input(node, props.field, throughFunction(node.kind, aim, seconds)) : undefined;
+      return typeof props.field === "string"
+        ? this.input(node, props.field, throughFunction(node.kind, aim, seconds))
+        : undefined;
     }
-    const isMadeHere = node.kind === "alert" ? Object.values(props).includes(name) : node.kind === "stats" && name === "emitted";
+    const isMadeHere =
+      node.kind === "alert"
+        ? Object.values(props).includes(name)
+        : node.kind === "stats" && name === "emitted";
     if (!isMadeHere) this.input(node, name, aim);
   }
 
   read(node: PipelineNode): void {
     const props: Readonly<Record<string, unknown>> = node.props;
     const isFilter = ["from", "query", "where"].includes(node.kind);
-    const reach = (name: string, aim: Aim): void => (node.kind === "eval" ? this.output(node, name, aim, node.props.as.indexOf(name) + 1) : this.input(node, name, aim));
-    const mark = (flag: "isTag" | "isField", names: readonly string[]) => names.forEach((name) => this.input(node, name, { note: (column) => (column[flag] = true) }));
-    const compare = (left: Expression | QueryExpression, operator: string, right: Expression | QueryExpression): void => {
+    const reach = (name: string, aim: Aim): void =>
+      node.kind === "eval"
+        ? this.output(node, name, aim, node.props.as.indexOf(name) + 1)
+        : this.input(node, name, aim);
+    const mark = (flag: "isTag" | "isField", names: readonly string[]) =>
+      names.forEach((name) => this.input(node, name, { note: (column) => (column[flag] = true) }));
+    const compare = (
+      left: Expression | QueryExpression,
+      operator: string,
+      right: Expression | QueryExpression,
+    ): void => {
       solve(formulaOf(left), aimOf(right, operator, isFilter), reach);
       solve(formulaOf(right), aimOf(left, operator, isFilter), reach);
     };
 
     if (node.kind === "from" || node.kind === "query") this.wishes.sourcesOf(node);
-    const grouping = node.kind === "query" ? node.props.groupBy.tags : (props.groupBy ?? props.dimensions ?? props.on);
+    const grouping =
+      node.kind === "query" ? node.props.groupBy.tags : (props.groupBy ?? props.dimensions ?? props.on);
     if (Array.isArray(grouping)) mark("isTag", grouping as string[]);
     if (typeof props.field === "string") mark("isField", [props.field]);
     if (node.kind === "changeDetect") mark("isField", node.props.fields);
     for (const each of lambdasIn(Object.values(props)).flatMap(({ body }) => within(body))) {
       if (each.kind === "reference") reach(each.name, {});
-      if (each.kind === "binary" && /[<>=~]/.test(each.operator)) compare(unwrapped(each.left), each.operator, unwrapped(each.right));
+      if (each.kind === "binary" && /[<>=~]/.test(each.operator))
+        compare(unwrapped(each.left), each.operator, unwrapped(each.right));
       if (each.kind === "call" && each.name.startsWith("str") && each.name !== "string" && each.args[0]) {
-        compare(each.args[0], "==", each.args[1] && unwrapped(each.args[1]).kind === "string" ? unwrapped(each.args[1]) : { kind: "string", value: "Some text", span: each.span });
+        compare(
+          each.args[0],
+          "==",
+          each.args[1] && unwrapped(each.args[1]).kind === "string"
+            ? unwrapped(each.args[1])
+            : { kind: "string", value: "Some text", span: each.span },
+        );
       }
     }
     if (node.kind === "query") {
       const { fields, where } = node.props.query;
-      mark("isField", fields.flatMap(({ expression }) => descendants(expression).flatMap((each) => (each.kind === "name" ? each.name : []))));
-      for (const each of where ? descendants(where) : []) if (each.kind === "binary" && /[<>=~]/.test(each.operator)) compare(each.left, each.operator, each.right);
+      mark(
+        "isField",
+        fields.flatMap(({ expression }) =>
+          descendants(expression).flatMap((each) => (each.kind === "name" ? each.name : [])),
+        ),
+      );
+      for (const each of where ? descendants(where) : [])
+        if (each.kind === "binary" && /[<>=~]/.test(each.operator))
+          compare(each.left, each.operator, each.right);
     }
-    const texts = node.calls.flatMap(({ args }) => args.flatMap((value) => (value.kind === "string" ? value.value : []))).join(" ");
-    for (const [, kind, quoted, dotted] of texts.matchAll(/\.(Tags|Fields)(?: +"([^"]+)"|\.(\w+))/g)) mark(kind === "Tags" ? "isTag" : "isField", [quoted ?? dotted!]);
+    const texts = node.calls
+      .flatMap(({ args }) => args.flatMap((value) => (value.kind === "string" ? value.value : [])))
+      .join(" ");
+    for (const [, kind, quoted, dotted] of texts.matchAll(/\.(Tags|Fields)(?: +"([^"]+)"|\.(\w+))/g))
+      mark(kind === "Tags" ? "isTag" : "isField", [quoted ?? dotted!]);
   }
 }
 

@@ -23,23 +23,37 @@ const longest = (durations: readonly bigint[]): bigint => durations.reduce((a, b
 const absolute = (duration: bigint): bigint => (duration < 0n ? -duration : duration);
 
 function durationsOf({ nodes }: Pipeline, ...keys: string[]): bigint[] {
-  return nodes.flatMap(({ props }) => Object.entries(props).flatMap(([key, value]) => (keys.includes(key) && typeof value === "bigint" ? absolute(value) : [])));
+  return nodes.flatMap(({ props }) =>
+    Object.entries(props).flatMap(([key, value]) =>
+      keys.includes(key) && typeof value === "bigint" ? absolute(value) : [],
+    ),
+  );
 }
 
 /** `unit` is the longest time between two runs of the script's tasks. */
 export function trialOn(script: ModelScript, points: readonly PlainPoint[], unit: bigint): Trial {
   const times = points.map(({ time }) => time);
-  const [first = START, last = START] = [times.reduce((a, b) => (b < a ? b : a), times[0]!), longest(times) || undefined];
+  const [first = START, last = START] = [
+    times.reduce((a, b) => (b < a ? b : a), times[0]!),
+    longest(times) || undefined,
+  ];
   const delay = longest(durationsOf(script.pipeline, "offset", "shift", "tolerance"));
   const period = { start: first - ((first - YEAR_ONE) % unit), end: last + 3n * unit + delay };
-  return { points, period, until: last - ((last - YEAR_ONE) % unit) - 1n, expected: replay([script], points, period)[0]! };
+  return {
+    points,
+    period,
+    until: last - ((last - YEAR_ONE) % unit) - 1n,
+    expected: replay([script], points, period)[0]!,
+  };
 }
 
 /** Such as `alert2 CRITICAL`. */
 export function possibleEvents({ nodes }: Pipeline): string[] {
   const of = ({ name, props }: NodeOf<"alert">): string[] => {
     const levels = [props.info && "INFO", props.warn && "WARNING", props.crit && "CRITICAL"].filter(Boolean);
-    return [...levels, ...(levels.length && !props.noRecoveries ? ["OK"] : [])].map((level) => `${name} ${level}`);
+    return [...levels, ...(levels.length && !props.noRecoveries ? ["OK"] : [])].map(
+      (level) => `${name} ${level}`,
+    );
   };
   return nodes.flatMap((node) => (node.kind === "alert" ? of(node) : []));
 }
@@ -55,15 +69,33 @@ export function madeUpTrials(script: ModelScript, unit: bigint, seed: number): T
   const period = longest(durationsOf(pipeline, "period")) || unit;
   const units = Math.min(48, Math.max(20, Number((6n * period) / unit)));
   const step = longest([(period < unit ? period : unit) / 4n, (BigInt(units) * unit) / 300n]);
-  const dwell = Math.max(3, Math.min(Number(((period * 3n) / 2n) / step), 24));
+  const dwell = Math.max(3, Math.min(Number((period * 3n) / 2n / step), 24));
   const inStep = pipeline.nodes.some(({ kind }) => kind === "combine" || kind === "flatten");
 
-  const missing = new Set([...possibleEvents(pipeline), ...(pipeline.nodes.some(({ provides }) => !provides) ? ["a write"] : [])]);
+  const missing = new Set([
+    ...possibleEvents(pipeline),
+    ...(pipeline.nodes.some(({ provides }) => !provides) ? ["a write"] : []),
+  ]);
   const trials: Trial[] = [];
-  for (let attempt = 0; attempt < ATTEMPTS && trials.length < MOST_TRIALS && (attempt < 2 || missing.size); attempt++) {
+  for (
+    let attempt = 0;
+    attempt < ATTEMPTS && trials.length < MOST_TRIALS && (attempt < 2 || missing.size);
+    attempt++
+  ) {
     // Later attempts stay longer at each value, for the alerts that wait.
-    const shape = { step, count: Number((BigInt(units) * unit) / step), dwell: dwell * (1 + Math.floor(attempt / 3)), inStep };
-    const points = generate(wishes, { ...shape, seed: seed * ATTEMPTS + attempt, integers: attempt % 2 === 1, sparse: attempt === 1, start: START });
+    const shape = {
+      step,
+      count: Number((BigInt(units) * unit) / step),
+      dwell: dwell * (1 + Math.floor(attempt / 3)),
+      inStep,
+    };
+    const points = generate(wishes, {
+      ...shape,
+      seed: seed * ATTEMPTS + attempt,
+      integers: attempt % 2 === 1,
+      sparse: attempt === 1,
+      start: START,
+    });
     const trial = trialOn(script, points, unit);
     if (trial.expected.crashed) continue;
     const news = firedIn(trial).filter((name) => missing.delete(name));

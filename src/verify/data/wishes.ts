@@ -30,8 +30,11 @@ export class Wishes {
   constructor(private readonly pipeline: Pipeline) {}
 
   private source(database: string, policy: string, measurement: string): SourceWish {
-    const subscribed = subscriptionsOf(this.pipeline).find((name) => !database || name.startsWith(`${database}/`));
-    const bucket = database && (policy || !subscribed) ? `${database}/${policy || "autogen"}` : (subscribed ?? "");
+    const subscribed = subscriptionsOf(this.pipeline).find(
+      (name) => !database || name.startsWith(`${database}/`),
+    );
+    const bucket =
+      database && (policy || !subscribed) ? `${database}/${policy || "autogen"}` : (subscribed ?? "");
     const key = `${bucket} ${measurement}`;
     if (!this.sources.has(key)) this.sources.set(key, { bucket, measurement, columns: new Map() });
     return this.sources.get(key)!;
@@ -40,19 +43,32 @@ export class Wishes {
   sourcesOf(node: NodeOf<"from" | "query">): SourceWish[] {
     if (node.kind === "query") {
       return node.props.query.sources.flatMap((each) =>
-        each.kind === "measurement" ? this.source(each.database, each.retentionPolicy, each.isRegex ? textMatching(each.name) : each.name) : [],
+        each.kind === "measurement"
+          ? this.source(
+              each.database,
+              each.retentionPolicy,
+              each.isRegex ? textMatching(each.name) : each.name,
+            )
+          : [],
       );
     }
     const given = (from: PipelineNode, key: "database" | "retentionPolicy" | "measurement"): string =>
       from.kind === "from" ? from.props[key] || given(from.parents[0]!, key) : "";
-    return [this.source(given(node, "database"), given(node, "retentionPolicy"), given(node, "measurement") || "metrics")];
+    return [
+      this.source(
+        given(node, "database"),
+        given(node, "retentionPolicy"),
+        given(node, "measurement") || "metrics",
+      ),
+    ];
   }
 
   columnsOf(node: NodeOf<"from" | "query">, name: string): ColumnWish[] {
     if (name === "time") return [];
     return this.sourcesOf(node).map(({ columns }) => {
       const flags = { isTag: false, isField: false, isBool: false, isCounter: false, isFilter: false };
-      if (!columns.has(name)) columns.set(name, { ...flags, thresholds: new Set(), wanted: [], unwanted: [] });
+      if (!columns.has(name))
+        columns.set(name, { ...flags, thresholds: new Set(), wanted: [], unwanted: [] });
       return columns.get(name)!;
     });
   }

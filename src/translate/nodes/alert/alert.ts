@@ -25,24 +25,46 @@ type Alert = NodeOf<"alert">;
 
 const COLUMNS = { id: "_id", message: "_text", details: "_details" } as const;
 const levelName = (rank: Expr): Expr => ({ type: "index", array: library("LEVELS"), index: rank });
-const lambdasOf = ({ props }: Alert) => levelsOf(props).flatMap(({ reach, reset }) => (reset ? [reach, reset] : [reach]));
-const handlerReads = (node: Alert, { task, roles }: Planning): EventReads => (roles.has("acts") ? task.outbox.alertReads(node) : {});
+const lambdasOf = ({ props }: Alert) =>
+  levelsOf(props).flatMap(({ reach, reset }) => (reset ? [reach, reset] : [reach]));
+const handlerReads = (node: Alert, { task, roles }: Planning): EventReads =>
+  roles.has("acts") ? task.outbox.alertReads(node) : {};
 
 /** Kapacitor's default details hold the whole point, so they are worked out only if something sends them. */
 function templatesOf(node: Alert, planning: Planning): TemplateKind[] {
-  const needsDetails = handlerReads(node, planning).details || (planning.roles.has("acts") && callOf(node, "details"));
+  const needsDetails =
+    handlerReads(node, planning).details || (planning.roles.has("acts") && callOf(node, "details"));
   return needsDetails ? ["id", "message", "details"] : ["id", "message"];
 }
 
 function quietRule(node: Alert, { task, stateKey }: Planning): QuietRule | undefined {
-  if (node.wants === "batch" || node.props.flapping || lambdasOf(node).some((lambda) => statefulCalls(lambda).length)) return undefined;
+  if (
+    node.wants === "batch" ||
+    node.props.flapping ||
+    lambdasOf(node).some((lambda) => statefulCalls(lambda).length)
+  )
+    return undefined;
   const found = levelsOf(node.props).map(({ reach }) => thresholds(reach, (name) => task.variable(name)));
-  return found.length && found.every((each) => each !== undefined) ? { thresholds: found.flat(), stateKey } : undefined;
+  return found.length && found.every((each) => each !== undefined)
+    ? { thresholds: found.flat(), stateKey }
+    : undefined;
 }
 
-function withTexts(events: Flow, node: Alert, point: RowView, event: Pick<EventView, "level" | "duration" | "time">, context: Context): Flow {
+function withTexts(
+  events: Flow,
+  node: Alert,
+  point: RowView,
+  event: Pick<EventView, "level" | "duration" | "time">,
+  context: Context,
+): Flow {
   const { script, report } = context;
-  const scope = { point, taskName: str(script.id), timeZone: script.estate.settings.timeZone, report, event: { ...event, id: column("_id"), message: column("_text") } };
+  const scope = {
+    point,
+    taskName: str(script.id),
+    timeZone: script.estate.settings.timeZone,
+    report,
+    event: { ...event, id: column("_id"), message: column("_text") },
+  };
   return templatesOf(node, context).reduce((flow, kind) => {
     const { text, valid } = translateTemplate(node.props[kind], { ...scope, kind });
     return through(flow, [...filter(valid), mapWith({ [COLUMNS[kind]]: text })]);
@@ -53,48 +75,127 @@ function withTexts(events: Flow, node: Alert, point: RowView, event: Pick<EventV
 function tell(events: Flow, node: Alert, view: EventView, context: Context): void {
   const { task, script, stateKey } = context;
   const heard = { ...events, rows: uninhibited(events, node, view.point, context) };
-  const ranked = handlerReads(node, context).previousLevel ? withPreviousLevels(heard, node, context) : heard.rows;
-  const rows = task.define(`${node.name}Events`, pipe(ranked, mapWith({ _time: view.time === TIME ? undefined : view.time, _measurement: measurementOf(events), _duration: view.duration }), lib("inOneTable", { order: strings(events.order) })));
+  const ranked = handlerReads(node, context).previousLevel
+    ? withPreviousLevels(heard, node, context)
+    : heard.rows;
+  const rows = task.define(
+    `${node.name}Events`,
+    pipe(
+      ranked,
+      mapWith({
+        _time: view.time === TIME ? undefined : view.time,
+        _measurement: measurementOf(events),
+        _duration: view.duration,
+      }),
+      lib("inOneTable", { order: strings(events.order) }),
+    ),
+  );
   const checkId = str(`${script.key}/${stateKey}`);
-  const check = task.define(`${node.name}Check`, helper("defineCheck", { id: checkId, name: str(script.id), type: str(node.deadman ? "deadman" : "threshold") }));
+  const check = task.define(
+    `${node.name}Check`,
+    helper("defineCheck", {
+      id: checkId,
+      name: str(script.id),
+      type: str(node.deadman ? "deadman" : "threshold"),
+    }),
+  );
   const topic = callOf(node, "topic")?.args[0];
-  const tags = events.grouping.all ?? strings(events.grouping.names.filter((name) => !["id", "details"].includes(name)));
-  task.save(`${node.name}Statuses`, pipe(rows, lib("writeStatuses", { check, tags, topic: topic && node.props.topic ? task.argument(topic) : undefined })));
+  const tags =
+    events.grouping.all ?? strings(events.grouping.names.filter((name) => !["id", "details"].includes(name)));
+  task.save(
+    `${node.name}Statuses`,
+    pipe(
+      rows,
+      lib("writeStatuses", {
+        check,
+        tags,
+        topic: topic && node.props.topic ? task.argument(topic) : undefined,
+      }),
+    ),
+  );
   task.outbox.alert(node, rows, { ...view, duration: column("_duration") }, checkId);
 }
 
 export const alert: NodeTranslator<"alert"> = {
   coverage: { verdict: "exact", remark: "For its handlers, see below." },
   consumes: [
-    "id", "message", "details", "info", "warn", "crit", "infoReset", "warnReset", "critReset", "all", "noRecoveries", "stateChangesOnly",
-    "flapping", "history", "topic", "category", "inhibit", "levelTag", "levelField", "idTag", "idField", "messageField", "durationField",
+    "id",
+    "message",
+    "details",
+    "info",
+    "warn",
+    "crit",
+    "infoReset",
+    "warnReset",
+    "critReset",
+    "all",
+    "noRecoveries",
+    "stateChangesOnly",
+    "flapping",
+    "history",
+    "topic",
+    "category",
+    "inhibit",
+    "levelTag",
+    "levelField",
+    "idTag",
+    "idField",
+    "messageField",
+    "durationField",
   ],
-  remark: (node, { script, report }) => void (script.estate.settings.redirectAlerts ?? remarkOnHandlers(node, script, report)),
+  remark: (node, { script, report }) =>
+    void (script.estate.settings.redirectAlerts ?? remarkOnHandlers(node, script, report)),
   roles: ({ props }) => (props.inhibit.length ? ["inhibits", "acts"] : ["acts"]),
   asks(node, { range, needs }, planning) {
     const { props } = node;
-    const passed = withoutTags(withoutFields(needs, [props.levelField, props.idField, props.messageField, props.durationField]), [props.levelTag, props.idTag]);
+    const passed = withoutTags(
+      withoutFields(needs, [props.levelField, props.idField, props.messageField, props.durationField]),
+      [props.levelTag, props.idTag],
+    );
     const sent = handlerReads(node, planning);
     const texts = templatesOf(node, planning).map((kind) => reading(templateReads(props[kind], kind)));
     const matched = { tags: inhibitorsFor(node, planning.script).flatMap(({ equalTags }) => equalTags) };
     const whole = { allFields: sent.data, allTags: sent.data };
-    const asked = needing(passed, ...lambdasOf(node).map(evaluating), ...texts, reading(sent), matched, whole, { everyPoint: true, batchTime: true });
+    const asked = needing(
+      passed,
+      ...lambdasOf(node).map(evaluating),
+      ...texts,
+      reading(sent),
+      matched,
+      whole,
+      { everyPoint: true, batchTime: true },
+    );
     const quiet = quietRule(node, planning);
     return [{ range, needs: { ...asked, emptyBatches: false, hints: quiet && { filters: [], quiet } } }];
   },
   translate(node, [given], context) {
     const { props } = node;
     const { task, roles } = context;
-    const input = given.batches && node.children.length ? { ...given, rows: task.shared(`${node.name}Input`, given.rows) } : given;
+    const input =
+      given.batches && node.children.length
+        ? { ...given, rows: task.shared(`${node.name}Input`, given.rows) }
+        : given;
     const time = input.batches ? column("_when") : TIME;
     const point = input.batches ? batchViewOf(input) : viewOf(input);
-    const event = { time, level: levelName(RANK), duration: lib("durationSince", { since: column("_since"), at: toInt(time) }) };
-    const whole = input.batches && handlerReads(node, context).data ? batchData(ordered(input, context)) : input;
+    const event = {
+      time,
+      level: levelName(RANK),
+      duration: lib("durationSince", { since: column("_since"), at: toInt(time) }),
+    };
+    const whole =
+      input.batches && handlerReads(node, context).data ? batchData(ordered(input, context)) : input;
 
     const changes = withEvents(withLevels(whole, props, context), props, time, context);
     const raised = { ...changes, rows: task.shared(`${node.name}Changes`, changes.rows) };
-    if (roles.has("inhibits")) recordInhibitions(raised, node, viewOf({ ...input, tags: groupTags(input) }), context);
-    const texted = withTexts(through(raised, filter(and(props.noRecoveries ? binary(RANK, "!=", OK) : TRUE))), node, point, event, context);
+    if (roles.has("inhibits"))
+      recordInhibitions(raised, node, viewOf({ ...input, tags: groupTags(input) }), context);
+    const texted = withTexts(
+      through(raised, filter(and(props.noRecoveries ? binary(RANK, "!=", OK) : TRUE))),
+      node,
+      point,
+      event,
+      context,
+    );
     const events = { ...texted, rows: task.define(`${node.name}Raised`, texted.rows) };
 
     const hasDetails = templatesOf(node, context).includes("details");

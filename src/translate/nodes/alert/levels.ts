@@ -55,27 +55,44 @@ function ranking(input: Flow, props: AlertProps, context: Context): Ranked {
     isReached = and(isReached, not(and(valid, holds)));
     tests.push([holds, rank]);
   }
-  const holds = levelsOf(props).flatMap(({ name, rank, reset }) => (reset ? { level: rank, stays: condition(reset, `${name}Reset`).fails } : []));
+  const holds = levelsOf(props).flatMap(({ name, rank, reset }) =>
+    reset ? { level: rank, stays: condition(reset, `${name}Reset`).fails } : [],
+  );
   return { flow, holds, rank: tests.reduceRight((lower, [test, rank]) => ifElse(test, rank, lower), OK) };
 }
 
 /** One row of each batch stands for it: the first at the highest level. `_when` is the time of its event. */
 function summarised(flow: Flow, all: boolean): Call[] {
   const { onePoint, time } = flow.batches!;
-  const chosen = onePoint ? [] : [...(all ? [lib("withLowestRank")] : []), ...best("top", "_rank", 1n, flow.order)];
+  const chosen = onePoint
+    ? []
+    : [...(all ? [lib("withLowestRank")] : []), ...best("top", "_rank", 1n, flow.order)];
   const lowest = all && !onePoint ? column("_lowest") : undefined;
-  return [...chosen, mapWith({ _rank: lowest, _when: all ? time : ifElse(binary(RANK, "==", OK), time, TIME) })];
+  return [
+    ...chosen,
+    mapWith({ _rank: lowest, _when: all ? time : ifElse(binary(RANK, "==", OK), time, TIME) }),
+  ];
 }
 
 /** All of a batch's points are judged from the level that its group had before it, so each possibility is worked out. */
 function rankedBatches({ flow: input, rank, holds }: Ranked, all: boolean, context: Context): Flow {
   const flow = input.batches!.onePoint ? input : grouped(input, context);
   const given = column("_given");
-  const held = holds.reduce((rest, { level, stays }) => ifElse(and(binary(given, "==", level), binary(RANK, "<", level), stays), level, rest), RANK);
-  const possibilities = holds.length ? [...copies(4n, (nth) => ({ _given: nth })), extendKey("_given"), mapWith({ _rank: held })] : [];
+  const held = holds.reduce(
+    (rest, { level, stays }) =>
+      ifElse(and(binary(given, "==", level), binary(RANK, "<", level), stays), level, rest),
+    RANK,
+  );
+  const possibilities = holds.length
+    ? [...copies(4n, (nth) => ({ _given: nth })), extendKey("_given"), mapWith({ _rank: held })]
+    : [];
   const rows = through(flow, [mapWith({ _rank: rank }), ...possibilities, ...summarised(flow, all)]);
   const order = [...flow.batches!.order, "_time", ...(holds.length ? ["_given"] : [])];
-  return { ...unbatched(rows), order: holds.length ? order.filter((name) => name !== "_time") : order, grouped: flow.grouped && !flow.batches!.key.length && !holds.length };
+  return {
+    ...unbatched(rows),
+    order: holds.length ? order.filter((name) => name !== "_time") : order,
+    grouped: flow.grouped && !flow.batches!.key.length && !holds.length,
+  };
 }
 
 export function withLevels(input: Flow, props: AlertProps, context: Context): Flow {
@@ -83,7 +100,8 @@ export function withLevels(input: Flow, props: AlertProps, context: Context): Fl
   const { rank, holds } = ranked;
   const flow = grouped(input.batches ? rankedBatches(ranked, props.all, context) : ranked.flow, context);
   const history = [...among(flow, lib("recallLevels", { node: stateNode(context) })), sort(flow.order)];
-  if (input.batches) return through(flow, [...history, ...(holds.length ? [lib("fromActualLevel")] : [])], { sorted: true });
+  if (input.batches)
+    return through(flow, [...history, ...(holds.length ? [lib("fromActualLevel")] : [])], { sorted: true });
   const holding = holds.map(({ level, stays }) => lib("holdLevel", { level, stays: rowFn(stays) }));
   return through(flow, [mapWith({ _rank: rank }), ...history, ...holding], { sorted: true });
 }

@@ -19,15 +19,28 @@ function hasIdPerGroup({ props }: NodeOf<"alert">, { grouping, measurement }: Fl
   });
   if (!measurement || tags === "all") return false;
   if (grouping.all) return readsGroup;
-  return tags.every((name) => grouping.names.includes(name)) && (readsGroup || grouping.names.every((name) => tags.includes(name)));
+  return (
+    tags.every((name) => grouping.names.includes(name)) &&
+    (readsGroup || grouping.names.every((name) => tags.includes(name)))
+  );
 }
 
 /** The events, with the rank of each one's previous level in `_before`. */
 export function withPreviousLevels(events: Flow, node: NodeOf<"alert">, context: Context): Expr {
   const hidesEvents = node.props.noRecoveries || node.props.flapping || isInhibited(node, context.script);
   if (!hidesEvents && hasIdPerGroup(node, events)) return events.rows;
-  const recalled = pipe(lib("recall", { node: stateNode(context, "sent") }), mapWith({ _rank: toInt(column("_saved")) }));
-  const steps = [mapWith({ _match: lib("asTagValue", { text: column("_id") }) }), drop("_saved"), group(strings(["_match"])), merged(recalled), sort(events.order), lib("withSteps")];
+  const recalled = pipe(
+    lib("recall", { node: stateNode(context, "sent") }),
+    mapWith({ _rank: toInt(column("_saved")) }),
+  );
+  const steps = [
+    mapWith({ _match: lib("asTagValue", { text: column("_id") }) }),
+    drop("_saved"),
+    group(strings(["_match"])),
+    merged(recalled),
+    sort(events.order),
+    lib("withSteps"),
+  ];
   const rows = context.task.define(`${node.name}ById`, pipe(events.rows, ...steps));
   remember({ ...events, rows }, ifElse(binary(RANK, "==", OK), str(""), toText(RANK)), context, "sent");
   return pipe(rows, ...filter(lacks("_saved")), mapWith({ _before: binary(RANK, "-", column("_step")) }));
