@@ -1,0 +1,47 @@
+/** `pull` against a real Kapacitor that has loaded the sample estate. */
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { readManifest } from "../cli/pull/manifest.ts";
+import { folderWith, PROJECT, runIn } from "../test/cli/command-line.ts";
+import { startKapacitord } from "./support/kapacitord.ts";
+import { startReceiver } from "./support/receiver.ts";
+
+const SAMPLES = join(PROJECT, "samples/kapacitor");
+
+test("Kapacitor loads the samples, and pull gets them back with more than a page of others", async () => {
+  const receiver = await startReceiver(() => ({ status: 204 }));
+  onTestFinished(receiver.stop);
+  const onLoopback = (path: string) =>
+    readFileSync(join(SAMPLES, path), "utf8").replace(/https:\/\/[\w.-]+/g, receiver.url);
+  const paths = ["tasks", "templates", "handlers"].flatMap((kind) =>
+    readdirSync(join(SAMPLES, kind)).map((name) => `${kind}/${name}`),
+  );
+  const load = folderWith(Object.fromEntries(paths.map((path) => [path, onLoopback(path)])));
+  const kapacitor = await startKapacitord(`${onLoopback("kapacitor.conf")}
+    [load]
+    enabled = true
+    dir = ${JSON.stringify(load)}
+    [[influxdb]]
+    enabled = true
+    name = "loopback"
+    urls = ["${receiver.url}"]
+    disable-subscriptions = true`);
+  onTestFinished(kapacitor.stop);
+  const topic = () => kapacitor.api<{ handlers: object[] }>("GET", "/alerts/topics/hosts/handlers");
+  await expect.poll(async () => (await topic()).handlers.length, { timeout: 20_000 }).toBe(2);
+  for (let index = 0; index < 110; index++)
+    await kapacitor.define(`t${index}`, "stream|from()", { status: "disabled" });
+
+  const out = folderWith();
+  const { stdout } = await runIn(out, "pull", kapacitor.url, "--out", ".");
+  expect(stdout).toContain("115 tasks (110 disabled), 1 template, 2 topic handlers and the settings");
+  const pulled = (path: string) => readFileSync(join(out, path), "utf8");
+  expect(pulled("tasks/cpu_high.tick")).toBe(onLoopback("tasks/cpu_high.tick"));
+  expect(JSON.parse(pulled("tasks/disk_data.json"))).toMatchObject({
+    "template-id": "disk_usage",
+    vars: { path: { type: "string", value: "/data" }, critAbove: { type: "float", value: 95 } },
+  });
+  expect(JSON.parse(pulled("handlers/hosts-on-call.json"))).toMatchObject({ match: "level() == CRITICAL" });
+  expect(readManifest(out)?.tasks["tasks/t7.tick"]?.status).toBe("disabled");
+});
