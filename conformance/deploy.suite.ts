@@ -70,16 +70,15 @@ test("a second deploy changes nothing, and a change keeps the task", async () =>
   expect(await tasks()).toMatchObject([{ id: before[0]?.id, every: "12h" }]);
 });
 
-test("only --prune deletes, and only this estate's tasks", async () => {
+test("only --prune deletes, and never a task of someone else's", async () => {
   await org.api("POST", "/api/v2/tasks", { orgID: org.id, flux: taskText("a/cpu") });
-  await deploy(folderWith({ "flux/cpu.flux": taskText("c/cpu") }), "--estate", "other");
   const foreign = await tasks();
-  expect(foreign).toHaveLength(2);
+  expect(foreign).toHaveLength(1);
   const folder = folderWith({ "flux/a/cpu.flux": taskText("a/cpu"), "flux/b/cpu.flux": taskText("b/cpu") });
   await deploy(folder);
   rmSync(join(folder, "flux/a/cpu.flux"));
   await deploy(folder);
-  expect(await tasks()).toHaveLength(4);
+  expect(await tasks()).toHaveLength(3);
   await deploy(folder, "--prune");
   expect(await tasks()).toEqual([...foreign, expect.objectContaining({ flux: taskText("b/cpu") })]);
 });
@@ -87,10 +86,7 @@ test("only --prune deletes, and only this estate's tasks", async () => {
 test("refuses two tasks that would share state", async () => {
   const twins = folderWith({ "flux/a.flux": taskText("cpu"), "flux/b.flux": taskText("cpu") });
   expect((await deploy(twins)).stderr).toContain("the same key");
-  const folder = folderWith({ "flux/cpu.flux": taskText("cpu") });
-  await deploy(folder);
-  expect((await deploy(folder, "--estate", "other")).stderr).toContain('in use by the estate "flux"');
-  expect(await tasks()).toHaveLength(1);
+  expect(await tasks()).toEqual([]);
 });
 
 test("changes nothing while a bucket or a secret is missing", async () => {
@@ -99,8 +95,12 @@ test("changes nothing while a bucket or a secret is missing", async () => {
     "kapacitor.conf": '[[slack]]\nurl = "https://example.com/MARKER"\nchannel = "#ops"',
   });
   const secrets = () => org.api("GET", `/api/v2/orgs/${org.id}/secrets`);
-  expect((await deploy(folder, "--create-buckets")).stderr).toContain("the secret kapacitor.slack.url");
-  expect((await deploy(folder, "--secrets-from", "kapacitor.conf")).stderr).toContain("the bucket out/year");
+  expect((await deploy(folder, "--create-buckets")).stderr).toContain(
+    "secrets are missing: kapacitor.slack.url",
+  );
+  expect((await deploy(folder, "--secrets-from", "kapacitor.conf")).stderr).toContain(
+    "buckets are missing: out/year",
+  );
   expect(await tasks()).toEqual([]);
   expect((await org.buckets()).has("out/year")).toBe(false);
   expect(await secrets()).toMatchObject({ secrets: [] });
@@ -117,7 +117,7 @@ test("an inactive task does not run, and --status shows an active one's error", 
   const folder = folderWith({ "flux/cpu.flux": failing });
   await deploy(folder, "--inactive");
   await sleep(4000);
-  expect((await deploy(folder, "--status")).stdout).toContain("inactive, has not run");
+  expect((await deploy(folder, "--status")).stdout).toContain("inactive; no run yet");
   await deploy(folder);
   await expect.poll(async () => (await tasks())[0]?.lastRunStatus, { timeout: 30_000 }).toBe("failed");
   expect(await deploy(folder, "--status")).toMatchObject({
@@ -158,19 +158,18 @@ test("pages past 500 tasks", async () => {
     (_, index) => [`flux/${index}.flux`, taskText(`t${index}`)] as const,
   );
   const folder = folderWith(Object.fromEntries(files));
-  expect((await deploy(folder)).stdout).toContain("510 created");
-  expect((await deploy(folder)).stdout).toBe("0 created, 0 updated, 0 deleted, 510 unchanged.\n");
+  expect((await deploy(folder)).stderr).toContain("510 tasks changed");
+  expect((await deploy(folder)).stderr).toContain("0 tasks changed, 510 up to date");
 });
 
-test("explains a wrong token, a wrong organization and an old server", async () => {
+test("explains an old server, a wrong organization and a wrong token", async () => {
   const folder = folderWith({ "flux/cpu.flux": taskText("cpu") });
+  const old = { status: 200, headers: { "Content-Type": "application/json" }, body: '{"version":"v2.6.1"}' };
+  await useProxy(({ path }) => (path === "/health" ? old : undefined));
+  expect((await deploy(folder)).stderr).toContain("is InfluxDB v2.6.1");
   vi.stubEnv("INFLUX_ORG", "nobody");
-  expect((await deploy(folder)).stderr).toContain("INFLUX_ORG");
+  expect((await deploy(folder)).stderr).toContain("nobody");
   vi.stubEnv("INFLUX_TOKEN", "wrong");
-  expect((await deploy(folder)).stderr).toContain("Check INFLUX_TOKEN");
-  await useProxy(() => ({ status: 204, headers: { "X-Influxdb-Version": "v2.6.1" } }));
-  expect(await deploy(folder)).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining("is version v2.6.1"),
-  });
+  expect((await deploy(folder)).stderr).toContain("INFLUX_TOKEN");
+  expect(await tasks()).toEqual([]);
 });

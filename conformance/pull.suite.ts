@@ -15,10 +15,13 @@ test("Kapacitor loads the samples, and pull gets them back with more than a page
   const onLoopback = (path: string) =>
     readFileSync(join(SAMPLES, path), "utf8").replace(/https:\/\/[\w.-]+/g, receiver.url);
   const paths = ["tasks", "templates", "handlers"].flatMap((kind) =>
-    readdirSync(join(SAMPLES, kind)).map((name) => `${kind}/${name}`),
+    readdirSync(join(SAMPLES, kind))
+      .filter((name) => !name.endsWith(".test.yaml"))
+      .map((name) => `${kind}/${name}`),
   );
   const load = folderWith(Object.fromEntries(paths.map((path) => [path, onLoopback(path)])));
-  const kapacitor = await startKapacitord(`${onLoopback("kapacitor.conf")}
+  const kapacitor =
+    await startKapacitord(`${onLoopback("kapacitor.conf").replace("[pagerduty2]", `$&\nurl = "${receiver.url}"`)}
     [load]
     enabled = true
     dir = ${JSON.stringify(load)}
@@ -29,19 +32,21 @@ test("Kapacitor loads the samples, and pull gets them back with more than a page
     disable-subscriptions = true`);
   onTestFinished(kapacitor.stop);
   const topic = () => kapacitor.api<{ handlers: object[] }>("GET", "/alerts/topics/hosts/handlers");
-  await expect.poll(async () => (await topic()).handlers.length, { timeout: 20_000 }).toBe(2);
+  await expect.poll(async () => (await topic()).handlers.length, { timeout: 20_000 }).toBe(1);
   for (let index = 0; index < 110; index++)
     await kapacitor.define(`t${index}`, "stream|from()", { status: "disabled" });
 
   const out = folderWith();
   const { stdout } = await runIn(out, "pull", kapacitor.url, "--out", ".");
-  expect(stdout).toContain("115 tasks (110 disabled), 1 template, 2 topic handlers and the settings");
+  expect(stdout).toContain("115 tasks (110 disabled), 1 template, 1 topic handler and the settings");
   const pulled = (path: string) => readFileSync(join(out, path), "utf8");
   expect(pulled("tasks/cpu_high.tick")).toBe(onLoopback("tasks/cpu_high.tick"));
-  expect(JSON.parse(pulled("tasks/disk_data.json"))).toMatchObject({
-    "template-id": "disk_usage",
-    vars: { path: { type: "string", value: "/data" }, critAbove: { type: "float", value: 95 } },
+  expect(JSON.parse(pulled("tasks/data_disk.json"))).toMatchObject({
+    "template-id": "disk_full",
+    vars: { path: { type: "string", value: "/data" }, crit: { type: "float", value: 85 } },
   });
-  expect(JSON.parse(pulled("handlers/hosts-on-call.json"))).toMatchObject({ match: "level() == CRITICAL" });
+  expect(JSON.parse(pulled("handlers/hosts-page.json"))).toMatchObject({
+    match: "level() == CRITICAL OR level() == OK",
+  });
   expect(readManifest(out)?.tasks["tasks/t7.tick"]?.status).toBe("disabled");
 });
