@@ -4,6 +4,7 @@ import type { Benchmark, Figure } from "./measure.ts";
 
 const BENCHMARKS: Record<string, () => Promise<{ default: Benchmark }>> = {
   // converter: () => import("./converter.ts"),
+  runtime: () => import("./runtime.ts"),
 };
 
 function describe({ name, ratio, detail, atMost = Infinity, atLeast = 0 }: Figure): string {

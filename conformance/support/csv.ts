@@ -13,7 +13,7 @@ const READERS: Readonly<Record<string, (cell: string) => FieldValue>> = {
   boolean: (cell) => cell === "true",
 };
 
-function* records(text: string): Generator<string[]> {
+export function* records(text: string): Generator<string[]> {
   const cell = new RegExp(CELL);
   let cells: string[] = [];
   while (cell.lastIndex < text.length) {

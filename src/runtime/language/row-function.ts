@@ -46,7 +46,7 @@ const inlinable = new WeakSet<object>();
 function checkInlinable(value: Value): void {
   if (typeof value !== "object" || inlinable.has(value)) return;
   const nature = natureOf(value);
-  if (value instanceof Null || nature === "bytes" || nature === "stream" || nature === "dynamic") {
+  if (value instanceof Null || nature === "bytes" || nature === "dynamic") {
     fail(`cannot resolve value of type ${value instanceof Null ? "invalid" : nature}`);
   }
   if (isArray(value)) value.forEach(checkInlinable);
@@ -97,7 +97,9 @@ export class RowFunction {
     return (argument) => {
       const result = this.call(body, argument);
       if (typeof result === "boolean") return result;
-      return result instanceof Null ? false : fail(`unexpected kind: got "${natureOf(result)}" expected "bool"`);
+      return result instanceof Null
+        ? false
+        : fail(`unexpected kind: got "${natureOf(result)}" expected "bool"`);
     };
   }
 

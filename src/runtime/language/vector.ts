@@ -10,7 +10,8 @@ import { natureOf, Null, nullOf, type Nature, type Value } from "../values/value
 import { childrenOf, type Definition, type Node, type NodeOf } from "./tree.ts";
 
 /** Undefined stands for a missing column. */
-export type Vector = { readonly nature: Nature; readonly constant?: Value; readonly cells?: readonly Value[] } | undefined;
+export type Vector =
+  { readonly nature: Nature; readonly constant?: Value; readonly cells?: readonly Value[] } | undefined;
 
 export interface Input {
   readonly shape: Shape;
@@ -19,19 +20,29 @@ export interface Input {
 }
 
 function fits(node: Node, definition: Definition): boolean {
-  const isRow = (each: Node): boolean => each.kind === "variable" && each.binding === definition.scope.names.get("r");
+  const isRow = (each: Node): boolean =>
+    each.kind === "variable" && each.binding === definition.scope.names.get("r");
   switch (node.kind) {
     case "constant":
-      return node.name ? typeof node.value === "boolean" : !["duration", "regexp"].includes(natureOf(node.value));
+      return node.name
+        ? typeof node.value === "boolean"
+        : !["duration", "regexp"].includes(natureOf(node.value));
     case "member":
       return isRow(node.object);
     case "call":
-      return node.callee.kind === "constant" && node.callee.name === "float" && fits(node.arguments[0]!.value, definition);
+      return (
+        node.callee.kind === "constant" &&
+        node.callee.name === "float" &&
+        fits(node.arguments[0]!.value, definition)
+      );
     case "binary":
     case "unary":
     case "logical":
     case "conditional":
-      return !(node.kind === "binary" && node.operator.endsWith("~")) && childrenOf(node).every((each) => fits(each, definition));
+      return (
+        !(node.kind === "binary" && node.operator.endsWith("~")) &&
+        childrenOf(node).every((each) => fits(each, definition))
+      );
     default:
       return false;
   }
@@ -40,13 +51,16 @@ function fits(node: Node, definition: Definition): boolean {
 /** The record that the function returns, if the server would vectorize it. */
 export function vectorized(definition: Definition): NodeOf<"record"> | undefined {
   const { parameters, locals, result, scope } = definition;
-  if (parameters.length !== 1 || parameters[0]!.name !== "r" || locals.length > 0 || result.kind !== "record") return undefined;
-  if (result.base && !(result.base.kind === "variable" && result.base.binding.scope === scope)) return undefined;
+  if (parameters.length !== 1 || parameters[0]!.name !== "r" || locals.length > 0 || result.kind !== "record")
+    return undefined;
+  if (result.base && !(result.base.kind === "variable" && result.base.binding.scope === scope))
+    return undefined;
   return result.properties.every(({ value }) => fits(value, definition)) ? result : undefined;
 }
 
 const constant = (value: Value): Vector => ({ nature: natureOf(value), constant: value });
-const cell = (vector: Vector, index: number): Value => vector?.constant ?? vector?.cells![index] ?? nullOf("invalid");
+const cell = (vector: Vector, index: number): Value =>
+  vector?.constant ?? vector?.cells![index] ?? nullOf("invalid");
 
 function combine(nature: Nature, left: Vector, right: Vector, apply: (l: Value, r: Value) => Value): Vector {
   const cells = left?.cells ?? right?.cells;
@@ -54,8 +68,17 @@ function combine(nature: Nature, left: Vector, right: Vector, apply: (l: Value, 
   return { nature, cells: cells.map((_, index) => apply(cell(left, index), cell(right, index))) };
 }
 
-const strictly = (nature: Nature, left: Vector, right: Vector, apply: (l: Value, r: Value) => Value): Vector =>
-  left && right && combine(nature, left, right, (l, r) => (l instanceof Null || r instanceof Null ? nullOf(nature) : apply(l, r)));
+const strictly = (
+  nature: Nature,
+  left: Vector,
+  right: Vector,
+  apply: (l: Value, r: Value) => Value,
+): Vector =>
+  left &&
+  right &&
+  combine(nature, left, right, (l, r) =>
+    l instanceof Null || r instanceof Null ? nullOf(nature) : apply(l, r),
+  );
 
 function logical({ operator, left, right }: NodeOf<"logical">, input: Input): Vector {
   const decisive = operator === "or";
@@ -63,9 +86,8 @@ function logical({ operator, left, right }: NodeOf<"logical">, input: Input): Ve
   if (first?.constant === decisive) return first;
   const second = evaluateVector(right, input);
   if (second?.constant === decisive) return second;
-  const [a, b] = [first, second].map((side) => (side?.cells?.every((each) => each instanceof Null) ? undefined : side));
-  if (!a?.cells && !b?.cells && !(a && b)) return undefined;
-  return combine("bool", a, b, (l, r) => {
+  if (!first?.cells && !second?.cells && !(first && second)) return constant(nullOf("bool"));
+  return combine("bool", first, second, (l, r) => {
     if (l === decisive || r === decisive) return decisive;
     return l instanceof Null || r instanceof Null ? nullOf("bool") : !decisive;
   });
@@ -74,7 +96,8 @@ function logical({ operator, left, right }: NodeOf<"logical">, input: Input): Ve
 function conditional({ test, consequent, alternate }: NodeOf<"conditional">, input: Input): Vector {
   const tests = evaluateVector(test, input);
   const first = cell(tests, 0) === true;
-  if (!tests?.cells?.some((each) => (each === true) !== first)) return evaluateVector(first ? consequent : alternate, input);
+  if (!tests?.cells?.some((each) => (each === true) !== first))
+    return evaluateVector(first ? consequent : alternate, input);
   const [yes, no] = [evaluateVector(consequent, input), evaluateVector(alternate, input)];
   const nature = (yes ?? no)?.nature;
   if (yes && no && yes.nature !== no.nature) fail(`conditional type conflict: ${yes.nature} != ${no.nature}`);
@@ -88,7 +111,9 @@ export function evaluateVector(node: Node, input: Input): Vector {
       return constant(node.value);
     case "member": {
       const index = input.shape.indexOf(node.label);
-      return index < 0 ? undefined : { nature: input.types[index]!, cells: input.rows.map((row) => row[index]!) };
+      return index < 0
+        ? undefined
+        : { nature: input.types[index]!, cells: input.rows.map((row) => row[index]!) };
     }
     case "call": {
       const operand = evaluateVector(node.arguments[0]!.value, input);
@@ -96,7 +121,8 @@ export function evaluateVector(node: Node, input: Input): Vector {
     }
     case "unary": {
       const operand = evaluateVector(node.operand, input);
-      if (node.operator === "exists") return combine("bool", operand, operand, (value) => !(value instanceof Null));
+      if (node.operator === "exists")
+        return combine("bool", operand, operand, (value) => !(value instanceof Null));
       if (!operand || node.operator === "+") return operand;
       return strictly(operand.nature, operand, operand, node.operator === "-" ? negate : (value) => !value);
     }

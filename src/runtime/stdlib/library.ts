@@ -16,6 +16,8 @@ import { date, timezone } from "./date.ts";
 import { events, SERIES, interpolate } from "./series.ts";
 import { geo } from "./geo.ts";
 import { extendGroup, GROUPING } from "./grouping.ts";
+import { HISTOGRAMS } from "./histograms.ts";
+import { integral } from "./integral.ts";
 import { math } from "./math.ts";
 import { http, mqtt, requests, secrets } from "./network.ts";
 import type { Package } from "./package.ts";
@@ -26,12 +28,51 @@ import { generate, STORAGE, wideTo } from "./storage.ts";
 import { hex, strings } from "./strings.ts";
 
 const PACKAGES: Readonly<Record<string, Package>> = {
-  universe: { values: { ...SCALARS, ...STORAGE, ...ROWS, ...COLUMNS, ...GROUPING, ...AGGREGATES, ...SERIES, ...SMOOTHING, wideTo }, flux: COMPOSITES },
-  array, csv, date, dict, generate, http, interpolate, json, math, pagerduty, regexp, slack, strings, timezone, types,
+  universe: {
+    values: {
+      ...SCALARS,
+      ...STORAGE,
+      ...ROWS,
+      ...COLUMNS,
+      ...GROUPING,
+      ...AGGREGATES,
+      ...SERIES,
+      ...SMOOTHING,
+      ...HISTOGRAMS,
+      integral,
+      wideTo,
+    },
+    flux: COMPOSITES,
+  },
+  array,
+  csv,
+  date,
+  dict,
+  generate,
+  http,
+  interpolate,
+  json,
+  math,
+  pagerduty,
+  regexp,
+  slack,
+  strings,
+  timezone,
+  types,
   "contrib/bonitoo-io/hex": hex,
   "contrib/bonitoo-io/tickscript": tickscript,
   "contrib/tomhollingworth/events": events,
-  experimental: { values: { group: extendGroup, set: setAll, to: wideTo, unpivot, objectKeys: record.values!.keys! } },
+  experimental: {
+    values: {
+      group: extendGroup,
+      set: setAll,
+      to: wideTo,
+      unpivot,
+      addDuration: date.values!.add!,
+      subDuration: date.values!.sub!,
+      objectKeys: record.values!.keys!,
+    },
+  },
   "experimental/array": array,
   "experimental/geo": geo,
   "experimental/mqtt": mqtt,
@@ -52,12 +93,22 @@ function exported(values: Package["values"], name: string): Export | undefined {
   if (!values || !Object.hasOwn(values, name)) return undefined;
   const value: Value = values[name]!;
   const nature = natureOf(value);
-  return { value, type: value instanceof Builtin ? value.type : nature === "object" ? variable(GENERIC) : typeOf(nature) };
+  return {
+    value,
+    type: value instanceof Builtin ? value.type : nature === "object" ? variable(GENERIC) : typeOf(nature),
+  };
 }
 
 function unitOf(from: Package): Unit {
-  const own: Library = { ...STANDARD_LIBRARY, prelude: (name) => exported(from.values, name) ?? STANDARD_LIBRARY.prelude(name) };
-  if (!units.has(from)) units.set(from, lower(parseFlux(from.flux!) as unknown as File, own, () => undefined));
+  const own: Library = {
+    ...STANDARD_LIBRARY,
+    prelude: (name) => exported(from.values, name) ?? STANDARD_LIBRARY.prelude(name),
+  };
+  if (!units.has(from))
+    units.set(
+      from,
+      lower(parseFlux(from.flux!) as unknown as File, own, () => undefined),
+    );
   return units.get(from)!;
 }
 

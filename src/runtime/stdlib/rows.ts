@@ -9,10 +9,34 @@ import { plainQuery, Read } from "../store/read.ts";
 import { byColumns, Columns, columnTypeOf } from "../tables/columns.ts";
 import { rowOrder, sortBuffers } from "../tables/sort.ts";
 import { overTables, perBuffer, perTable, scattering, Stream } from "../tables/stream.ts";
-import { buffersOf, cellId, GroupKey, inBuffersOf, partition, rebuild, type Row, sortByKey, table, type Table, toCell, withColumn, withRows } from "../tables/table.ts";
+import {
+  blankRow,
+  buffersOf,
+  cellId,
+  GroupKey,
+  inBuffersOf,
+  partition,
+  rebuild,
+  sortByKey,
+  table,
+  type Table,
+  toCell,
+  withColumn,
+  withRows,
+} from "../tables/table.ts";
 import { FluxRecord } from "../values/record.ts";
 import { addDuration } from "../values/time.ts";
-import { type ColumnType, type Duration, isColumnType, type Nature, natureOf, Null, nullOf, Time, type Value } from "../values/value.ts";
+import {
+  type ColumnType,
+  type Duration,
+  isColumnType,
+  type Nature,
+  natureOf,
+  Null,
+  nullOf,
+  Time,
+  type Value,
+} from "../values/value.ts";
 import { type Package, step } from "./package.ts";
 
 function filtered(tables: Stream, fn: Callable, keepsEmpty: boolean): Stream {
@@ -22,8 +46,17 @@ function filtered(tables: Stream, fn: Callable, keepsEmpty: boolean): Stream {
     scattered: input!.scattered,
     tables: input!.tables.flatMap((each) => {
       const holds = predicateFor(each.columns);
-      const parts = buffersOf(each).map(({ rows }) => rows.filter((row) => holds(new FluxRecord(each.columns.shape, row)))).filter(({ length }) => length);
-      return parts.length || keepsEmpty ? table(each.key, each.columns, parts.flat(), parts.length > 1 ? parts.map(({ length }) => length) : undefined) : [];
+      const parts = buffersOf(each)
+        .map(({ rows }) => rows.filter((row) => holds(new FluxRecord(each.columns.shape, row))))
+        .filter(({ length }) => length);
+      return parts.length || keepsEmpty
+        ? table(
+            each.key,
+            each.columns,
+            parts.flat(),
+            parts.length > 1 ? parts.map(({ length }) => length) : undefined,
+          )
+        : [];
     }),
   }));
 }
@@ -45,10 +78,15 @@ function mapped(buffer: Table, fn: RowFunction): Table[] {
   if (!rows.length) return [];
   const vector = vectorized(fn.definition);
   let cells: Map<string, readonly Value[]>;
+  // Constants have no length, so a vectorized function that reads no column gives no rows.
+  let hasLength = !vector || vector.base !== undefined;
   if (vector) {
-    cells = new Map(vector.base ? columns.labels.map((label, index) => [label, rows.map((row) => row[index]!)]) : []);
+    cells = new Map(
+      vector.base ? columns.labels.map((label, index) => [label, rows.map((row) => row[index]!)]) : [],
+    );
     for (const { label, value } of vector.properties) {
       const found = evaluateVector(value, { shape: columns.shape, types: columns.types, rows });
+      if (found?.cells) hasLength = true;
       if (found) cells.set(label, found.cells ?? rows.map(() => found.constant!));
       else cells.delete(label);
     }
@@ -57,15 +95,28 @@ function mapped(buffer: Table, fn: RowFunction): Table[] {
     const records = rows.map((row) => fn.call(body, new FluxRecord(columns.shape, row)));
     const [first] = records;
     if (!(first instanceof FluxRecord)) fail("map function must return an object");
-    cells = new Map(first.shape.labels.map((label) => [label, records.map((each) => (each as FluxRecord).get(label) ?? nullOf("invalid"))]));
+    cells = new Map(
+      first.shape.labels.map((label) => [
+        label,
+        records.map((each) => (each as FluxRecord).get(label) ?? nullOf("invalid")),
+      ]),
+    );
   }
-  const typed = [...cells].sort(([a], [b]) => (a < b ? -1 : 1)).flatMap(([label, values]) => {
-    const known = values.find((value) => !(value instanceof Null)) ?? values.find((value) => natureOf(value) !== "invalid");
-    return known === undefined ? [] : { label, values, type: columnTypeOf(known) };
-  });
+  const typed = [...cells]
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .flatMap(([label, values]) => {
+      const known =
+        values.find((value) => !(value instanceof Null)) ??
+        values.find((value) => natureOf(value) !== "invalid");
+      return known === undefined ? [] : { label, values, type: columnTypeOf(known) };
+    });
   const made = typed.reduce((all, { label, type }) => all.plus(label, type), Columns.NONE);
   const result = rows.map((_row, index) => typed.map(({ values, type }) => toCell(values[index]!, type)));
-  return partition(table(GroupKey.NONE, made, result), made.indexesWhere((label) => key.has(label)));
+  const parts = partition(
+    table(GroupKey.NONE, made, result),
+    made.indexesWhere((label) => key.has(label)),
+  );
+  return hasLength ? parts : parts.map((part) => withRows(part, []));
 }
 
 function reduce(tables: Stream, fn: Callable, identity: FluxRecord): Stream {
@@ -73,13 +124,25 @@ function reduce(tables: Stream, fn: Callable, identity: FluxRecord): Stream {
   return overTables(tables, (all) => {
     const results = all.map(({ key, columns, rows }) => {
       const body = reducer.prepare(columns.blank, identity);
-      const last = rows.reduce((accumulator, row) => reducer.call(body, new FluxRecord(columns.shape, row), accumulator) as FluxRecord, identity);
-      if (last.values.some((value) => value instanceof Null)) fail("null values are not supported in the reduce() function");
-      const newKey = last.entries().reduce((all, [label, value]) => (all.has(label) ? all.with(label, value) : all), key);
+      const last = rows.reduce(
+        (accumulator, row) =>
+          reducer.call(body, new FluxRecord(columns.shape, row), accumulator) as FluxRecord,
+        identity,
+      );
+      if (last.values.some((value) => value instanceof Null))
+        fail("null values are not supported in the reduce() function");
+      const newKey = last
+        .entries()
+        .reduce((all, [label, value]) => (all.has(label) ? all.with(label, value) : all), key);
       const others = last.sortedEntries().filter(([label]) => !key.has(label));
-      return table(newKey, others.reduce((all, [label, value]) => all.plus(label, columnTypeOf(value)), newKey.columns), [[...newKey.values, ...others.map(([, value]) => value)]]);
+      return table(
+        newKey,
+        others.reduce((all, [label, value]) => all.plus(label, columnTypeOf(value)), newKey.columns),
+        [[...newKey.values, ...others.map(([, value]) => value)]],
+      );
     });
-    if (new Set(results.map(({ key }) => key.id)).size < results.length) fail("two reducers writing result to the same table");
+    if (new Set(results.map(({ key }) => key.id)).size < results.length)
+      fail("two reducers writing result to the same table");
     return sortByKey(results);
   });
 }
@@ -90,10 +153,16 @@ function fill(tables: Stream, label = "_value", value?: Value, usePrevious = fal
     let previous = value;
     return (buffer) => {
       const type = buffer.columns.typeOf(label) ?? (value === undefined ? undefined : columnTypeOf(value));
-      if (!type || buffer.key.has(label)) return type && value !== undefined && buffer.key.get(label) instanceof Null ? withValue(buffer, label, value) : buffer;
-      if (value !== undefined && natureOf(value) !== type) fail(`fill column type mismatch: ${type}/${natureOf(value)}`);
+      if (!type || buffer.key.has(label))
+        return type && value !== undefined && buffer.key.get(label) instanceof Null
+          ? withValue(buffer, label, value)
+          : buffer;
+      if (value !== undefined && natureOf(value) !== type)
+        fail(`fill column type mismatch: ${type}/${natureOf(value)}`);
       const at = buffer.columns.indexOf(label);
-      return withColumn(buffer, label, type, ({ [at]: cell = nullOf(type) }) => (cell instanceof Null ? (previous ?? cell) : usePrevious ? (previous = cell) : cell));
+      return withColumn(buffer, label, type, ({ [at]: cell = nullOf(type) }) =>
+        cell instanceof Null ? (previous ?? cell) : usePrevious ? (previous = cell) : cell,
+      );
     };
   });
 }
@@ -104,24 +173,46 @@ function withValue(from: Table, label: string, value: Value): Table {
 }
 
 const setting = (tables: Stream, entries: readonly (readonly [string, Value])[]): Stream =>
-  overTables(tables, (all) => rebuild(all.map((each) => entries.reduce((changed, [label, value]) => withValue(changed, label, value), each))));
+  overTables(tables, (all) =>
+    rebuild(
+      all.map((each) => entries.reduce((changed, [label, value]) => withValue(changed, label, value), each)),
+    ),
+  );
 
 function timeShift(tables: Stream, by: Duration, labels = ["_start", "_stop", "_time"]): Stream {
-  const moved = (value: Value): Value => (value instanceof Time ? new Time(addDuration(value.value, by)) : value);
-  const stream = perBuffer(tables, () => (buffer) =>
-    labels.filter((label) => buffer.columns.has(label)).reduce((shifted, label) => {
-      const at = shifted.columns.require(label, "time");
-      return { ...withColumn(shifted, label, "time", (row) => moved(row[at]!)), key: shifted.key.has(label) ? shifted.key.with(label, moved(shifted.key.get(label)!)) : shifted.key };
-    }, buffer),
+  const moved = (value: Value): Value =>
+    value instanceof Time ? new Time(addDuration(value.value, by)) : value;
+  const stream = perBuffer(
+    tables,
+    () => (buffer) =>
+      labels
+        .filter((label) => buffer.columns.has(label))
+        .reduce((shifted, label) => {
+          const at = shifted.columns.require(label, "time");
+          return {
+            ...withColumn(shifted, label, "time", (row) => moved(row[at]!)),
+            key: shifted.key.has(label)
+              ? shifted.key.with(label, moved(shifted.key.get(label)!))
+              : shifted.key,
+          };
+        }, buffer),
   );
-  stream.bounds = tables.bounds && { start: addDuration(tables.bounds.start, by), stop: addDuration(tables.bounds.stop, by) };
+  stream.bounds = tables.bounds && {
+    start: addDuration(tables.bounds.start, by),
+    stop: addDuration(tables.bounds.stop, by),
+  };
   return stream;
 }
 
 function unique(from: Table, label: string): Table {
   const at = from.columns.require(label);
   const seen = new Set<string>();
-  return withRows(from, from.rows.filter((row) => !seen.has(cellId(row[at]!)) && seen.add(cellId(row[at]!))));
+  return withRows(
+    from,
+    from.rows.filter(
+      (row) => Number.isNaN(row[at]) || (!seen.has(cellId(row[at]!)) && seen.add(cellId(row[at]!))),
+    ),
+  );
 }
 
 const SORT_BUFFER = 1024;
@@ -134,29 +225,75 @@ export const ROWS = {
   }),
   reduce: builtin(step("fn: (r: A, accumulator: B) => B, identity: B", "C"), reduce),
   fill: builtin(step("?column: string, ?value: C, ?usePrevious: bool"), fill),
-  set: builtin(step("key: string, value: string", "A"), (tables: Stream, label: string, value: string) => setting(tables, [[label, value]])),
+  set: builtin(step("key: string, value: string", "A"), (tables: Stream, label: string, value: string) =>
+    setting(tables, [[label, value]]),
+  ),
   timeShift: builtin(step("duration: duration, ?columns: [string]", "A"), timeShift),
-  sort: builtin(step("?columns: [string], ?desc: bool", "A"), (tables: Stream, labels = ["_value"], descending = false) =>
-    overTables(tables, (all) => sortByKey(all.map((each) => inBuffersOf(SORT_BUFFER, withRows(each, sortBuffers(buffersOf(each).map(({ rows }) => rows), rowOrder(each, labels, descending))))))),
+  sort: builtin(
+    step("?columns: [string], ?desc: bool", "A"),
+    (tables: Stream, labels = ["_value"], descending = false) =>
+      overTables(tables, (all) =>
+        sortByKey(
+          all.map((each) =>
+            inBuffersOf(
+              SORT_BUFFER,
+              withRows(
+                each,
+                sortBuffers(
+                  buffersOf(each).map(({ rows }) => rows),
+                  rowOrder(each, labels, descending),
+                ),
+              ),
+            ),
+          ),
+        ),
+      ),
   ),
-  limit: builtin(step("n: int, ?offset: int", "A"), (tables: Stream, n: bigint, offset = 0n) => overTables(tables, (all) => all.map((each) => withRows(each, each.rows.slice(Number(offset), Number(offset + n)))))),
+  limit: builtin(step("n: int, ?offset: int", "A"), (tables: Stream, n: bigint, offset = 0n) =>
+    overTables(tables, (all) =>
+      all
+        // A table whose rows are all skipped is dropped, though one that came empty is kept.
+        .filter(({ rows }) => n === 0n || rows.length === 0 || rows.length > offset)
+        .map((each) => withRows(each, each.rows.slice(Number(offset), Number(offset + n)))),
+    ),
+  ),
   tail: builtin(step("n: int, ?offset: int", "A"), (tables: Stream, n: bigint, offset = 0n) =>
-    perTable(tables, (each) => withRows(each, each.rows.slice(Math.max(0, each.rows.length - Number(offset + n)), Math.max(0, each.rows.length - Number(offset))))),
+    perTable(tables, (each) =>
+      withRows(
+        each,
+        each.rows.slice(
+          Math.max(0, each.rows.length - Number(offset + n)),
+          Math.max(0, each.rows.length - Number(offset)),
+        ),
+      ),
+    ),
   ),
-  unique: builtin(step("?column: string", "A"), (tables: Stream, label = "_value") => perTable(tables, (each) => unique(each, label))),
+  unique: builtin(step("?column: string", "A"), (tables: Stream, label = "_value") =>
+    perTable(tables, (each) => unique(each, label)),
+  ),
 };
 
-export const setAll = builtin(step("o: C"), (tables: Stream, values: FluxRecord) => setting(tables, values.entries()));
+export const setAll = builtin(step("o: C"), (tables: Stream, values: FluxRecord) =>
+  setting(tables, values.entries()),
+);
 
-const blankRow = ({ key, columns }: Table): Row => columns.labels.map((label, index) => key.get(label) ?? columns.blank.values[index]!);
-export const tableFill = builtin(step("", "A"), (tables: Stream) => overTables(tables, (all) => all.map((each) => (each.rows.length ? each : withRows(each, [blankRow(each)])))));
+export const tableFill = builtin(step("", "A"), (tables: Stream) =>
+  overTables(tables, (all) =>
+    all.map((each) => (each.rows.length ? each : withRows(each, [blankRow(each)]))),
+  ),
+);
 
 const passing = (tables: Stream): Stream => new Stream([tables], ([input]) => input!);
 
 export const debug: Package = {
   values: {
     opaque: builtin(step(""), passing),
+    slurp: builtin(step("", "A"), (tables: Stream) => overTables(tables, rebuild)),
     pass: builtin(step("", "A"), passing),
-    null: builtin("(?type: string) => A", (type?: Nature) => (type === undefined || isColumnType(type) ? nullOf((type as ColumnType | undefined) ?? "invalid") : fail(`invalid type "${type}"`))),
+    null: builtin("(?type: string) => A", (type?: Nature) =>
+      type === undefined || isColumnType(type)
+        ? nullOf((type as ColumnType | undefined) ?? "invalid")
+        : fail(`invalid type "${type}"`),
+    ),
   },
 };

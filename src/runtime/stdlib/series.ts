@@ -7,30 +7,56 @@ import { overTables, perBuffer, perTable, type Stream } from "../tables/stream.t
 import { type Row, type Table, withColumn, withNewColumn, withRows } from "../tables/table.ts";
 import { FluxRecord } from "../values/record.ts";
 import { floorMod, HOUR, lengthOf, SECOND } from "../values/time.ts";
-import { type ColumnType, Duration, floatOf, int64, isNumeric, Null, nullOf, Time, unboxed, type Value } from "../values/value.ts";
+import {
+  type ColumnType,
+  Duration,
+  floatOf,
+  int64,
+  isNumeric,
+  Null,
+  nullOf,
+  Time,
+  unboxed,
+  type Value,
+} from "../values/value.ts";
 import { locationOf } from "../values/zone.ts";
 import { asType } from "./aggregates.ts";
 import { type Package, step } from "./package.ts";
 
 const ONE_SECOND = new Duration(SECOND);
 const whole = (value: Value): bigint => unboxed(value) as bigint;
-const timeIn = (row: Row, at: number): bigint => (row[at] instanceof Time ? row[at].value : fail("got a null timestamp"));
+const timeIn = (row: Row, at: number): bigint =>
+  row[at] instanceof Time ? row[at].value : fail("got a null timestamp");
 
 /** Replaces each of the columns that the table has. `start` is called once for each, and holds its state. */
-function following(from: Table, labels: readonly string[], gives: (type: ColumnType) => ColumnType, start: (type: ColumnType) => (value: Value, row: Row) => Value | undefined): Table {
-  return labels.filter((label) => from.columns.has(label)).reduce((changed, label) => {
-    const at = from.columns.indexOf(label);
-    const type = from.columns.types[at]!;
-    if (!isNumeric(type)) fail(`unsupported column type ${type} for "${label}"`);
-    const next = start(type);
-    return withColumn(changed, label, gives(type), (row) => next(row[at]!, row) ?? nullOf(gives(type)));
-  }, from);
+function following(
+  from: Table,
+  labels: readonly string[],
+  gives: (type: ColumnType) => ColumnType,
+  start: (type: ColumnType) => (value: Value, row: Row) => Value | undefined,
+): Table {
+  return labels
+    .filter((label) => from.columns.has(label))
+    .reduce((changed, label) => {
+      const at = from.columns.indexOf(label);
+      const type = from.columns.types[at]!;
+      if (!isNumeric(type)) fail(`unsupported column type ${type} for "${label}"`);
+      const next = start(type);
+      return withColumn(changed, label, gives(type), (row) => next(row[at]!, row) ?? nullOf(gives(type)));
+    }, from);
 }
 
-function difference(tables: Stream, nonNegative = false, labels = ["_value"], keepFirst = false, initialZero = false): Stream {
+function difference(
+  tables: Stream,
+  nonNegative = false,
+  labels = ["_value"],
+  keepFirst = false,
+  initialZero = false,
+): Stream {
   const start = (type: ColumnType) => {
     let previous: Value | undefined;
-    const minus = (a: Value, b: Value): number | bigint => (type === "float" ? floatOf(a) - floatOf(b) : int64(whole(a) - whole(b)));
+    const minus = (a: Value, b: Value): number | bigint =>
+      type === "float" ? floatOf(a) - floatOf(b) : int64(whole(a) - whole(b));
     return (value: Value): Value | undefined => {
       if (value instanceof Null) return undefined;
       const before = previous;
@@ -38,7 +64,11 @@ function difference(tables: Stream, nonNegative = false, labels = ["_value"], ke
       const zero = type === "float" ? 0 : 0n;
       if (before === undefined) return keepFirst && initialZero ? zero : undefined;
       const change = minus(value, before);
-      return change >= 0 || !nonNegative ? change : initialZero && floatOf(value) >= 0 ? minus(value, zero) : undefined;
+      return change >= 0 || !nonNegative
+        ? change
+        : initialZero && floatOf(value) >= 0
+          ? minus(value, zero)
+          : undefined;
     };
   };
   return perTable(tables, (each) => {
@@ -47,23 +77,42 @@ function difference(tables: Stream, nonNegative = false, labels = ["_value"], ke
   });
 }
 
-function derivative(tables: Stream, unit = ONE_SECOND, nonNegative = false, labels = ["_value"], time = "_time", initialZero = false): Stream {
+function derivative(
+  tables: Stream,
+  unit = ONE_SECOND,
+  nonNegative = false,
+  labels = ["_value"],
+  time = "_time",
+  initialZero = false,
+): Stream {
   return perTable(tables, (each) => {
     const when = each.columns.require(time, "time");
-    if (each.rows.some((row, index) => index > 0 && timeIn(row, when) < timeIn(each.rows[index - 1]!, when))) fail("derivative found out-of-order times in time column");
-    const distinct = withRows(each, each.rows.filter((row, index) => !index || timeIn(row, when) !== timeIn(each.rows[index - 1]!, when)));
-    const changed = following(distinct, labels, () => "float", (type) => {
-      let previous: { value: Value; time: bigint } | undefined;
-      return (value, row) => {
-        if (value instanceof Null) return undefined;
-        const before = previous;
-        previous = { value, time: timeIn(row, when) };
-        if (!before) return undefined;
-        const change = type === "float" ? floatOf(value) - floatOf(before.value) : Number(whole(value) - whole(before.value));
-        const isReset = nonNegative && change < 0;
-        return isReset && !initialZero ? undefined : (isReset ? floatOf(value) : change) / (Number(previous.time - before.time) / Number(lengthOf(unit)));
-      };
-    });
+    if (each.rows.some((row, index) => index > 0 && timeIn(row, when) < timeIn(each.rows[index - 1]!, when)))
+      fail("derivative found out-of-order times in time column");
+    const distinct = withRows(
+      each,
+      each.rows.filter((row, index) => !index || timeIn(row, when) !== timeIn(each.rows[index - 1]!, when)),
+    );
+    const changed = following(
+      distinct,
+      labels,
+      () => "float",
+      (type) => {
+        let previous: { value: Value; time: bigint } | undefined;
+        return (value, row) => {
+          if (value instanceof Null) return undefined;
+          const before = previous;
+          previous = { value, time: timeIn(row, when) };
+          if (!before) return undefined;
+          const change =
+            type === "float"
+              ? floatOf(value) - floatOf(before.value)
+              : Number(whole(value) - whole(before.value));
+          if (nonNegative && change < 0) return initialZero ? 0 : undefined;
+          return change / (Number(previous.time - before.time) / Number(lengthOf(unit)));
+        };
+      },
+    );
     return withRows(changed, changed.rows.slice(1));
   });
 }
@@ -71,18 +120,36 @@ function derivative(tables: Stream, unit = ONE_SECOND, nonNegative = false, labe
 function cumulativeSum(tables: Stream, labels = ["_value"]): Stream {
   const start = (type: ColumnType) => {
     let sum: Value = type === "float" ? 0 : asType(0n, type);
-    return (value: Value): Value => (value instanceof Null ? sum : (sum = type === "float" ? floatOf(sum) + floatOf(value) : asType(whole(sum) + whole(value), type)));
+    return (value: Value): Value =>
+      value instanceof Null
+        ? sum
+        : (sum = type === "float" ? floatOf(sum) + floatOf(value) : asType(whole(sum) + whole(value), type));
   };
-  return perTable(tables, (each) => following(each, labels.filter((label) => isNumeric(each.columns.typeOf(label) ?? "invalid")), (type) => type, start));
+  return perTable(tables, (each) =>
+    following(
+      each,
+      labels.filter((label) => isNumeric(each.columns.typeOf(label) ?? "invalid")),
+      (type) => type,
+      start,
+    ),
+  );
 }
 
-function stateTracking(tables: Stream, fn: Callable, countLabel?: string, durationLabel?: string, unit = ONE_SECOND, time = "_time"): Stream {
+function stateTracking(
+  tables: Stream,
+  fn: Callable,
+  countLabel?: string,
+  durationLabel?: string,
+  unit = ONE_SECOND,
+  time = "_time",
+): Stream {
   const test = new RowFunction(fn, "r");
   return perBuffer(tables, () => {
     let [count, since, previous] = [0n, 0n, -(2n ** 63n)];
     return (buffer) => {
       const { columns } = buffer;
-      if ([countLabel, durationLabel].some((label) => label && columns.has(label))) unsupported("a table with two columns of one name");
+      if ([countLabel, durationLabel].some((label) => label && columns.has(label)))
+        unsupported("a table with two columns of one name");
       const [when, holds] = [columns.require(time, "time"), test.predicate(columns.blank)];
       const states = buffer.rows.map((row) => {
         count = holds(new FluxRecord(columns.shape, row)) ? count + 1n : 0n;
@@ -91,7 +158,11 @@ function stateTracking(tables: Stream, fn: Callable, countLabel?: string, durati
         if (count === 1n) since = previous;
         return count ? [count, (previous - since) / lengthOf(unit)] : [-1n, -1n];
       });
-      return [countLabel, durationLabel].reduce((all: Table, label, which) => (label ? withColumn(all, label, "int", (_row, index) => states[index]![which]!) : all), buffer);
+      return [countLabel, durationLabel].reduce(
+        (all: Table, label, which) =>
+          label ? withColumn(all, label, "int", (_row, index) => states[index]![which]!) : all,
+        buffer,
+      );
     };
   });
 }
@@ -99,46 +170,100 @@ function stateTracking(tables: Stream, fn: Callable, countLabel?: string, durati
 function elapsed(tables: Stream, unit = ONE_SECOND, time = "_time", label = "elapsed"): Stream {
   return perTable(tables, (each) => {
     const when = each.columns.require(time, "time");
-    return withNewColumn(withRows(each, each.rows.slice(1)), label, "int", (row, index) => (timeIn(row, when) - timeIn(each.rows[index]!, when)) / lengthOf(unit));
+    return withNewColumn(
+      withRows(each, each.rows.slice(1)),
+      label,
+      "int",
+      (row, index) => (timeIn(row, when) - timeIn(each.rows[index]!, when)) / lengthOf(unit),
+    );
   });
 }
 
-function hourSelection(context: Context, tables: Stream, start: bigint, stop: bigint, location = context.location, time = "_time"): Stream {
+function hourSelection(
+  context: Context,
+  tables: Stream,
+  start: bigint,
+  stop: bigint,
+  location = context.location,
+  time = "_time",
+): Stream {
   if ([start, stop].some((hour) => hour < 0n || hour > 23n)) fail("start and stop must be between 0 and 23");
   const { zone, offset } = locationOf(location);
   return perTable(tables, (each) => {
     const when = each.columns.require(time, "time");
-    const hourOf = (stamp: bigint): bigint => floorMod((zone?.wallTime(stamp) ?? stamp) + lengthOf(offset), 24n * HOUR) / HOUR;
-    const isInside = (hour: bigint): boolean => (start <= stop ? hour >= start && hour <= stop : hour >= start || hour <= stop);
-    return withRows(each, each.rows.filter((row) => isInside(hourOf(timeIn(row, when)))));
+    const hourOf = (stamp: bigint): bigint =>
+      floorMod((zone?.wallTime(stamp) ?? stamp) + lengthOf(offset), 24n * HOUR) / HOUR;
+    const isInside = (hour: bigint): boolean =>
+      start <= stop ? hour >= start && hour <= stop : hour >= start || hour <= stop;
+    return withRows(
+      each,
+      each.rows.filter((row) => isInside(hourOf(timeIn(row, when)))),
+    );
   });
 }
 
 export const SERIES = {
-  difference: builtin(step("?nonNegative: bool, ?columns: [string], ?keepFirst: bool, ?initialZero: bool"), difference),
-  derivative: builtin(step("?unit: duration, ?nonNegative: bool, ?columns: [string], ?timeColumn: string, ?initialZero: bool"), derivative),
+  difference: builtin(
+    step("?nonNegative: bool, ?columns: [string], ?keepFirst: bool, ?initialZero: bool"),
+    difference,
+  ),
+  derivative: builtin(
+    step("?unit: duration, ?nonNegative: bool, ?columns: [string], ?timeColumn: string, ?initialZero: bool"),
+    derivative,
+  ),
   cumulativeSum: builtin(step("?columns: [string]"), cumulativeSum),
-  stateTracking: builtin(step("fn: (r: A) => bool, ?countColumn: string, ?durationColumn: string, ?durationUnit: duration, ?timeColumn: string"), stateTracking),
+  stateTracking: builtin(
+    step(
+      "fn: (r: A) => bool, ?countColumn: string, ?durationColumn: string, ?durationUnit: duration, ?timeColumn: string",
+    ),
+    stateTracking,
+  ),
   elapsed: builtin(step("?unit: duration, ?timeColumn: string, ?columnName: string"), elapsed),
-  hourSelection: contextual(step("start: int, stop: int, ?location: C, ?timeColumn: string", "A"), hourSelection),
-  sample: builtin(step("n: int, ?pos: int, ?column: string", "A"), (tables: Stream, n: bigint, position = -1n) => {
-    if (position < 0n) unsupported("a sample at a random position");
-    return perTable(tables, (each) => withRows(each, each.rows.filter((_row, index) => BigInt(index) % n === position)));
-  }),
+  hourSelection: contextual(
+    step("start: int, stop: int, ?location: C, ?timeColumn: string", "A"),
+    hourSelection,
+  ),
+  sample: builtin(
+    step("n: int, ?pos: int, ?column: string", "A"),
+    (tables: Stream, n: bigint, position = -1n) => {
+      if (position < 0n) unsupported("a sample at a random position");
+      return perTable(tables, (each) =>
+        withRows(
+          each,
+          each.rows.filter((_row, index) => BigInt(index) % n === position),
+        ),
+      );
+    },
+  ),
 };
 
 export const events: Package = {
   values: {
-    duration: builtin(step("?unit: duration, ?timeColumn: string, ?columnName: string, ?stopColumn: string, ?stop: time"), (tables: Stream, unit = ONE_SECOND, time = "_time", label = "duration", stopLabel = "_stop", stop?: Time) =>
-      perTable(tables, (each) => {
-        const when = each.columns.require(time, "time");
-        const endOf = (row: Row): bigint => stop?.value ?? timeIn(row, each.columns.require(stopLabel, "time"));
-        // The server subtracts the two times as floats.
-        return withNewColumn(each, label, "int", (row, index) => {
-          const next = each.rows[index + 1];
-          return BigInt(Math.trunc((Number(next ? timeIn(next, when) : endOf(row)) - Number(timeIn(row, when))) / Number(lengthOf(unit))));
-        });
-      }),
+    duration: builtin(
+      step("?unit: duration, ?timeColumn: string, ?columnName: string, ?stopColumn: string, ?stop: time"),
+      (
+        tables: Stream,
+        unit = ONE_SECOND,
+        time = "_time",
+        label = "duration",
+        stopLabel = "_stop",
+        stop?: Time,
+      ) =>
+        perTable(tables, (each) => {
+          const when = each.columns.require(time, "time");
+          const endOf = (row: Row): bigint =>
+            stop?.value ?? timeIn(row, each.columns.require(stopLabel, "time"));
+          // The server subtracts the two times as floats.
+          return withNewColumn(each, label, "int", (row, index) => {
+            const next = each.rows[index + 1];
+            return BigInt(
+              Math.trunc(
+                (Number(next ? timeIn(next, when) : endOf(row)) - Number(timeIn(row, when))) /
+                  Number(lengthOf(unit)),
+              ),
+            );
+          });
+        }),
     ),
   },
 };
@@ -146,13 +271,22 @@ export const events: Package = {
 function interpolated(each: Table, every: bigint): Table {
   const { key, columns } = each;
   const [when, at] = [columns.require("_time", "time"), columns.require("_value", "float")];
-  if (columns.labels.length > key.columns.labels.length + 2) fail("interpolate.linear requires all other columns to be in the group key");
+  if (columns.labels.length > key.columns.labels.length + 2)
+    fail("interpolate.linear requires all other columns to be in the group key");
   const rows = each.rows.flatMap((row, index) => {
     const next = each.rows[index + 1];
     const [from, to] = [timeIn(row, when), timeIn(next ?? row, when)];
     const between: Row[] = [];
     for (let stamp = from - floorMod(from, every) + every; stamp < to; stamp += every) {
-      between.push(row.with(when, new Time(stamp)).with(at, floatOf(row[at]!) + ((floatOf(next![at]!) - floatOf(row[at]!)) / Number(to - from)) * Number(stamp - from)));
+      between.push(
+        row
+          .with(when, new Time(stamp))
+          .with(
+            at,
+            floatOf(row[at]!) +
+              ((floatOf(next![at]!) - floatOf(row[at]!)) / Number(to - from)) * Number(stamp - from),
+          ),
+      );
     }
     return [row, ...between];
   });
@@ -160,5 +294,9 @@ function interpolated(each: Table, every: bigint): Table {
 }
 
 export const interpolate: Package = {
-  values: { linear: builtin(step("every: duration", "A"), (tables: Stream, every: Duration) => overTables(tables, (all) => all.map((each) => interpolated(each, lengthOf(every))))) },
+  values: {
+    linear: builtin(step("every: duration", "A"), (tables: Stream, every: Duration) =>
+      overTables(tables, (all) => all.map((each) => interpolated(each, lengthOf(every)))),
+    ),
+  },
 };

@@ -1,7 +1,15 @@
 import { fail } from "../errors.ts";
 import { compare } from "../values/compare.ts";
 import { FluxRecord } from "../values/record.ts";
-import { COLUMN_TYPES, natureOf, Null, nullOf, unboxed, type ColumnType, type Value } from "../values/value.ts";
+import {
+  COLUMN_TYPES,
+  natureOf,
+  Null,
+  nullOf,
+  unboxed,
+  type ColumnType,
+  type Value,
+} from "../values/value.ts";
 import { Columns, columnTypeOf } from "./columns.ts";
 
 /** A null in a row has its column's type. Rows are shared between tables and never changed. */
@@ -10,7 +18,8 @@ export type Row = readonly Value[];
 export const pick = (row: Row, indexes: readonly number[]): Value[] => indexes.map((index) => row[index]!);
 
 /** Equal for cells of one column that are equal. */
-export const cellId = (value: Value): string => (value instanceof Null ? "\x01" : `${unboxed(value) as string}`);
+export const cellId = (value: Value): string =>
+  value instanceof Null ? "\x01" : `${unboxed(value) as string}`;
 
 export function cellsId(row: Row, indexes: readonly number[]): string {
   let id = "";
@@ -20,7 +29,9 @@ export function cellsId(row: Row, indexes: readonly number[]): string {
 
 export function toCell(value: Value, type: ColumnType): Value {
   if (value instanceof Null) return nullOf(type);
-  return natureOf(value) === type ? value : fail(`unexpected kind: got "${natureOf(value)}" expected "${type}"`);
+  return natureOf(value) === type
+    ? value
+    : fail(`unexpected kind: got "${natureOf(value)}" expected "${type}"`);
 }
 
 export class GroupKey {
@@ -34,7 +45,9 @@ export class GroupKey {
 
   get id(): string {
     const { labels, types, shape } = this.columns;
-    return (this.text ??= shape.sorted.map((i) => `${labels[i]}\0${types[i]}\0${cellId(this.values[i]!)}`).join("\0"));
+    return (this.text ??= shape.sorted
+      .map((i) => `${labels[i]}\0${types[i]}\0${cellId(this.values[i]!)}`)
+      .join("\0"));
   }
 
   get record(): FluxRecord {
@@ -90,7 +103,12 @@ export interface Table {
   readonly buffers?: readonly number[] | undefined;
 }
 
-export const table = (key: GroupKey, columns: Columns, rows: readonly Row[], buffers?: readonly number[]): Table => ({
+export const table = (
+  key: GroupKey,
+  columns: Columns,
+  rows: readonly Row[],
+  buffers?: readonly number[],
+): Table => ({
   key,
   columns,
   rows,
@@ -102,7 +120,9 @@ export const withRows = ({ key, columns }: Table, rows: readonly Row[]): Table =
 export function inBuffersOf(size: number, whole: Table): Table {
   const { length } = whole.rows;
   if (length <= size) return whole;
-  const buffers = Array.from({ length: Math.ceil(length / size) }, (_, i) => Math.min(size, length - i * size));
+  const buffers = Array.from({ length: Math.ceil(length / size) }, (_, i) =>
+    Math.min(size, length - i * size),
+  );
   return { ...whole, buffers };
 }
 
@@ -133,7 +153,8 @@ export function concatenate(parts: readonly Table[]): Table {
   return table(first.key, columns, rows, buffers.length > 1 ? buffers : undefined);
 }
 
-export const sortByKey = (tables: readonly Table[]): Table[] => tables.toSorted((a, b) => compareKeys(a.key, b.key));
+export const sortByKey = (tables: readonly Table[]): Table[] =>
+  tables.toSorted((a, b) => compareKeys(a.key, b.key));
 
 /** The parts that share a key, in the order of the keys. */
 export function partsByKey(tables: readonly Table[]): Table[][] {
@@ -165,11 +186,18 @@ export function partition({ columns, rows }: Table, indexes: readonly number[]):
     if (group) group.push(row);
     else groups.set(id, [row]);
   }
-  return [...groups.values()].map((group) => table(new GroupKey(keyColumns, pick(group[0]!, indexes)), columns, group));
+  return [...groups.values()].map((group) =>
+    table(new GroupKey(keyColumns, pick(group[0]!, indexes)), columns, group),
+  );
 }
 
 /** Sets a column, or adds it, from each row. */
-export function withColumn(from: Table, label: string, type: ColumnType, cell: (row: Row, index: number) => Value): Table {
+export function withColumn(
+  from: Table,
+  label: string,
+  type: ColumnType,
+  cell: (row: Row, index: number) => Value,
+): Table {
   const columns = from.columns.with(label, type);
   const at = columns.indexOf(label);
   const rows = from.rows.map((row, index) => {
@@ -182,8 +210,18 @@ export function withColumn(from: Table, label: string, type: ColumnType, cell: (
 
 /** Like `withColumn`, but the column must be new. */
 export const withNewColumn: typeof withColumn = (from, label, type, cell) =>
-  from.columns.has(label) ? fail(`table builder already has column with label ${label}`) : withColumn(from, label, type, cell);
+  from.columns.has(label)
+    ? fail(`table builder already has column with label ${label}`)
+    : withColumn(from, label, type, cell);
 
 /** A table of its key and one more column. */
 export const keyedColumn = (key: GroupKey, label: string, type: ColumnType, cells: readonly Value[]): Table =>
-  table(key, key.columns.plus(label, type), cells.map((cell) => [...key.values, cell]));
+  table(
+    key,
+    key.columns.plus(label, type),
+    cells.map((cell) => [...key.values, cell]),
+  );
+
+/** The values of the key, and nulls. */
+export const blankRow = ({ key, columns }: Table): Row =>
+  columns.labels.map((label, index) => key.get(label) ?? columns.blank.values[index]!);
