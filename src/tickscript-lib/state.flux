@@ -1,5 +1,6 @@
 // What Kapacitor keeps in memory, kept in a bucket. docs/state.md describes the layout.
 // A run stamps its state now(), which its own reads exclude. So the next run sees it, and a repeat of this one does not.
+import "array"
 import "experimental"
 import "strings"
 import "types"
@@ -104,3 +105,13 @@ scanned = (tables=<-, step) => {
             |> map(fn: (r) => ({r with _memory: strings.splitN(v: r._trace, t: "\n", i: r._row + 1)[r._row - 1]}))
             |> drop(columns: ["_row", "_trace"])
 }
+
+// These names, and all that earlier runs have had. A carried row may have fields and tags that no point of this run has.
+lastingNames = (node, names) => {
+    saved = recall(node: node) |> findColumn(fn: (key) => true, column: "_saved")
+
+    return changedNames(names: names, add: if length(arr: saved) > 0 then strings.split(v: saved[0], t: "\n") else [""])
+}
+
+rememberNames = (node, names) =>
+    array.from(rows: [{_saved: strings.joinStr(arr: names |> array.concat(v: [""]), v: "\n")}]) |> remember(node: node, state: (r) => "")

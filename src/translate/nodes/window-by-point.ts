@@ -1,12 +1,12 @@
 /** Windows that end at a point: those that count points, and those with no `every`. */
 import { deletionIgnored } from "../../diagnostics/kinds/nodes.ts";
-import { and, binary, column, int, not, pipe, record, rowFn, call, TRUE } from "../../flux/build.ts";
+import { and, binary, column, int, not, pipe, record, ROW, rowFn, call, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
 import { columnsOf } from "../flow/columns.ts";
 import { type Flow, through } from "../flow/flow.ts";
 import { ordered } from "../flow/layout.ts";
-import { carried, isCarried, withFirstTime } from "../flow/memory.ts";
+import { carried, isCarried, stateNode, withFirstTime } from "../flow/memory.ts";
 import { viewOf } from "../flow/view.ts";
 import type { Context } from "../node.ts";
 import {
@@ -37,7 +37,24 @@ interface Windows {
 
 const [COUNT, BATCH] = [column("_count"), column("_batch")];
 
-function byCount(input: Flow, { periodCount, everyCount, fillPeriod }: Props, context: Context): Windows {
+function withLastingNames(flow: Flow, context: Context): Flow {
+  const { task, node } = context;
+  function lasting(names: Expr | undefined, part: string): Expr | undefined {
+    if (!names) return undefined;
+    const state = stateNode(context, part);
+    const all = task.define(`${node.name}_${part}`, lib("lastingNames", { node: state, names }));
+    task.save(`${node.name}_${part}State`, lib("rememberNames", { node: state, names: all }));
+    return all;
+  }
+  const needed = context.needs.allTags || flow.grouping.all ? flow.tags.all : undefined;
+  const [fields, tags] = [lasting(flow.fields.all, "fields"), lasting(needed, "tags")];
+  const groups = flow.grouping.all === flow.tags.all ? tags : lasting(flow.grouping.all, "groups");
+  const perRow = flow.grouping.perRow && groups && lib("namesPresent", { r: ROW, names: groups });
+  return { ...flow, fields: { ...flow.fields, all: fields }, tags: { ...flow.tags, all: tags }, grouping: { ...flow.grouping, all: groups, perRow } };
+}
+
+function byCount(given: Flow, { periodCount, everyCount, fillPeriod }: Props, context: Context): Windows {
+  const input = withLastingNames(given, context);
   const columns = allNames(columnsOf(input.fields), columnsOf(input.tags), ["_count", "_name"]);
   const flow = carried(
     through(input, [drop("_count")]),

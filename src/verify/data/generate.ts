@@ -83,8 +83,8 @@ function seriesOf({ columns }: SourceWish): Record<string, string>[] {
   );
   return [passing(0), passing(1), passing(1), ...failing.slice(0, 3)].map((own, index) =>
     Object.fromEntries(
-      Object.entries({ ...own, source: own.source ?? `s${index}` }).filter(
-        ([name, value]) => value && !(name === "source" && columns.get(name)?.isField),
+      Object.entries({ ...own, replica: own.replica ?? `r${index}` }).filter(
+        ([name, value]) => value && !(name === "replica" && columns.get(name)?.isField),
       ),
     ),
   );

@@ -38,11 +38,13 @@ export function trialOn(script: ModelScript, points: readonly PlainPoint[], unit
     longest(times) || undefined,
   ];
   const delay = longest(durationsOf(script.pipeline, "offset", "shift", "tolerance"));
+  // With a count window, the model cannot release what an earlier node still holds at the end.
+  const held = durationsOf(script.pipeline, "periodCount").some(Boolean) ? 2n * unit : 0n;
   const period = { start: first - ((first - YEAR_ONE) % unit), end: last + 3n * unit + delay };
   return {
     points,
     period,
-    until: last - ((last - YEAR_ONE) % unit) - 1n,
+    until: last - ((last - YEAR_ONE) % unit) - held - 1n,
     expected: replay([script], points, period)[0]!,
   };
 }
