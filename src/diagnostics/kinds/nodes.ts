@@ -232,3 +232,10 @@ export const heldWindows = fixed(
   "This counts what a window has sent. Kapacitor sends a window when its group's next point arrives, and the task when it ends, so a count may fall in the interval before.",
   "Watch the points before the window instead.",
 );
+
+export const statefulLevel = fixed(
+  "stateful-level",
+  "approximate",
+  "How often Kapacitor evaluates a level's lambda for a point depends on the alert's level, and each time changes what `sigma`, `count` or `spread` remembers. The task evaluates it at most once.",
+  "Work the value out in an `eval` before the alert.",
+);

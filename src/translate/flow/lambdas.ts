@@ -24,11 +24,12 @@ import {
   translateStatefulCall,
 } from "../lambdas/index.ts";
 import type { Context } from "../node.ts";
-import { duplicate, extendKey, lib, toInt } from "../steps.ts";
+import { duplicate, extendKey, lib, mapWith, toInt } from "../steps.ts";
 import { type Flow, through } from "./flow.ts";
 import { unbatched } from "./layout.ts";
 import { continued, MEMORY, scan } from "./memory.ts";
-import { scopeOf } from "./view.ts";
+import { groupId } from "../templates/index.ts";
+import { scopeOf, viewOf } from "./view.ts";
 
 const NEXT = { count: "nextCount", sigma: "nextSigma", spread: "nextSpread" };
 
@@ -91,7 +92,11 @@ export function prepared(
     (evaluation.acrossGroups || calls.some((each) => each.acrossGroups)) &&
     Boolean(grouping.all ?? (grouping.names.length || grouping.byMeasurement));
   if (isShared) context.report(sharedMemory(lambda.span));
-  const stream = unbatched(flow);
+  // Kapacitor takes a whole batch at a time, in the order of their groups.
+  const byBatch = isShared && flow.batches && { order: [...flow.batches.order, "_group", ...flow.order] };
+  const stream = unbatched(
+    byBatch ? through(flow, [mapWith({ _group: groupId(viewOf(flow)) })], byBatch) : flow,
+  );
   const owner = isShared
     ? { ...stream, grouping: { names: [], byMeasurement: false }, grouped: false, deletions: undefined }
     : stream;

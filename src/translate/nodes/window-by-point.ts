@@ -50,7 +50,12 @@ function withLastingNames(flow: Flow, context: Context): Flow {
   const [fields, tags] = [lasting(flow.fields.all, "fields"), lasting(needed, "tags")];
   const groups = flow.grouping.all === flow.tags.all ? tags : lasting(flow.grouping.all, "groups");
   const perRow = flow.grouping.perRow && groups && lib("namesPresent", { r: ROW, names: groups });
-  return { ...flow, fields: { ...flow.fields, all: fields }, tags: { ...flow.tags, all: tags }, grouping: { ...flow.grouping, all: groups, perRow } };
+  return {
+    ...flow,
+    fields: { ...flow.fields, all: fields },
+    tags: { ...flow.tags, all: tags },
+    grouping: { ...flow.grouping, all: groups, perRow },
+  };
 }
 
 function byCount(given: Flow, { periodCount, everyCount, fillPeriod }: Props, context: Context): Windows {

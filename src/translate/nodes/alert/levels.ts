@@ -1,6 +1,7 @@
 /** Gives each point, or one row for each batch, its level as `_rank`, after the row that the last run left for its group. */
 import { and, binary, column, ifElse, library, not, rowFn, TRUE } from "../../../flux/build.ts";
 import type { Call, Expr } from "../../../flux/tree.ts";
+import { statefulLevel } from "../../../diagnostics/kinds/nodes.ts";
 import type { Lambda } from "../../../parse/expression.ts";
 import type { NodeOf } from "../../../pipeline/graph.ts";
 import { type Flow, through } from "../../flow/flow.ts";
@@ -8,7 +9,7 @@ import { prepared } from "../../flow/lambdas.ts";
 import { grouped, unbatched } from "../../flow/layout.ts";
 import { among, stateNode } from "../../flow/memory.ts";
 import { best } from "../../flow/selectors.ts";
-import { translateCondition } from "../../lambdas/index.ts";
+import { statefulCalls, translateCondition } from "../../lambdas/index.ts";
 import type { Context } from "../../node.ts";
 import { copies, extendKey, lib, mapWith, sort, TIME } from "../../steps.ts";
 
@@ -43,6 +44,7 @@ interface Ranked {
 function ranking(input: Flow, props: AlertProps, context: Context): Ranked {
   let flow = input;
   function condition(lambda: Lambda, part: string, when = TRUE) {
+    if (statefulCalls(lambda).length) context.report(statefulLevel(lambda.span));
     const ready = prepared(flow, lambda, context, { part, acrossGroups: true, when });
     flow = ready.flow;
     return translateCondition(lambda, ready.scope);
