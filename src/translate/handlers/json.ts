@@ -25,6 +25,10 @@ const isList = (json: Json): json is readonly Json[] => Array.isArray(json);
 const membersOf = (object: JsonObject): [string, Json][] =>
   Object.entries(object).filter((member): member is [string, Json] => member[1] !== undefined);
 
+/** Flux cuts a record literal's key off at an `@`, as if a package's name followed. */
+const memberValue = (key: string, value: Json): Expr | undefined =>
+  key.includes("@") ? undefined : fluxValue(value);
+
 /** The Flux value that encodes to it, if there is one. A secret stays apart, so that it can be left out of what is stored. */
 function fluxValue(json: Json): Expr | undefined {
   if (json === null || json instanceof RawJson) return undefined;
@@ -39,7 +43,7 @@ function fluxValue(json: Json): Expr | undefined {
       json.length === 1 || (json.length > 1 && json.every((item) => typeof item === "string"));
     return isUniform && items.every((item) => item !== undefined) ? array(items) : undefined;
   }
-  const members = membersOf(json).map(([key, value]) => [key, fluxValue(value)] as const);
+  const members = membersOf(json).map(([key, value]) => [key, memberValue(key, value)] as const);
   const isEncodable = (member: (typeof members)[number]): member is [string, Expr] => member[1] !== undefined;
   return members.length && members.every(isEncodable) ? record(members) : undefined;
 }
@@ -56,7 +60,7 @@ const withCommas = (items: readonly Expr[]): (string | Expr)[] =>
 /** An object's members, without the braces. */
 export function jsonMembers(object: JsonObject): Expr {
   const members = membersOf(object);
-  const encodable = members.filter(([, value]) => fluxValue(value));
+  const encodable = members.filter(([key, value]) => memberValue(key, value));
   const together = encodable.length > 1 ? fluxValue(Object.fromEntries(encodable)) : undefined;
   const apart = members
     .filter((member) => !together || !encodable.includes(member))
