@@ -1,27 +1,19 @@
 /** `pull` against a real Kapacitor that has loaded the sample estate. */
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { readManifest } from "../cli/pull/manifest.ts";
-import { folderWith, PROJECT, runIn } from "../test/cli/command-line.ts";
+import { folderWith, runIn } from "../test/cli/command-line.ts";
 import { startKapacitord } from "./support/kapacitord.ts";
 import { startReceiver } from "./support/receiver.ts";
-
-const SAMPLES = join(PROJECT, "samples/kapacitor");
+import { samplesAt } from "./support/samples.ts";
 
 test("Kapacitor loads the samples, and pull gets them back with more than a page of others", async () => {
   const receiver = await startReceiver(() => ({ status: 204 }));
   onTestFinished(receiver.stop);
-  const onLoopback = (path: string) =>
-    readFileSync(join(SAMPLES, path), "utf8").replace(/https:\/\/[\w.-]+/g, receiver.url);
-  const paths = ["tasks", "templates", "handlers"].flatMap((kind) =>
-    readdirSync(join(SAMPLES, kind))
-      .filter((name) => !name.endsWith(".test.yaml"))
-      .map((name) => `${kind}/${name}`),
-  );
-  const load = folderWith(Object.fromEntries(paths.map((path) => [path, onLoopback(path)])));
-  const kapacitor =
-    await startKapacitord(`${onLoopback("kapacitor.conf").replace("[pagerduty2]", `$&\nurl = "${receiver.url}"`)}
+  const samples = samplesAt(receiver.url);
+  const load = folderWith(samples);
+  const kapacitor = await startKapacitord(`${samples["kapacitor.conf"]}
     [load]
     enabled = true
     dir = ${JSON.stringify(load)}
@@ -40,7 +32,7 @@ test("Kapacitor loads the samples, and pull gets them back with more than a page
   const { stdout } = await runIn(out, "pull", kapacitor.url, "--out", ".");
   expect(stdout).toContain("115 tasks (110 disabled), 1 template, 1 topic handler and the settings");
   const pulled = (path: string) => readFileSync(join(out, path), "utf8");
-  expect(pulled("tasks/cpu_high.tick")).toBe(onLoopback("tasks/cpu_high.tick"));
+  expect(pulled("tasks/cpu_high.tick")).toBe(samples["tasks/cpu_high.tick"]);
   expect(JSON.parse(pulled("tasks/data_disk.json"))).toMatchObject({
     "template-id": "disk_full",
     vars: { path: { type: "string", value: "/data" }, crit: { type: "float", value: 85 } },

@@ -1,0 +1,64 @@
+/** Each HTTP handler's requests, from a real Kapacitor and from its task on a real InfluxDB. */
+import { writeFileSync } from "node:fs";
+import { afterAll, beforeAll, beforeEach, expect, test } from "vitest";
+import { convertEstate, timeAt } from "../test/handlers/estate.ts";
+import {
+  confOf,
+  DATA,
+  HANDLERS,
+  meaningOf,
+  recorded,
+  RECORDING_FILE,
+  scriptOf,
+  secretOf,
+} from "../test/handlers/services.ts";
+import { type Influxd, startInfluxd } from "./support/influxd.ts";
+import { type Kapacitord, startKapacitord } from "./support/kapacitord.ts";
+import { type Receiver, startReceiver } from "./support/receiver.ts";
+import { RECORDING } from "./support/recording-mode.ts";
+
+const NAMES = Object.keys(HANDLERS);
+
+let receiver: Receiver;
+let kapacitor: Kapacitord;
+let influxd: Influxd;
+
+beforeAll(async () => {
+  receiver = await startReceiver();
+  [kapacitor, influxd] = await Promise.all([startKapacitord(confOf(receiver.url)), startInfluxd()]);
+});
+afterAll(() => Promise.all([kapacitor.stop(), influxd.stop(), receiver.stop()]));
+beforeEach(() => void receiver.requests.splice(0));
+
+test("the recording is what Kapacitor sends", async () => {
+  const sent: Record<string, unknown[]> = {};
+  for (const name of NAMES) {
+    await kapacitor.define(name, scriptOf(name, receiver.url));
+    await kapacitor.write(DATA);
+    // The first PagerDuty API is not told of INFO.
+    const events = /^pagerDuty\b/.test(name) ? 3 : 4;
+    await expect.poll(() => receiver.requests.length, { timeout: 10_000, message: name }).toBe(events);
+    await kapacitor.api("DELETE", `/tasks/${name}`);
+    sent[name] = receiver.requests.splice(0).map(meaningOf);
+  }
+  const lines = NAMES.map(
+    (name) => `"${name}": [\n${sent[name]?.map((each) => JSON.stringify(each)).join(",\n")}\n]`,
+  );
+  if (RECORDING) writeFileSync(RECORDING_FILE, `{\n${lines.join(",\n")}\n}\n`);
+  expect(sent).toEqual(recorded());
+});
+
+test.each(NAMES)("%s sends the same from InfluxDB", async (name) => {
+  const { url } = receiver;
+  const { tasks, report } = await convertEstate({
+    [`${name}.tick`]: scriptOf(name, url),
+    "kapacitor.conf": confOf(url),
+  });
+  const org = await influxd.newOrganization();
+  await org.createBuckets(["telegraf/autogen"]);
+  await org.putSecrets(Object.fromEntries(report.requires.secrets.map((key) => [key, secretOf(key, url)])));
+  await org.write("telegraf/autogen", DATA);
+  for (const seconds of [30, 60]) for (const flux of tasks) await org.query(flux, timeAt(seconds));
+  await org.remove();
+  expect(receiver.requests.map(meaningOf)).toEqual(recorded()[name]);
+});
