@@ -35,6 +35,29 @@ padded = (v, width, pad) => {
 jsonOf = (v) =>
     if holdsType(v: v, type: "float") and string(v: v) =~ /N|I/ then "null" else string(v: json.encode(v: v))
 
+// The members of a JSON object of those named columns that the row has a value for.
+// Encoding the whole row and striking out the rest is many times quicker than a call for each name,
+// but it needs names that can stand in a pattern, and a row with no NaN or infinity.
+jsonOfColumns = (r, names) => {
+    quoted = "\"(?:[^\"\\\\]|\\\\.)*\""
+    choice = strings.replaceAll(v: strings.joinStr(arr: names, v: "|"), t: ".", u: "\\.")
+    members =
+        if strings.joinStr(arr: names, v: "") =~ /[^\w .-]/ or display(v: r) =~ /NaN|Inf/ then
+            eachName(
+                names: names,
+                fn: (_key) =>
+                    "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}",
+            )
+        else
+            regexp.replaceAllString(
+                r: regexp.compile(v: "(,\"(?:${choice})\":(?:${quoted}|[^n,}][^,}]*))|,${quoted}:(?:${quoted}|[^,}]*)|}"),
+                v: "," + strings.trimPrefix(v: string(v: json.encode(v: r)), prefix: "{"),
+                t: "$1",
+            )
+
+    return strings.trimPrefix(v: members, prefix: ",")
+}
+
 // The UTF-8 bytes of a text, in hexadecimal.
 hexOf = (v) => strings.trimPrefix(v: display(v: bytes(v: v)), prefix: "0x")
 

@@ -37,8 +37,11 @@ export interface RowView {
 /** What a lambda or a template reads of a point, so that a task fetches nothing else. */
 export interface Reads {
   readonly references?: readonly string[];
-  readonly fields?: readonly string[] | "all";
-  readonly tags?: readonly string[] | "all";
+  readonly fields?: readonly string[];
+  readonly tags?: readonly string[];
+  /** Whether it also goes through all of them, whatever their names. */
+  readonly allFields?: boolean;
+  readonly allTags?: boolean;
 }
 
 /** An alert's event, as expressions over the row `r` that stands for it. */

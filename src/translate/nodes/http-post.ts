@@ -6,7 +6,7 @@ import { ordered } from "../flow/layout.ts";
 import { batchViewOf, viewOf } from "../flow/view.ts";
 import { batchData, pointData } from "../flow/data.ts";
 import type { NodeTranslator } from "../node.ts";
-import { needing, reading, withoutFields } from "../plan/needs.ts";
+import { needing, withoutFields } from "../plan/needs.ts";
 import { mapWith } from "../steps.ts";
 
 export const httpPost: NodeTranslator<"httpPost"> = {
@@ -14,9 +14,7 @@ export const httpPost: NodeTranslator<"httpPost"> = {
   roles: (_node, { script }) => (script.estate.settings.redirectAlerts ? [] : ["acts"]),
   asks(node, { range, needs }, { task, roles }) {
     const reads = roles.has("acts") ? task.outbox.postReads(node) : undefined;
-    const sent = reads
-      ? [reading(reads), { everyPoint: true, allFields: reads.data, allTags: reads.data }]
-      : [];
+    const sent = reads ? [reads, { everyPoint: true, allFields: reads.data, allTags: reads.data }] : [];
     return [
       {
         range,

@@ -10,7 +10,7 @@ import { fieldColumn, withFields, withTags } from "../flow/columns.ts";
 import { through } from "../flow/flow.ts";
 import { viewOf } from "../flow/view.ts";
 import type { NodeTranslator, Surroundings } from "../node.ts";
-import { needing, reading, withoutFields, withoutTags } from "../plan/needs.ts";
+import { needing, withoutFields, withoutTags } from "../plan/needs.ts";
 import type { RowView, ValueType } from "../row.ts";
 import { mapWith } from "../steps.ts";
 import { readsOf, renderTemplate, tagsOf } from "../templates/index.ts";
@@ -35,7 +35,7 @@ export const sideload: NodeTranslator<"sideload"> = {
   consumes: ["source", "order", "field", "tag"],
   asks({ props }, { range, needs }, planning) {
     const reads = props.order.map((template) =>
-      reading(readsOf((row) => pathOf(template, row, { ...planning, report() {} }))),
+      readsOf((row) => pathOf(template, row, { ...planning, report() {} })),
     );
     return [
       {

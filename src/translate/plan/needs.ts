@@ -2,7 +2,6 @@
 import type { Lambda } from "../../parse/expression.ts";
 import { lambdaReads, numericReferences } from "../lambdas/index.ts";
 import type { QuietRule } from "../passes/quiet-series.ts";
-import type { Reads } from "../row.ts";
 
 type Names = ReadonlySet<string>;
 
@@ -43,16 +42,8 @@ export function needing(...parts: readonly MoreNeeds[]): Needs {
   return Object.fromEntries([...lists, ...flags]) as Needs;
 }
 
-export function reading({ references, fields, tags }: Reads = {}): MoreNeeds {
-  return {
-    references,
-    ...(fields === "all" ? { allFields: true } : { fields }),
-    ...(tags === "all" ? { allTags: true } : { tags }),
-  };
-}
-
 export const evaluating = (lambda: Lambda): MoreNeeds => ({
-  ...reading(lambdaReads(lambda)),
+  ...lambdaReads(lambda),
   sureFields: numericReferences(lambda, "holds").concat(numericReferences(lambda)),
 });
 

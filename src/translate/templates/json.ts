@@ -1,10 +1,10 @@
 /** JSON text as Go's `encoding/json` writes it. Each function gives a Flux string expression. */
-import { call, ifElse, library, str, text } from "../../flux/build.ts";
+import { call, ifElse, library, ROW, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { joinEntries } from "./maps.ts";
+import { areKnown, joinEntries } from "./maps.ts";
 import { joined } from "./print.ts";
 import { formatTime } from "./time.ts";
-import type { Value } from "./value.ts";
+import type { Mapping, Value } from "./value.ts";
 
 const quoted = (value: string): string =>
   JSON.stringify(value).replace(
@@ -32,6 +32,13 @@ export const jsonObject = (members: readonly (readonly [string, Expr])[]): Expr 
 
 export const jsonArray = (items: readonly Expr[]): Expr => text("[", joined(items, ","), "]");
 
+function membersOf(map: Mapping): Expr {
+  const names = map.names();
+  return areKnown(names)
+    ? joinEntries(map, ",", ({ key, value }) => text(jsonOf(key), ":", jsonOfValue(value)))
+    : call(library("jsonOfColumns"), { r: ROW, names });
+}
+
 export function jsonOfValue(value: Value): Expr {
   switch (value.kind) {
     case "nil":
@@ -43,11 +50,7 @@ export function jsonOfValue(value: Value): Expr {
         ? text('"', formatTime(value, "2006-01-02T15:04:05.999999999Z07:00"), '"')
         : jsonOf(value.value);
     case "map":
-      return text(
-        "{",
-        joinEntries(value, ",", ({ key, value }) => text(jsonOf(key), ":", jsonOfValue(value))),
-        "}",
-      );
+      return text("{", membersOf(value), "}");
     case "list":
       return jsonArray(value.items.map(jsonOfValue));
     case "struct":

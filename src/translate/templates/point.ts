@@ -110,7 +110,9 @@ export function readsOf(translate: (row: RowView) => unknown): Reads {
   });
   return {
     references: [...read.references],
-    fields: all.has("fields") ? "all" : [...read.fields],
-    tags: all.has("tags") ? "all" : [...read.tags],
+    fields: [...read.fields],
+    tags: [...read.tags],
+    allFields: all.has("fields"),
+    allTags: all.has("tags"),
   };
 }

@@ -11,7 +11,7 @@ import { remarkOnHandlers } from "../../handlers/index.ts";
 import { statefulCalls, thresholds } from "../../lambdas/index.ts";
 import type { Context, NodeTranslator, Planning } from "../../node.ts";
 import type { QuietRule } from "../../passes/quiet-series.ts";
-import { evaluating, needing, reading, withoutFields, withoutTags } from "../../plan/needs.ts";
+import { evaluating, needing, withoutFields, withoutTags } from "../../plan/needs.ts";
 import type { EventReads, EventView, RowView } from "../../row.ts";
 import { filter, helper, lib, mapWith, TIME, toInt } from "../../steps.ts";
 import { type TemplateKind, templateReads, translateTemplate } from "../../templates/index.ts";
@@ -153,18 +153,13 @@ export const alert: NodeTranslator<"alert"> = {
       [props.levelTag, props.idTag],
     );
     const sent = handlerReads(node, planning);
-    const texts = templatesOf(node, planning).map((kind) => reading(templateReads(props[kind], kind)));
+    const texts = templatesOf(node, planning).map((kind) => templateReads(props[kind], kind));
     const matched = { tags: inhibitorsFor(node, planning.script).flatMap(({ equalTags }) => equalTags) };
     const whole = { allFields: sent.data, allTags: sent.data };
-    const asked = needing(
-      passed,
-      ...lambdasOf(node).map(evaluating),
-      ...texts,
-      reading(sent),
-      matched,
-      whole,
-      { everyPoint: true, batchTime: true },
-    );
+    const asked = needing(passed, ...lambdasOf(node).map(evaluating), ...texts, sent, matched, whole, {
+      everyPoint: true,
+      batchTime: true,
+    });
     const quiet = quietRule(node, planning);
     return [{ range, needs: { ...asked, emptyBatches: false, hints: quiet && { filters: [], quiet } } }];
   },

@@ -13,11 +13,11 @@ import { OK, RANK } from "./levels.ts";
 /** Whether each group has one id, and each id one group. */
 function hasIdPerGroup({ props }: NodeOf<"alert">, { grouping, measurement }: Flow): boolean {
   let readsGroup = false;
-  const { tags = [] } = readsOf((row) => {
+  const { tags = [], allTags } = readsOf((row) => {
     const point = { ...row, dimensions: () => ((readsGroup = true), row.dimensions()) };
     translateTemplate(props.id, { kind: "id", point, taskName: ROW, report() {} });
   });
-  if (!measurement || tags === "all") return false;
+  if (!measurement || allTags) return false;
   if (grouping.all) return readsGroup;
   return (
     tags.every((name) => grouping.names.includes(name)) &&
