@@ -53,6 +53,33 @@ test("the samples reach an alert's own handler, a topic's handler with a match, 
   );
 });
 
+test("an alert that a trial saw open is closed after the switch, and does not fire anew", async () => {
+  const [org, { url, requests }] = await setUp();
+  const folder = folderWith(
+    Object.fromEntries(Object.entries(samplesAt(url)).map(([path, text]) => [`in/${path}`, text])),
+  );
+  const conf = "in/kapacitor.conf";
+  async function deployAndRun(out: string, options: string, second: number, used: number[]): Promise<string> {
+    await succeed(folder, `convert in --kapacitor-conf ${conf} --out ${out}${options}`);
+    const plan = await succeed(folder, `deploy ${out} --inactive --create-buckets --secrets-from ${conf}`);
+    const lines = used.map(
+      (each, index) => `cpu,cpu=cpu-total,host=a usage_user=${each} ${at(second - 9 + index)}`,
+    );
+    await org.write("telegraf/autogen", lines.join("\n"));
+    const { tasks } = await org.api<{ tasks: { flux: string }[] }>(
+      "GET",
+      `/api/v2/tasks?orgID=${org.id}&name=cpu_high`,
+    );
+    for (const { flux } of tasks) await org.query(flux, timeAt(second));
+    return plan;
+  }
+  await deployAndRun("trial", ` --redirect-alerts ${url}/trial --redirect-writes trial`, 30, [99]);
+  expect(requests.splice(0).map(({ path }) => path)).toEqual(["/trial"]);
+  expect(await deployAndRun("flux", "", 60, [99, 10])).toContain("update cpu_high");
+  const pages = requests.filter(({ path }) => path === "/pagerduty").map((each) => meaningOf(each).body);
+  expect(pages).toMatchObject([{ event_action: "resolve", dedup_key: "cpu/a" }]);
+});
+
 const alertOn = (measurement: string, limit: string, handlers: string): string => `stream
     |from().measurement('${measurement}').groupBy('host')
     |alert().id('{{ .TaskName }}/{{ index .Tags "host" }}').details('').crit(lambda: "used" > ${limit})

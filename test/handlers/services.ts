@@ -58,7 +58,7 @@ export const scriptOf = (name: string, url: string): string => `stream
         .info(lambda: "used" > 70)
         .warn(lambda: "used" > 80)
         .crit(lambda: "used" > 90)
-        ${HANDLERS[name].replace("'URL/", `'${url}/`)}
+        ${HANDLERS[name]?.replace("'URL/", `'${url}/`)}
 `;
 
 /** Critical, warning, information, and the recovery. */

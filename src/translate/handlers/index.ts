@@ -71,6 +71,14 @@ function lossOf(handler: Handler<SenderKind>): [who: string, why: string] {
   }
 }
 
+/** Each topic remembers the last level that reached it, and a task only the alert's own. */
+function seesOtherPreviousLevel(steps: Route["steps"], sendsIt: boolean): boolean {
+  const sieve = steps
+    .slice(0, -1)
+    .findIndex(({ match }) => /\b(level|changed|alertDuration)\s*\(/.test(match));
+  return sieve >= 0 && (sendsIt || steps.slice(sieve + 1).some(({ match }) => /\bchanged\s*\(/.test(match)));
+}
+
 /** Says who will hear of an alert differently, or not at all. */
 export function remarkOnHandlers(node: NodeOf<"alert">, script: Script, report: Report): void {
   const { routes, unheard, cycle, overflows } = routesOf(node, script);
@@ -91,6 +99,13 @@ export function remarkOnHandlers(node: NodeOf<"alert">, script: Script, report: 
             `The topic handler "${id}" sums events up. The task passes each on by itself.`,
           ),
         );
+    if (seesOtherPreviousLevel(steps, handler.kind === "post" || reach === "webhook"))
+      report(
+        handlerDiffers(
+          span,
+          `Only some events are published to "${steps.at(-1)?.topic}". There, previousLevel and changed() go by the alert's last event, and in Kapacitor by the last one published.`,
+        ),
+      );
     return reach;
   });
   if (reaches.includes("lost") && reaches.every((reach) => reach === "lost" || reach === "off"))
