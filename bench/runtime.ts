@@ -1,25 +1,18 @@
-/** How the bundled runtime grows with its data, and how it compares with the real server on repeated runs. */
+/** How the bundled runtime grows with its data, and how it compares with the real server on the cases. */
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { isBuilt } from "../conformance/engines/build.ts";
+import { onServer } from "../conformance/runtime/on-server.ts";
 import { startInfluxd } from "../conformance/support/influxd.ts";
-import {
-  formatTime,
-  type FluxProgram,
-  loadFlux,
-  type Point,
-  type Run,
-  runFlux,
-  Store,
-  writeLineProtocol,
-} from "../src/runtime/index.ts";
+import { startReceiver } from "../conformance/support/receiver.ts";
+import { type FluxProgram, loadFlux, type Point, type Run, runFlux, Store } from "../src/runtime/index.ts";
+import { CASES, converted, onRuntime, readCase } from "../test/cases/case.ts";
 import { type Benchmark, compared, median, timed } from "./measure.ts";
 
 const SECOND = 1_000_000_000n;
 const START = 1_767_571_200n * SECOND;
 const HOSTS = 10;
-const RUNS = 120;
-const REPEATS = 7;
+const REPEATS = 3;
 
 const check = (span: string): string => `
 from(bucket: "data")
@@ -76,24 +69,22 @@ async function costOf(count: number): Promise<{ time: number; memory: number }> 
   return { time, memory: median(sizes) };
 }
 
-async function againstServer() {
-  const [all, flux] = [points(RUNS * 6 * HOSTS), check("5m")];
-  const times = Array.from({ length: RUNS }, (_, index) => START + BigInt(index + 1) * 60n * SECOND);
-  const server = await startInfluxd();
+/** Converting the scripts and making the buckets are not timed. */
+async function againstServer(names: readonly string[]) {
+  const [server, receiver] = [await startInfluxd(), await startReceiver()];
+  let [ours, real] = [0, 0];
   try {
-    const organization = await server.newOrganization();
-    await organization.createBuckets(["data"]);
-    const real = await timed(async () => {
-      await organization.write("data", all.map(writeLineProtocol).join("\n"));
-      for (const now of times) await organization.query(flux, formatTime(now));
-    }, 3);
-    const ours = await timed(async () => {
-      const [program, store] = [await loadFlux(flux), stored(all)];
-      for (const now of times) run(program, store, now);
-    }, 3);
+    for (const subject of names.map(readCase)) {
+      const { tasks, requires, diagnostics } = await converted(subject, receiver.url);
+      if (diagnostics.some(({ code }) => code === "holt-winters")) continue;
+      const organization = await server.newOrganization();
+      await organization.createBuckets([...requires.buckets, ...subject.points.map(({ bucket }) => bucket)]);
+      real += await timed(() => onServer(subject, tasks, organization, receiver));
+      ours += await timed(() => onRuntime(subject, tasks));
+    }
     return compared(ours, real);
   } finally {
-    await server.stop();
+    await Promise.all([server.stop(), receiver.stop()]);
   }
 }
 
@@ -106,9 +97,9 @@ const benchmark: Benchmark = async function* () {
     ...compared(large.memory, small.memory, "MiB"),
     atMost: 12,
   };
-  const name = `time for ${RUNS} runs of a check, against the real server`;
+  const name = "time to replay every tenth case, against the real server";
   yield isBuilt("influxd")
-    ? { name, ...(await againstServer()), atMost: 1 }
+    ? { name, ...(await againstServer(CASES.filter((_, index) => index % 10 === 0))), atMost: 1 }
     : { name, skipped: "`npm run conformance` builds the server" };
 };
 export default benchmark;

@@ -90,7 +90,8 @@ export class Context {
 
   secret(key: string): string {
     const { secrets = {} } = this.surroundings;
-    const found = typeof secrets === "function" ? secrets(key) : Object.hasOwn(secrets, key) ? secrets[key] : undefined;
+    const found =
+      typeof secrets === "function" ? secrets(key) : Object.hasOwn(secrets, key) ? secrets[key] : undefined;
     return found ?? fail(`cannot retrieve secret "${key}": secret not found`);
   }
 

@@ -17,7 +17,12 @@ function walk(unresolved: Type, value: Value | undefined, visit: (type: Type, na
   visit(type, value === undefined ? "invalid" : natureOf(value));
   if (type.kind === "row" && value instanceof FluxRecord) {
     for (const [label, each] of listedProperties(type)) walk(each, value.get(label), visit);
-  } else if (type.kind === "constructed" && type.nature === "array" && value !== undefined && isArray(value)) {
+  } else if (
+    type.kind === "constructed" &&
+    type.nature === "array" &&
+    value !== undefined &&
+    isArray(value)
+  ) {
     walk(type.parts[0]!, value[0], visit);
   }
 }

@@ -27,7 +27,9 @@ export class Routine {
 
   get fallbacks(): readonly (Code | undefined)[] {
     const { parameters, scope } = this.definition;
-    return (this.defaults ??= parameters.map(({ fallback }) => fallback && compile(fallback, { scope: scope.parent! })));
+    return (this.defaults ??= parameters.map(
+      ({ fallback }) => fallback && compile(fallback, { scope: scope.parent! }),
+    ));
   }
 
   interpret(): Body {
@@ -52,7 +54,11 @@ export class Routine {
   private build(bindings: Bindings | undefined): Body {
     const { scope, locals, result } = this.definition;
     const target = { scope, bindings };
-    return { bindings, locals: locals.map((local) => compile(local, target)), result: compile(result, target) };
+    return {
+      bindings,
+      locals: locals.map((local) => compile(local, target)),
+      result: compile(result, target),
+    };
   }
 }
 
@@ -78,7 +84,8 @@ export class Closure extends Callable {
     const context: Context = parent.context;
     context.tick();
     for (let i = 0; i < parameters.length; i++) {
-      slots[i] ??= this.routine.fallbacks[i]?.(parent) ?? fail(`missing required argument "${parameters[i]!.name}"`);
+      slots[i] ??=
+        this.routine.fallbacks[i]?.(parent) ?? fail(`missing required argument "${parameters[i]!.name}"`);
     }
     const frame = { slots: slots as Value[], parent, context };
     for (let i = 0; i < locals.length; i++) slots[parameters.length + i] = locals[i]!(frame);

@@ -47,7 +47,8 @@ function recordCode({ base, properties }: NodeOf<"record">, target: Target): Cod
   let layout: { shape: Shape; positions: number[] };
   return (frame) => {
     const from = extended(frame);
-    if (!(from instanceof FluxRecord)) fail(`value on left hand side of "with" has type ${natureOf(from)}; expected record`);
+    if (!(from instanceof FluxRecord))
+      fail(`value on left hand side of "with" has type ${natureOf(from)}; expected record`);
     if (from.shape !== seen) {
       const shape = labels.reduce((all, label) => (all.has(label) ? all : all.plus(label)), from.shape);
       layout = { shape, positions: labels.map((label) => shape.indexOf(label)) };
@@ -83,12 +84,19 @@ function indexCode(node: NodeOf<"index">, target: Target): Code {
   const [array, index] = [compile(node.array, target), compile(node.index, target)];
   return (frame) => {
     const elements = array(frame);
-    if (!isArray(elements)) fail(`cannot index into a value of type ${natureOf(elements)}; expected an array`, node.place);
+    if (!isArray(elements))
+      fail(`cannot index into a value of type ${natureOf(elements)}; expected an array`, node.place);
     const at = index(frame);
     if (typeof at !== "bigint") {
-      fail(`cannot index into an array with ${at instanceof Null ? "null" : natureOf(at)}; expected an int`, node.place);
+      fail(
+        `cannot index into an array with ${at instanceof Null ? "null" : natureOf(at)}; expected an int`,
+        node.place,
+      );
     }
-    return elements[Number(at)] ?? fail(`cannot access element ${at} of array of length ${elements.length}`, node.place);
+    return (
+      elements[Number(at)] ??
+      fail(`cannot access element ${at} of array of length ${elements.length}`, node.place)
+    );
   };
 }
 
@@ -98,7 +106,9 @@ function argumentCode(node: Node, target: Target): Code {
   if (!target.bindings || node.kind !== "variable" || node.binding.scope === target.scope) return code;
   return (frame) => {
     const value = code(frame);
-    return value instanceof Closure && !value.compiled ? new Closure(value.routine, value.frame, true) : value;
+    return value instanceof Closure && !value.compiled
+      ? new Closure(value.routine, value.frame, true)
+      : value;
   };
 }
 
@@ -120,7 +130,8 @@ function callCode(node: NodeOf<"call">, target: Target): Code {
   return (frame) => {
     try {
       const called = callee(frame);
-      if (!(called instanceof Callable)) fail(`attempt to call a value of type ${natureOf(called)}; expected function`);
+      if (!(called instanceof Callable))
+        fail(`attempt to call a value of type ${natureOf(called)}; expected function`);
       const { parameters } = called;
       if (parameters !== seen) {
         known = positionsOf(names, parameters);
@@ -179,7 +190,9 @@ export function compile(node: Node, target: Target): Code {
       return (frame) => elements.map((element) => element(frame));
     }
     case "dict": {
-      const entries = node.entries.map(([key, value]) => [compile(key, target), compile(value, target)] as const);
+      const entries = node.entries.map(
+        ([key, value]) => [compile(key, target), compile(value, target)] as const,
+      );
       return (frame) => new Dict(entries.map(([key, value]) => [key(frame), value(frame)]));
     }
     case "record":

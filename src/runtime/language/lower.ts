@@ -48,13 +48,19 @@ class Lowering {
   }
 
   private step(statement: Statement): Step {
-    if (statement.type === "ExpressionStatement") return { kind: "evaluate", value: this.node(statement.expression) };
+    if (statement.type === "ExpressionStatement")
+      return { kind: "evaluate", value: this.node(statement.expression) };
     const assignment = statement.type === "OptionStatement" ? statement.assignment : statement;
     if (assignment.type === "MemberAssignment") {
       const { object, property } = assignment.member;
       const option = this.library.member(this.imports.get(object.name)!, labelOf(property));
       if (!option || "value" in option) this.lacks(`the option ${object.name}.${labelOf(property)}`, object);
-      return { kind: "set-imported", unit: option.unit, slot: option.slot, value: this.node(assignment.init) };
+      return {
+        kind: "set-imported",
+        unit: option.unit,
+        slot: option.slot,
+        value: this.node(assignment.init),
+      };
     }
     if (assignment.type !== "VariableAssignment") this.lacks("this kind of statement", statement);
     const { name } = assignment.id;
@@ -90,7 +96,12 @@ class Lowering {
 
   private node(syntax: Expression): Node {
     const place = this.placeOf(syntax);
-    const constant = (value: Value): Node => ({ kind: "constant", value, type: typeOf(natureOf(value)), place });
+    const constant = (value: Value): Node => ({
+      kind: "constant",
+      value,
+      type: typeOf(natureOf(value)),
+      place,
+    });
     switch (syntax.type) {
       case "Identifier":
         return this.name(syntax.name, syntax);
@@ -104,11 +115,15 @@ class Lowering {
       case "DateTimeLiteral":
         return constant(new Time(parseTime(syntax.value)!));
       case "DurationLiteral":
-        return constant(parseDuration(syntax.values.map(({ magnitude, unit }) => magnitude + unit).join(""))!);
+        return constant(
+          parseDuration(syntax.values.map(({ magnitude, unit }) => magnitude + unit).join(""))!,
+        );
       case "ParenExpression":
         return this.node(syntax.expression);
       case "StringExpression": {
-        const parts = syntax.parts.map((part) => (part.expression ? this.node(part.expression) : constant(part.value!)));
+        const parts = syntax.parts.map((part) =>
+          part.expression ? this.node(part.expression) : constant(part.value!),
+        );
         return { kind: "text", parts, type: STRING, place };
       }
       case "ArrayExpression": {
@@ -118,7 +133,9 @@ class Lowering {
       }
       case "DictExpression": {
         const [keys, values] = [this.fresh(), this.fresh()];
-        const entries = syntax.elements.map(({ key, val }) => [this.typed(key, keys), this.typed(val, values)] as const);
+        const entries = syntax.elements.map(
+          ({ key, val }) => [this.typed(key, keys), this.typed(val, values)] as const,
+        );
         return { kind: "dict", entries, type: typeOf("dictionary", keys, values), place };
       }
       case "ObjectExpression": {
@@ -174,7 +191,13 @@ class Lowering {
     for (let scope: Scope | undefined = this.scope; scope; scope = scope.parent) {
       const binding = scope.names.get(name);
       if (!binding) continue;
-      return { kind: "variable", name, binding, type: instantiate(binding.type, this.level), place: this.placeOf(at) };
+      return {
+        kind: "variable",
+        name,
+        binding,
+        type: instantiate(binding.type, this.level),
+        place: this.placeOf(at),
+      };
     }
     return undefined;
   }
@@ -197,7 +220,11 @@ class Lowering {
   private member(owner: Expression, property: Key): Node {
     const label = labelOf(property);
     if (owner.type === "Identifier" && this.imports.has(owner.name) && !this.local(owner.name, owner)) {
-      return this.exported(this.library.member(this.imports.get(owner.name)!, label), `${owner.name}.${label}`, owner);
+      return this.exported(
+        this.library.member(this.imports.get(owner.name)!, label),
+        `${owner.name}.${label}`,
+        owner,
+      );
     }
     const object = this.node(owner);
     const known = resolve(object.type);
@@ -226,7 +253,12 @@ class Lowering {
   private function({ params, body }: FunctionLiteral, place: Place | undefined): Node {
     const parameters = params.map(({ key, value }) => {
       const pipe = value?.type === "PipeLiteral";
-      return { name: labelOf(key), pipe, type: this.fresh(), fallback: value && !pipe ? this.node(value) : undefined };
+      return {
+        name: labelOf(key),
+        pipe,
+        type: this.fresh(),
+        fallback: value && !pipe ? this.node(value) : undefined,
+      };
     });
     const outer = this.scope;
     const scope = (this.scope = { parent: outer, names: new Map() });
@@ -235,7 +267,8 @@ class Lowering {
     let returned = body as Expression;
     for (const statement of body.type === "Block" ? body.body : []) {
       if (statement.type === "ReturnStatement") returned = statement.argument;
-      else if (statement.type === "VariableAssignment") locals.push(this.define(statement.id.name, statement.init));
+      else if (statement.type === "VariableAssignment")
+        locals.push(this.define(statement.id.name, statement.init));
       else this.lacks("a statement of this kind in a function", statement);
     }
     const result = this.node(returned);

@@ -14,12 +14,16 @@ function isFromOutside(node: Node, target: Target): boolean {
 /** Compiled code takes a null for false; the interpreter refuses it. */
 function truth(value: Value, { bindings }: Target, place: Place | undefined): false {
   if (value === false || (bindings && value instanceof Null)) return false;
-  return fail(`cannot use ${value instanceof Null ? "null" : natureOf(value)} as a condition; expected boolean`, place);
+  return fail(
+    `cannot use ${value instanceof Null ? "null" : natureOf(value)} as a condition; expected boolean`,
+    place,
+  );
 }
 
 export function unary({ operator, place }: NodeOf<"unary">, operand: Code, target: Target): Code {
   if (operator === "exists") return (frame) => !isNull(operand(frame));
-  if (operator === "+") return target.bindings ? operand : () => fail('unsupported operator "+" to unary expression', place);
+  if (operator === "+")
+    return target.bindings ? operand : () => fail('unsupported operator "+" to unary expression', place);
   return (frame) => {
     const value = operand(frame);
     if (target.bindings && value instanceof Null) return value;
@@ -27,7 +31,12 @@ export function unary({ operator, place }: NodeOf<"unary">, operand: Code, targe
   };
 }
 
-export function logical({ operator, place }: NodeOf<"logical">, left: Code, right: Code, target: Target): Code {
+export function logical(
+  { operator, place }: NodeOf<"logical">,
+  left: Code,
+  right: Code,
+  target: Target,
+): Code {
   const decisive = operator === "or";
   return (frame) => {
     const first = left(frame);
@@ -38,14 +47,25 @@ export function logical({ operator, place }: NodeOf<"logical">, left: Code, righ
   };
 }
 
-export function conditional({ place }: Node, test: Code, consequent: Code, alternate: Code, target: Target): Code {
+export function conditional(
+  { place }: Node,
+  test: Code,
+  consequent: Code,
+  alternate: Code,
+  target: Target,
+): Code {
   return (frame) => {
     const value = test(frame);
     return value === true || truth(value, target, place) ? consequent(frame) : alternate(frame);
   };
 }
 
-function dynamicBinary({ operator, place }: NodeOf<"binary">, left: Code, right: Code, missingIsNull: boolean): Code {
+function dynamicBinary(
+  { operator, place }: NodeOf<"binary">,
+  left: Code,
+  right: Code,
+  missingIsNull: boolean,
+): Code {
   const operationFor = operationsOf(operator);
   return (frame) => {
     const l = left(frame);
@@ -64,7 +84,8 @@ function dynamicBinary({ operator, place }: NodeOf<"binary">, left: Code, right:
 export function binary(node: NodeOf<"binary">, left: Code, right: Code, target: Target): Code {
   const { bindings } = target;
   if (!bindings) return dynamicBinary(node, left, right, false);
-  const unknown = (side: Node): boolean => bindings.natureOf(side.type) === "invalid" && isFromOutside(side, target);
+  const unknown = (side: Node): boolean =>
+    bindings.natureOf(side.type) === "invalid" && isFromOutside(side, target);
   if (unknown(node.left) || unknown(node.right)) return dynamicBinary(node, left, right, true);
   let leftNature = bindings.natureOf(node.left.type);
   let rightNature = bindings.natureOf(node.right.type);
@@ -77,8 +98,10 @@ export function binary(node: NodeOf<"binary">, left: Code, right: Code, target: 
       const r = right(frame);
       if (l instanceof Null || r instanceof Null) return NULL;
       try {
-        if (natureOf(l) !== leftNature) fail(`unexpected kind: got "${natureOf(l)}" expected "${leftNature}"`);
-        if (natureOf(r) !== rightNature) fail(`unexpected kind: got "${natureOf(r)}" expected "${rightNature}"`);
+        if (natureOf(l) !== leftNature)
+          fail(`unexpected kind: got "${natureOf(l)}" expected "${leftNature}"`);
+        if (natureOf(r) !== rightNature)
+          fail(`unexpected kind: got "${natureOf(r)}" expected "${rightNature}"`);
         return operation(l, r);
       } catch (error) {
         throw placed(error, node.place);

@@ -39,7 +39,12 @@ export type Expression = Located &
     | { type: "MemberExpression"; object: Expression; property: Key }
     | { type: "IndexExpression"; array: Expression; index: Expression }
     | { type: "UnaryExpression"; operator: string; argument: Expression }
-    | { type: "BinaryExpression" | "LogicalExpression"; operator: string; left: Expression; right: Expression }
+    | {
+        type: "BinaryExpression" | "LogicalExpression";
+        operator: string;
+        left: Expression;
+        right: Expression;
+      }
     | { type: "ConditionalExpression"; test: Expression; consequent: Expression; alternate: Expression }
     | { type: "PipeExpression"; argument: Expression; call: Call }
     | ({ type: "CallExpression" } & Call)
@@ -68,7 +73,10 @@ export type Statement = Located &
   );
 
 export interface File {
-  readonly imports: readonly (Located & { readonly as: Name | null; readonly path: { readonly value: string } })[];
+  readonly imports: readonly (Located & {
+    readonly as: Name | null;
+    readonly path: { readonly value: string };
+  })[];
   readonly body: readonly Statement[];
 }
 

@@ -138,7 +138,11 @@ deadman = (
 };
 
 export const slack: Package = {
-  values: { validateColorString: builtin("(color: string) => string", (color: string) => (/^(good|warning|danger|#[\da-f]{6})$/i.test(color) ? color : fail("invalid color string"))) },
+  values: {
+    validateColorString: builtin("(color: string) => string", (color: string) =>
+      /^(good|warning|danger|#[\da-f]{6})$/i.test(color) ? color : fail("invalid color string"),
+    ),
+  },
   flux: `
 import "http"
 import "json"
@@ -159,12 +163,16 @@ endpoint = (url=defaultURL, token="") => (mapFn) => (tables=<-) =>
     })`,
 };
 
-const dedupKey = builtin(step("?exclude: [string]"), (tables: Stream, excluded = ["_start", "_stop", "_level"]) =>
-  perTable(tables, (each) => {
-    const parts = each.key.record.sortedEntries().flatMap(([label, value]) => (excluded.includes(label) ? [] : `${label}\n${stringify(value)}\n`));
-    const key = createHash("sha256").update(parts.join("")).digest("hex");
-    return withNewColumn(each, "_pagerdutyDedupKey", "string", () => key);
-  }),
+const dedupKey = builtin(
+  step("?exclude: [string]"),
+  (tables: Stream, excluded = ["_start", "_stop", "_level"]) =>
+    perTable(tables, (each) => {
+      const parts = each.key.record
+        .sortedEntries()
+        .flatMap(([label, value]) => (excluded.includes(label) ? [] : `${label}\n${stringify(value)}\n`));
+      const key = createHash("sha256").update(parts.join("")).digest("hex");
+      return withNewColumn(each, "_pagerdutyDedupKey", "string", () => key);
+    }),
 );
 
 export const pagerduty: Package = {

@@ -21,10 +21,15 @@ export const array: Package = {
   values: {
     from: builtin("(<-rows: [A]) => stream[A]", (records: FluxRecord[]) => {
       const columns = Columns.holding(records[0] ?? fail("rows must be a non-empty array of records"));
-      const rows = records.map((row) => columns.labels.map((label, index) => toCell(row.get(label)!, columns.types[index]!)));
+      const rows = records.map((row) =>
+        columns.labels.map((label, index) => toCell(row.get(label)!, columns.types[index]!)),
+      );
       return source(() => [table(GroupKey.NONE, columns, rows)]);
     }),
-    concat: builtin("(<-arr: [A], v: [A]) => [A]", (first: Value[], second: Value[]) => [...first, ...second]),
+    concat: builtin("(<-arr: [A], v: [A]) => [A]", (first: Value[], second: Value[]) => [
+      ...first,
+      ...second,
+    ]),
     map: builtin("(<-arr: [A], fn: (x: A) => B) => [B]", each),
     filter: builtin("(<-arr: [A], fn: (x: A) => bool) => [A]", (items: Value[], fn: Callable) => {
       const kept = each(items, fn);
@@ -35,9 +40,17 @@ export const array: Package = {
 
 export const dict: Package = {
   values: {
-    fromList: builtin("(pairs: [{key: K, value: V}]) => [K: V]", (pairs: FluxRecord[]) => new Dict(pairs.map((pair) => [pair.get("key")!, pair.get("value")!]))),
-    get: builtin("(dict: [K: V], key: K, default: V) => V", (from: Dict, key: Value, fallback: Value) => from.get(key) ?? fallback),
-    insert: builtin("(dict: [K: V], key: K, value: V) => [K: V]", (from: Dict, key: Value, value: Value) => from.with(key, value)),
+    fromList: builtin(
+      "(pairs: [{key: K, value: V}]) => [K: V]",
+      (pairs: FluxRecord[]) => new Dict(pairs.map((pair) => [pair.get("key")!, pair.get("value")!])),
+    ),
+    get: builtin(
+      "(dict: [K: V], key: K, default: V) => V",
+      (from: Dict, key: Value, fallback: Value) => from.get(key) ?? fallback,
+    ),
+    insert: builtin("(dict: [K: V], key: K, value: V) => [K: V]", (from: Dict, key: Value, value: Value) =>
+      from.with(key, value),
+    ),
     remove: builtin("(dict: [K: V], key: K) => [K: V]", (from: Dict, key: Value) => from.without(key)),
   },
 };
@@ -46,16 +59,27 @@ export const record: Package = {
   values: {
     any: recordOf({ "": true }),
     keys: builtin("(o: A) => [string]", (from: FluxRecord) => from.shape.labels),
-    get: builtin("(r: A, key: string, default: B) => B", (from: FluxRecord, key: string, fallback: Value) => from.get(key) ?? fallback),
+    get: builtin(
+      "(r: A, key: string, default: B) => B",
+      (from: FluxRecord, key: string, fallback: Value) => from.get(key) ?? fallback,
+    ),
   },
 };
 
-export const json: Package = { values: { encode: builtin("(v: A) => bytes", (value: Value) => new Bytes(Buffer.from(encodeJson(value)))) } };
+export const json: Package = {
+  values: { encode: builtin("(v: A) => bytes", (value: Value) => new Bytes(Buffer.from(encodeJson(value)))) },
+};
 
 export const types: Package = {
   values: {
-    isType: builtin("(v: A, type: string) => bool", (value: Value, type: string) => !(value instanceof Null) && natureOf(value) === type),
-    isNumeric: builtin("(v: A) => bool", (value: Value) => !(value instanceof Null) && isNumeric(natureOf(value))),
+    isType: builtin(
+      "(v: A, type: string) => bool",
+      (value: Value, type: string) => !(value instanceof Null) && natureOf(value) === type,
+    ),
+    isNumeric: builtin(
+      "(v: A) => bool",
+      (value: Value) => !(value instanceof Null) && isNumeric(natureOf(value)),
+    ),
   },
 };
 
@@ -69,7 +93,11 @@ function replaceAll({ engine }: Regex, text: string, template: string): string {
   let [result, end] = ["", -1];
   while (matcher.find()) {
     if (matcher.end() === end) continue;
-    result += text.slice(Math.max(end, 0), matcher.start()) + template.replace(/\$(?:\$|\{(\w+)\}|(\w+))/g, (_all, braced?: string, name = braced) => (name ? groupOf(name) : "$"));
+    result +=
+      text.slice(Math.max(end, 0), matcher.start()) +
+      template.replace(/\$(?:\$|\{(\w+)\}|(\w+))/g, (_all, braced?: string, name = braced) =>
+        name ? groupOf(name) : "$",
+      );
     end = matcher.end();
   }
   return result + text.slice(Math.max(end, 0));
@@ -78,9 +106,13 @@ function replaceAll({ engine }: Regex, text: string, template: string): string {
 export const regexp: Package = {
   values: {
     compile: builtin("(v: string) => regexp", (source: string) => Regex.of(source)),
-    quoteMeta: builtin("(v: string) => string", (text: string) => text.replace(/[\\.+*?()|[\]{}^$]/g, "\\$&")),
+    quoteMeta: builtin("(v: string) => string", (text: string) =>
+      text.replace(/[\\.+*?()|[\]{}^$]/g, "\\$&"),
+    ),
     getString: builtin("(r: regexp) => string", ({ source }: Regex) => source),
-    matchRegexpString: builtin("(r: regexp, v: string) => bool", (regex: Regex, text: string) => regex.test(text)),
+    matchRegexpString: builtin("(r: regexp, v: string) => bool", (regex: Regex, text: string) =>
+      regex.test(text),
+    ),
     replaceAllString: builtin("(r: regexp, v: string, t: string) => string", replaceAll),
     findString: builtin("(r: regexp, v: string) => string", ({ engine }: Regex, text: string) => {
       const matcher = engine.matcher(text);

@@ -5,11 +5,37 @@ import { MAX_INT, MIN_INT, UInt } from "../values/value.ts";
 import type { Package } from "./package.ts";
 
 const ofOne = (work: (x: number) => number): Builtin => builtin("(x: float) => float", work);
-const ofTwo = (work: (x: number, y: number) => number): Builtin => builtin("(x: float, y: float) => float", work);
+const ofTwo = (work: (x: number, y: number) => number): Builtin =>
+  builtin("(x: float, y: float) => float", work);
 const isNegative = (x: number): boolean => x < 0 || Object.is(x, -0);
 const withSignOf = (x: number, y: number): number => (isNegative(y) ? -Math.abs(x) : Math.abs(x));
 
-const AS_IN_JAVASCRIPT = ["abs", "acos", "acosh", "asin", "asinh", "atan", "atanh", "cbrt", "ceil", "cos", "cosh", "exp", "expm1", "floor", "log", "log10", "log1p", "log2", "sin", "sinh", "sqrt", "tan", "tanh", "trunc"] as const;
+const AS_IN_JAVASCRIPT = [
+  "abs",
+  "acos",
+  "acosh",
+  "asin",
+  "asinh",
+  "atan",
+  "atanh",
+  "cbrt",
+  "ceil",
+  "cos",
+  "cosh",
+  "exp",
+  "expm1",
+  "floor",
+  "log",
+  "log10",
+  "log1p",
+  "log2",
+  "sin",
+  "sinh",
+  "sqrt",
+  "tan",
+  "tanh",
+  "trunc",
+] as const;
 
 export const math: Package = {
   values: {
@@ -48,7 +74,10 @@ export const math: Package = {
     NaN: builtin("() => float", () => NaN),
     mInf: builtin("(sign: int) => float", (sign: bigint) => (sign < 0n ? -Infinity : Infinity)),
     isNaN: builtin("(f: float) => bool", Number.isNaN),
-    isInf: builtin("(f: float, sign: int) => bool", (f: number, sign: bigint) => (sign >= 0n && f === Infinity) || (sign <= 0n && f === -Infinity)),
+    isInf: builtin(
+      "(f: float, sign: int) => bool",
+      (f: number, sign: bigint) => (sign >= 0n && f === Infinity) || (sign <= 0n && f === -Infinity),
+    ),
     signbit: builtin("(x: float) => bool", isNegative),
   },
 };

@@ -7,4 +7,5 @@ export interface Package {
 }
 
 /** The start of a transformation's signature, and its end. */
-export const step = (parameters: string, result = "B"): string => `(<-tables: stream[A], ${parameters}) => stream[${result}]`;
+export const step = (parameters: string, result = "B"): string =>
+  `(<-tables: stream[A], ${parameters}) => stream[${result}]`;

@@ -33,12 +33,14 @@ const WORD = /[^, \t\r\n]*/y;
 const CONTEXT = /^# CONTEXT-(DATABASE|RETENTION-POLICY):(.*)/;
 const BOOLEAN = /^(?:(t|T|true|True|TRUE)|f|F|false|False|FALSE)$/;
 
-const unescaped = (text: string, escape: RegExp): string => (text.includes("\\") ? text.replace(escape, "$1") : text);
+const unescaped = (text: string, escape: RegExp): string =>
+  text.includes("\\") ? text.replace(escape, "$1") : text;
 const shown = (text: string): string => JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
 
 /** Plain assignment would lose a key called `__proto__`. */
 function put<T>(into: Record<string, T>, key: string, value: T): void {
-  if (key === "__proto__") Object.defineProperty(into, key, { value, enumerable: true, configurable: true, writable: true });
+  if (key === "__proto__")
+    Object.defineProperty(into, key, { value, enumerable: true, configurable: true, writable: true });
   else into[key] = value;
 }
 
@@ -91,7 +93,8 @@ class Reader {
     do put(fields, this.key("field"), this.field());
     while (this.skip(","));
     const time = this.time();
-    const bucket = this.bucket ?? this.refuse('no "# CONTEXT-DATABASE:" line says where this point belongs', start);
+    const bucket =
+      this.bucket ?? this.refuse('no "# CONTEXT-DATABASE:" line says where this point belongs', start);
     return { bucket, measurement, tags, fields, time };
   }
 
@@ -116,12 +119,15 @@ class Reader {
     const word = this.take(WORD);
     if (/^(-?\d+i|\d+u)$/.test(word)) {
       const [value, signed] = [BigInt(word.slice(0, -1)), word.endsWith("i")];
-      if (signed ? int64(value) !== value : value >= 2n ** 64n) this.refuse(`${shown(word)} does not fit in 64 bits`, start);
+      if (signed ? int64(value) !== value : value >= 2n ** 64n)
+        this.refuse(`${shown(word)} does not fit in 64 bits`, start);
       return signed ? value : { uint: value };
     }
     const value = /^-?[\d.][\d.eE+-]*$/.test(word) ? parseFloat64(word) : undefined;
     if (value !== undefined) return value;
-    const boolean = BOOLEAN.exec(word) ?? this.refuse(`${shown(word)} is not a number, a boolean or a quoted string`, start);
+    const boolean =
+      BOOLEAN.exec(word) ??
+      this.refuse(`${shown(word)} is not a number, a boolean or a quoted string`, start);
     return boolean[1] !== undefined;
   }
 
@@ -130,7 +136,8 @@ class Reader {
     const start = this.at;
     const word = this.take(REST_OF_LINE).trimEnd();
     if (word === "") return this.options.now ?? this.refuse("missing timestamp", start);
-    if (!spaced || !/^-?\d+$/.test(word)) this.refuse(`${shown(word)} is not a timestamp in nanoseconds`, start);
+    if (!spaced || !/^-?\d+$/.test(word))
+      this.refuse(`${shown(word)} is not a timestamp in nanoseconds`, start);
     const time = BigInt(word);
     return -MAX_INT < time && time < MAX_INT ? time : this.refuse("the timestamp is out of range", start);
   }
@@ -150,7 +157,8 @@ class Reader {
   }
 }
 
-export const readLineProtocol = (text: string, options: ReadOptions = {}): Point[] => new Reader(text, options).points();
+export const readLineProtocol = (text: string, options: ReadOptions = {}): Point[] =>
+  new Reader(text, options).points();
 
 function fieldText(value: FieldValue): string {
   if (typeof value === "string") return `"${value.replace(/["\\]/g, "\\$&")}"`;
@@ -163,7 +171,9 @@ function fieldText(value: FieldValue): string {
 export function writeLineProtocol({ measurement, tags, fields, time }: Point): string {
   const name = (text: string): string => text.replace(/[,= ]/g, "\\$&");
   const pairs = <T>(from: Readonly<Record<string, T>>, text: (value: T) => string): string[] =>
-    Object.keys(from).sort().map((key) => `${name(key)}=${text(from[key]!)}`);
+    Object.keys(from)
+      .sort()
+      .map((key) => `${name(key)}=${text(from[key]!)}`);
   const series = [measurement.replace(/[, ]/g, "\\$&"), ...pairs(tags, name)].join(",");
   return `${series} ${pairs(fields, fieldText).join(",")} ${time}`;
 }

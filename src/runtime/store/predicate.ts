@@ -36,7 +36,10 @@ function comparison(label: string, operator: string, literal: Value): Predicate 
     const nature = natureOf(actual);
     const ordered = nature !== "bool" || operator === "==" || operator === "!=";
     const alike = (nature === wanted && ordered) || (isNumeric(nature) && isNumeric(wanted));
-    return (wanted === "regexp" ? nature === "string" : alike) && operationFor(nature, wanted)(actual, literal) === true;
+    return (
+      (wanted === "regexp" ? nature === "string" : alike) &&
+      operationFor(nature, wanted)(actual, literal) === true
+    );
   };
   if (label === "_value") return { readsValue: true, holds: (_, value) => test(value) };
   if (operator === "==") return { readsValue: false, holds: (tags) => (tags.get(label) ?? "") === literal };
@@ -45,12 +48,17 @@ function comparison(label: string, operator: string, literal: Value): Predicate 
 
 function predicateOf(node: Node, definition: Definition, frame: Frame): Predicate | undefined {
   const columnOf = (side: Node): string | undefined =>
-    side.kind === "member" && side.object.kind === "variable" && side.object.binding.scope === definition.scope ? side.label : undefined;
+    side.kind === "member" &&
+    side.object.kind === "variable" &&
+    side.object.binding.scope === definition.scope
+      ? side.label
+      : undefined;
   if (node.kind === "logical") {
     const [left, right] = [node.left, node.right].map((side) => predicateOf(side, definition, frame));
     if (!left || !right) return undefined;
     const decisive = node.operator === "or";
-    const holds: Predicate["holds"] = (tags, value) => (left.holds(tags, value) === decisive ? decisive : right.holds(tags, value));
+    const holds: Predicate["holds"] = (tags, value) =>
+      left.holds(tags, value) === decisive ? decisive : right.holds(tags, value);
     return { readsValue: left.readsValue || right.readsValue, holds };
   }
   if (node.kind === "unary" && node.operator === "not" && node.operand.kind === "unary") {
@@ -70,12 +78,17 @@ function predicateOf(node: Node, definition: Definition, frame: Frame): Predicat
 }
 
 const conjuncts = (node: Node): Node[] =>
-  node.kind === "logical" && node.operator === "and" ? [...conjuncts(node.left), ...conjuncts(node.right)] : [node];
+  node.kind === "logical" && node.operator === "and"
+    ? [...conjuncts(node.left), ...conjuncts(node.right)]
+    : [node];
 
 const remainders = new WeakMap<Definition, Map<string, Routine>>();
 
 /** `rest` is the filter that is still to be applied, if any. */
-export function splitFilter({ routine: { definition }, frame }: Closure): { pushed: Predicate[]; rest: Closure | undefined } {
+export function splitFilter({ routine: { definition }, frame }: Closure): {
+  pushed: Predicate[];
+  rest: Closure | undefined;
+} {
   const parts = conjuncts(definition.result);
   const simple = definition.locals.length === 0 && definition.parameters.length === 1;
   const predicates = parts.map((part) => (simple ? predicateOf(part, definition, frame) : undefined));
@@ -86,7 +99,14 @@ export function splitFilter({ routine: { definition }, frame }: Closure): { push
   const which = predicates.map(Boolean).join();
   if (!known.has(which)) {
     const { type, place } = definition.result;
-    const result = left.reduce((all, right): Node => ({ kind: "logical", operator: "and", left: all, right, type, place }));
+    const result = left.reduce((all, right): Node => ({
+      kind: "logical",
+      operator: "and",
+      left: all,
+      right,
+      type,
+      place,
+    }));
     remainders.set(definition, known.set(which, new Routine({ ...definition, result })));
   }
   return { pushed, rest: new Closure(known.get(which)!, frame, true) };

@@ -3,7 +3,15 @@ import type { Context } from "../context.ts";
 import { fail } from "../errors.ts";
 import { Columns } from "../tables/columns.ts";
 import { Stream, whole, type Bounds } from "../tables/stream.ts";
-import { concatenate, GroupKey, inBuffersOf, rowsUnder, table, type Row, type Table } from "../tables/table.ts";
+import {
+  concatenate,
+  GroupKey,
+  inBuffersOf,
+  rowsUnder,
+  table,
+  type Row,
+  type Table,
+} from "../tables/table.ts";
 import { compare, compareStrings } from "../values/compare.ts";
 import { natureOf, Null, Time, type ColumnType, type Value } from "../values/value.ts";
 import type { Predicate } from "./predicate.ts";
@@ -41,13 +49,19 @@ function tagsOf({ measurement, tags }: Series, samples: Samples): Tags {
   if (known) return known;
   const pairs: [string, string][] = [...tags, ["_field", samples.field], ["_measurement", measurement]];
   const byKey = new Map(pairs.sort(([a], [b]) => compareStrings(a, b)));
-  known = { byKey, values: [...byKey.values()], keyColumns: withStrings(BOUNDS, [...byKey.keys()]), columns: {} };
+  known = {
+    byKey,
+    values: [...byKey.values()],
+    keyColumns: withStrings(BOUNDS, [...byKey.keys()]),
+    columns: {},
+  };
   knownTags.set(samples, known);
   return known;
 }
 
 function readSeries({ bucket, bounds, predicates, onlyLast }: Query, context: Context): Table[] {
-  if (!bounds) fail(`cannot submit unbounded read to "${bucket}"; try bounding 'from' with a call to 'range'`);
+  if (!bounds)
+    fail(`cannot submit unbounded read to "${bucket}"; try bounding 'from' with a call to 'range'`);
   const [start, stop] = [new Time(bounds.start), new Time(bounds.stop)];
   const onValues = predicates.filter(({ readsValue }) => readsValue);
   const onTags = predicates.filter(({ readsValue }) => !readsValue);
@@ -58,7 +72,8 @@ function readSeries({ bucket, bounds, predicates, onlyLast }: Query, context: Co
       if (!onTags.every(({ holds }) => holds(byKey, false))) continue;
       const rows: Row[] = [];
       samples.scan(bounds.start, bounds.stop, onlyLast === true && onValues.length === 0, (time, value) => {
-        if (onValues.every(({ holds }) => holds(byKey, value))) rows.push([start, stop, time, value, ...values]);
+        if (onValues.every(({ holds }) => holds(byKey, value)))
+          rows.push([start, stop, time, value, ...values]);
       });
       if (rows.length === 0) continue;
       const type = natureOf(rows[0]![3]!) as ColumnType;
@@ -66,7 +81,9 @@ function readSeries({ bucket, bounds, predicates, onlyLast }: Query, context: Co
         fail(`the field "${samples.field}" has different types in different shards`);
       }
       const key = new GroupKey(keyColumns, [start, stop, ...values]);
-      tables.push(inBuffersOf(BUFFER_ROWS, table(key, (columns[type] ??= columnsOf(type, [...byKey.keys()])), rows)));
+      tables.push(
+        inBuffersOf(BUFFER_ROWS, table(key, (columns[type] ??= columnsOf(type, [...byKey.keys()])), rows)),
+      );
     }
   }
   return tables;
@@ -84,14 +101,18 @@ function groupSeries(tables: readonly Table[], labels: readonly string[]): Table
   }
   const missingLast = (a: Value, b: Value): number => Number(a === "") - Number(b === "") || compare(a, b);
   return [...groups.values()]
-    .sort((a, b) => a.key.values.reduce((order: number, value, i) => order || missingLast(value, b.key.values[i]!), 0))
+    .sort((a, b) =>
+      a.key.values.reduce((order: number, value, i) => order || missingLast(value, b.key.values[i]!), 0),
+    )
     .map(({ key, series }) => {
       const [type, other] = new Set(series.map(({ columns }) => columns.typeOf("_value")!));
       if (other) fail(`schema collision: cannot group ${type} and ${other} types together`);
       const present = new Set(series.flatMap((each) => each.key.columns.labels.slice(2)));
       const columns = columnsOf(type!, [...present].sort(compareStrings));
       const filled = (each: Table): readonly Row[] =>
-        each.columns === columns ? each.rows : rowsUnder(columns, each).map((row) => row.map((cell) => (cell instanceof Null ? "" : cell)));
+        each.columns === columns
+          ? each.rows
+          : rowsUnder(columns, each).map((row) => row.map((cell) => (cell instanceof Null ? "" : cell)));
       return concatenate(series.map((each) => table(key, columns, filled(each), each.buffers)));
     });
 }
@@ -109,4 +130,3 @@ export class Read extends Stream {
 /** The query of a read that has a range and is not grouped, which is what most steps can join. */
 export const plainQuery = (stream: Stream): Query | undefined =>
   stream instanceof Read && stream.query.bounds && !stream.query.groupBy ? stream.query : undefined;
-

@@ -28,7 +28,8 @@ export class Samples {
   scan(start: bigint, stop: bigint, onlyLast: boolean, visit: (time: Time, value: Value) => void): void {
     if (!this.ordered) this.order();
     const [first, end] = [this.search(start), this.search(stop)];
-    for (let i = onlyLast ? Math.max(first, end - 1) : first; i < end; i++) visit(this.times[i]!, this.values[i]!);
+    for (let i = onlyLast ? Math.max(first, end - 1) : first; i < end; i++)
+      visit(this.times[i]!, this.values[i]!);
   }
 
   private search(time: bigint): number {
@@ -45,7 +46,8 @@ export class Samples {
   private order(): void {
     const { times, values } = this;
     [this.times, this.values, this.ordered] = [[], [], true];
-    for (const i of [...times.keys()].sort((a, b) => compare(times[a]!, times[b]!))) this.add(times[i]!, values[i]!);
+    for (const i of [...times.keys()].sort((a, b) => compare(times[a]!, times[b]!)))
+      this.add(times[i]!, values[i]!);
   }
 }
 
@@ -63,7 +65,8 @@ const RESERVED_TAGS = ["time", "_field", "_measurement"];
 const SYSTEM_BUCKETS = ["_monitoring", "_tasks"];
 
 const valueOf = (field: FieldValue): Value => (typeof field === "object" ? new UInt(field.uint) : field);
-export const fieldOf = (value: Value): FieldValue => (value instanceof UInt ? { uint: value.value } : (value as FieldValue));
+export const fieldOf = (value: Value): FieldValue =>
+  value instanceof UInt ? { uint: value.value } : (value as FieldValue);
 
 class Bucket {
   private readonly byId = new Map<string, Series>();
@@ -81,9 +84,11 @@ class Bucket {
   write(point: Point): string | undefined {
     const { measurement, tags } = point;
     const reserved = RESERVED_TAGS.find((tag) => Object.hasOwn(tags, tag));
-    if (reserved) return `invalid tag key: input tag "${reserved}" on measurement "${measurement}" is invalid`;
+    if (reserved)
+      return `invalid tag key: input tag "${reserved}" on measurement "${measurement}" is invalid`;
     const fields = Object.entries(point.fields).filter(([name]) => name !== "time");
-    if (fields.length === 0) return `invalid field name: input field "time" on measurement "${measurement}" is invalid`;
+    if (fields.length === 0)
+      return `invalid field name: input field "time" on measurement "${measurement}" is invalid`;
     const shard = `${truncateLikeGo(point.time, this.shardLength)} ${measurement}`;
     const types = this.types.get(shard) ?? new Map<string, string>();
     this.types.set(shard, types);
@@ -162,7 +167,13 @@ export class Store {
       }
       return [...byTime]
         .sort(([a], [b]) => compare(a, b))
-        .map(([time, values]) => ({ bucket, measurement, tags: Object.fromEntries(tags), fields: Object.fromEntries(values), time }));
+        .map(([time, values]) => ({
+          bucket,
+          measurement,
+          tags: Object.fromEntries(tags),
+          fields: Object.fromEntries(values),
+          time,
+        }));
     });
   }
 

@@ -15,7 +15,10 @@ export class Columns {
 
   /** The columns that would hold a record. */
   static holding({ shape, values }: FluxRecord): Columns {
-    return shape.labels.reduce((all, label, index) => all.plus(label, columnTypeOf(values[index]!)), Columns.NONE);
+    return shape.labels.reduce(
+      (all, label, index) => all.plus(label, columnTypeOf(values[index]!)),
+      Columns.NONE,
+    );
   }
 
   get labels(): readonly string[] {
@@ -41,7 +44,10 @@ export class Columns {
     const at = this.indexOf(label);
     if (at < 0) return this.plus(label, type);
     if (this.types[at] === type) return this;
-    return this.labels.reduce((all, each, i) => all.plus(each, i === at ? type : this.types[i]!), Columns.NONE);
+    return this.labels.reduce(
+      (all, each, i) => all.plus(each, i === at ? type : this.types[i]!),
+      Columns.NONE,
+    );
   }
 
   pick(indexes: readonly number[]): Columns {
@@ -52,7 +58,8 @@ export class Columns {
     if (other === this) return this;
     return other.labels.reduce((all: Columns, label, index) => {
       const [mine, theirs] = [all.typeOf(label), other.types[index]!];
-      if (mine && mine !== theirs) fail(`schema collision detected: column "${label}" is both of type ${theirs} and ${mine}`);
+      if (mine && mine !== theirs)
+        fail(`schema collision detected: column "${label}" is both of type ${theirs} and ${mine}`);
       return mine ? all : all.plus(label, theirs);
     }, this);
   }
@@ -79,7 +86,8 @@ export class Columns {
   require(label: string, type?: ColumnType): number {
     const index = this.indexOf(label);
     if (index < 0) fail(`column "${label}" does not exist`);
-    if (type && this.types[index] !== type) fail(`column "${label}" is of type ${this.types[index]}, not ${type}`);
+    if (type && this.types[index] !== type)
+      fail(`column "${label}" is of type ${this.types[index]}, not ${type}`);
     return index;
   }
 }

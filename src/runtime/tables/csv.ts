@@ -15,16 +15,21 @@ export const CSV_TYPES: Readonly<Record<ColumnType, string>> = {
 };
 
 /** A null is empty. */
-export const cellText = (cell: Value): string => (cell instanceof Time ? formatTime(cell.value) : (stringify(cell) ?? ""));
+export const cellText = (cell: Value): string =>
+  cell instanceof Time ? formatTime(cell.value) : (stringify(cell) ?? "");
 
 const escaped = (text: string): string =>
-  /[",\r\n]|^\s|^\\\.$/.test(text) ? `"${text.replaceAll('"', '""').replaceAll("\r", "").replaceAll("\n", "\r\n")}"` : text;
+  /[",\r\n]|^\s|^\\\.$/.test(text)
+    ? `"${text.replaceAll('"', '""').replaceAll("\r", "").replaceAll("\n", "\r\n")}"`
+    : text;
 
 const line = (cells: readonly string[]): string => `${cells.map(escaped).join(",")}\r\n`;
 
 /** An empty table has no row to show its key, which goes into the defaults. */
 function annotations(name: string, { columns, key, rows }: Table, number: number): string {
-  const defaults = columns.labels.map((label) => (rows.length === 0 && key.has(label) ? cellText(key.get(label)!) : ""));
+  const defaults = columns.labels.map((label) =>
+    rows.length === 0 && key.has(label) ? cellText(key.get(label)!) : "",
+  );
   return [
     ["#datatype", "string", "long", ...columns.types.map((type) => CSV_TYPES[type])],
     ["#group", "false", "false", ...columns.labels.map((label) => String(key.has(label)))],

@@ -61,8 +61,14 @@ class Plan {
     let flow = this.flows.get(step);
     if (flow) return flow;
     try {
-      flow = step.transform(step.parents.map((parent) => this.flowOf(parent)), this.context);
-      this.context.allow("rows", flow.tables.reduce((count, { rows }) => count + rows.length, 0));
+      flow = step.transform(
+        step.parents.map((parent) => this.flowOf(parent)),
+        this.context,
+      );
+      this.context.allow(
+        "rows",
+        flow.tables.reduce((count, { rows }) => count + rows.length, 0),
+      );
       this.context.checkTime();
     } catch (error) {
       throw placed(error, step.place);
@@ -81,12 +87,15 @@ class Plan {
 }
 
 /** Runs one stream now, with all that feeds it, as `findColumn` does. */
-export const runStream = (stream: Stream, context: Context): readonly Table[] => new Plan([stream], context).tablesOf(stream);
+export const runStream = (stream: Stream, context: Context): readonly Table[] =>
+  new Plan([stream], context).tablesOf(stream);
 
 /** Runs the main program's streams together, each step once. */
 export function runProgram(context: Context): Result[] {
   if (context.roots.size === 0) {
-    fail('this Flux script returns no streaming data. Consider adding a "yield" or invoking streaming functions directly, without performing an assignment');
+    fail(
+      'this Flux script returns no streaming data. Consider adding a "yield" or invoking streaming functions directly, without performing an assignment',
+    );
   }
   const plan = new Plan(context.roots, context);
   const outputs = new Map<string, Stream>();

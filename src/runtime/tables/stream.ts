@@ -16,7 +16,8 @@ export interface Flow {
 
 export const whole = (tables: readonly Table[]): Flow => ({ tables, scattered: false });
 export const scattered = (tables: readonly Table[]): Flow => ({ tables, scattered: true });
-export const tablesOf = (flow: Flow): readonly Table[] => (flow.scattered ? gather(flow.tables) : flow.tables);
+export const tablesOf = (flow: Flow): readonly Table[] =>
+  flow.scattered ? gather(flow.tables) : flow.tables;
 
 export type Transform = (inputs: readonly Flow[], context: Context) => Flow;
 
@@ -24,7 +25,11 @@ function spanning(parents: readonly Stream[]): Bounds | undefined {
   let all: Bounds | undefined;
   for (const { bounds } of parents) {
     if (!all || !bounds) all ??= bounds;
-    else all = { start: all.start < bounds.start ? all.start : bounds.start, stop: all.stop > bounds.stop ? all.stop : bounds.stop };
+    else
+      all = {
+        start: all.start < bounds.start ? all.start : bounds.start,
+        stop: all.stop > bounds.stop ? all.stop : bounds.stop,
+      };
   }
   return all;
 }
@@ -59,8 +64,10 @@ export const source = (read: (context: Context) => readonly Table[]): Stream =>
   new Stream([], (_, context) => whole(read(context)));
 
 /** A step that sees all tables, whole. */
-export const overTables = (parent: Stream, work: (tables: readonly Table[], context: Context) => readonly Table[]): Stream =>
-  new Stream([parent], ([input], context) => whole(work(tablesOf(input!), context)));
+export const overTables = (
+  parent: Stream,
+  work: (tables: readonly Table[], context: Context) => readonly Table[],
+): Stream => new Stream([parent], ([input], context) => whole(work(tablesOf(input!), context)));
 
 /** A step that builds one table from each, and hands them on in the order of their keys. */
 export const perTable = (parent: Stream, work: (table: Table, context: Context) => Table): Stream =>
@@ -69,7 +76,11 @@ export const perTable = (parent: Stream, work: (table: Table, context: Context) 
 type BufferWork = (buffer: Table) => Table | undefined;
 
 /** A step that works a buffer at a time. `start` is called once for each key, and holds that key's state. */
-export function perBuffer(parent: Stream, start: (context: Context) => BufferWork, stateless = false): Stream {
+export function perBuffer(
+  parent: Stream,
+  start: (context: Context) => BufferWork,
+  stateless = false,
+): Stream {
   return new Stream([parent], ([input], context) => {
     const byKey = new Map<string, BufferWork>();
     const tables: Table[] = [];
@@ -77,7 +88,9 @@ export function perBuffer(parent: Stream, start: (context: Context) => BufferWor
       const id = stateless ? "" : input!.scattered ? each.key.id : undefined;
       const work = (id !== undefined && byKey.get(id)) || start(context);
       if (id !== undefined) byKey.set(id, work);
-      const parts = buffersOf(each).map(work).filter((part) => part !== undefined);
+      const parts = buffersOf(each)
+        .map(work)
+        .filter((part) => part !== undefined);
       if (input!.scattered) for (const part of parts) tables.push(part);
       else if (parts.length > 0) tables.push(concatenate(parts));
     }
@@ -85,8 +98,10 @@ export function perBuffer(parent: Stream, start: (context: Context) => BufferWor
   });
 }
 
-export const eachBuffer = (parent: Stream, work: (buffer: Table, context: Context) => Table | undefined): Stream =>
-  perBuffer(parent, (context) => (buffer) => work(buffer, context), true);
+export const eachBuffer = (
+  parent: Stream,
+  work: (buffer: Table, context: Context) => Table | undefined,
+): Stream => perBuffer(parent, (context) => (buffer) => work(buffer, context), true);
 
 /** A step that works a buffer at a time and may change keys. */
 export const scattering = (parent: Stream, work: (buffer: Table) => readonly Table[]): Stream =>

@@ -22,7 +22,8 @@ export class Windows {
     private readonly location: Location,
   ) {
     if (lengthOf(every) === 0n) fail("duration used as an interval cannot be zero");
-    if (every.months && every.nanoseconds) fail("duration used as an interval cannot mix month and nanosecond units");
+    if (every.months && every.nanoseconds)
+      fail("duration used as an interval cannot mix month and nanosecond units");
     if (lengthOf(every) < 0n) fail("duration used as an interval cannot be negative");
     this.zero = addDuration(addDuration(0n, scaleDuration(location.offset, -1n)), offset);
   }
@@ -52,7 +53,8 @@ export class Windows {
     for (let index = this.latest(stop); ; index--) {
       const window = this.at(index);
       if (window.stop <= start) return;
-      if (window.start < stop && window.start < window.stop) yield { start: window.start, stop: window.stop, index };
+      if (window.start < stop && window.start < window.stop)
+        yield { start: window.start, stop: window.stop, index };
     }
   }
 }

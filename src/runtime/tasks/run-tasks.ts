@@ -29,8 +29,12 @@ export function runTasks(programs: readonly FluxProgram[], options: TaskOptions)
   programs.map(scheduleOf).forEach((schedule, program) => {
     for (const now of schedule.after(options.start)) {
       if (now > options.stop) break;
-      if (due.push({ clock: now + schedule.offset, now, task: schedule.name, program }) <= MOST_RUNS) continue;
-      throw new FluxError("limit", `the tasks passed the bundled runtime's limit of ${MOST_RUNS.toLocaleString("en-US")} runs`);
+      if (due.push({ clock: now + schedule.offset, now, task: schedule.name, program }) <= MOST_RUNS)
+        continue;
+      throw new FluxError(
+        "limit",
+        `the tasks passed the bundled runtime's limit of ${MOST_RUNS.toLocaleString("en-US")} runs`,
+      );
     }
   });
   const points = [...(options.points ?? [])].sort((a, b) => compare(a.time, b.time));

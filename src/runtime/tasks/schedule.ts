@@ -6,7 +6,15 @@ import { compile } from "../language/compile.ts";
 import type { FluxProgram } from "../program.ts";
 import { Store } from "../store/store.ts";
 import { FluxRecord } from "../values/record.ts";
-import { addDuration, dateOf, lengthOf, parseDuration, SECOND, timeOf, truncateLikeGo } from "../values/time.ts";
+import {
+  addDuration,
+  dateOf,
+  lengthOf,
+  parseDuration,
+  SECOND,
+  timeOf,
+  truncateLikeGo,
+} from "../values/time.ts";
 import { Duration } from "../values/value.ts";
 import type { Node } from "../language/tree.ts";
 
@@ -19,7 +27,7 @@ export interface Schedule {
 }
 
 function* periodic(every: Duration, start: bigint): Generator<bigint> {
-  for (let now = truncateLikeGo(start, lengthOf(every)); ; ) yield (now = addDuration(now, every));
+  for (let now = truncateLikeGo(start, lengthOf(every)); ;) yield (now = addDuration(now, every));
 }
 
 function* byCron(cron: Cron, start: bigint): Generator<bigint> {
@@ -37,14 +45,20 @@ export function scheduleOf({ unit }: FluxProgram): Schedule {
     throw new FluxError("invalid", message, option?.place);
   };
   if (option?.kind !== "record") return refuse("no task options defined");
-  if (option.base || !option.properties.every(({ value }) => isLiteral(value))) refuse("task options must be literals");
+  if (option.base || !option.properties.every(({ value }) => isLiteral(value)))
+    refuse("task options must be literals");
   const frame = { slots: [], parent: undefined, context: new Context(0n, { store: new Store() }) };
   const task = compile(option, { scope: unit.scope })(frame) as FluxRecord;
   const [name, cron, offset = new Duration(0n)] = ["name", "cron", "offset"].map((label) => task.get(label));
-  const every = typeof cron === "string" && cron.startsWith("@every ") ? parseDuration(cron.slice(7).trim()) : task.get("every");
+  const every =
+    typeof cron === "string" && cron.startsWith("@every ")
+      ? parseDuration(cron.slice(7).trim())
+      : task.get("every");
   if (typeof name !== "string" || name === "") return refuse("missing required option: name");
-  if (task.shape.has("every") === task.shape.has("cron")) refuse("must specify exactly one of either cron or every");
-  if (!(offset instanceof Duration) || lengthOf(offset) % SECOND !== 0n) return refuse("offset option must be expressible as whole seconds");
+  if (task.shape.has("every") === task.shape.has("cron"))
+    refuse("must specify exactly one of either cron or every");
+  if (!(offset instanceof Duration) || lengthOf(offset) % SECOND !== 0n)
+    return refuse("offset option must be expressible as whole seconds");
   const common = { name, offset: lengthOf(offset) };
   if (every instanceof Duration) {
     if (lengthOf(every) < SECOND) refuse("every option must be at least 1 second");

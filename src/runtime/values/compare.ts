@@ -30,7 +30,8 @@ export function equal(a: Value, b: Value): boolean {
   if (a instanceof Null || b instanceof Null || natureOf(a) !== natureOf(b)) return false;
   if (isArray(a) && isArray(b)) return a.length === b.length && a.every((each, i) => equal(each, b[i]!));
   if (a instanceof FluxRecord && b instanceof FluxRecord) {
-    const matches = ([label, value]: [string, Value]): boolean => b.shape.has(label) && equal(value, b.get(label)!);
+    const matches = ([label, value]: [string, Value]): boolean =>
+      b.shape.has(label) && equal(value, b.get(label)!);
     return a.values.length === b.values.length && a.entries().every(matches);
   }
   if (a instanceof Duration && b instanceof Duration) {

@@ -7,7 +7,8 @@ import { Bytes, Duration, floatOf, int64, isNumeric, MIN_INT, natureOf } from ".
 import { Time, truncateToInt, UInt, unboxed, type Value } from "./value.ts";
 
 function refuse(value: Value, to: string): never {
-  if (typeof value === "string") fail(`cannot convert string ${quoted(value)} to ${to} due to invalid syntax`);
+  if (typeof value === "string")
+    fail(`cannot convert string ${quoted(value)} to ${to} due to invalid syntax`);
   return fail(`cannot convert ${natureOf(value)} to ${to}`);
 }
 
@@ -20,11 +21,14 @@ function integerOf(value: Value, to: string): bigint {
 export function toInt(value: Value): bigint {
   if (typeof value === "number") return truncateToInt(value);
   if (typeof value !== "string") return int64(integerOf(value, "int"));
-  return /^[+-]?\d+$/.test(value) && int64(BigInt(value)) === BigInt(value) ? BigInt(value) : refuse(value, "int");
+  return /^[+-]?\d+$/.test(value) && int64(BigInt(value)) === BigInt(value)
+    ? BigInt(value)
+    : refuse(value, "int");
 }
 
 export function toUInt(value: Value): UInt {
-  if (typeof value === "number") return new UInt(value >= 2 ** 63 ? truncateToInt(value - 2 ** 63) | MIN_INT : truncateToInt(value));
+  if (typeof value === "number")
+    return new UInt(value >= 2 ** 63 ? truncateToInt(value - 2 ** 63) | MIN_INT : truncateToInt(value));
   if (typeof value !== "string") return new UInt(integerOf(value, "uint"));
   return /^\d+$/.test(value) && BigInt(value) < 2n ** 64n ? new UInt(BigInt(value)) : refuse(value, "uint");
 }
@@ -58,7 +62,9 @@ export function toBool(value: Value): boolean {
 
 export function toText(value: Value): string {
   if (!(value instanceof Bytes)) return stringify(value) ?? refuse(value, "string");
-  return isUtf8(value.data) ? value.data.toString() : fail("bytes contained non utf8 bytes, cannot be converted into a string");
+  return isUtf8(value.data)
+    ? value.data.toString()
+    : fail("bytes contained non utf8 bytes, cannot be converted into a string");
 }
 
 export function toTime(value: Value): Time {
@@ -69,7 +75,9 @@ export function toTime(value: Value): Time {
 export function toDuration(value: Value): Duration {
   if (value instanceof Duration) return value;
   if (typeof value === "string") return parseDuration(value) ?? refuse(value, "duration");
-  return typeof value === "bigint" || value instanceof UInt ? new Duration(toInt(value)) : refuse(value, "duration");
+  return typeof value === "bigint" || value instanceof UInt
+    ? new Duration(toInt(value))
+    : refuse(value, "duration");
 }
 
 export const toBytes = (value: Value): Bytes =>

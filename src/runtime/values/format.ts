@@ -18,7 +18,10 @@ export function formatFloat(value: number): string {
   const [mantissa, exponent] = Math.abs(value).toExponential().split("e") as [string, string];
   const digits = mantissa.replace(".", "");
   const power = Number(exponent);
-  return (value < 0 ? "-" : "") + (power < 0 ? `0.${"0".repeat(-power - 1)}${digits}` : digits.padEnd(power + 1, "0"));
+  return (
+    (value < 0 ? "-" : "") +
+    (power < 0 ? `0.${"0".repeat(-power - 1)}${digits}` : digits.padEnd(power + 1, "0"))
+  );
 }
 
 /** With at least two digits in the exponent, as Go prints it. */
@@ -63,5 +66,7 @@ export function display(value: Value, depth = 0): string {
     const pairs = value.entries().map(pair);
     return pairs.length === 0 ? "[:]" : displayList("[", pairs, "]", depth, ", ");
   }
-  return stringify(value) ?? (natureOf(value) === "stream" ? "<stream>" : unsupported("displaying a function"));
+  return (
+    stringify(value) ?? (natureOf(value) === "stream" ? "<stream>" : unsupported("displaying a function"))
+  );
 }

@@ -36,4 +36,3 @@ export function encodeJson(value: Value, allowDynamic = false): string {
   if (value instanceof Dynamic && (allowDynamic || value.inner instanceof Null)) return inner(value.inner);
   return fail(`cannot encode a ${natureOf(value)} value`);
 }
-

@@ -58,7 +58,8 @@ export class Zone {
 
   private lookUp(time: bigint): bigint {
     const printed = this.format.format(dateOf(time));
-    const [, sign, hours = 0, minutes = 0, seconds = 0] = /GMT([+-])(\d+):(\d+)(?::(\d+))?/.exec(printed) ?? [];
+    const [, sign, hours = 0, minutes = 0, seconds = 0] =
+      /GMT([+-])(\d+):(\d+)(?::(\d+))?/.exec(printed) ?? [];
     return BigInt(+hours * 3600 + +minutes * 60 + +seconds) * (sign === "-" ? -SECOND : SECOND);
   }
 }
