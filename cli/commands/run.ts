@@ -47,6 +47,8 @@ export default defineCommand({
         demandOption: true,
         describe: "A Flux file, or - for standard input",
       })
+      // Without this, yargs reads a lone - as no value.
+      .nargs("file", 1)
       .options({
         data: {
           type: "string",

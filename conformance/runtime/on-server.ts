@@ -8,7 +8,7 @@ import {
   scheduleOf,
   writeLineProtocol,
 } from "../../src/runtime/index.ts";
-import { type Case, postedEvent } from "../../test/cases/case.ts";
+import { type Case, type CaseEvent, postedEvent } from "../../test/cases/case.ts";
 import type { Organization } from "../support/organization.ts";
 import type { Receiver } from "../support/receiver.ts";
 
@@ -47,7 +47,7 @@ export async function onServer(
   tasks: readonly { flux: string }[],
   organization: Organization,
   receiver: Receiver,
-) {
+): Promise<CaseEvent[]> {
   const due: { flux: string; now: bigint; clock: bigint }[] = [];
   for (const { flux } of tasks) {
     const schedule = scheduleOf(await loadFlux(flux));

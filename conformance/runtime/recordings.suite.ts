@@ -4,7 +4,15 @@ import { existsSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
 import { formatTime } from "../../src/runtime/index.ts";
-import { type Case, CASES, partingOf, pathOf, readCase, recordedIn } from "../../test/cases/case.ts";
+import {
+  type Case,
+  CASES,
+  parseRecording,
+  partingOf,
+  pathOf,
+  readCase,
+  recordedIn,
+} from "../../test/cases/case.ts";
 import { enginePath } from "../engines/build.ts";
 import { RECORDING } from "../support/recording-mode.ts";
 import { writePoints } from "./on-server.ts";
@@ -49,7 +57,7 @@ async function replayed(subject: Case): Promise<string> {
 test.each(CASES)("%s", async (name) => {
   const subject = readCase(name);
   const answer = await replayed(subject);
-  const recording: { error?: string } = JSON.parse(answer.replace(/"duration":(\d+)/g, '"duration":"$1"'));
+  const recording = parseRecording(answer);
   expect(recording.error).toBeUndefined();
   if (RECORDING) {
     // A case with no data file of its own keeps its data in the recording.

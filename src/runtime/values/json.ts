@@ -6,7 +6,7 @@ import { display, formatFloat } from "./format.ts";
 import { FluxRecord } from "./record.ts";
 import { Regex } from "./regex.ts";
 import { formatDuration, formatTime } from "./time.ts";
-import { Bytes, Duration, Dynamic, isArray, natureOf, NULL, Null, Time, UInt, type Value } from "./value.ts";
+import { Bytes, Duration, Dynamic, isArray, natureOf, Null, Time, UInt, type Value } from "./value.ts";
 
 const escapeUnit = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
 
