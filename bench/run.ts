@@ -3,7 +3,9 @@ import { cpus } from "node:os";
 import type { Benchmark, Figure } from "./measure.ts";
 
 const BENCHMARKS: Record<string, () => Promise<{ default: Benchmark }>> = {
-  // converter: () => import("./converter.ts"),
+  converter: () => import("./converter.ts"),
+  tasks: () => import("./tasks.ts"),
+  mutants: () => import("./mutants.ts"),
   runtime: () => import("./runtime.ts"),
 };
 
