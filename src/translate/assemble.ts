@@ -1,6 +1,9 @@
 /** Translates the nodes of one task, in the script's order, and tidies the result. */
+import { Refusal } from "../diagnostics/diagnostic.ts";
+import { atSignName } from "../diagnostics/kinds/nodes.ts";
 import { call, duration, id, pipe, record, str } from "../flux/build.ts";
 import type { Expr, Statement } from "../flux/tree.ts";
+import { descendantsOf } from "../flux/walk.ts";
 import type { PipelineNode } from "../pipeline/graph.ts";
 import type { Flow } from "./flow/flow.ts";
 import { stampedIn } from "./flow/layout.ts";
@@ -40,6 +43,21 @@ function named(flow: Flow, node: PipelineNode, task: TaskBuilder): Flow {
   return { ...flow, rows };
 }
 
+/** Flux takes what follows an `@` in a property's name for a package, and silently uses the rest. */
+function refuseAtSigns(statements: readonly Statement[], node: PipelineNode): void {
+  const names = statements
+    .flatMap((statement) => ("value" in statement ? descendantsOf(statement.value) : []))
+    .flatMap((expr) =>
+      expr.type === "member"
+        ? [expr.name]
+        : expr.type === "record"
+          ? expr.properties.map(({ key }) => key)
+          : [],
+    );
+  const name = names.find((each) => each.includes("@"));
+  if (name !== undefined) throw new Refusal(atSignName(node.span, name));
+}
+
 export function assembleTask(plan: TaskPlan, suffix: string, options: AssemblyOptions): TranslatedTask {
   const { pipeline, script, report } = options;
   const { interval, cron, sinks } = plan;
@@ -60,7 +78,9 @@ export function assembleTask(plan: TaskPlan, suffix: string, options: AssemblyOp
     const inputs = instance.inputs.map(({ instance, stamps }) =>
       stamps ? stampedIn(flows.get(instance)!, stamps) : flows.get(instance)!,
     );
+    const known = task.body.length;
     const flow = named(translatorOf(node).translate(node, inputs as [Flow], context), node, task);
+    refuseAtSigns(task.body.slice(known), node);
     flows.set(instance, flow);
     if (instance.roles.has("shows"))
       shown.push({ type: "expression", value: pipe(flow.rows, call("yield", { name: str(node.name) })) });

@@ -3,7 +3,7 @@
 // key: kapacitor/cpu_downsample
 // reads: telegraf/autogen
 // writes: telegraf/year
-// checksum: 9f49377758946f4c
+// checksum: ddd75e05223a024a
 
 option task = {name: "cpu_downsample", every: 5m, offset: 15s}
 
@@ -13,6 +13,4 @@ from(bucket: "telegraf/autogen")
     |> filter(fn: (r) => r._field == "usage_user")
     |> mean()
     |> duplicate(column: "_stop", as: "_time")
-    |> set(key: "_measurement", value: "cpu")
-    |> set(key: "_field", value: "usage_user")
     |> to(bucket: "telegraf/year")

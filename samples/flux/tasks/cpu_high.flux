@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key, kapacitor.slack.url
-// checksum: 5b84f30f577ac6da
+// checksum: d3795d3341e21c57
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -322,6 +322,29 @@ eachName = (names, fn) => strings.joinStr(arr: array.map(arr: names, fn: (x) => 
 jsonOf = (v) =>
     if holdsType(v: v, type: "float") and string(v: v) =~ /N|I/ then "null" else string(v: json.encode(v: v))
 
+// The members of a JSON object of those named columns that the row has a value for.
+// Encoding the whole row and striking out the rest is many times quicker than a call for each name,
+// but it needs names that can stand in a pattern, and a row with no NaN or infinity.
+jsonOfColumns = (r, names) => {
+    quoted = "\"(?:[^\"\\\\]|\\\\.)*\""
+    choice = strings.replaceAll(v: strings.joinStr(arr: names, v: "|"), t: ".", u: "\\.")
+    members =
+        if strings.joinStr(arr: names, v: "") =~ /[^\w .-]/ or display(v: r) =~ /NaN|Inf/ then
+            eachName(
+                names: names,
+                fn: (_key) =>
+                    "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}",
+            )
+        else
+            regexp.replaceAllString(
+                r: regexp.compile(v: "(,\"(?:${choice})\":(?:${quoted}|[^n,}][^,}]*))|,${quoted}:(?:${quoted}|[^,}]*)|}"),
+                v: "," + strings.trimPrefix(v: string(v: json.encode(v: r)), prefix: "{"),
+                t: "$1",
+            )
+
+    return strings.trimPrefix(v: members, prefix: ",")
+}
+
 // Comparing text with a number would end the run. This is quicker than types.isNumeric.
 isNumber = (v) => types.isType(v: v, type: "float") or types.isType(v: v, type: "int")
 
@@ -479,13 +502,7 @@ alert2SlackRequests =
                             {
                                 fallback: r._text,
                                 text: r._text,
-                                color:
-                                    if LEVELS[r._rank] == "CRITICAL" then
-                                        "danger"
-                                    else if LEVELS[r._rank] == "WARNING" then
-                                        "warning"
-                                    else
-                                        "good",
+                                color: ["good", "good", "warning", "danger"][r._rank],
                                 mrkdwn_in: ["text"],
                             },
                         ],
@@ -493,64 +510,24 @@ alert2SlackRequests =
                 ),
                 _check_id: "kapacitor/cpu_high/alert1",
                 _id: r._id,
-                _level:
-                    if LEVELS[r._rank] == "CRITICAL" then
-                        "crit"
-                    else if LEVELS[r._rank] == "WARNING" then
-                        "warn"
-                    else if LEVELS[r._rank] == "INFO" then
-                        "info"
-                    else
-                        "ok",
+                _level: ["ok", "info", "warn", "crit"][r._rank],
                 _message: r._text,
             }),
         )
 
 hostsPageRequests =
     alert2Events
-        |> filter(
-            fn: (r) =>
-                (
-                    if LEVELS[r._rank] == "CRITICAL" then
-                        3
-                    else if LEVELS[r._rank] == "WARNING" then
-                        2
-                    else if LEVELS[r._rank] == "INFO" then
-                        1
-                    else
-                        0
-                )
-                    == 3
-                or (
-                    if LEVELS[r._rank] == "CRITICAL" then
-                        3
-                    else if LEVELS[r._rank] == "WARNING" then
-                        2
-                    else if LEVELS[r._rank] == "INFO" then
-                        1
-                    else
-                        0
-                )
-                    == 0,
-        )
+        |> filter(fn: (r) => r._rank == 3 or r._rank == 0)
         |> map(
             fn: (r) => ({
                 _time: r._time,
                 _handler: "hosts/page",
                 _endpoint: "pagerduty2-7875fbc7",
                 _url: "",
-                _body: "{${jsonMembers(v: {event_action: if LEVELS[r._rank] == "OK" then "resolve" else "trigger", dedup_key: r._id, client: "kapacitor"})},\"routing_key\":<secret 1>,\"images\":null,\"links\":null,\"payload\":{${jsonMembers(v: {summary: r._text, source: goText(v: r.host, absent: "unknown"), severity: if LEVELS[r._rank] == "CRITICAL" then "critical" else if LEVELS[r._rank] == "WARNING" then "warning" else "info", timestamp: string(v: r._time), class: "cpu_high", component: "", group: ""})},\"custom_details\":{\"result\":{\"series\":[{\"name\":\"cpu\"${if strings.strlen(v: eachName(names: from1Tags, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then "." else ""}")) > 0 then ",\"tags\":{${strings.trimPrefix(v: eachName(names: from1Tags, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}"), prefix: ",")}}" else ""},\"columns\":[\"time\"${eachName(names: from1Fields, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}" else ""}")}],\"values\":[[${jsonOf(v: r._time)}${eachName(names: from1Fields, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}")}]]}]}}}}",
+                _body: "{${jsonMembers(v: {event_action: ["resolve", "trigger", "trigger", "trigger"][r._rank], dedup_key: r._id, client: "kapacitor"})},\"routing_key\":<secret 1>,\"images\":null,\"links\":null,\"payload\":{${jsonMembers(v: {summary: r._text, source: goText(v: r.host, absent: "unknown"), severity: ["info", "info", "warning", "critical"][r._rank], timestamp: string(v: r._time), class: "cpu_high", component: "", group: ""})},\"custom_details\":{\"result\":{\"series\":[{\"name\":\"cpu\"${if strings.strlen(v: eachName(names: from1Tags, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then "." else ""}")) > 0 then ",\"tags\":{${jsonOfColumns(r: r, names: from1Tags)}}" else ""},\"columns\":[\"time\"${eachName(names: from1Fields, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}" else ""}")}],\"values\":[[${jsonOf(v: r._time)}${eachName(names: from1Fields, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}")}]]}]}}}}",
                 _check_id: "kapacitor/cpu_high/alert1",
                 _id: r._id,
-                _level:
-                    if LEVELS[r._rank] == "CRITICAL" then
-                        "crit"
-                    else if LEVELS[r._rank] == "WARNING" then
-                        "warn"
-                    else if LEVELS[r._rank] == "INFO" then
-                        "info"
-                    else
-                        "ok",
+                _level: ["ok", "info", "warn", "crit"][r._rank],
                 _message: r._text,
             }),
         )

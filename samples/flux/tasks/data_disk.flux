@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key
-// checksum: c9b67206e98f4ffa
+// checksum: 340e9104867fc07b
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -413,48 +413,16 @@ alert2Statuses = alert2Events |> writeStatuses(check: alert2Check, tags: ["host"
 
 hostsPageRequests =
     alert2Events
-        |> filter(
-            fn: (r) =>
-                (
-                    if LEVELS[r._rank] == "CRITICAL" then
-                        3
-                    else if LEVELS[r._rank] == "WARNING" then
-                        2
-                    else if LEVELS[r._rank] == "INFO" then
-                        1
-                    else
-                        0
-                )
-                    == 3
-                or (
-                    if LEVELS[r._rank] == "CRITICAL" then
-                        3
-                    else if LEVELS[r._rank] == "WARNING" then
-                        2
-                    else if LEVELS[r._rank] == "INFO" then
-                        1
-                    else
-                        0
-                )
-                    == 0,
-        )
+        |> filter(fn: (r) => r._rank == 3 or r._rank == 0)
         |> map(
             fn: (r) => ({
                 _time: r._time,
                 _handler: "hosts/page",
                 _endpoint: "pagerduty2-7875fbc7",
-                _body: "{${jsonMembers(v: {event_action: if LEVELS[r._rank] == "OK" then "resolve" else "trigger", dedup_key: r._id, client: "kapacitor"})},\"routing_key\":<secret 1>,\"images\":null,\"links\":null,\"payload\":{${jsonMembers(v: {summary: r._text, source: goText(v: if exists r.host then r.host else "", absent: "unknown"), severity: if LEVELS[r._rank] == "CRITICAL" then "critical" else if LEVELS[r._rank] == "WARNING" then "warning" else "info", timestamp: string(v: r._when), class: "data_disk", component: "", group: ""})},\"custom_details\":{\"result\":${r._data}}}}",
+                _body: "{${jsonMembers(v: {event_action: ["resolve", "trigger", "trigger", "trigger"][r._rank], dedup_key: r._id, client: "kapacitor"})},\"routing_key\":<secret 1>,\"images\":null,\"links\":null,\"payload\":{${jsonMembers(v: {summary: r._text, source: goText(v: if exists r.host then r.host else "", absent: "unknown"), severity: ["info", "info", "warning", "critical"][r._rank], timestamp: string(v: r._when), class: "data_disk", component: "", group: ""})},\"custom_details\":{\"result\":${r._data}}}}",
                 _check_id: "kapacitor/data_disk/alert1",
                 _id: r._id,
-                _level:
-                    if LEVELS[r._rank] == "CRITICAL" then
-                        "crit"
-                    else if LEVELS[r._rank] == "WARNING" then
-                        "warn"
-                    else if LEVELS[r._rank] == "INFO" then
-                        "info"
-                    else
-                        "ok",
+                _level: ["ok", "info", "warn", "crit"][r._rank],
                 _message: r._text,
             }),
         )

@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key
-// checksum: c92e53f9e14d0c4d
+// checksum: d6568df1cf41cf4b
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -370,48 +370,16 @@ alert5Statuses = alert5Events |> writeStatuses(check: alert5Check, tags: ["host"
 
 hostsPageRequests =
     alert5Events
-        |> filter(
-            fn: (r) =>
-                (
-                    if LEVELS[r._rank] == "CRITICAL" then
-                        3
-                    else if LEVELS[r._rank] == "WARNING" then
-                        2
-                    else if LEVELS[r._rank] == "INFO" then
-                        1
-                    else
-                        0
-                )
-                    == 3
-                or (
-                    if LEVELS[r._rank] == "CRITICAL" then
-                        3
-                    else if LEVELS[r._rank] == "WARNING" then
-                        2
-                    else if LEVELS[r._rank] == "INFO" then
-                        1
-                    else
-                        0
-                )
-                    == 0,
-        )
+        |> filter(fn: (r) => r._rank == 3 or r._rank == 0)
         |> map(
             fn: (r) => ({
                 _time: r._time,
                 _handler: "hosts/page",
                 _endpoint: "pagerduty2-7875fbc7",
-                _body: "{${jsonMembers(v: {event_action: if LEVELS[r._rank] == "OK" then "resolve" else "trigger", dedup_key: r._id, client: "kapacitor"})},\"routing_key\":<secret 1>,\"images\":null,\"links\":null,\"payload\":{${jsonMembers(v: {summary: r._text, source: goText(v: if exists r.host then r.host else "", absent: "unknown"), severity: if LEVELS[r._rank] == "CRITICAL" then "critical" else if LEVELS[r._rank] == "WARNING" then "warning" else "info", timestamp: string(v: r._time), class: "host_silent", component: "", group: ""})},\"custom_details\":{\"result\":{\"series\":[{\"name\":\"stats\",\"tags\":{\"host\":${jsonOf(v: if exists r.host then r.host else "")}},\"columns\":[\"time\",\"emitted\"],\"values\":[[${jsonOf(v: r._time)},${jsonOf(v: r.emitted)}]]}]}}}}",
+                _body: "{${jsonMembers(v: {event_action: ["resolve", "trigger", "trigger", "trigger"][r._rank], dedup_key: r._id, client: "kapacitor"})},\"routing_key\":<secret 1>,\"images\":null,\"links\":null,\"payload\":{${jsonMembers(v: {summary: r._text, source: goText(v: if exists r.host then r.host else "", absent: "unknown"), severity: ["info", "info", "warning", "critical"][r._rank], timestamp: string(v: r._time), class: "host_silent", component: "", group: ""})},\"custom_details\":{\"result\":{\"series\":[{\"name\":\"stats\",\"tags\":{\"host\":${jsonOf(v: if exists r.host then r.host else "")}},\"columns\":[\"time\",\"emitted\"],\"values\":[[${jsonOf(v: r._time)},${jsonOf(v: r.emitted)}]]}]}}}}",
                 _check_id: "kapacitor/host_silent/alert1",
                 _id: r._id,
-                _level:
-                    if LEVELS[r._rank] == "CRITICAL" then
-                        "crit"
-                    else if LEVELS[r._rank] == "WARNING" then
-                        "warn"
-                    else if LEVELS[r._rank] == "INFO" then
-                        "info"
-                    else
-                        "ok",
+                _level: ["ok", "info", "warn", "crit"][r._rank],
                 _message: r._text,
             }),
         )

@@ -7,7 +7,7 @@
 // reads: telegraf/autogen
 // writes: chronograf/autogen
 // state: _monitoring
-// checksum: 078ea47f20413ec2
+// checksum: 8ca017db2d907cf9
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -309,6 +309,29 @@ eachName = (names, fn) => strings.joinStr(arr: array.map(arr: names, fn: (x) => 
 jsonOf = (v) =>
     if holdsType(v: v, type: "float") and string(v: v) =~ /N|I/ then "null" else string(v: json.encode(v: v))
 
+// The members of a JSON object of those named columns that the row has a value for.
+// Encoding the whole row and striking out the rest is many times quicker than a call for each name,
+// but it needs names that can stand in a pattern, and a row with no NaN or infinity.
+jsonOfColumns = (r, names) => {
+    quoted = "\"(?:[^\"\\\\]|\\\\.)*\""
+    choice = strings.replaceAll(v: strings.joinStr(arr: names, v: "|"), t: ".", u: "\\.")
+    members =
+        if strings.joinStr(arr: names, v: "") =~ /[^\w .-]/ or display(v: r) =~ /NaN|Inf/ then
+            eachName(
+                names: names,
+                fn: (_key) =>
+                    "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}",
+            )
+        else
+            regexp.replaceAllString(
+                r: regexp.compile(v: "(,\"(?:${choice})\":(?:${quoted}|[^n,}][^,}]*))|,${quoted}:(?:${quoted}|[^,}]*)|}"),
+                v: "," + strings.trimPrefix(v: string(v: json.encode(v: r)), prefix: "{"),
+                t: "$1",
+            )
+
+    return strings.trimPrefix(v: members, prefix: ",")
+}
+
 // Comparing text with a number would end the run. This is quicker than types.isNumeric.
 isNumber = (v) => types.isType(v: v, type: "float") or types.isType(v: v, type: "int")
 
@@ -426,7 +449,7 @@ alert3Raised =
         |> map(
             fn: (r) => ({r with
                 _details: htmlEscaped(
-                    v: "{\"Name\":\"mem\",\"TaskName\":\"memory_rule\",\"Group\":${jsonOf(v: "host=${orEmpty(v: r.host)}")},\"Tags\":{${strings.trimPrefix(v: eachName(names: from1Tags, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}"), prefix: ",")}},\"ServerInfo\":{\"Hostname\":\"localhost\",\"ClusterID\":\"\",\"ServerID\":\"\"},\"ID\":${jsonOf(v: r._id)},\"Fields\":{\"value\":${jsonOf(v: r.value)}},\"Level\":${jsonOf(v: LEVELS[r._rank])},\"Time\":${jsonOf(v: r._time)},\"Duration\":${jsonOf(v: durationSince(since: r._since, at: int(v: r._time)))},\"Message\":${jsonOf(v: r._text)}}\n",
+                    v: "{\"Name\":\"mem\",\"TaskName\":\"memory_rule\",\"Group\":${jsonOf(v: "host=${orEmpty(v: r.host)}")},\"Tags\":{${jsonOfColumns(r: r, names: from1Tags)}},\"ServerInfo\":{\"Hostname\":\"localhost\",\"ClusterID\":\"\",\"ServerID\":\"\"},\"ID\":${jsonOf(v: r._id)},\"Fields\":{\"value\":${jsonOf(v: r.value)}},\"Level\":${jsonOf(v: LEVELS[r._rank])},\"Time\":${jsonOf(v: r._time)},\"Duration\":${jsonOf(v: durationSince(since: r._since, at: int(v: r._time)))},\"Message\":${jsonOf(v: r._text)}}\n",
                 ),
             }),
         )
@@ -480,18 +503,10 @@ alert3PostRequests =
                 _time: r._time,
                 _handler: "alert3.post",
                 _endpoint: "post-be737be0",
-                _body: "{${jsonMembers(v: {id: r._id, message: r._text, details: r._details, time: r._time, duration: r._duration, level: LEVELS[r._rank], previousLevel: LEVELS[r._before], recoverable: true})},\"data\":{\"series\":[{\"name\":\"mem\"${if strings.strlen(v: eachName(names: from1Tags, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then "." else ""}")) > 0 then ",\"tags\":{${strings.trimPrefix(v: eachName(names: from1Tags, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}"), prefix: ",")}}" else ""},\"columns\":[\"time\",\"value\"],\"values\":[[${jsonOf(v: r._time)},${jsonOf(v: r.value)}]]}]}}",
+                _body: "{${jsonMembers(v: {id: r._id, message: r._text, details: r._details, time: r._time, duration: r._duration, level: LEVELS[r._rank], previousLevel: LEVELS[r._before], recoverable: true})},\"data\":{\"series\":[{\"name\":\"mem\"${if strings.strlen(v: eachName(names: from1Tags, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then "." else ""}")) > 0 then ",\"tags\":{${jsonOfColumns(r: r, names: from1Tags)}}" else ""},\"columns\":[\"time\",\"value\"],\"values\":[[${jsonOf(v: r._time)},${jsonOf(v: r.value)}]]}]}}",
                 _check_id: "kapacitor/memory_rule/alert1",
                 _id: r._id,
-                _level:
-                    if LEVELS[r._rank] == "CRITICAL" then
-                        "crit"
-                    else if LEVELS[r._rank] == "WARNING" then
-                        "warn"
-                    else if LEVELS[r._rank] == "INFO" then
-                        "info"
-                    else
-                        "ok",
+                _level: ["ok", "info", "warn", "crit"][r._rank],
                 _message: r._text,
             }),
         )

@@ -72,6 +72,18 @@ export const writesNowhere = fixed(
   "Add `.database(…)`.",
 );
 
+export const atSignName = defineDiagnostic(
+  {
+    code: "at-sign-name",
+    verdict: "partial",
+    about: "A field or a tag has `@` in its name, and a Flux function cannot read or set such a column.",
+  },
+  (name: string) => ({
+    message: `Flux cuts "${name}" off at the @ when a function reads or sets that column.`,
+    hint: "Rename it.",
+  }),
+);
+
 export const reservedName = defineDiagnostic(
   {
     code: "reserved-name",
