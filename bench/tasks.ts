@@ -62,7 +62,10 @@ const benchmark: Benchmark = async function* () {
     );
   };
   try {
-    const recipe = [source("recipe-check.flux"), source("recipe-rule.flux").replace("RECEIVER", receiver.url)];
+    const recipe = [
+      source("recipe-check.flux"),
+      source("recipe-rule.flux").replace("RECEIVER", receiver.url),
+    ];
     yield {
       name: "the guidelines' recipe, against the converted threshold, 1,000 hosts",
       ...compared(await costOf(recipe, 1000, server), await converted("threshold", 1000)),
@@ -73,7 +76,10 @@ const benchmark: Benchmark = async function* () {
       ...compared(await converted("downsample", 1000), await costOf([BARE_DOWNSAMPLE], 1000, server)),
       atMost: 1.5,
     };
-    const [fewRead, manyRead] = [await costOf([BARE_READ], 100, server), await costOf([BARE_READ], 1000, server)];
+    const [fewRead, manyRead] = [
+      await costOf([BARE_READ], 100, server),
+      await costOf([BARE_READ], 1000, server),
+    ];
     for (const shape of SHAPES) {
       const [few, many] = [await converted(shape, 100), await converted(shape, 1000)];
       yield { name: `${shape}, against the bare read, 100 hosts`, ...compared(few, fewRead) };

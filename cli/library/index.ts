@@ -58,7 +58,7 @@ export const verify: Verify = async (script, { tasks, data, seed = 0, ...options
   const points =
     data === undefined
       ? undefined
-      : readLineProtocol(data, { bucket: dbrp && `${dbrp.database}/${dbrp.retentionPolicy}` });
+      : readLineProtocol(data, { bucket: dbrp ? `${dbrp.database}/${dbrp.retentionPolicy}` : "" });
   const {
     status,
     reason,

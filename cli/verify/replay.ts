@@ -25,7 +25,7 @@ const POOL = { itemsPerThread: 4, maxThreads: 8, timeoutSeconds: 300 };
 function dataOf({ estate }: Migration, path: string | undefined) {
   if (path === undefined) return undefined;
   const [dbrp] = estate.settings.dbrps;
-  const points = readDataFile(path, dbrp && `${dbrp.database}/${dbrp.retentionPolicy}`);
+  const points = readDataFile(path, dbrp ? `${dbrp.database}/${dbrp.retentionPolicy}` : "");
   if (!points.length) throw new CommandError(`${path} has no points.`);
   return points;
 }

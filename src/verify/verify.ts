@@ -9,13 +9,14 @@ import { callOf } from "../pipeline/graph.ts";
 import { type Chart, chartOf } from "./chart.ts";
 import { firstParting, leadingTo } from "./compare.ts";
 import { firedIn, madeUpTrials, possibleEvents, START, type Trial, trialOn } from "./data/trials.ts";
+import { wishesOf } from "./data/trace.ts";
 import { longestGap, runOn, type Seen } from "./run.ts";
 import { toldOf } from "./told.ts";
 import { skipped, type Verification } from "./verification.ts";
 
 export interface VerifyOptions {
   readonly seed: number;
-  /** The user's own points, under `database/policy`. Without them, data is made up. */
+  /** The user's own points, under `database/policy`, or under "" for what the script reads. Without them, data is made up. */
   readonly data?: readonly Point[];
 }
 
@@ -27,6 +28,11 @@ export const inBuckets = (points: readonly Point[], { settings: { buckets } }: E
   points.map((point) =>
     Object.hasOwn(buckets, point.bucket) ? { ...point, bucket: buckets[point.bucket]! } : point,
   );
+
+function placed(points: readonly Point[], { pipeline }: ModelScript): Point[] {
+  const [source] = wishesOf(pipeline).sources.values();
+  return points.map((point) => (point.bucket || !source ? point : { ...point, bucket: source.bucket }));
+}
 
 const upTo = ({ events, points }: Seen, until: bigint): Seen => ({
   events: events.filter(({ time }) => time <= until),
@@ -63,7 +69,7 @@ async function compare(
   const programs = [];
   for (const task of tasks) programs.push(await loadFlux(task));
   const unit = longestGap(programs, START);
-  const trials = data ? [trialOn(script, data, unit)] : madeUpTrials(script, unit, seed);
+  const trials = data ? [trialOn(script, placed(data, script), unit)] : madeUpTrials(script, unit, seed);
   if (!trials.length || trials[0]!.expected.crashed)
     return skipped("Kapacitor's task would stop with an error on this data.");
 

@@ -5,13 +5,21 @@ import { PROJECT, tick2flux } from "../cli/command-line.ts";
 
 const read = (path) => readFileSync(join(PROJECT, path), "utf8");
 
-test("the samples' tasks are fresh, and do what their scripts do", { timeout: 120_000 }, () => {
-  const { status, stdout, stderr } = tick2flux(["check", "samples/kapacitor", "--out", "samples/flux", "--verify"]);
+test("the samples' tasks are fresh, and do what their scripts do", () => {
+  const { status, stdout, stderr } = tick2flux([
+    "check",
+    "samples/kapacitor",
+    "--out",
+    "samples/flux",
+    "--verify",
+  ]);
   expect(status, stdout + stderr).toBe(0);
 });
 
 test("the README shows a sample and its task as they are", () => {
-  const [script, task] = [...read("README.md").matchAll(/^```(?:js|flux)\n([^]*?)^```/gm)].map(([, code]) => code);
+  const [script, task] = [...read("README.md").matchAll(/^```(?:js|flux)\n([^]*?)^```/gm)].map(
+    ([, code]) => code,
+  );
   expect(script).toBe(read("samples/kapacitor/tasks/cpu_downsample.tick"));
   expect(task).toBe(read("samples/flux/tasks/cpu_downsample.flux").replace(/^[^]*?\n\n/, ""));
 });

@@ -2,7 +2,9 @@ import { expect, test } from "vitest";
 import { convert } from "../../cli/library/index.ts";
 
 const codesOf = async (nodes) =>
-  (await convert(`stream|from().measurement('logs')${nodes}`, { dbrp: "a.b" })).diagnostics.map(({ code }) => code);
+  (await convert(`stream|from().measurement('logs')${nodes}`, { dbrp: "a.b" })).diagnostics.map(
+    ({ code }) => code,
+  );
 
 // On InfluxDB 2.7, `exists r["x@b"]` is false for a column that is there, and `{r with "n@m": 3}` sets `n`.
 test.each([

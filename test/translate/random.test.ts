@@ -18,13 +18,12 @@ async function replay(seed) {
 
 test.each(Array.from({ length: 30 }, (_, seed) => seed).filter((seed) => !STANDING.has(seed)))(
   "random script %i converts and runs, and agrees with the model if it is exact",
-  { timeout: 60_000 },
   async (seed) => {
     const { verdict, difference } = await replay(seed);
     expect(verdict === "exact" ? difference : difference?.subject.match(/a run/)).toBeFalsy();
   },
 );
 
-test.each([...STANDING])("random script %i differs: %s", { timeout: 60_000 }, async (seed) => {
+test.each([...STANDING])("random script %i differs: %s", async (seed) => {
   expect((await replay(seed)).difference?.subject).toMatch(/^a point written/);
 });

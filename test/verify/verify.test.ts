@@ -10,10 +10,9 @@ stream
   |from().measurement('cpu').groupBy('host')
   |alert().warn(lambda: "usage" > 70.0).crit(lambda: "usage" > 90.0).stateChangesOnly()
 `;
-const SLOW = { timeout: 60_000 };
 const at = (seconds) => `${1_767_571_200 + seconds}000000000`;
 
-describe("made-up data", SLOW, () => {
+describe("made-up data", () => {
   test("fires every level and the recovery", async () => {
     const result = await verify(HOT);
     expect(result).toMatchObject({ status: "same", neverFired: [] });
@@ -41,11 +40,16 @@ describe("made-up data", SLOW, () => {
   });
 });
 
-describe("the command", SLOW, () => {
+describe("the command", () => {
   test("replays a gzipped export", () => {
-    const lines = [20, 95, 95, 20, 20, 20].map((usage, index) => `cpu,host=a usage=${usage} ${at(index * 30)}`);
+    const lines = [20, 95, 95, 20, 20, 20].map(
+      (usage, index) => `cpu,host=a usage=${usage} ${at(index * 30)}`,
+    );
     const cwd = folderWith({ "hot.tick": HOT, "export.lp.gz": gzipSync(lines.join("\n")) });
-    const { status, stdout } = tick2flux(["verify", "hot.tick", "--data", "export.lp.gz", "--format", "json"], { cwd });
+    const { status, stdout } = tick2flux(
+      ["verify", "hot.tick", "--data", "export.lp.gz", "--format", "json"],
+      { cwd },
+    );
     expect(status).toBe(0);
     expect(JSON.parse(stdout).scripts[0]).toMatchObject({ status: "same", events: 2 });
   });
@@ -53,14 +57,21 @@ describe("the command", SLOW, () => {
   test("runs a test file, and fails for an alert that does not come", () => {
     const file = (level) =>
       `tests:\n  - name: hot\n    interval: 30s\n    series: [{series: "cpu,host=a usage", values: 20 _ 60+35x2}]\n    alerts: [{at: 90s, level: ${level}}]\n`;
-    const run = (level) => tick2flux(["verify", "."], { cwd: folderWith({ "hot.tick": HOT, "hot.test.yaml": file(level) }) });
+    const run = (level) =>
+      tick2flux(["verify", "."], { cwd: folderWith({ "hot.tick": HOT, "hot.test.yaml": file(level) }) });
     expect(run("CRITICAL").status).toBe(0);
-    expect(run("WARNING")).toMatchObject({ status: 1, stdout: expect.stringContaining("Expected WARNING at 1m30s") });
+    expect(run("WARNING")).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining("Expected WARNING at 1m30s"),
+    });
   });
 
   test("goes on after a broken script, and keeps hostile text out of the page's markup", () => {
     const hostile = "</script><img src=x onerror=alert(1)><!--";
-    const cwd = folderWith({ "hot.tick": `// ${hostile}\n${HOT}  .message('${hostile}')`, "broken.tick": "stream|" });
+    const cwd = folderWith({
+      "hot.tick": `// ${hostile}\n${HOT}  .message('${hostile}')`,
+      "broken.tick": "stream|",
+    });
     const { stdout } = tick2flux(["verify", ".", "--report", "report.html", "--format", "junit"], { cwd });
     expect(stdout.match(/<testcase /g)).toHaveLength(2);
     const page = readFileSync(join(cwd, "report.html"), "utf8");

@@ -115,7 +115,7 @@ export function generate({ sources }: Wishes, recipe: Recipe): PlainPoint[] {
         const values = signals
           .map(([name, signal]) => [name, signal(index)] as const)
           .filter(([name]) => !sparse || name === "spare" || random() > 0.06);
-        const time = start + BigInt(index) * step + (inStep ? 0n : (BigInt(series) * step) / 8n);
+        const time = start + BigInt(index) * step + (inStep ? 0n : (BigInt((3 * series) % 8) * step) / 8n);
         return isSilent(index / count)
           ? []
           : {
@@ -128,12 +128,17 @@ export function generate({ sources }: Wishes, recipe: Recipe): PlainPoint[] {
       }).flat();
     });
   });
-  // Another measurement with the same fields shows whether a task reads too much.
+  // Another measurement, with the fields of other points, shows whether a task reads too much.
   const readsAll = [...sources.values()].some(({ measurement }) => measurement === "metrics");
   const strangers = readsAll
     ? []
     : points
         .filter((_point, index) => index % 7 === 0)
-        .map((point) => ({ ...point, measurement: "unrelated", time: point.time + step / 16n }));
+        .map((point, index, chosen) => ({
+          ...point,
+          measurement: "unrelated",
+          fields: chosen.at(-1 - index)!.fields,
+          time: point.time + step / 16n,
+        }));
   return [...points, ...strangers].sort((a, b) => Number(a.time - b.time));
 }
