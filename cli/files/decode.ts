@@ -20,20 +20,24 @@ function utf16Order(bytes: Buffer): "utf-16le" | "utf-16be" | undefined {
   return mostlyZero(0) ? "utf-16be" : undefined;
 }
 
-function decode(bytes: Buffer): string {
+function decode(bytes: Buffer, onGuess?: (line: number) => void): string {
   const order = utf16Order(bytes);
   if (order) return new TextDecoder(order).decode(bytes);
   if (isUtf8(bytes)) return bytes.toString("utf8");
   // A UTF-8 file into which someone pasted a line from an older editor keeps its other lines.
-  const lines = bytes.toString("latin1").split(/(?<=[\r\n])/);
-  return lines
-    .map((line) => Buffer.from(line, "latin1"))
-    .map((line) => (isUtf8(line) ? line.toString("utf8") : fromWindows1252(line)))
-    .join("");
+  const lines = bytes
+    .toString("latin1")
+    .split(/(?<=\n|\r(?!\n))/)
+    .map((line) => Buffer.from(line, "latin1"));
+  onGuess?.(lines.findIndex((line) => !isUtf8(line)) + 1);
+  return lines.map((line) => (isUtf8(line) ? line.toString("utf8") : fromWindows1252(line))).join("");
 }
 
-/** Reads UTF-8, UTF-16 and Windows-1252, and ends every line with `\n`. Undefined if the bytes are not text. */
-export function decodeText(bytes: Buffer): string | undefined {
-  const text = decode(bytes);
+/**
+ * Reads UTF-8, UTF-16 and Windows-1252, and ends every line with `\n`. Undefined if the bytes are not text.
+ * No byte tells one code page from another, so `onGuess` hears of the first line that is taken for Windows-1252.
+ */
+export function decodeText(bytes: Buffer, onGuess?: (line: number) => void): string | undefined {
+  const text = decode(bytes, bytes.includes(0) ? undefined : onGuess);
   return text.includes("\0") ? undefined : text.replace(/^\ufeff+/, "").replace(/\r\r\n|\r\n?/g, "\n");
 }

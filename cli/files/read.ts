@@ -1,6 +1,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { causeOf, CommandError } from "../errors.ts";
+import { warn } from "../terminal/output.ts";
 import { decodeText } from "./decode.ts";
 
 export const STANDARD_INPUT = "-";
@@ -53,12 +54,14 @@ function unzipped(bytes: Buffer, maxBytes: number): Buffer {
 
 /** Reads a file, or standard input for `-`, in any encoding that `decodeText` knows, gzipped or not. */
 export function readTextFile(path: string, maxBytes = 16 * MEBIBYTE): string {
+  const name = path === STANDARD_INPUT ? "standard input" : path;
+  const onGuess = (line: number): void =>
+    warn(`${name}:${line} is not UTF-8, and is read as Windows-1252. If that is wrong, save it as UTF-8.`);
   try {
-    const text = decodeText(unzipped(readBytes(path, maxBytes), maxBytes));
+    const text = decodeText(unzipped(readBytes(path, maxBytes), maxBytes), onGuess);
     if (text === undefined) throw new Error("it is a binary file, not text");
     return text;
   } catch (error) {
-    const name = path === STANDARD_INPUT ? "standard input" : path;
     throw new CommandError(`Cannot read ${name}: ${causeOf(error)}.`, { cause: error });
   }
 }

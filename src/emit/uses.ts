@@ -1,5 +1,6 @@
 /** Finds what statements need from outside themselves. */
 import type { Expr, Statement } from "../flux/tree.ts";
+import { childrenOf } from "../flux/walk.ts";
 import { spellable } from "./spell.ts";
 
 export interface Uses {
@@ -7,41 +8,6 @@ export interface Uses {
   readonly definitions: Set<string>;
   /** Every plain name that is bound or read, in any scope. */
   readonly names: Set<string>;
-}
-
-function childrenOf(expr: Expr): readonly Expr[] {
-  switch (expr.type) {
-    case "interpolation":
-      return expr.parts.filter((part) => typeof part !== "string");
-    case "array":
-      return expr.items;
-    case "dictionary":
-      return expr.entries.flat();
-    case "record":
-      return expr.properties.map(({ value }) => value);
-    case "member":
-      return [expr.object];
-    case "index":
-      return [expr.array, expr.index];
-    case "unary":
-      return [expr.operand];
-    case "binary":
-      return [expr.left, expr.right];
-    case "conditional":
-      return [expr.test, expr.then, expr.otherwise];
-    case "function":
-      return [
-        ...expr.parameters.flatMap((each) => (typeof each.default === "object" ? [each.default] : [])),
-        ...expr.locals.map(({ value }) => value),
-        expr.result,
-      ];
-    case "call":
-      return [expr.callee, ...expr.args.map(({ value }) => value)];
-    case "pipe":
-      return [expr.input, expr.call];
-    default:
-      return [];
-  }
 }
 
 export function usesOf(statements: readonly Statement[]): Uses {

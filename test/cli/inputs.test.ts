@@ -207,3 +207,10 @@ describe("a load directory", () => {
     });
   });
 });
+
+test("says which line it takes for Windows-1252", async () => {
+  const cwd = folderWith({
+    "old.tick": Buffer.from('dbrp "a"."b"\r\n// caf\xe9\r\nstream|from()', "latin1"),
+  });
+  expect((await runIn(cwd, "convert", "old.tick")).stderr).toContain("old.tick:2 is not UTF-8");
+});
