@@ -53,7 +53,7 @@ withTurns = (tables=<-) =>
 // The row at a percentile, ranked as InfluxQL ranks it.
 atPercentile = (tables=<-, column, percent) =>
     tables
-        |> sort(columns: [column])
+        |> sort(columns: [column, "_time"])
         |> numbered(column: "_place")
         |> sort(columns: ["_place"], desc: true)
         |> numbered(column: "_fromEnd")

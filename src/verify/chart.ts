@@ -1,5 +1,5 @@
 /** One replay, small enough to draw: a few series, and both sides' events. Times are seconds since 1970. */
-import type { Level } from "../model/index.ts";
+import { type Level, LEVELS } from "../model/index.ts";
 import type { Point } from "../runtime/index.ts";
 import type { Seen } from "./run.ts";
 
@@ -24,7 +24,10 @@ const thinned = <T>(items: readonly T[]): T[] =>
 
 const marksOf = ({ events, points }: Seen): Mark[] => {
   const marks = events.length
-    ? events.map(({ time, level }): Mark => [seconds(time), level])
+    ? // The worst of those that coincide is drawn last.
+      events
+        .toSorted((a, b) => LEVELS.indexOf(a.level) - LEVELS.indexOf(b.level))
+        .map(({ time, level }): Mark => [seconds(time), level])
     : points.map(({ time }): Mark => [seconds(time), "write"]);
   return [...new Map(marks.map((mark) => [mark.join(), mark])).values()]
     .sort((a, b) => a[0] - b[0])

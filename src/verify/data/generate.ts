@@ -74,14 +74,16 @@ const isTag = (column: ColumnWish): boolean =>
 /** Three that pass every filter, of which two share all the tags that the script names, and one that fails each filter. */
 function seriesOf({ columns }: SourceWish): Record<string, string>[] {
   const tags = [...columns].filter(([, column]) => isTag(column));
-  const passing = (index: number): Record<string, string> =>
+  const passing = (index: number, choice = index): Record<string, string> =>
     Object.fromEntries(
-      tags.map(([name, { wanted }]) => [name, wanted[index % wanted.length] ?? `${name}${index}`]),
+      tags.map(([name, { wanted }]) => [name, wanted[choice % wanted.length] ?? `${name}${index}`]),
     );
   const failing = tags.flatMap(([name, { wanted, unwanted }]) =>
     wanted.length + unwanted.length ? [{ ...passing(2), [name]: unwanted[0] ?? "other" }] : [],
   );
-  return [passing(0), passing(1), passing(1), ...failing.slice(0, 3)].map((own, index) =>
+  // Branches that each filter for one value of a tag can be joined only if the other tags agree.
+  const partners = tags.some(([, { wanted }]) => new Set(wanted).size > 1) ? [passing(0, 1)] : [];
+  return [passing(0), passing(1), passing(1), ...partners, ...failing.slice(0, 3)].map((own, index) =>
     Object.fromEntries(
       Object.entries({ ...own, replica: own.replica ?? `r${index}` }).filter(
         ([name, value]) => value && !(name === "replica" && columns.get(name)?.isField),

@@ -157,6 +157,10 @@ class Tracer {
           aim,
         );
     } else if (props.as === name) {
+      if (node.kind === "stateDuration" && Number.isFinite(aim.value)) {
+        const wait = BigInt(Math.ceil(aim.value!)) * node.props.unit;
+        if (wait > this.wishes.wait) this.wishes.wait = wait;
+      }
       const seconds = node.kind === "derivative" ? Number(node.props.unit) / 1e9 : 1;
       return typeof props.field === "string"
         ? this.input(node, props.field, throughFunction(node.kind, aim, seconds))

@@ -12,7 +12,8 @@ export interface Trial {
   readonly expected: Outcome;
 }
 
-const SECOND = 1_000_000_000n;
+const MILLISECOND = 1_000_000n;
+const SECOND = 1000n * MILLISECOND;
 /** A Monday, on which every usual interval starts. */
 export const START = 1_767_571_200n * SECOND;
 const YEAR_ONE = -62_135_596_800n * SECOND;
@@ -69,9 +70,11 @@ export function madeUpTrials(script: ModelScript, unit: bigint, seed: number): T
   const { pipeline } = script;
   const wishes = wishesOf(pipeline);
   const period = longest(durationsOf(pipeline, "period")) || unit;
-  const units = Math.min(48, Math.max(20, Number((6n * period) / unit)));
-  const step = longest([(period < unit ? period : unit) / 4n, (BigInt(units) * unit) / 300n]);
-  const dwell = Math.max(3, Math.min(Number((period * 3n) / 2n / step), 24));
+  const units = Math.min(wishes.wait ? 120 : 48, Math.max(20, Number((6n * (period + wishes.wait)) / unit)));
+  const roughStep = longest([(period < unit ? period : unit) / 4n, (BigInt(units) * unit) / 300n]);
+  // The model's points arrive some nanoseconds late, so none may lie that close before a tick.
+  const step = roughStep - (roughStep % MILLISECOND) || roughStep;
+  const dwell = Math.max(3, Math.min(Number((period * 3n) / 2n / step), 24), Number(wishes.wait / step));
   const inStep = pipeline.nodes.some(({ kind }) => kind === "combine" || kind === "flatten");
 
   const missing = new Set([

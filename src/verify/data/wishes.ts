@@ -27,6 +27,9 @@ export interface SourceWish {
 export class Wishes {
   readonly sources = new Map<string, SourceWish>();
 
+  /** The longest `stateDuration` that something waits for. */
+  wait = 0n;
+
   constructor(private readonly pipeline: Pipeline) {}
 
   private source(database: string, policy: string, measurement: string): SourceWish {
