@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key, kapacitor.slack.url
-// checksum: d3795d3341e21c57
+// checksum: e3e4f7ca3a276ac0
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -466,13 +466,17 @@ alert2State =
 alert2Events =
     alert2Levels
         |> filter(fn: (r) => not exists r._saved and r._rank != r._before)
-        |> map(fn: (r) => ({r with _id: "cpu/${orEmpty(v: r.host)}"}))
         |> map(
-            fn: (r) => ({r with
-                _text: "${r._id} is ${LEVELS[r._rank]}",
-                _measurement: "cpu",
-                _duration: durationSince(since: r._since, at: int(v: r._time)),
-            }),
+            fn: (r) => {
+                _id = "cpu/${orEmpty(v: r.host)}"
+
+                return {r with
+                    _id: _id,
+                    _text: "${_id} is ${LEVELS[r._rank]}",
+                    _measurement: "cpu",
+                    _duration: durationSince(since: r._since, at: int(v: r._time)),
+                }
+            },
         )
         |> inOneTable(order: ["_time"])
 

@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key
-// checksum: 340e9104867fc07b
+// checksum: 11efdb981e5e9cd8
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -356,7 +356,7 @@ alert2Levels =
         |> withAllValues(fn: (r) => "[${jsonOf(v: r._time)},${jsonOf(v: r.used)}]")
         |> map(
             fn: (r) => ({r with
-                _data: "{\"series\":[{\"name\":\"disk\",\"tags\":{\"host\":${jsonOf(v: if exists r.host then r.host else "")}},\"columns\":[\"time\",\"used\"],\"values\":[${r._data}]}]}",
+                _data: "{\"series\":[{\"name\":\"disk\",\"tags\":{\"host\":${jsonText(v: if exists r.host then r.host else "")}},\"columns\":[\"time\",\"used\"],\"values\":[${r._data}]}]}",
                 _rank: if r.used > crit then CRITICAL else OK,
             }),
         )
@@ -392,14 +392,18 @@ alert2State =
 alert2Events =
     alert2Levels
         |> filter(fn: (r) => not exists r._saved and r._rank != r._before)
-        |> map(fn: (r) => ({r with _id: "disk/data/${if exists r.host then r.host else ""}"}))
         |> map(
-            fn: (r) => ({r with
-                _text: "${r._id} is ${LEVELS[r._rank]}",
-                _time: r._when,
-                _measurement: "disk",
-                _duration: durationSince(since: r._since, at: int(v: r._when)),
-            }),
+            fn: (r) => {
+                _id = "disk/data/${if exists r.host then r.host else ""}"
+
+                return {r with
+                    _id: _id,
+                    _text: "${_id} is ${LEVELS[r._rank]}",
+                    _time: r._when,
+                    _measurement: "disk",
+                    _duration: durationSince(since: r._since, at: int(v: r._when)),
+                }
+            },
         )
         |> inOneTable(order: ["_given"])
 

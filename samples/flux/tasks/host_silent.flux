@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key
-// checksum: d6568df1cf41cf4b
+// checksum: cf47ae09b84d4a84
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -376,7 +376,7 @@ hostsPageRequests =
                 _time: r._time,
                 _handler: "hosts/page",
                 _endpoint: "pagerduty2-7875fbc7",
-                _body: "{${jsonMembers(v: {event_action: ["resolve", "trigger", "trigger", "trigger"][r._rank], dedup_key: r._id, client: "kapacitor"})},\"routing_key\":<secret 1>,\"images\":null,\"links\":null,\"payload\":{${jsonMembers(v: {summary: r._text, source: goText(v: if exists r.host then r.host else "", absent: "unknown"), severity: ["info", "info", "warning", "critical"][r._rank], timestamp: string(v: r._time), class: "host_silent", component: "", group: ""})},\"custom_details\":{\"result\":{\"series\":[{\"name\":\"stats\",\"tags\":{\"host\":${jsonOf(v: if exists r.host then r.host else "")}},\"columns\":[\"time\",\"emitted\"],\"values\":[[${jsonOf(v: r._time)},${jsonOf(v: r.emitted)}]]}]}}}}",
+                _body: "{${jsonMembers(v: {event_action: ["resolve", "trigger", "trigger", "trigger"][r._rank], dedup_key: r._id, client: "kapacitor"})},\"routing_key\":<secret 1>,\"images\":null,\"links\":null,\"payload\":{${jsonMembers(v: {summary: r._text, source: goText(v: if exists r.host then r.host else "", absent: "unknown"), severity: ["info", "info", "warning", "critical"][r._rank], timestamp: string(v: r._time), class: "host_silent", component: "", group: ""})},\"custom_details\":{\"result\":{\"series\":[{\"name\":\"stats\",\"tags\":{\"host\":${jsonText(v: if exists r.host then r.host else "")}},\"columns\":[\"time\",\"emitted\"],\"values\":[[${jsonOf(v: r._time)},${jsonOf(v: r.emitted)}]]}]}}}}",
                 _check_id: "kapacitor/host_silent/alert1",
                 _id: r._id,
                 _level: ["ok", "info", "warn", "crit"][r._rank],

@@ -7,7 +7,7 @@
 // reads: telegraf/autogen
 // writes: chronograf/autogen
 // state: _monitoring
-// checksum: 8ca017db2d907cf9
+// checksum: a891236389bf2d3b
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -118,6 +118,8 @@ writeStatuses = (tables=<-, check, tags, topic="") =>
         |> drop(columns: ["_n", "_rank", "_id", "_text", "_details"])
         |> group(columns: ["_time", "_message", "_source_timestamp", "_duration", "id", "details"], mode: "except")
         |> experimental.to(bucket: monitor.bucket)
+
+jsonText = (v) => string(v: json.encode(v: v))
 
 // A record's JSON without the braces, so that members which are JSON already can stand beside it.
 jsonMembers = (v) => strings.trimSuffix(v: strings.trimPrefix(v: string(v: json.encode(v: v)), prefix: "{"), suffix: "}")
@@ -442,16 +444,19 @@ alert3State =
 alert3Raised =
     alert3Levels
         |> filter(fn: (r) => not exists r._saved and r._rank != r._before)
-        |> map(fn: (r) => ({r with _id: "Memory nearly full-host=${orEmpty(v: r.host)}"}))
         |> map(
-            fn: (r) => ({r with _text: "${r._id}: ${printfFloat(v: r.value, precision: 0)}% used"}),
-        )
-        |> map(
-            fn: (r) => ({r with
-                _details: htmlEscaped(
-                    v: "{\"Name\":\"mem\",\"TaskName\":\"memory_rule\",\"Group\":${jsonOf(v: "host=${orEmpty(v: r.host)}")},\"Tags\":{${jsonOfColumns(r: r, names: from1Tags)}},\"ServerInfo\":{\"Hostname\":\"localhost\",\"ClusterID\":\"\",\"ServerID\":\"\"},\"ID\":${jsonOf(v: r._id)},\"Fields\":{\"value\":${jsonOf(v: r.value)}},\"Level\":${jsonOf(v: LEVELS[r._rank])},\"Time\":${jsonOf(v: r._time)},\"Duration\":${jsonOf(v: durationSince(since: r._since, at: int(v: r._time)))},\"Message\":${jsonOf(v: r._text)}}\n",
-                ),
-            }),
+            fn: (r) => {
+                _id = "Memory nearly full-host=${orEmpty(v: r.host)}"
+                _text = "${_id}: ${printfFloat(v: r.value, precision: 0)}% used"
+
+                return {r with
+                    _id: _id,
+                    _text: _text,
+                    _details: htmlEscaped(
+                        v: "{\"Name\":\"mem\",\"TaskName\":\"memory_rule\",\"Group\":${jsonText(v: "host=${orEmpty(v: r.host)}")},\"Tags\":{${jsonOfColumns(r: r, names: from1Tags)}},\"ServerInfo\":{\"Hostname\":\"localhost\",\"ClusterID\":\"\",\"ServerID\":\"\"},\"ID\":${jsonText(v: _id)},\"Fields\":{\"value\":${jsonOf(v: r.value)}},\"Level\":${jsonText(v: LEVELS[r._rank])},\"Time\":${jsonText(v: r._time)},\"Duration\":${jsonText(v: durationSince(since: r._since, at: int(v: r._time)))},\"Message\":${jsonText(v: _text)}}\n",
+                    ),
+                }
+            },
         )
 
 alert3Events =

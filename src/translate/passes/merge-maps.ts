@@ -1,34 +1,73 @@
-/** Makes one `map` of two in a row, where the second reads nothing that the first sets. Flux compiles each for every table. */
-import { call, rowFn } from "../../flux/build.ts";
-import type { Call, Expr, Property } from "../../flux/tree.ts";
+/** Makes one `map` of two in a row. Flux builds a new record, and its type, for every row of each. */
+import { assign, call, id, rowFn } from "../../flux/build.ts";
+import type { Assignment, Call, Expr, Property } from "../../flux/tree.ts";
 import { childrenOf, mapChildren } from "../../flux/walk.ts";
 
-/** The columns of `map(fn: (r) => ({r with …}))`. */
-function columnsSetBy({ callee, args: [only] }: Call): readonly Property[] | undefined {
+/** An event's texts are never null and are read by name alone, so a local can stand for each. */
+const TEXTS = ["_id", "_text"];
+
+interface Setting {
+  readonly locals: readonly Assignment[];
+  readonly columns: readonly Property[];
+}
+
+/** Of `map(fn: (r) => ({r with …}))`. */
+function settingOf({ callee, args: [only] }: Call): Setting | undefined {
   if (callee.type !== "identifier" || callee.name !== "map" || only?.value.type !== "function")
     return undefined;
   const { locals, result } = only.value;
-  return !locals.length && result.type === "record" && result.with === "r" ? result.properties : undefined;
+  return result.type === "record" && result.with === "r" && locals.every(({ name }) => TEXTS.includes(name))
+    ? { locals, columns: result.properties }
+    : undefined;
 }
 
-function mayRead(expr: Expr, columns: ReadonlySet<string>): boolean {
-  if (expr.type === "member" && expr.object.type === "identifier" && expr.object.name === "r")
-    return columns.has(expr.name);
+const columnRead = (expr: Expr): string | undefined =>
+  expr.type === "member" && expr.object.type === "identifier" && expr.object.name === "r"
+    ? expr.name
+    : undefined;
+
+function mayRead(expr: Expr, columns: readonly string[]): boolean {
+  const name = columnRead(expr);
+  if (name !== undefined) return columns.includes(name);
   return expr.type === "identifier"
-    ? expr.name === "r"
+    ? expr.name === "r" && columns.length > 0
     : childrenOf(expr).some((child) => mayRead(child, columns));
+}
+
+function withLocals(expr: Expr, names: readonly string[]): Expr {
+  const name = columnRead(expr);
+  return name !== undefined && names.includes(name)
+    ? id(name)
+    : mapChildren(expr, (child) => withLocals(child, names));
+}
+
+const isText = ({ key, value }: Property): boolean =>
+  TEXTS.includes(key) && ["string", "interpolation", "identifier"].includes(value.type);
+
+function merged(first: Setting, second: Setting): Expr | undefined {
+  const others = first.columns.filter((each) => !isText(each)).map(({ key }) => key);
+  const isInTheWay = ({ key, value }: Property): boolean =>
+    first.columns.some((each) => each.key === key) || mayRead(value, others);
+  if (second.locals.length || second.columns.some(isInTheWay)) return undefined;
+
+  const shared = first.columns.filter(
+    (each) => isText(each) && second.columns.some(({ value }) => mayRead(value, [each.key])),
+  );
+  const names = shared.map(({ key }) => key);
+  const added = shared.filter(({ key }) => !first.locals.some(({ name }) => name === key));
+  const properties = [
+    ...first.columns.map((each) => (names.includes(each.key) ? { ...each, value: id(each.key) } : each)),
+    ...second.columns.map((each) => ({ ...each, value: withLocals(each.value, names) })),
+  ];
+  const locals = [...first.locals, ...added.map(({ key, value }) => assign(key, value))];
+  return rowFn({ type: "record", with: "r", properties }, locals);
 }
 
 export function withMergedMaps(original: Expr): Expr {
   if (original.type === "function") return original;
   const expr = mapChildren(original, withMergedMaps);
   if (expr.type !== "pipe" || expr.input.type !== "pipe" || expr.comments?.length) return expr;
-  const [first, second] = [columnsSetBy(expr.input.call), columnsSetBy(expr.call)];
-  if (!first || !second) return expr;
-  const set = new Set(first.map(({ key }) => key));
-  if (second.some(({ key, value }) => set.has(key) || mayRead(value, set))) return expr;
-  return {
-    ...expr.input,
-    call: call("map", { fn: rowFn({ type: "record", with: "r", properties: [...first, ...second] }) }),
-  };
+  const [first, second] = [settingOf(expr.input.call), settingOf(expr.call)];
+  const fn = first && second && merged(first, second);
+  return fn ? { ...expr.input, call: call("map", { fn }) } : expr;
 }

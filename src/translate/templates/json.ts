@@ -12,11 +12,11 @@ const quoted = (value: string): string =>
     (found) => `\\u${found.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
 
-/** Of a string, a number, a boolean, a time in UTC or a null. */
-export function jsonOf(v: Expr): Expr {
+/** Of a string, a number, a boolean, a time in UTC or a null. Only a float needs a look first, for NaN. */
+export function jsonOf(v: Expr, mayBeFloat = v.type !== "interpolation"): Expr {
   if (v.type === "string") return str(quoted(v.value));
   if (v.type === "int" || v.type === "bool") return str(String(v.value));
-  return call(library("jsonOf"), { v });
+  return call(library(mayBeFloat ? "jsonOf" : "jsonText"), { v });
 }
 
 /** The members are JSON already, and keep their order. */
@@ -44,11 +44,11 @@ export function jsonOfValue(value: Value): Expr {
     case "nil":
       return str("null");
     case "scalar":
-      return value.json ?? jsonOf(value.value);
+      return value.json ?? jsonOf(value.value, value.types.includes("float"));
     case "time":
       return value.zone
         ? text('"', formatTime(value, "2006-01-02T15:04:05.999999999Z07:00"), '"')
-        : jsonOf(value.value);
+        : jsonOf(value.value, false);
     case "map":
       return text("{", membersOf(value), "}");
     case "list":
