@@ -1,5 +1,6 @@
 /** Short ways to write the steps of a pipeline. */
 import {
+  and,
   binary,
   call,
   duration,
@@ -90,7 +91,8 @@ export function later(time: Expr, by: bigint): Expr {
 }
 
 export const keep = (columns: Expr): Call => call("keep", { columns });
-export const isNumber = (v: Expr): Expr => lib("isNumber", { v });
+/** A null cell has its column's type, so the type alone does not show that there is a value. */
+export const isNumber = (v: Expr): Expr => and(exists(v), lib("isNumber", { v }));
 export const differences = (...columns: string[]): Call =>
   call("difference", { columns: strings(columns), keepFirst: TRUE });
 

@@ -9,7 +9,7 @@ import { Dict } from "../values/dict.ts";
 import { encodeJson } from "../values/json.ts";
 import { FluxRecord, record as recordOf } from "../values/record.ts";
 import { Regex } from "../values/regex.ts";
-import { Bytes, isNumeric, natureOf, Null, type Value } from "../values/value.ts";
+import { Bytes, isNumeric, natureOf, type Value } from "../values/value.ts";
 import type { Package } from "./package.ts";
 
 function each(items: readonly Value[], fn: Callable): Value[] {
@@ -70,16 +70,11 @@ export const json: Package = {
   values: { encode: builtin("(v: A) => bytes", (value: Value) => new Bytes(Buffer.from(encodeJson(value)))) },
 };
 
+/** As on the server, a null has the type of its column. */
 export const types: Package = {
   values: {
-    isType: builtin(
-      "(v: A, type: string) => bool",
-      (value: Value, type: string) => !(value instanceof Null) && natureOf(value) === type,
-    ),
-    isNumeric: builtin(
-      "(v: A) => bool",
-      (value: Value) => !(value instanceof Null) && isNumeric(natureOf(value)),
-    ),
+    isType: builtin("(v: A, type: string) => bool", (value: Value, type: string) => natureOf(value) === type),
+    isNumeric: builtin("(v: A) => bool", (value: Value) => isNumeric(natureOf(value))),
   },
 };
 
