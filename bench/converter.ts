@@ -1,6 +1,6 @@
 /** The built command: its start, and how it grows with the estate. */
 import { spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -15,13 +15,13 @@ const REPORT_PEAK =
 
 function node(...args: string[]): string {
   const { status, stderr } = spawnSync(process.execPath, args, { encoding: "utf8", maxBuffer: 2 ** 28 });
-  if (status !== 0) throw new Error(stderr);
+  if (status !== 0) throw new Error(stderr.slice(-1000));
   return stderr;
 }
 
 /** The cases that need no vars file, over and over under new names. */
 async function estateOf(size: number, folder: string): Promise<{ time: number; peak: number }> {
-  const scripts = CASES.filter((name) => !name.includes("vars")).map((name) =>
+  const scripts = CASES.filter((name) => !existsSync(pathOf(name, ".vars.json"))).map((name) =>
     readFileSync(pathOf(name, ".tick")),
   );
   const [input, output] = [join(folder, `tick${size}`), join(folder, `flux${size}`)];
