@@ -3,10 +3,7 @@ import { convert, verify } from "../../cli/library/index.ts";
 import { randomScript } from "../../conformance/scripts/script.ts";
 
 /** Seeds whose data meets a standing difference of docs/differences.md, which `verify` must then show. */
-const STANDING = new Map([
-  [1, "Kapacitor's union holds points back while an input is silent"],
-  [27, "Kapacitor's elapsed repeats its last result for a point that lacks the field"],
-]);
+const STANDING = new Map([[1, "Kapacitor's union holds points back while an input is silent"]]);
 
 async function replay(seed) {
   const script = randomScript(seed);
@@ -26,4 +23,9 @@ test.each(Array.from({ length: 30 }, (_, seed) => seed).filter((seed) => !STANDI
 
 test.each([...STANDING])("random script %i differs: %s", async (seed) => {
   expect((await replay(seed)).difference?.subject).toMatch(/^a point written/);
+});
+
+test("warns where Kapacitor repeats a result for a point that lacks the field", async () => {
+  const { verdict, difference } = await replay(27);
+  expect([verdict, difference?.subject]).toEqual(["approximate", "a point written to derived/autogen"]);
 });

@@ -72,6 +72,18 @@ export const writesNowhere = fixed(
   "Add `.database(…)`.",
 );
 
+export const repeatedResult = defineDiagnostic(
+  {
+    code: "repeated-result",
+    verdict: "approximate",
+    about: "`cumulativeSum`, `elapsed` or `movingAverage` reads a stored field that a point may lack.",
+  },
+  (name: string) => ({
+    message: `For a point that lacks "${name}", Kapacitor sends this node's last result again, and the task sends nothing.`,
+    hint: "If every point has the field, nothing differs.",
+  }),
+);
+
 export const atSignName = defineDiagnostic(
   {
     code: "at-sign-name",

@@ -1,7 +1,8 @@
 /** `cumulativeSum`, `difference`, `elapsed` and `movingAverage`: a value for each point, from the points before it. */
+import { repeatedResult } from "../../diagnostics/kinds/nodes.ts";
 import { binary, call, column, duration, exists, int, strings } from "../../flux/build.ts";
 import type { Call } from "../../flux/tree.ts";
-import type { NodeOf } from "../../pipeline/graph.ts";
+import type { NodeOf, PipelineNode } from "../../pipeline/graph.ts";
 import { fieldColumn, groupTags, withFields } from "../flow/columns.ts";
 import { FLOAT, INT, NO_COLUMNS, through } from "../flow/flow.ts";
 import { keepingHeads } from "../flow/layout.ts";
@@ -14,6 +15,12 @@ import { differences, drop, duplicate, filter, lib, mapWith, TIME, toFloat, toIn
 type Kind = "cumulativeSum" | "difference" | "elapsed" | "movingAverage";
 
 const TRACKED = column("_tracked");
+
+const PASS_POINTS_ON = ["where", "window", "groupBy", "shift", "sample", "log", "union", "barrier"];
+
+/** Kapacitor sees all of those, though the task reads only the ones that have the field. */
+const givesStoredPoints = ({ kind, parents }: PipelineNode): boolean =>
+  kind === "from" || (PASS_POINTS_ON.includes(kind) && parents.some(givesStoredPoints));
 
 /** Each works on `_tracked`. What `steps` give is carried to the next run, and `then` makes the result of it. */
 function recipeOf(
@@ -50,6 +57,11 @@ export const transform: NodeTranslator<Kind> = {
   translate(node, [input], context) {
     const { kind, props } = node;
     const { flow, entry, value } = withValues(keepingHeads(input, context), props.field, kind !== "elapsed");
+    // Writing the same point again changes nothing.
+    const isOnlyWritten = node.children.every((child) => child.kind === "influxDBOut");
+    const mayLack = input.fields.named.get(props.field)?.optional || node.parents.some(givesStoredPoints);
+    if (kind !== "difference" && mayLack && !isOnlyWritten)
+      context.report(repeatedResult(node.span, props.field));
     const start =
       kind === "elapsed"
         ? mapWith({ _tracked: toInt(TIME) })
