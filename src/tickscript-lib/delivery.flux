@@ -22,8 +22,7 @@ httpPost = (url, headers, body, timeout, insecureSkipVerify=false) =>
 outboxRows = (outbox, start) =>
     from(bucket: outbox.bucket)
         |> range(start: start, stop: date.add(d: 1ms, to: now()))
-        |> filter(fn: (r) => r._measurement == "tick2flux_outbox_v1" and r._script == outbox.script)
-        |> filter(fn: (r) => r._node == outbox.node)
+        |> filter(fn: (r) => r._measurement == "tick2flux_outbox_v1" and r._script == outbox.script and r._node == outbox.node)
 
 // A request's stage is 0 while it waits, 1 from just before it is sent, and 2 once it has had an answer.
 toOutbox = (tables=<-, outbox, fields) =>
@@ -59,8 +58,16 @@ sendAndLog = (tables=<-, after, send) =>
             fn: (r) => {
                 status = send(r: r)
 
-                return {r with _measurement: "notifications",
+                return {
+                    _time: r._time,
+                    _measurement: "notifications",
+                    _endpoint: r._endpoint,
+                    _check_id: r._check_id,
                     _check_name: task.name,
+                    _level: r._level,
+                    _alert_id: r._id,
+                    _message: r._message,
+                    _status_timestamp: r._status_timestamp,
                     _notification_rule_name: r._handler,
                     _notification_endpoint_name: r._endpoint,
                     _status_code: status,
@@ -80,7 +87,7 @@ sendAndLog = (tables=<-, after, send) =>
             ],
             fieldFn: (r) =>
                 ({
-                    _alert_id: r._id,
+                    _alert_id: r._alert_id,
                     _message: r._message,
                     _status_code: r._status_code,
                     _status_timestamp: r._status_timestamp,

@@ -35,28 +35,32 @@ padded = (v, width, pad) => {
 jsonOf = (v) =>
     if holdsType(v: v, type: "float") and string(v: v) =~ /N|I/ then "null" else string(v: json.encode(v: v))
 
-// The members of a JSON object of those named columns that the row has a value for.
-// Encoding the whole row and striking out the rest is many times quicker than a call for each name,
-// but it needs names that can stand in a pattern, and a row with no NaN or infinity.
-jsonOfColumns = (r, names) => {
-    quoted = "\"(?:[^\"\\\\]|\\\\.)*\""
-    choice = strings.replaceAll(v: strings.joinStr(arr: names, v: "|"), t: ".", u: "\\.")
-    members =
-        if strings.joinStr(arr: names, v: "") =~ /[^\w .-]/ or display(v: r) =~ /NaN|Inf/ then
-            eachName(
-                names: names,
-                fn: (_key) =>
-                    "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}",
-            )
-        else
-            regexp.replaceAllString(
-                r: regexp.compile(v: "(,\"(?:${choice})\":(?:${quoted}|[^n,}][^,}]*))|,${quoted}:(?:${quoted}|[^,}]*)|}"),
-                v: "," + strings.trimPrefix(v: string(v: json.encode(v: r)), prefix: "{"),
-                t: "$1",
-            )
+// The members of a row's JSON that `pattern` names. This is many times quicker than a call for each name.
+namedMembers = (row, pattern) =>
+    strings.trimLeft(v: regexp.replaceAllString(r: pattern, v: row, t: "$1"), cutset: "{,")
 
-    return strings.trimPrefix(v: members, prefix: ",")
+// Matches any member of a flat JSON object, and captures it if it has one of these names and is not null.
+memberPattern = (names) => {
+    quoted = "\"(?:[^\"\\\\]|\\\\.)*\""
+    choice = strings.joinStr(arr: names |> array.map(fn: (x) => regexp.quoteMeta(v: jsonText(v: x))), v: "|")
+
+    return regexp.compile(v: "([{,](?:${choice}):(?:${quoted}|[^n,}][^,}]*))|[{,]${quoted}:(?:${quoted}|[^,}]*)|}")
 }
+
+// As namedMembers, for a row that may hold NaN or an infinity, which json.encode refuses.
+jsonOfColumns = (r, names, pattern) =>
+    if display(v: r) =~ /NaN|Inf/ then
+        strings.trimPrefix(
+            v:
+                eachName(
+                    names: names,
+                    fn: (_key) =>
+                        "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}",
+                ),
+            prefix: ",",
+        )
+    else
+        namedMembers(row: string(v: json.encode(v: r)), pattern: pattern)
 
 // The UTF-8 bytes of a text, in hexadecimal.
 hexOf = (v) => strings.trimPrefix(v: display(v: bytes(v: v)), prefix: "0x")

@@ -15,9 +15,8 @@ merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |>
 numbered = (tables=<-, column, fn=(r) => true) => tables |> drop(columns: [column]) |> stateCount(fn: fn, column: column)
 
 // A row for each point, with a column for each field. A tag hides a field of the same name.
-asPoints = (tables=<-) =>
-    tables
-        |> filter(fn: (r) => record.get(r: r, key: r._field, default: "") == "")
+asPoints = (tables=<-, mayClash=true) =>
+    (if mayClash then tables |> filter(fn: (r) => record.get(r: r, key: r._field, default: "") == "") else tables)
         |> drop(columns: ["_start", "_stop", "_measurement"])
         |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
 
@@ -87,6 +86,25 @@ anyValueOf = (tables=<-, tag) => {
 
 // The fields of these series, sorted.
 fieldKeysOf = (tables=<-) => tables |> namesIn(column: "_field")
+
+// Both lists from one read, and whether they share a name.
+keysOf = (tables=<-) => {
+    names =
+        tables
+            |> keys(column: "_key")
+            |> keep(columns: ["_key", "_field"])
+            |> unique(column: "_key")
+            |> group()
+            |> map(fn: (r) => ({_key: if r._key == "_field" then "_field " + r._field else r._key}))
+            |> namesIn(column: "_key")
+    fields = names |> array.filter(fn: (x) => x =~ /^_field /) |> array.map(fn: (x) => strings.trimPrefix(v: x, prefix: "_field "))
+
+    return {
+        tags: names |> array.filter(fn: (x) => x !~ /^_(field |(start|stop|measurement|name|nobody)$)/),
+        fields: fields,
+        clash: length(arr: fields |> array.filter(fn: (x) => contains(value: x, set: names))) > 0,
+    }
+}
 
 // The columns that are not Flux's own, nor among these.
 otherColumns = (tables=<-, except) => changedNames(names: tables |> columns() |> filter(fn: (r) => r._value !~ /^_/) |> namesIn(column: "_value"), remove: except)

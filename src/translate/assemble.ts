@@ -9,6 +9,7 @@ import type { Flow } from "./flow/flow.ts";
 import { stampedIn } from "./flow/layout.ts";
 import type { Context } from "./node.ts";
 import { translatorOf } from "./nodes/index.ts";
+import { keepsFinite } from "./passes/finite-values.ts";
 import { tidied } from "./passes/index.ts";
 import { type Instance, needsOf, planInstances, planningOf, type PlanOptions } from "./plan/instances.ts";
 import { ancestry, type TaskPlan } from "./plan/tasks.ts";
@@ -81,7 +82,7 @@ export function assembleTask(plan: TaskPlan, suffix: string, options: AssemblyOp
     const known = task.body.length;
     const flow = named(translatorOf(node).translate(node, inputs as [Flow], context), node, task);
     refuseAtSigns(task.body.slice(known), node);
-    flows.set(instance, flow);
+    flows.set(instance, { ...flow, finite: keepsFinite(node, inputs) });
     if (instance.roles.has("shows"))
       shown.push({ type: "expression", value: pipe(flow.rows, call("yield", { name: str(node.name) })) });
   }
@@ -103,7 +104,7 @@ export function assembleTask(plan: TaskPlan, suffix: string, options: AssemblyOp
   return {
     suffix,
     schedule: cron ? { cron: cron.cron } : { every: interval },
-    file: tidied(file, task.scriptNames),
+    file: tidied(file, task.scriptNames, (wanted) => task.name(wanted)),
     reads: [...task.reads],
     writes: [...task.writes],
     keepsState: task.keepsState || task.outbox.keepsState,

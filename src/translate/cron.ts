@@ -25,7 +25,6 @@ const MACROS: Readonly<Record<string, string>> = {
   "@weekly": "0 0 * * 0",
   "@daily": "0 0 * * *",
   "@hourly": "0 * * * *",
-  "@minutely": "* * * * *",
 };
 
 interface Unit {

@@ -30,6 +30,8 @@ export interface RowView {
   /** Holds for a point that is in no group, whatever `dimensions` says. */
   readonly ungrouped?: Expr;
   readonly byMeasurement: boolean;
+  /** Whether no column of the row can be NaN or infinite. */
+  readonly finite?: boolean;
   readonly measurement: Expr;
   readonly time: Expr;
 }

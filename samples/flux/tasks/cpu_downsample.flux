@@ -3,14 +3,13 @@
 // key: kapacitor/cpu_downsample
 // reads: telegraf/autogen
 // writes: telegraf/year
-// checksum: ddd75e05223a024a
+// checksum: c2dde33378348169
 
 option task = {name: "cpu_downsample", every: 5m, offset: 15s}
 
 from(bucket: "telegraf/autogen")
     |> range(start: -5m)
-    |> filter(fn: (r) => r._measurement == "cpu")
-    |> filter(fn: (r) => r._field == "usage_user")
+    |> filter(fn: (r) => r._measurement == "cpu" and r._field == "usage_user")
     |> mean()
     |> duplicate(column: "_stop", as: "_time")
     |> to(bucket: "telegraf/year")

@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key, kapacitor.slack.url
-// checksum: e3e4f7ca3a276ac0
+// checksum: 603adf53832b2ec6
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -16,7 +16,6 @@ import "influxdata/influxdb/monitor"
 import "influxdata/influxdb/secrets"
 import "internal/debug"
 import "json"
-import "math"
 import "regexp"
 import "strings"
 import "types"
@@ -82,9 +81,6 @@ trackLevels = (tables=<-, at=(r) => r._time) =>
         )
         |> fill(column: "_since", usePrevious: true)
 
-// Kapacitor's duration is the longest there is if flapping hid the event that opened the alert.
-durationSince = (since, at) => if since == 0 then math.maxint else at - since
-
 inOneTable = (tables=<-, order) => tables |> group() |> sort(columns: order)
 
 INFO = 1
@@ -138,8 +134,7 @@ httpPost = (url, headers, body, timeout, insecureSkipVerify=false) =>
 outboxRows = (outbox, start) =>
     from(bucket: outbox.bucket)
         |> range(start: start, stop: date.add(d: 1ms, to: now()))
-        |> filter(fn: (r) => r._measurement == "tick2flux_outbox_v1" and r._script == outbox.script)
-        |> filter(fn: (r) => r._node == outbox.node)
+        |> filter(fn: (r) => r._measurement == "tick2flux_outbox_v1" and r._script == outbox.script and r._node == outbox.node)
 
 // The stage of each recent request that has had no answer.
 unanswered = (outbox) =>
@@ -237,8 +232,16 @@ sendAndLog = (tables=<-, after, send) =>
             fn: (r) => {
                 status = send(r: r)
 
-                return {r with _measurement: "notifications",
+                return {
+                    _time: r._time,
+                    _measurement: "notifications",
+                    _endpoint: r._endpoint,
+                    _check_id: r._check_id,
                     _check_name: task.name,
+                    _level: r._level,
+                    _alert_id: r._id,
+                    _message: r._message,
+                    _status_timestamp: r._status_timestamp,
                     _notification_rule_name: r._handler,
                     _notification_endpoint_name: r._endpoint,
                     _status_code: status,
@@ -258,7 +261,7 @@ sendAndLog = (tables=<-, after, send) =>
             ],
             fieldFn: (r) =>
                 ({
-                    _alert_id: r._id,
+                    _alert_id: r._alert_id,
                     _message: r._message,
                     _status_code: r._status_code,
                     _status_timestamp: r._status_timestamp,
@@ -322,27 +325,16 @@ eachName = (names, fn) => strings.joinStr(arr: array.map(arr: names, fn: (x) => 
 jsonOf = (v) =>
     if holdsType(v: v, type: "float") and string(v: v) =~ /N|I/ then "null" else string(v: json.encode(v: v))
 
-// The members of a JSON object of those named columns that the row has a value for.
-// Encoding the whole row and striking out the rest is many times quicker than a call for each name,
-// but it needs names that can stand in a pattern, and a row with no NaN or infinity.
-jsonOfColumns = (r, names) => {
-    quoted = "\"(?:[^\"\\\\]|\\\\.)*\""
-    choice = strings.replaceAll(v: strings.joinStr(arr: names, v: "|"), t: ".", u: "\\.")
-    members =
-        if strings.joinStr(arr: names, v: "") =~ /[^\w .-]/ or display(v: r) =~ /NaN|Inf/ then
-            eachName(
-                names: names,
-                fn: (_key) =>
-                    "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}",
-            )
-        else
-            regexp.replaceAllString(
-                r: regexp.compile(v: "(,\"(?:${choice})\":(?:${quoted}|[^n,}][^,}]*))|,${quoted}:(?:${quoted}|[^,}]*)|}"),
-                v: "," + strings.trimPrefix(v: string(v: json.encode(v: r)), prefix: "{"),
-                t: "$1",
-            )
+// The members of a row's JSON that `pattern` names. This is many times quicker than a call for each name.
+namedMembers = (row, pattern) =>
+    strings.trimLeft(v: regexp.replaceAllString(r: pattern, v: row, t: "$1"), cutset: "{,")
 
-    return strings.trimPrefix(v: members, prefix: ",")
+// Matches any member of a flat JSON object, and captures it if it has one of these names and is not null.
+memberPattern = (names) => {
+    quoted = "\"(?:[^\"\\\\]|\\\\.)*\""
+    choice = strings.joinStr(arr: names |> array.map(fn: (x) => regexp.quoteMeta(v: jsonText(v: x))), v: "|")
+
+    return regexp.compile(v: "([{,](?:${choice}):(?:${quoted}|[^n,}][^,}]*))|[{,]${quoted}:(?:${quoted}|[^,}]*)|}")
 }
 
 // Comparing text with a number would end the run. This is quicker than types.isNumeric.
@@ -352,9 +344,8 @@ isNumber = (v) => types.isType(v: v, type: "float") or types.isType(v: v, type: 
 merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
 
 // A row for each point, with a column for each field. A tag hides a field of the same name.
-asPoints = (tables=<-) =>
-    tables
-        |> filter(fn: (r) => record.get(r: r, key: r._field, default: "") == "")
+asPoints = (tables=<-, mayClash=true) =>
+    (if mayClash then tables |> filter(fn: (r) => record.get(r: r, key: r._field, default: "") == "") else tables)
         |> drop(columns: ["_start", "_stop", "_measurement"])
         |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
 
@@ -367,14 +358,6 @@ namesIn = (tables=<-, column) =>
         |> sort()
         |> findColumn(fn: (key) => true, column: "_value")
 
-// The tags of these series, sorted.
-tagKeysOf = (tables=<-) =>
-    tables
-        |> keys(column: "_key")
-        |> keep(columns: ["_key"])
-        |> filter(fn: (r) => r._key !~ /^_(start|stop|measurement|field|name|nobody)$/)
-        |> namesIn(column: "_key")
-
 // Matches the values that a tag has in these rows. A great many are cheaper to read than to name.
 anyValueOf = (tables=<-, tag) => {
     values = tables |> keep(columns: [tag]) |> fill(column: tag, value: "") |> namesIn(column: tag)
@@ -383,8 +366,24 @@ anyValueOf = (tables=<-, tag) => {
     return regexp.compile(v: if length(arr: values) > 300 then ".*" else "^(" + strings.joinStr(arr: quoted, v: "|") + ")$")
 }
 
-// The fields of these series, sorted.
-fieldKeysOf = (tables=<-) => tables |> namesIn(column: "_field")
+// Both lists from one read, and whether they share a name.
+keysOf = (tables=<-) => {
+    names =
+        tables
+            |> keys(column: "_key")
+            |> keep(columns: ["_key", "_field"])
+            |> unique(column: "_key")
+            |> group()
+            |> map(fn: (r) => ({_key: if r._key == "_field" then "_field " + r._field else r._key}))
+            |> namesIn(column: "_key")
+    fields = names |> array.filter(fn: (x) => x =~ /^_field /) |> array.map(fn: (x) => strings.trimPrefix(v: x, prefix: "_field "))
+
+    return {
+        tags: names |> array.filter(fn: (x) => x !~ /^_(field |(start|stop|measurement|name|nobody)$)/),
+        fields: fields,
+        clash: length(arr: fields |> array.filter(fn: (x) => contains(value: x, set: names))) > 0,
+    }
+}
 
 // Remembers the text that `state` gives for each group's last row, and renews it for a silent group. "" forgets it.
 remember = (tables=<-, node, state) =>
@@ -404,40 +403,43 @@ remember = (tables=<-, node, state) =>
 from1Active =
     from(bucket: "telegraf/autogen")
         |> range(start: -30s)
-        |> filter(fn: (r) => r._measurement == "cpu")
-        |> filter(fn: (r) => r.cpu == "cpu-total" or not exists r.cpu)
-        |> filter(fn: (r) => r._field == "usage_user" and (r._value > crit or r._value > warn))
+        |> filter(
+            fn: (r) =>
+                r._measurement == "cpu"
+                and (r.cpu == "cpu-total" or not exists r.cpu)
+                and r._field == "usage_user"
+                and (r._value > crit or r._value > warn),
+        )
         |> merged(other: recall(node: "alert1"))
         |> anyValueOf(tag: "host")
 
-from1Tags =
+from1Keys =
     from(bucket: "telegraf/autogen")
         |> range(start: -30s)
-        |> filter(fn: (r) => r._measurement == "cpu")
-        |> filter(fn: (r) => r.cpu == "cpu-total" or not exists r.cpu)
-        |> filter(fn: (r) => r.host =~ from1Active or not exists r.host)
-        |> filter(fn: (r) => r._field != "host")
+        |> filter(
+            fn: (r) =>
+                r._measurement == "cpu"
+                and (r.cpu == "cpu-total" or not exists r.cpu)
+                and r.host =~ from1Active
+                and r._field != "host",
+        )
         |> last()
-        |> tagKeysOf()
+        |> keysOf()
 
-from1Fields =
-    from(bucket: "telegraf/autogen")
-        |> range(start: -30s)
-        |> filter(fn: (r) => r._measurement == "cpu")
-        |> filter(fn: (r) => r.cpu == "cpu-total" or not exists r.cpu)
-        |> filter(fn: (r) => r.host =~ from1Active or not exists r.host)
-        |> filter(fn: (r) => r._field != "host")
-        |> last()
-        |> fieldKeysOf()
+from1Tags = from1Keys.tags
+from1Fields = from1Keys.fields
 
 alert2Levels =
     from(bucket: "telegraf/autogen")
         |> range(start: -30s)
-        |> filter(fn: (r) => r._measurement == "cpu")
-        |> filter(fn: (r) => r.cpu == "cpu-total" or not exists r.cpu)
-        |> filter(fn: (r) => r.host =~ from1Active or not exists r.host)
-        |> filter(fn: (r) => r._field != "host")
-        |> asPoints()
+        |> filter(
+            fn: (r) =>
+                r._measurement == "cpu"
+                and (r.cpu == "cpu-total" or not exists r.cpu)
+                and r.host =~ from1Active
+                and r._field != "host",
+        )
+        |> asPoints(mayClash: from1Keys.clash)
         |> filter(fn: (r) => string(v: r.cpu) == "cpu-total")
         |> group(columns: ["host"])
         |> map(
@@ -474,7 +476,7 @@ alert2Events =
                     _id: _id,
                     _text: "${_id} is ${LEVELS[r._rank]}",
                     _measurement: "cpu",
-                    _duration: durationSince(since: r._since, at: int(v: r._time)),
+                    _duration: int(v: r._time) - r._since,
                 }
             },
         )
@@ -519,6 +521,8 @@ alert2SlackRequests =
             }),
         )
 
+from1TagsPattern = memberPattern(names: from1Tags)
+
 hostsPageRequests =
     alert2Events
         |> filter(fn: (r) => r._rank == 3 or r._rank == 0)
@@ -528,7 +532,7 @@ hostsPageRequests =
                 _handler: "hosts/page",
                 _endpoint: "pagerduty2-7875fbc7",
                 _url: "",
-                _body: "{${jsonMembers(v: {event_action: ["resolve", "trigger", "trigger", "trigger"][r._rank], dedup_key: r._id, client: "kapacitor"})},\"routing_key\":<secret 1>,\"images\":null,\"links\":null,\"payload\":{${jsonMembers(v: {summary: r._text, source: goText(v: r.host, absent: "unknown"), severity: ["info", "info", "warning", "critical"][r._rank], timestamp: string(v: r._time), class: "cpu_high", component: "", group: ""})},\"custom_details\":{\"result\":{\"series\":[{\"name\":\"cpu\"${if strings.strlen(v: eachName(names: from1Tags, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then "." else ""}")) > 0 then ",\"tags\":{${jsonOfColumns(r: r, names: from1Tags)}}" else ""},\"columns\":[\"time\"${eachName(names: from1Fields, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}" else ""}")}],\"values\":[[${jsonOf(v: r._time)}${eachName(names: from1Fields, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}")}]]}]}}}}",
+                _body: "{${jsonMembers(v: {event_action: ["resolve", "trigger", "trigger", "trigger"][r._rank], dedup_key: r._id, client: "kapacitor"})},\"routing_key\":<secret 1>,\"images\":null,\"links\":null,\"payload\":{${jsonMembers(v: {summary: r._text, source: goText(v: r.host, absent: "unknown"), severity: ["info", "info", "warning", "critical"][r._rank], timestamp: string(v: r._time), class: "cpu_high", component: "", group: ""})},\"custom_details\":{\"result\":{\"series\":[{\"name\":\"cpu\"${if strings.strlen(v: eachName(names: from1Tags, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then "." else ""}")) > 0 then ",\"tags\":{${namedMembers(row: string(v: json.encode(v: r)), pattern: from1TagsPattern)}}" else ""},\"columns\":[\"time\"${eachName(names: from1Fields, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}" else ""}")}],\"values\":[[${jsonOf(v: r._time)}${eachName(names: from1Fields, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}")}]]}]}}}}",
                 _check_id: "kapacitor/cpu_high/alert1",
                 _id: r._id,
                 _level: ["ok", "info", "warn", "crit"][r._rank],

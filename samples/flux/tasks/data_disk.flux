@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key
-// checksum: 11efdb981e5e9cd8
+// checksum: d1f2d23299469f44
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -16,7 +16,6 @@ import "influxdata/influxdb/monitor"
 import "influxdata/influxdb/secrets"
 import "internal/debug"
 import "json"
-import "math"
 import "regexp"
 import "strings"
 import "types"
@@ -121,9 +120,6 @@ fromActualLevel = (tables=<-) =>
         )
         |> filter(fn: (r) => exists r._saved or string(v: r._given) == savedPart(text: r._memory, index: 0))
 
-// Kapacitor's duration is the longest there is if flapping hid the event that opened the alert.
-durationSince = (since, at) => if since == 0 then math.maxint else at - since
-
 inOneTable = (tables=<-, order) => tables |> group() |> sort(columns: order)
 
 WARNING = 2
@@ -199,8 +195,7 @@ httpPost = (url, headers, body, timeout, insecureSkipVerify=false) =>
 outboxRows = (outbox, start) =>
     from(bucket: outbox.bucket)
         |> range(start: start, stop: date.add(d: 1ms, to: now()))
-        |> filter(fn: (r) => r._measurement == "tick2flux_outbox_v1" and r._script == outbox.script)
-        |> filter(fn: (r) => r._node == outbox.node)
+        |> filter(fn: (r) => r._measurement == "tick2flux_outbox_v1" and r._script == outbox.script and r._node == outbox.node)
 
 // Puts this run's requests in order, a nanosecond apart. A run that is repeated has none.
 newRequests = (tables=<-, outbox) => {
@@ -236,8 +231,16 @@ sendAndLog = (tables=<-, after, send) =>
             fn: (r) => {
                 status = send(r: r)
 
-                return {r with _measurement: "notifications",
+                return {
+                    _time: r._time,
+                    _measurement: "notifications",
+                    _endpoint: r._endpoint,
+                    _check_id: r._check_id,
                     _check_name: task.name,
+                    _level: r._level,
+                    _alert_id: r._id,
+                    _message: r._message,
+                    _status_timestamp: r._status_timestamp,
                     _notification_rule_name: r._handler,
                     _notification_endpoint_name: r._endpoint,
                     _status_code: status,
@@ -257,7 +260,7 @@ sendAndLog = (tables=<-, after, send) =>
             ],
             fieldFn: (r) =>
                 ({
-                    _alert_id: r._id,
+                    _alert_id: r._alert_id,
                     _message: r._message,
                     _status_code: r._status_code,
                     _status_timestamp: r._status_timestamp,
@@ -313,9 +316,8 @@ jsonOf = (v) =>
 asValues = (tables=<-) => tables |> experimental.unpivot() |> sort(columns: ["_time"])
 
 // A row for each point, with a column for each field. A tag hides a field of the same name.
-asPoints = (tables=<-) =>
-    tables
-        |> filter(fn: (r) => record.get(r: r, key: r._field, default: "") == "")
+asPoints = (tables=<-, mayClash=true) =>
+    (if mayClash then tables |> filter(fn: (r) => record.get(r: r, key: r._field, default: "") == "") else tables)
         |> drop(columns: ["_start", "_stop", "_measurement"])
         |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
 
@@ -401,7 +403,7 @@ alert2Events =
                     _text: "${_id} is ${LEVELS[r._rank]}",
                     _time: r._when,
                     _measurement: "disk",
-                    _duration: durationSince(since: r._since, at: int(v: r._when)),
+                    _duration: int(v: r._when) - r._since,
                 }
             },
         )

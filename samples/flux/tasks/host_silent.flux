@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key
-// checksum: cf47ae09b84d4a84
+// checksum: 19f729f658c6748b
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -16,7 +16,6 @@ import "influxdata/influxdb/monitor"
 import "influxdata/influxdb/secrets"
 import "internal/debug"
 import "json"
-import "math"
 import "regexp"
 import "strings"
 import "types"
@@ -74,9 +73,6 @@ trackLevels = (tables=<-, at=(r) => r._time) =>
             },
         )
         |> fill(column: "_since", usePrevious: true)
-
-// Kapacitor's duration is the longest there is if flapping hid the event that opened the alert.
-durationSince = (since, at) => if since == 0 then math.maxint else at - since
 
 inOneTable = (tables=<-, order) => tables |> group() |> sort(columns: order)
 
@@ -187,8 +183,7 @@ httpPost = (url, headers, body, timeout, insecureSkipVerify=false) =>
 outboxRows = (outbox, start) =>
     from(bucket: outbox.bucket)
         |> range(start: start, stop: date.add(d: 1ms, to: now()))
-        |> filter(fn: (r) => r._measurement == "tick2flux_outbox_v1" and r._script == outbox.script)
-        |> filter(fn: (r) => r._node == outbox.node)
+        |> filter(fn: (r) => r._measurement == "tick2flux_outbox_v1" and r._script == outbox.script and r._node == outbox.node)
 
 // Puts this run's requests in order, a nanosecond apart. A run that is repeated has none.
 newRequests = (tables=<-, outbox) => {
@@ -224,8 +219,16 @@ sendAndLog = (tables=<-, after, send) =>
             fn: (r) => {
                 status = send(r: r)
 
-                return {r with _measurement: "notifications",
+                return {
+                    _time: r._time,
+                    _measurement: "notifications",
+                    _endpoint: r._endpoint,
+                    _check_id: r._check_id,
                     _check_name: task.name,
+                    _level: r._level,
+                    _alert_id: r._id,
+                    _message: r._message,
+                    _status_timestamp: r._status_timestamp,
                     _notification_rule_name: r._handler,
                     _notification_endpoint_name: r._endpoint,
                     _status_code: status,
@@ -245,7 +248,7 @@ sendAndLog = (tables=<-, after, send) =>
             ],
             fieldFn: (r) =>
                 ({
-                    _alert_id: r._id,
+                    _alert_id: r._alert_id,
                     _message: r._message,
                     _status_code: r._status_code,
                     _status_timestamp: r._status_timestamp,
@@ -298,9 +301,8 @@ jsonOf = (v) =>
     if holdsType(v: v, type: "float") and string(v: v) =~ /N|I/ then "null" else string(v: json.encode(v: v))
 
 // A row for each point, with a column for each field. A tag hides a field of the same name.
-asPoints = (tables=<-) =>
-    tables
-        |> filter(fn: (r) => record.get(r: r, key: r._field, default: "") == "")
+asPoints = (tables=<-, mayClash=true) =>
+    (if mayClash then tables |> filter(fn: (r) => record.get(r: r, key: r._field, default: "") == "") else tables)
         |> drop(columns: ["_start", "_stop", "_measurement"])
         |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
 
@@ -321,8 +323,7 @@ remember = (tables=<-, node, state) =>
 derivative4Totals =
     from(bucket: "telegraf/autogen")
         |> range(start: -2m)
-        |> filter(fn: (r) => r._measurement == "system")
-        |> filter(fn: (r) => r._field != "host")
+        |> filter(fn: (r) => r._measurement == "system" and r._field != "host")
         |> asPoints()
         |> group(columns: ["host"])
         |> countedAtOnce()
@@ -355,7 +356,7 @@ alert5Events =
                 _id: "silent/${if exists r.host then r.host else ""}",
                 _text: "${if exists r.host then r.host else ""} ${if LEVELS[r._rank] == "OK" then "reports again" else "has stopped reporting"}",
                 _measurement: "stats",
-                _duration: durationSince(since: r._since, at: int(v: r._time)),
+                _duration: int(v: r._time) - r._since,
             }),
         )
         |> inOneTable(order: ["_time"])

@@ -7,7 +7,7 @@
 // reads: telegraf/autogen
 // writes: chronograf/autogen
 // state: _monitoring
-// checksum: a891236389bf2d3b
+// checksum: 9a34fdcf62210124
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -82,9 +82,6 @@ trackLevels = (tables=<-, at=(r) => r._time) =>
         )
         |> fill(column: "_since", usePrevious: true)
 
-// Kapacitor's duration is the longest there is if flapping hid the event that opened the alert.
-durationSince = (since, at) => if since == 0 then math.maxint else at - since
-
 inOneTable = (tables=<-, order) => tables |> group() |> sort(columns: order)
 
 WARNING = 2
@@ -140,8 +137,7 @@ httpPost = (url, headers, body, timeout, insecureSkipVerify=false) =>
 outboxRows = (outbox, start) =>
     from(bucket: outbox.bucket)
         |> range(start: start, stop: date.add(d: 1ms, to: now()))
-        |> filter(fn: (r) => r._measurement == "tick2flux_outbox_v1" and r._script == outbox.script)
-        |> filter(fn: (r) => r._node == outbox.node)
+        |> filter(fn: (r) => r._measurement == "tick2flux_outbox_v1" and r._script == outbox.script and r._node == outbox.node)
 
 // Puts this run's requests in order, a nanosecond apart. A run that is repeated has none.
 newRequests = (tables=<-, outbox) => {
@@ -177,8 +173,16 @@ sendAndLog = (tables=<-, after, send) =>
             fn: (r) => {
                 status = send(r: r)
 
-                return {r with _measurement: "notifications",
+                return {
+                    _time: r._time,
+                    _measurement: "notifications",
+                    _endpoint: r._endpoint,
+                    _check_id: r._check_id,
                     _check_name: task.name,
+                    _level: r._level,
+                    _alert_id: r._id,
+                    _message: r._message,
+                    _status_timestamp: r._status_timestamp,
                     _notification_rule_name: r._handler,
                     _notification_endpoint_name: r._endpoint,
                     _status_code: status,
@@ -198,7 +202,7 @@ sendAndLog = (tables=<-, after, send) =>
             ],
             fieldFn: (r) =>
                 ({
-                    _alert_id: r._id,
+                    _alert_id: r._alert_id,
                     _message: r._message,
                     _status_code: r._status_code,
                     _status_timestamp: r._status_timestamp,
@@ -213,20 +217,9 @@ deliver = (tables=<-, outbox, send) => {
     return due |> sendAndLog(after: mark, send: send)
 }
 
-// The template function `html`.
-goHtml = (v) => {
-    amp = strings.replaceAll(v: v, t: "&", u: "&amp;")
-    quot = strings.replaceAll(v: amp, t: "\"", u: "&#34;")
-    apos = strings.replaceAll(v: quot, t: "'", u: "&#39;")
-    lt = strings.replaceAll(v: apos, t: "<", u: "&lt;")
-    gt = strings.replaceAll(v: lt, t: ">", u: "&gt;")
-
-    return strings.replaceAll(v: gt, t: "\x00", u: "\xef\xbf\xbd")
-}
-
-// How an alert's details escape a value in text or in a quoted attribute.
-htmlEscaped = (v) =>
-    if v =~ /["&'+<>[:cntrl:]]/ then strings.replaceAll(v: goHtml(v: v), t: "+", u: "&#43;") else v
+// The same for JSON, which has escaped the other characters already.
+jsonInHtml = (v) =>
+    strings.replaceAll(v: strings.replaceAll(v: strings.replaceAll(v: v, t: "\"", u: "&#34;"), t: "'", u: "&#39;"), t: "+", u: "&#43;")
 
 holdsType = (v, type) => exists v and types.isType(v: v, type: type)
 
@@ -311,28 +304,32 @@ eachName = (names, fn) => strings.joinStr(arr: array.map(arr: names, fn: (x) => 
 jsonOf = (v) =>
     if holdsType(v: v, type: "float") and string(v: v) =~ /N|I/ then "null" else string(v: json.encode(v: v))
 
-// The members of a JSON object of those named columns that the row has a value for.
-// Encoding the whole row and striking out the rest is many times quicker than a call for each name,
-// but it needs names that can stand in a pattern, and a row with no NaN or infinity.
-jsonOfColumns = (r, names) => {
+// Matches any member of a flat JSON object, and captures it if it has one of these names and is not null.
+memberPattern = (names) => {
     quoted = "\"(?:[^\"\\\\]|\\\\.)*\""
-    choice = strings.replaceAll(v: strings.joinStr(arr: names, v: "|"), t: ".", u: "\\.")
-    members =
-        if strings.joinStr(arr: names, v: "") =~ /[^\w .-]/ or display(v: r) =~ /NaN|Inf/ then
-            eachName(
-                names: names,
-                fn: (_key) =>
-                    "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}",
-            )
-        else
-            regexp.replaceAllString(
-                r: regexp.compile(v: "(,\"(?:${choice})\":(?:${quoted}|[^n,}][^,}]*))|,${quoted}:(?:${quoted}|[^,}]*)|}"),
-                v: "," + strings.trimPrefix(v: string(v: json.encode(v: r)), prefix: "{"),
-                t: "$1",
-            )
+    choice = strings.joinStr(arr: names |> array.map(fn: (x) => regexp.quoteMeta(v: jsonText(v: x))), v: "|")
 
-    return strings.trimPrefix(v: members, prefix: ",")
+    return regexp.compile(v: "([{,](?:${choice}):(?:${quoted}|[^n,}][^,}]*))|[{,]${quoted}:(?:${quoted}|[^,}]*)|}")
 }
+
+// The members of a row's JSON that `pattern` names. This is many times quicker than a call for each name.
+namedMembers = (row, pattern) =>
+    strings.trimLeft(v: regexp.replaceAllString(r: pattern, v: row, t: "$1"), cutset: "{,")
+
+// As namedMembers, for a row that may hold NaN or an infinity, which json.encode refuses.
+jsonOfColumns = (r, names, pattern) =>
+    if display(v: r) =~ /NaN|Inf/ then
+        strings.trimPrefix(
+            v:
+                eachName(
+                    names: names,
+                    fn: (_key) =>
+                        "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}",
+                ),
+            prefix: ",",
+        )
+    else
+        namedMembers(row: string(v: json.encode(v: r)), pattern: pattern)
 
 // Comparing text with a number would end the run. This is quicker than types.isNumeric.
 isNumber = (v) => types.isType(v: v, type: "float") or types.isType(v: v, type: "int")
@@ -397,26 +394,29 @@ remember = (tables=<-, node, state) =>
 from1Active =
     from(bucket: "telegraf/autogen")
         |> range(start: -30s)
-        |> filter(fn: (r) => r._measurement == "mem")
-        |> filter(fn: (r) => r._field == "used_percent" and r._value > crit)
+        |> filter(
+            fn: (r) => r._measurement == "mem" and r._field == "used_percent" and r._value > crit,
+        )
         |> merged(other: recall(node: "alert1"))
         |> anyValueOf(tag: "host")
 
 from1Tags =
     from(bucket: "telegraf/autogen")
         |> range(start: -30s)
-        |> filter(fn: (r) => r._measurement == "mem")
-        |> filter(fn: (r) => r.host =~ from1Active or not exists r.host)
-        |> filter(fn: (r) => r._field == "used_percent")
+        |> filter(
+            fn: (r) =>
+                r._measurement == "mem" and r.host =~ from1Active and r._field == "used_percent",
+        )
         |> last()
         |> tagKeysOf()
 
 data =
     from(bucket: "telegraf/autogen")
         |> range(start: -30s)
-        |> filter(fn: (r) => r._measurement == "mem")
-        |> filter(fn: (r) => r.host =~ from1Active or not exists r.host)
-        |> filter(fn: (r) => r._field == "used_percent")
+        |> filter(
+            fn: (r) =>
+                r._measurement == "mem" and r.host =~ from1Active and r._field == "used_percent",
+        )
         |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
         |> rename(columns: {_value: "used_percent"})
         |> map(fn: (r) => ({r with value: r.used_percent}))
@@ -441,6 +441,8 @@ alert3State =
                 if r._rank == OK then "" else "${string(v: r._rank)},${string(v: r._since)}",
         )
 
+from1TagsPattern = memberPattern(names: from1Tags)
+
 alert3Raised =
     alert3Levels
         |> filter(fn: (r) => not exists r._saved and r._rank != r._before)
@@ -452,8 +454,8 @@ alert3Raised =
                 return {r with
                     _id: _id,
                     _text: _text,
-                    _details: htmlEscaped(
-                        v: "{\"Name\":\"mem\",\"TaskName\":\"memory_rule\",\"Group\":${jsonText(v: "host=${orEmpty(v: r.host)}")},\"Tags\":{${jsonOfColumns(r: r, names: from1Tags)}},\"ServerInfo\":{\"Hostname\":\"localhost\",\"ClusterID\":\"\",\"ServerID\":\"\"},\"ID\":${jsonText(v: _id)},\"Fields\":{\"value\":${jsonOf(v: r.value)}},\"Level\":${jsonText(v: LEVELS[r._rank])},\"Time\":${jsonText(v: r._time)},\"Duration\":${jsonText(v: durationSince(since: r._since, at: int(v: r._time)))},\"Message\":${jsonText(v: _text)}}\n",
+                    _details: jsonInHtml(
+                        v: "{\"Name\":\"mem\",\"TaskName\":\"memory_rule\",\"Group\":${jsonText(v: "host=${orEmpty(v: r.host)}")},\"Tags\":{${jsonOfColumns(r: r, names: from1Tags, pattern: from1TagsPattern)}},\"ServerInfo\":{\"Hostname\":\"localhost\",\"ClusterID\":\"\",\"ServerID\":\"\"},\"ID\":${jsonText(v: _id)},\"Fields\":{\"value\":${jsonOf(v: r.value)}},\"Level\":\"${LEVELS[r._rank]}\",\"Time\":${jsonText(v: r._time)},\"Duration\":${string(v: int(v: r._time) - r._since)},\"Message\":${jsonText(v: _text)}}\n",
                     ),
                 }
             },
@@ -461,12 +463,7 @@ alert3Raised =
 
 alert3Events =
     alert3Raised
-        |> map(
-            fn: (r) => ({r with
-                _measurement: "mem",
-                _duration: durationSince(since: r._since, at: int(v: r._time)),
-            }),
-        )
+        |> map(fn: (r) => ({r with _measurement: "mem", _duration: int(v: r._time) - r._since}))
         |> inOneTable(order: ["_time"])
 
 alert3Check = tickscript.defineCheck(
@@ -485,7 +482,7 @@ trigger =
                 level: LEVELS[r._rank],
                 alertID: r._id,
                 message: r._text,
-                duration: durationSince(since: r._since, at: int(v: r._time)),
+                duration: int(v: r._time) - r._since,
             }),
         )
 
@@ -508,7 +505,7 @@ alert3PostRequests =
                 _time: r._time,
                 _handler: "alert3.post",
                 _endpoint: "post-be737be0",
-                _body: "{${jsonMembers(v: {id: r._id, message: r._text, details: r._details, time: r._time, duration: r._duration, level: LEVELS[r._rank], previousLevel: LEVELS[r._before], recoverable: true})},\"data\":{\"series\":[{\"name\":\"mem\"${if strings.strlen(v: eachName(names: from1Tags, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then "." else ""}")) > 0 then ",\"tags\":{${jsonOfColumns(r: r, names: from1Tags)}}" else ""},\"columns\":[\"time\",\"value\"],\"values\":[[${jsonOf(v: r._time)},${jsonOf(v: r.value)}]]}]}}",
+                _body: "{${jsonMembers(v: {id: r._id, message: r._text, details: r._details, time: r._time, duration: r._duration, level: LEVELS[r._rank], previousLevel: LEVELS[r._before], recoverable: true})},\"data\":{\"series\":[{\"name\":\"mem\"${if strings.strlen(v: eachName(names: from1Tags, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then "." else ""}")) > 0 then ",\"tags\":{${jsonOfColumns(r: r, names: from1Tags, pattern: from1TagsPattern)}}" else ""},\"columns\":[\"time\",\"value\"],\"values\":[[${jsonOf(v: r._time)},${jsonOf(v: r.value)}]]}]}}",
                 _check_id: "kapacitor/memory_rule/alert1",
                 _id: r._id,
                 _level: ["ok", "info", "warn", "crit"][r._rank],

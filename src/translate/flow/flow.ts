@@ -78,6 +78,8 @@ export interface Flow {
   readonly clock: Expr;
   /** Whether a table's key has all the tags of its points, so that any other column is null for none of them. */
   readonly tagsInKey?: boolean;
+  /** Whether no column can be NaN or infinite. */
+  readonly finite?: boolean;
   /** Whether no two points of a group have one time. */
   readonly distinctTimes?: boolean;
   /** Whether Kapacitor holds each message back until its group's next point arrives. */

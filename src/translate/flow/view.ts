@@ -43,6 +43,7 @@ export function viewOf(flow: Flow): RowView {
     dimensions: () => grouping.perRow ?? grouping.all ?? grouping.names,
     ungrouped: grouping.nobody,
     byMeasurement: grouping.byMeasurement,
+    finite: flow.finite,
     measurement: measurementOf(flow),
     time: TIME,
   };

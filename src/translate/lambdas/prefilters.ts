@@ -41,6 +41,7 @@ export interface Comparison {
   readonly operator: ComparisonOperator;
   /** A literal or a var, perhaps with a sign. */
   readonly bound: Expr;
+  readonly constant: Case["constant"];
   readonly type: Case["type"];
 }
 
@@ -75,7 +76,13 @@ function comparisonIn(
     if (reference.kind !== "reference" || reference.name === "time" || !seen) return undefined;
     const [bound] = blindCases(other, variable);
     if (bound?.constant === undefined || bound.ok !== ALWAYS) return undefined;
-    return { name: reference.name, operator: seen, bound: bound.value, type: bound.type };
+    return {
+      name: reference.name,
+      operator: seen,
+      bound: bound.value,
+      constant: bound.constant,
+      type: bound.type,
+    };
   };
   return read(left, meant, right) ?? read(right, OPERATORS[meant].mirrored, left);
 }

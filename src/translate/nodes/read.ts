@@ -1,5 +1,19 @@
 /** Reads the points of a stream from storage: only the series and the fields that later nodes need. */
-import { and, binary, call, column, FALSE, ifElse, not, or, pipe, ROW, str, TRUE } from "../../flux/build.ts";
+import {
+  and,
+  binary,
+  call,
+  column,
+  FALSE,
+  ifElse,
+  member,
+  not,
+  or,
+  pipe,
+  ROW,
+  str,
+  TRUE,
+} from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { Dbrp } from "../../pipeline/graph.ts";
 import type { Dimensions } from "../../pipeline/table/special.ts";
@@ -47,25 +61,28 @@ export function readPoints(
 
   const variable = (name: string): Expr | undefined => task.variable(name);
   const tagFilters = and(...(needs.hints?.filters ?? []).map((lambda) => seriesFilter(lambda, variable)));
-  const inSeries = [
-    ...filter(measurements.length ? isOneOf(column("_measurement"), measurements) : TRUE),
-    ...filter(tagFilters),
-  ];
-  const read = (...steps: Call[]): Expr =>
+  const inSeries = and(
+    measurements.length ? isOneOf(column("_measurement"), measurements) : TRUE,
+    tagFilters,
+  );
+  const read = (condition: Expr, ...steps: Call[]): Expr =>
     unionOf(
       sources.map((source) =>
-        pipe(fromBucket(source, context, node.span), rangeOf(range), ...inSeries, ...steps),
+        pipe(
+          fromBucket(source, context, node.span),
+          rangeOf(range),
+          ...filter(and(inSeries, condition)),
+          ...steps,
+        ),
       ),
     );
   const quiet = needs.hints?.quiet;
   const probed = dimensions === "*" || sources.length > 1 ? undefined : dimensions[0];
-  const active = filter(quiet && probed ? mayCauseEvents(quiet, probed, read, context) : TRUE);
-  const wanted = filter(
-    readsAll
-      ? and(...barred.map((name) => binary(FIELD, "!=", str(name))))
-      : isOneOf(FIELD, fieldNames.map(str)),
-  );
-  const series = (...steps: Call[]): Expr => read(...active, ...wanted, ...steps);
+  const active = quiet && probed ? mayCauseEvents(quiet, probed, read, context) : TRUE;
+  const wanted = readsAll
+    ? and(...barred.map((name) => binary(FIELD, "!=", str(name))))
+    : isOneOf(FIELD, fieldNames.map(str));
+  const series = (...steps: Call[]): Expr => read(and(active, wanted), ...steps);
 
   const measurement = measurements.length === 1 ? measurements[0] : undefined;
   const naming = measurement ? [] : [rename("_measurement", "_name")];
@@ -76,12 +93,18 @@ export function readPoints(
   const apart = clashing.map((name) =>
     mapWith({ _field: ifElse(binary(FIELD, "==", str(name)), str(`${name} (field)`), FIELD) }),
   );
+  const keys = needs.allFields
+    ? task.define(`${node.name}Keys`, pipe(series(LAST), lib("keysOf")))
+    : undefined;
   const shaping = single
     ? [drop("_start", "_stop", "_measurement", "_field"), rename("_value", single)]
-    : [...apart, lib("asPoints")];
+    : [...apart, lib("asPoints", { mayClash: keys && member(keys, "clash") })];
 
-  const tagKeys = task.define(`${node.name}Tags`, pipe(series(LAST), lib("tagKeysOf")));
-  const fieldKeys = task.define(`${node.name}Fields`, pipe(series(LAST), lib("fieldKeysOf")));
+  const tagKeys = task.define(
+    `${node.name}Tags`,
+    keys ? member(keys, "tags") : pipe(series(LAST), lib("tagKeysOf")),
+  );
+  const fieldKeys = keys && task.define(`${node.name}Fields`, member(keys, "fields"));
   const isTag = (name: string): Expr =>
     task.define(`${name}IsTag`, lib("isAmong", { name: str(name), names: tagKeys }));
   const guards = new Map([...fieldNames, ...tagNames].map((name) => [name, isTag(name)]));
@@ -90,7 +113,7 @@ export function readPoints(
     types: ANY_TYPE,
     optional: !single,
     only: needs.sureFields.has(name) ? undefined : not(guards.get(name) ?? FALSE),
-    sample: read(...filter(binary(FIELD, "==", str(name))), LAST),
+    sample: read(binary(FIELD, "==", str(name)), LAST),
   });
   const tag = (name: string): Entry => ({
     column: name,
@@ -105,7 +128,7 @@ export function readPoints(
     rows: pipe(series(), ...naming, ...shaping),
     fields: {
       named: new Map(fieldNames.map((name) => [name, field(name)])),
-      all: needs.allFields ? fieldKeys : undefined,
+      all: fieldKeys,
     },
     tags: { named: new Map(tagNames.map((name) => [name, tag(name)])), all: tagKeys },
     grouping: isStar

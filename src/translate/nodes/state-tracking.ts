@@ -5,16 +5,21 @@ import { FLOAT, INT, through } from "../flow/flow.ts";
 import { prepared } from "../flow/lambdas.ts";
 import { keepingHeads } from "../flow/layout.ts";
 import { continued } from "../flow/memory.ts";
-import { numericReferences, statefulCalls, translateCondition } from "../lambdas/index.ts";
+import { numericReferences, statefulCalls, thresholds, translateCondition } from "../lambdas/index.ts";
 import type { NodeTranslator } from "../node.ts";
+import { beforeTracking } from "../passes/quiet-series.ts";
 import { evaluating, needing, withoutFields } from "../plan/needs.ts";
 import { duplicate, filter, lib, toText } from "../steps.ts";
 
 export const stateTracking: NodeTranslator<"stateCount" | "stateDuration"> = {
   consumes: ["lambda", "as", "unit" as "as"],
-  asks({ props: { lambda, as } }, { range, needs }) {
-    const everyPoint = !numericReferences(lambda).length || statefulCalls(lambda).length > 0;
-    return [{ range, needs: { ...needing(withoutFields(needs, [as]), evaluating(lambda)), everyPoint } }];
+  asks({ props: { lambda, as } }, { range, needs }, { task, stateKey }) {
+    const isStateful = statefulCalls(lambda).length > 0;
+    const everyPoint = isStateful || !numericReferences(lambda).length;
+    const causes = isStateful ? undefined : thresholds(lambda, (name) => task.variable(name));
+    const quiet = causes && needs.hints?.quiet && beforeTracking(needs.hints.quiet, as, causes, stateKey);
+    const asked = needing(withoutFields(needs, [as]), evaluating(lambda));
+    return [{ range, needs: { ...asked, everyPoint, hints: quiet && { filters: [], quiet } } }];
   },
   translate(node, [input], context) {
     const { lambda, as } = node.props;

@@ -2,24 +2,45 @@
  * A group that is OK and crosses no threshold in a run causes no event and changes no state, so it need not be
  * read. Storage finds the others far faster than Flux can pivot them all.
  */
-import { and, binary, column, exists, not, or, pipe, str } from "../../flux/build.ts";
+import { and, binary, column, or, pipe, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Comparison } from "../lambdas/index.ts";
 import type { Context } from "../node.ts";
-import { filter, lib, unionOf } from "../steps.ts";
+import { lib, unionOf } from "../steps.ts";
 
 export interface QuietRule {
   /** At least one of these holds for any point that is not OK. */
   readonly thresholds: readonly Comparison[];
-  /** Where the alert keeps its levels. */
-  readonly stateKey: string;
+  /** Where the alert, and the nodes before it, remember the groups that are not at rest. */
+  readonly stateKeys: readonly string[];
+}
+
+/** What `stateCount` and `stateDuration` give a point for which their lambda does not hold. */
+const AT_REST = -1;
+
+function failsAtRest({ operator, constant }: Comparison): boolean {
+  const bound = Number(constant);
+  return operator === ">" ? bound >= AT_REST : (operator === ">=" || operator === "==") && bound > AT_REST;
+}
+
+/** The rule before a node that tracks, in the field `as`, how long `causes` have held. */
+export function beforeTracking(
+  rule: QuietRule,
+  as: string,
+  causes: readonly Comparison[],
+  stateKey: string,
+): QuietRule | undefined {
+  const others = rule.thresholds.filter(({ name }) => name !== as);
+  return rule.thresholds.every((each) => each.name !== as || failsAtRest(each))
+    ? { thresholds: [...others, ...causes], stateKeys: [...rule.stateKeys, stateKey] }
+    : undefined;
 }
 
 /** A condition on `tag`, one of those that points are grouped by. `read` must make a new read of storage each time. */
 export function mayCauseEvents(
-  { thresholds, stateKey }: QuietRule,
+  { thresholds, stateKeys }: QuietRule,
   tag: string,
-  read: () => Expr,
+  read: (condition: Expr) => Expr,
   { task, node }: Context,
 ): Expr {
   const names = [...new Set(thresholds.map(({ name }) => name))];
@@ -27,15 +48,16 @@ export function mayCauseEvents(
     const tests = thresholds.flatMap(({ name, operator, bound }) =>
       name === field ? binary(column("_value"), operator, bound) : [],
     );
-    return pipe(read(), ...filter(and(binary(column("_field"), "==", str(field)), or(...tests))));
+    return read(and(binary(column("_field"), "==", str(field)), or(...tests)));
   });
   const active = task.define(
     `${node.name}Active`,
     pipe(
-      unionOf([...crossings, lib("recall", { node: str(stateKey) })]),
+      unionOf([...crossings, ...stateKeys.map((key) => lib("recall", { node: str(key) }))]),
       lib("anyValueOf", { tag: str(tag) }),
     ),
     "Only the groups that cross a threshold, or are not OK, need a closer look.",
   );
-  return or(binary(column(tag), "=~", active), not(exists(column(tag))));
+  // Storage takes a missing tag for an empty one, as the pattern does.
+  return binary(column(tag), "=~", active);
 }

@@ -111,6 +111,6 @@ export const FUNCTIONS: Readonly<Record<string, GoFunction>> = {
     takes: [1, Infinity],
     apply: (_args, { run, span }) => run.fail(span, "there is no function to call"),
   },
-  json: unary((value) => stringValue(text(jsonOfValue(value), "\n"))),
-  jsonCompact: unary((value) => stringValue(jsonOfValue(value))),
+  json: unary((value) => ({ ...stringValue(text(jsonOfValue(value), "\n")), isJson: true })),
+  jsonCompact: unary((value) => ({ ...stringValue(jsonOfValue(value)), isJson: true })),
 };

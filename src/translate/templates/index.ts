@@ -10,7 +10,6 @@ export { jsonArray, jsonObject, jsonOf, jsonOfValue } from "./json.ts";
 export {
   fieldsOf,
   groupId,
-  jsonOfColumns,
   jsonOfFields,
   jsonOfSeries,
   jsonOfTags,

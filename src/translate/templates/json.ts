@@ -1,10 +1,10 @@
 /** JSON text as Go's `encoding/json` writes it. Each function gives a Flux string expression. */
-import { call, ifElse, library, ROW, str, text } from "../../flux/build.ts";
+import { call, ifElse, imported, library, ROW, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { areKnown, joinEntries } from "./maps.ts";
 import { joined } from "./print.ts";
 import { formatTime } from "./time.ts";
-import type { Mapping, Value } from "./value.ts";
+import { type Mapping, onlyType, type Scalar, type Value } from "./value.ts";
 
 const quoted = (value: string): string =>
   JSON.stringify(value).replace(
@@ -34,9 +34,20 @@ export const jsonArray = (items: readonly Expr[]): Expr => text("[", joined(item
 
 function membersOf(map: Mapping): Expr {
   const names = map.names();
-  return areKnown(names)
-    ? joinEntries(map, ",", ({ key, value }) => text(jsonOf(key), ":", jsonOfValue(value)))
-    : call(library("jsonOfColumns"), { r: ROW, names });
+  if (areKnown(names))
+    return joinEntries(map, ",", ({ key, value }) => text(jsonOf(key), ":", jsonOfValue(value)));
+  const pattern = call(library("memberPattern"), { names });
+  if (!map.finite) return call(library("jsonOfColumns"), { r: ROW, names, pattern });
+  const row = call("string", { v: call(imported("json", "encode"), { v: ROW }) });
+  return call(library("namedMembers"), { row, pattern });
+}
+
+function jsonOfScalar(scalar: Scalar): Expr {
+  const { value, plain, optional, types } = scalar;
+  if (plain && !optional && onlyType(scalar) === "string") return text('"', value, '"');
+  if (!optional && onlyType(scalar) === "int" && value.type !== "int")
+    return text(call("string", { v: value }));
+  return jsonOf(value, types.includes("float"));
 }
 
 export function jsonOfValue(value: Value): Expr {
@@ -44,7 +55,7 @@ export function jsonOfValue(value: Value): Expr {
     case "nil":
       return str("null");
     case "scalar":
-      return value.json ?? jsonOf(value.value, value.types.includes("float"));
+      return value.json ?? jsonOfScalar(value);
     case "time":
       return value.zone
         ? text('"', formatTime(value, "2006-01-02T15:04:05.999999999Z07:00"), '"')

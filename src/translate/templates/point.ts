@@ -1,7 +1,7 @@
 /** A point as Kapacitor shows it to templates and handlers: its tags, its fields, its group, its `models.Row`. */
 import { binary, call, ifElse, int, library, ROW, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { ANY_TYPE, type Column, type Names, type Reads, type RowView, type ValueType } from "../row.ts";
+import { ANY_TYPE, type Reads, type RowView, type ValueType } from "../row.ts";
 import { jsonOf, jsonOfValue } from "./json.ts";
 import { areKnown, eachName, hasEntries, joinEntries, KEY, sortedNames, withoutPrefix } from "./maps.ts";
 import { joined, printScalar } from "./print.ts";
@@ -10,31 +10,18 @@ import { columnValue, type Mapping, type Scalar } from "./value.ts";
 const columnNamed = (name: Expr, types: readonly ValueType[]): Scalar =>
   columnValue({ value: call(library("columnNamed"), { r: ROW, name }), types, optional: true });
 
-function mapOf(
-  ofStrings: boolean,
-  names: () => Names,
-  column: (name: string) => Column | undefined,
-): Mapping {
+function mapOf(row: RowView, kind: "tag" | "field"): Mapping {
+  const ofStrings = kind === "tag";
   function get(key: Expr): Scalar | undefined {
     if (key.type !== "string") return columnNamed(key, ofStrings ? ["string"] : ANY_TYPE);
-    const found = column(key.value);
+    const found = row[kind](key.value);
     return found && columnValue(found);
   }
-  return { kind: "map", ofStrings, names, get };
+  return { kind: "map", ofStrings, finite: row.finite, names: () => row[`${kind}Names`](), get };
 }
 
-export const tagsOf = (row: RowView): Mapping =>
-  mapOf(
-    true,
-    () => row.tagNames(),
-    (name) => row.tag(name),
-  );
-export const fieldsOf = (row: RowView): Mapping =>
-  mapOf(
-    false,
-    () => row.fieldNames(),
-    (name) => row.field(name),
-  );
+export const tagsOf = (row: RowView): Mapping => mapOf(row, "tag");
+export const fieldsOf = (row: RowView): Mapping => mapOf(row, "field");
 
 /** Kapacitor's `host=a,region=b`. A template's `.Group` is `nil` for no grouping; handlers get "" there. */
 export function groupId(row: RowView, ungrouped = "nil"): Expr {
@@ -63,14 +50,14 @@ export const jsonOfTags = (row: RowView): Expr => jsonOfValue(tagsOf(row));
 export const jsonOfFields = (row: RowView): Expr => jsonOfValue(fieldsOf(row));
 
 /** `["time","a","b"]`: the fields that this point has. */
-export const jsonOfColumns = (row: RowView): Expr =>
+const jsonOfHeadings = (row: RowView): Expr =>
   text(
     '["time"',
     joinEntries(fieldsOf(row), "", ({ key }) => text(",", jsonOf(key))),
     "]",
   );
 
-/** `["2024-01-01T00:00:00Z",1,2]`: one row of `values`, in the order of `jsonOfColumns`. */
+/** `["2024-01-01T00:00:00Z",1,2]`: one row of `values`, in the order of `jsonOfHeadings`. */
 export const jsonOfValues = (row: RowView): Expr =>
   text(
     "[",
@@ -80,7 +67,7 @@ export const jsonOfValues = (row: RowView): Expr =>
   );
 
 /** A `models.Row`. `values` is its rows with commas between them: this one point unless given. */
-export function jsonOfSeries(row: RowView, values = jsonOfValues(row), columns = jsonOfColumns(row)): Expr {
+export function jsonOfSeries(row: RowView, values = jsonOfValues(row), columns = jsonOfHeadings(row)): Expr {
   const tags = ifElse(hasEntries(tagsOf(row)), text(',"tags":', jsonOfTags(row)), str(""));
   return text('{"name":', jsonOf(row.measurement), tags, ',"columns":', columns, ',"values":[', values, "]}");
 }

@@ -30,6 +30,8 @@ export interface Scalar extends Column {
   readonly json?: Expr;
   /** Whether its text is only ever letters, digits, dots and hyphens, which need no escaping in HTML. */
   readonly plain?: boolean;
+  /** Whether it is JSON text, in which Go has escaped `<`, `>`, `&` and control characters. */
+  readonly isJson?: boolean;
   /** The text that `html` or `urlquery` made it from. */
   readonly unescaped?: Expr;
   /** Reported where a template names a value that we can only guess. */
@@ -48,6 +50,8 @@ export interface Mapping {
   readonly kind: "map";
   /** Whether it is a `map[string]string`, of which `index` gives "" for a missing key. */
   readonly ofStrings: boolean;
+  /** As in RowView. */
+  readonly finite?: boolean;
   names(): Names;
   /** Undefined if there is never such a key. */
   get(key: Expr): Scalar | undefined;

@@ -46,7 +46,7 @@ function quietRule(node: Alert, { task, stateKey }: Planning): QuietRule | undef
     return undefined;
   const found = levelsOf(node.props).map(({ reach }) => thresholds(reach, (name) => task.variable(name)));
   return found.length && found.every((each) => each !== undefined)
-    ? { thresholds: found.flat(), stateKey }
+    ? { thresholds: found.flat(), stateKeys: [stateKey] }
     : undefined;
 }
 
@@ -175,7 +175,9 @@ export const alert: NodeTranslator<"alert"> = {
     const event = {
       time,
       level: levelName(RANK),
-      duration: lib("durationSince", { since: column("_since"), at: toInt(time) }),
+      duration: props.flapping
+        ? lib("durationSince", { since: column("_since"), at: toInt(time) })
+        : binary(toInt(time), "-", column("_since")),
     };
     const whole =
       input.batches && handlerReads(node, context).data ? batchData(ordered(input, context)) : input;

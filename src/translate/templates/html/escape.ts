@@ -10,6 +10,7 @@ import type { Value } from "../value.ts";
 export type Escaper =
   | "dropped"
   | "htmlEscaped"
+  | "jsonInHtml"
   | "attributeEscaped"
   | "urlFiltered"
   | "urlNormalized"
@@ -51,6 +52,8 @@ export function printEscaped(value: Value, pipe: Pipe, escapers: readonly Escape
     return escapers.map((each) => (REPLACED_BY[each] === own ? own : each)).reduce(escaped, value.unescaped);
   }
   const isPlain = value.kind === "scalar" && value.plain;
+  if (value.kind === "scalar" && value.isJson && escapers.join() === "htmlEscaped")
+    return escaped(value.value, "jsonInHtml");
   return escapers
     .filter((each) => !isPlain || each !== "htmlEscaped")
     .reduce(escaped, print(value, site, ""));
