@@ -9,6 +9,10 @@ for (const name of readdirSync("scripts/generate").sort()) {
   await import(`./generate/${name}`);
 }
 
+/** Loading their many small files would slow every start. */
+const BUNDLED = ["ohm-js", "zod"];
+const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+
 rmSync("dist", { recursive: true, force: true });
 await build({
   entryPoints: { main: "cli/main.ts", worker: "cli/workers/worker.ts", index: "cli/library/index.ts" },
@@ -18,7 +22,7 @@ await build({
   format: "esm",
   platform: "node",
   target: "node20",
-  packages: "external",
+  external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
   logLevel: "warning",
 });
 

@@ -1,5 +1,5 @@
 /** Reads all that a running Kapacitor has been told to do. */
-import { z } from "zod";
+import * as z from "zod";
 import { type Kapacitor, Refusal } from "./kapacitor.ts";
 
 const PAGE_SIZE = 100;

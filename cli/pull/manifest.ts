@@ -1,7 +1,7 @@
 /** What Kapacitor knows of a task and a load directory cannot say. A stored format: keys may only be added. */
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { CommandError } from "../errors.ts";
 import { readTextFile } from "../files/read.ts";
 

@@ -1,6 +1,7 @@
 // Reads src/tickscript-lib/*.flux into the table from which the emitter copies definitions into tasks.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import flux from "@influxdata/flux-lsp-node";
+import { signaturesOf } from "../signatures.js";
 
 const LIBRARY = new URL("../../src/tickscript-lib/", import.meta.url);
 const FLUX_TREE = new URL("../../src/flux/", import.meta.url);
@@ -112,5 +113,10 @@ const names = definitions.flatMap(({ name, imports, uses }) => [
   ...imports.map((i) => i.name),
   ...uses,
 ]);
-writeModule(LIBRARY, "definitions.ts", "DEFINITIONS", definitions);
+const signatures = await signaturesOf(definitions);
+const typed = definitions.map((definition) => ({
+  ...definition,
+  signature: signatures.get(definition.name),
+}));
+writeModule(LIBRARY, "definitions.ts", "DEFINITIONS", typed);
 writeModule(FLUX_TREE, "library-names.ts", "LIBRARY_NAMES: readonly string[]", [...new Set(names)].sort());

@@ -81,8 +81,8 @@ export async function convertScript(source: ScriptSource, estate: Estate): Promi
     const context = { source, estate, verdict, findings, redact: credentials.length > 0 ? hide : undefined };
     const tasks = [];
     for (const task of translated.tasks) {
-      const written = writeTask(task, context);
-      const error = await firstTypeError(written.flux);
+      const { task: written, outline } = writeTask(task, context);
+      const error = await firstTypeError(written.flux, outline);
       if (error)
         return failed(
           (translated.uses.udfs.length && task.file.supplied?.length ? udfFunctionMisfit : converterFault)(

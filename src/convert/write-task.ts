@@ -17,6 +17,11 @@ export interface TaskContext {
   readonly redact: ((text: string) => string) | undefined;
 }
 
+export interface WrittenTask {
+  readonly task: ConvertedTask;
+  readonly outline: string;
+}
+
 function withEditedComments<Tree>(tree: Tree, edit: (text: string) => string[]): Tree {
   if (Array.isArray(tree)) return tree.map((item) => withEditedComments(item, edit)) as Tree;
   if (typeof tree !== "object" || tree === null) return tree;
@@ -38,7 +43,7 @@ function caveatsOf(findings: readonly Finding[]): Caveat[] {
   return [...new Map(caveats.map((caveat) => [caveat.code + caveat.text, caveat])).values()];
 }
 
-export function writeTask(task: TranslatedTask, context: TaskContext): ConvertedTask {
+export function writeTask(task: TranslatedTask, context: TaskContext): WrittenTask {
   const { source, estate, verdict, findings, redact } = context;
   const { suffix, schedule, keepsState } = task;
   const needs = {
@@ -60,6 +65,12 @@ export function writeTask(task: TranslatedTask, context: TaskContext): Converted
   const file = redact || source.text.includes("tick2flux:") ? withEditedComments(task.file, edit) : task.file;
   const remarks = file.header.flatMap(edit);
   const opening = remarks.length > 0 ? ["", ...remarks] : [];
-  const flux = seal(emitFile({ ...file, header: [...headerLines(header, caveatsOf(findings)), ...opening] }));
-  return { path: taskPath(source.path, suffix), flux, schedule, keepsState, ...needs };
+  const { text, outline } = emitFile({
+    ...file,
+    header: [...headerLines(header, caveatsOf(findings)), ...opening],
+  });
+  return {
+    task: { path: taskPath(source.path, suffix), flux: seal(text), schedule, keepsState, ...needs },
+    outline,
+  };
 }

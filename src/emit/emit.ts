@@ -1,7 +1,7 @@
 /** Prints a whole task: header, imports, settings, the library definitions that it uses, and the pipeline. */
 import type { FluxFile, Statement } from "../flux/tree.ts";
-import { gatherImports, printImports } from "./imports.ts";
-import { definitionsFor } from "./library.ts";
+import { gatherImports, type Import, printImports } from "./imports.ts";
+import { definitionsFor, outlineOf } from "./library.ts";
 import { commentLines } from "./literals.ts";
 import { type Context, printStatement } from "./print.ts";
 import { readSupplied } from "./supplied.ts";
@@ -9,7 +9,13 @@ import { usesOf } from "./uses.ts";
 
 const banner = (title: string): string => `// ---- ${title} `.padEnd(100, "-");
 
-export function emitFile(file: FluxFile): string {
+export interface Emitted {
+  readonly text: string;
+  /** The same with signatures in place of the library's definitions. It is several times quicker to type-check. */
+  readonly outline: string;
+}
+
+export function emitFile(file: FluxFile): Emitted {
   const uses = usesOf([...file.settings, ...file.body]);
   const definitions = definitionsFor(uses.definitions);
   const supplied = [...new Set(file.supplied)].map(readSupplied);
@@ -28,19 +34,32 @@ export function emitFile(file: FluxFile): string {
   const context = { packageNames: new Map(usable.map(({ name, path }) => [path, name])), withDays: true };
   const { early, late } = splitSettings(file.settings);
 
-  const sections = [
-    commentLines(file.header).join("\n"),
-    printImports(imports).join("\n"),
-    printStatements(early, context),
-    definitions.length ? banner("Helpers that do as Kapacitor does") : "",
-    ...definitions.map(({ text }) => text),
+  const settings = printStatements(early, context);
+  const below = [
     supplied.length ? banner("Your own Flux") : "",
     ...supplied.map(({ text }) => text),
     copied.length ? banner("The pipeline") : "",
     printStatements(late, context),
     printStatements(file.body, context),
   ];
-  return `${sections.filter(Boolean).join("\n\n")}\n`;
+  function layOut(packages: readonly Import[], helpers: readonly string[]): string {
+    const sections = [
+      commentLines(file.header).join("\n"),
+      printImports(packages).join("\n"),
+      settings,
+      ...helpers,
+      ...below,
+    ];
+    return `${sections.filter(Boolean).join("\n\n")}\n`;
+  }
+  const text = layOut(imports, [
+    definitions.length ? banner("Helpers that do as Kapacitor does") : "",
+    ...definitions.map(({ text }) => text),
+  ]);
+  // The user's own Flux may use, or clash with, any definition.
+  if (supplied.length) return { text, outline: text };
+  const named = imports.filter(({ path }) => uses.packages.has(path));
+  return { text, outline: layOut(named, outlineOf(definitions, uses.definitions)) };
 }
 
 /** A setting that needs the library, itself or through another setting, has to stand below it. */

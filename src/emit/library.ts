@@ -6,6 +6,8 @@ export interface Definition {
   readonly name: string;
   /** With the comments and options above it. */
   readonly text: string;
+  /** Its type, as a `builtin` statement. */
+  readonly signature: string;
   readonly imports: readonly Import[];
   /** Other definitions, functions of the prelude, and the task's own settings. */
   readonly uses: readonly string[];
@@ -32,4 +34,16 @@ export function definitionsFor(names: ReadonlySet<string>): Definition[] {
 
   for (const { name } of ALL) if (names.has(name)) add(name);
   return ordered;
+}
+
+/** What the task must define for the library. */
+const SETTINGS = ["stateBucket", "stateOwner"];
+
+/** The signatures of the definitions that a task names, and a use of each setting that any of them reads. */
+export function outlineOf(definitions: readonly Definition[], named: ReadonlySet<string>): string[] {
+  const read = SETTINGS.filter((setting) => definitions.some(({ uses }) => uses.includes(setting)));
+  return [
+    ...read.map((setting) => `${setting} + ""`),
+    ...definitions.flatMap(({ name, signature }) => (named.has(name) ? signature : [])),
+  ];
 }

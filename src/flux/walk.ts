@@ -37,7 +37,15 @@ export function childrenOf(expr: Expr): readonly Expr[] {
 }
 
 /** The expression and all that it holds, at any depth. */
-export const descendantsOf = (expr: Expr): Expr[] => [expr, ...childrenOf(expr).flatMap(descendantsOf)];
+export function descendantsOf(expr: Expr): Expr[] {
+  const found: Expr[] = [];
+  function visit(each: Expr): void {
+    found.push(each);
+    childrenOf(each).forEach(visit);
+  }
+  visit(expr);
+  return found;
+}
 
 /** The same expression with `change` applied to each of its children. */
 export function mapChildren(expr: Expr, change: (child: Expr) => Expr): Expr {

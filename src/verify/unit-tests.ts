@@ -1,5 +1,5 @@
 /** `NAME.test.yaml`: series in a compact notation, and the alerts that they must cause. Only the tasks take part. */
-import { z } from "zod";
+import * as z from "zod";
 import { LEVELS } from "../model/index.ts";
 import { formatGoDuration, parseDuration } from "../parse/duration.ts";
 import { type FieldValue, loadFlux, type Point, readLineProtocol } from "../runtime/index.ts";

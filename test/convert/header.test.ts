@@ -29,7 +29,7 @@ test("a header reads back as it was written, whatever its names and caveats hold
   });
   const readsBack = fc.property(header, name, (written, text) => {
     const lines = [...headerLines(written, [{ code: "c", text }]), "", "status: inactive", "part: mine"];
-    const flux = seal(emitFile({ header: lines, settings: [], body: [] }));
+    const flux = seal(emitFile({ header: lines, settings: [], body: [] }).text);
     expect(readHeader(flux)).toMatchObject({ ...written, edited: false });
     expect(readHeader(`${flux}x = 1\n`).edited).toBe(true);
   });

@@ -6,7 +6,7 @@ import { isReservedName } from "../../src/flux/reserved.ts";
 import { DEFINITIONS } from "../../src/tickscript-lib/generated/definitions.ts";
 
 const HOUR = 3_600_000_000_000n;
-const emit = (file) => emitFile({ header: [], settings: [], body: [], ...file });
+const emit = (file) => emitFile({ header: [], settings: [], body: [], ...file }).text;
 const printed = (value) =>
   emit({ body: [b.assign("x", value)] })
     .trim()
@@ -149,6 +149,23 @@ describe("the library", () => {
 
   test("keeps its names from the script's vars", () => {
     expect(["htmlEscaped", "strings", "from", "then", "crit"].filter(isReservedName)).toHaveLength(4);
+  });
+
+  test.each([
+    ["a fitting call", "padded", { v: b.str("a"), width: b.int(2), pad: b.str(" ") }, true],
+    ["a wrong type", "padded", { v: b.str("a"), width: b.str("2"), pad: b.str(" ") }, false],
+    ["a missing argument", "padded", { v: b.str("a") }, false],
+    ["a constraint that is met", "columnNamed", { r: b.record({ a: b.int(1) }), name: b.str("a") }, true],
+    ["a constraint that is not", "columnNamed", { r: b.int(1), name: b.str("a") }, false],
+    ["a setting that the task lacks", "recall", { node: b.str("a") }, false],
+  ])("checks %s in an outline as in the whole task", (_, name, args, isValid) => {
+    const { text, outline } = emitFile({
+      header: [],
+      settings: [],
+      body: [b.assign("x", b.call(b.library(name), args))],
+    });
+    expect(outline).toContain(`builtin ${name} :`);
+    expect([text, outline].map(isValidFlux)).toEqual([isValid, isValid]);
   });
 
   test("says which name it lacks", () => {

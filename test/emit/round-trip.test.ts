@@ -99,7 +99,7 @@ test("Flux's parser reads back the tree that was printed", () => {
   const statements = few(node("assignment", { name, value: expr, comments }), 1);
   fc.assert(
     fc.property(comments, statements, (header, body) => {
-      const printed = emitFile({ header, settings: [], body });
+      const printed = emitFile({ header, settings: [], body }).text;
       expect(flux.parse(printed).body.map(readBack), printed).toEqual(body.map(normalized));
     }),
     { seed: 1, numRuns: Number(process.env.PROPERTY_RUNS ?? 400) },

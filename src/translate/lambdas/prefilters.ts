@@ -26,9 +26,13 @@ function blindCases(body: Expression, variable: Variables): readonly Case[] {
   return new Evaluator(lambda, { row, variable, stateful, report: () => {} }).casesOf(lambda.body);
 }
 
+/** Planning asks about each lambda several times. */
+const casesByLambda = new WeakMap<Lambda, readonly Case[]>();
+
 /** The names that must be int or float fields for the lambda to succeed or, if so asked, to give true. */
 export function numericReferences(lambda: Lambda, outcome: "valid" | "holds" = "valid"): string[] {
-  const cases = blindCases(lambda.body, INLINED);
+  const cases = casesByLambda.get(lambda) ?? blindCases(lambda.body, INLINED);
+  casesByLambda.set(lambda, cases);
   const condition = outcome === "valid" ? any(...cases.map(validity)) : holdsOf(asBool(cases));
   return [...assuming(condition, true)]
     .filter(([, kinds]) => kinds.length && !without(kinds, ["float", "int"]).length)

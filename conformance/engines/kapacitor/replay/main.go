@@ -1,6 +1,7 @@
 // Command replay tells which alerts and writes the Kapacitor library produces from a script and its data.
 //
 //	replay < request.json > answer.json
+//	replay define < request.json    # only how long Kapacitor takes to parse and check the script
 //
 // No handler of the script ever runs. The only connection made is to the InfluxDB named in the request.
 package main
@@ -41,5 +42,18 @@ func main() {
 	if err := json.NewDecoder(os.Stdin).Decode(&req); err != nil {
 		fail(err)
 	}
+	if len(os.Args) > 1 && os.Args[1] == "define" {
+		define(req)
+	}
 	replay(req)
+}
+
+// define times the second definition, when all is warm.
+func define(req request) {
+	tm := newTaskMaster(newRecorder(req))
+	task, err := newTask(tm, req)
+	check(err)
+	began := time.Now()
+	_, _ = tm.NewTask(task.ID, req.Script, task.Type, task.DBRPs, 0, nil)
+	answer(map[string]int64{"microseconds": time.Since(began).Microseconds()})
 }
