@@ -14,10 +14,7 @@ const MUTATIONS: Readonly<Record<string, Mutation>> = {
     /(?<=float\(v: r[.[][^()]+\) [<>]=? )\d+\.\d+/g,
     (found) => (Number(found) * 1.1 + 1).toFixed(3),
   ],
-  "dropped filter": [
-    /\|> filter\(fn: \(r\) => (?:r\._measurement|string\(v: r\.\w+\)) == "[^"]*"\)/g,
-    () => "",
-  ],
+  "dropped filter": [/(?:r\._measurement|string\(v: r\.\w+\)) == "[^"]*"/g, () => "true"],
   "dropped group": [/\|> group\(columns: \["[^_][^\]]*\]\)/g, () => "|> group()"],
   "shifted range": [/range\(start: -\d+[smh]\)/g, (found) => found.replace(")", ", stop: -10s)")],
   "lost state": [/(?<=recall\w*\(node: ")\w+/g, (found) => `${found}Lost`],

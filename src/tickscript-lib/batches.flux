@@ -15,7 +15,7 @@ copied = (tables=<-, values) => {
 }
 
 // A row that stands for each table, and outlives the table's points.
-headsOf = (tables=<-) => tables |> reduce(identity: {_head: 1}, fn: (r, accumulator) => ({_head: 1}))
+headsOf = (tables=<-) => tables |> limit(n: 1) |> reduce(identity: {_head: 1}, fn: (r, accumulator) => ({_head: 1}))
 
 // Keeps the tables that have a head.
 onlyHeaded = (tables=<-, heads) =>

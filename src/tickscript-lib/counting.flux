@@ -4,7 +4,7 @@ import "internal/debug"
 
 // A row for each group, before every tick, with the number of its points in _tracked.
 countedAtOnce = (tables=<-) =>
-    tables |> reduce(identity: {_tracked: 0, _time: time(v: 1)}, fn: (r, accumulator) => ({_tracked: accumulator._tracked + 1, _time: accumulator._time}))
+    tables |> drop(columns: ["_tracked"]) |> set(key: "_tracked", value: "") |> count(column: "_tracked") |> map(fn: (r) => ({r with _time: time(v: 1)}))
 
 countedEach = (tables=<-) => tables |> map(fn: (r) => ({r with _tracked: 1}))
 

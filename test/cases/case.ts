@@ -1,10 +1,12 @@
 /** The cases: small scripts, each with its data and with what real Kapacitor made of them. */
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { gunzipSync } from "node:zlib";
 import { convert } from "../../cli/library/index.ts";
 import type { ConvertOptions, ConvertResult } from "../../cli/library/types.ts";
+import { replay } from "../../src/model/index.ts";
+import { buildPipeline } from "../../src/pipeline/pipeline.ts";
 import {
   finalPoints,
   loadFlux,
@@ -24,7 +26,8 @@ export const CASES = readdirSync(FOLDER, { recursive: true, encoding: "utf8" })
   .map((path) => path.slice(0, -".tick".length))
   .sort();
 
-export const pathOf = (name: string, ending: string): string => join(FOLDER, name + ending);
+/** A name may also be the absolute path of a script elsewhere, without its ending. */
+export const pathOf = (name: string, ending: string): string => resolve(FOLDER, name + ending);
 const readIfThere = (path: string) => (existsSync(path) ? readFileSync(path, "utf8") : undefined);
 
 /** As Kapacitor's `post` handler sends it, but for the duration, which is quoted to keep it exact. */
@@ -71,9 +74,8 @@ export const parseRecording = (json: string): Recording => parseExactly(json) as
 
 export function readCase(name: string): Case {
   const recorded = pathOf(name, ".kapacitor.json.gz");
-  const recording: Recording = existsSync(recorded)
-    ? parseRecording(gunzipSync(readFileSync(recorded)).toString())
-    : { events: [], writes: [] };
+  const json = existsSync(recorded) ? gunzipSync(readFileSync(recorded)).toString() : readIfThere(pathOf(name, ".kapacitor.json"));
+  const recording: Recording = json ? parseRecording(json) : { events: [], writes: [] };
   const data = readIfThere(pathOf(name, ".lp")) ?? recording.data ?? "";
   const setting = (key: string): string => {
     const found = new RegExp(`^# ${key}: (\\S+)$`, "m").exec(data)?.[1];
@@ -122,6 +124,14 @@ export async function onRuntime(
     events: runs.flatMap(({ requests }) => requests.map(({ body }) => postedEvent(body))),
     points: runs.flatMap(({ written }) => written.filter(({ bucket }) => bucket !== "_monitoring")),
   };
+}
+
+export function onModel(subject: Case): Outcome {
+  const { script, vars, id, points } = subject;
+  const dbrps = [{ database: "telegraf", retentionPolicy: "autogen" }];
+  const pipeline = buildPipeline(script, { vars, dbrps }, () => {});
+  if (!pipeline) throw new Error("The script is not valid.");
+  return replay([{ pipeline, id, timeZone: "UTC" }], points, subject)[0]!;
 }
 
 export const recordedIn = ({ recording }: Case): Outcome => ({

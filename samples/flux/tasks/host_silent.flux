@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key
-// checksum: 19f729f658c6748b
+// checksum: e9000ce890fc3ec2
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -110,13 +110,13 @@ writeStatuses = (tables=<-, check, tags, topic="") =>
 
 // A row for each group, before every tick, with the number of its points in _tracked.
 countedAtOnce = (tables=<-) =>
-    tables |> reduce(identity: {_tracked: 0, _time: time(v: 1)}, fn: (r, accumulator) => ({_tracked: accumulator._tracked + 1, _time: accumulator._time}))
+    tables |> drop(columns: ["_tracked"]) |> set(key: "_tracked", value: "") |> count(column: "_tracked") |> map(fn: (r) => ({r with _time: time(v: 1)}))
 
 // A union of streams whose columns differ.
 merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
 
 // A row that stands for each table, and outlives the table's points.
-headsOf = (tables=<-) => tables |> reduce(identity: {_head: 1}, fn: (r, accumulator) => ({_head: 1}))
+headsOf = (tables=<-) => tables |> limit(n: 1) |> reduce(identity: {_head: 1}, fn: (r, accumulator) => ({_head: 1}))
 
 // Each row once for each value, which it has as text in _copy.
 copied = (tables=<-, values) => {

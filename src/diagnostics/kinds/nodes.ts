@@ -84,6 +84,19 @@ export const repeatedResult = defineDiagnostic(
   }),
 );
 
+export const percentileTies = defineDiagnostic(
+  {
+    code: "percentile-ties",
+    verdict: "approximate",
+    about: "Something uses the time, the tags or the other fields of the point that `percentile` chose.",
+  },
+  () => ({
+    message:
+      "Among equal values in a batch of over twelve points, the task may choose another point than Kapacitor.",
+    hint: "The percentile itself is the same. Only the point's time, its tags and its other fields can differ.",
+  }),
+);
+
 export const atSignName = defineDiagnostic(
   {
     code: "at-sign-name",

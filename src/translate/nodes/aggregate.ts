@@ -1,4 +1,5 @@
 /** `|mean('load')` becomes `|> mean(column: "load")`, and so on for each function that makes one point of a batch. */
+import { percentileTies } from "../../diagnostics/kinds/nodes.ts";
 import { call, column, float, int, pipe, str } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
@@ -87,6 +88,13 @@ function reducedInStorage({ stored }: Flow, node: Aggregate): Flow["stored"] {
   };
 }
 
+/** Whether two points of a batch can differ in anything but their times. */
+function tellsPointsApart({ fields, tags, grouping }: Flow, { needs }: Context): boolean {
+  const hasOwnTags =
+    [...tags.named.keys()].some((name) => !grouping.names.includes(name)) || (needs.allTags && tags.all);
+  return Boolean(fields.all || fields.named.size || (hasOwnTags && !grouping.all));
+}
+
 export const aggregate: NodeTranslator<Kind> = {
   consumes: ["field", "as", "usePointTimes"],
   timing: (node, [input]) =>
@@ -124,6 +132,8 @@ export const aggregate: NodeTranslator<Kind> = {
     const bare = isSelector
       ? without(reduced, "fields", [field], context)
       : { ...withBatchTags(reduced, context), fields: NO_COLUMNS };
+    if (node.kind === "percentile" && (usePointTimes || tellsPointsApart(bare, context)))
+      context.report(percentileTies(node.span));
     const target = fieldColumn(bare, as);
     const naming = target === entry.column ? [] : [duplicate(entry.column, target)];
     const stored =

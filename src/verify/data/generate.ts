@@ -64,7 +64,9 @@ function signalOf(column: ColumnWish, { integers, dwell, step }: Recipe, random:
         : Number((level * (0.99 + random() / 50)).toPrecision(6));
     // A counter is reset now and then.
     total = column.isCounter && random() > 0.02 ? total + (Math.abs(near) * Number(step)) / 1e9 : near;
-    return integers ? BigInt(Math.round(Math.max(-9e15, Math.min(total, 9e15)))) : total;
+    return (column.isInteger ?? integers)
+      ? BigInt(Math.round(Math.max(-9e15, Math.min(total, 9e15))))
+      : total;
   };
 }
 

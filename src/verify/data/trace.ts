@@ -2,6 +2,7 @@
 import { type Expression, type Lambda, operandsOf } from "../../parse/expression.ts";
 import { descendants, type QueryExpression } from "../../parse/influxql/tree.ts";
 import type { NodeOf, Pipeline, PipelineNode } from "../../pipeline/graph.ts";
+import type { Scalar } from "../../pipeline/value.ts";
 import { textMatching } from "./texts.ts";
 import { type ColumnWish, Wishes } from "./wishes.ts";
 
@@ -108,6 +109,16 @@ function aimOf(other: Expression | QueryExpression, operator: string, isFilter: 
   return "constant" in formula ? { value: formula.constant } : {};
 }
 
+/** A field has the type of its default. */
+const typedAs = (constant: Scalar): Aim => ({
+  note(column) {
+    column.isField = true;
+    if (constant.kind === "string") column.wanted.push(constant.value);
+    else if (constant.kind === "bool") column.isBool = true;
+    else column.isInteger = constant.kind === "int";
+  },
+});
+
 class Tracer {
   readonly wishes: Wishes;
   /** Paths multiply at every join, so the search is cut off. */
@@ -197,6 +208,8 @@ class Tracer {
     if (Array.isArray(grouping)) mark("isTag", grouping as string[]);
     if (typeof props.field === "string") mark("isField", [props.field]);
     if (node.kind === "changeDetect") mark("isField", node.props.fields);
+    if (node.kind === "default")
+      for (const [name, value] of node.props.field) this.input(node, name, typedAs(value));
     for (const each of lambdasIn(Object.values(props)).flatMap(({ body }) => within(body))) {
       if (each.kind === "reference") reach(each.name, {});
       if (each.kind === "binary" && /[<>=~]/.test(each.operator))

@@ -7,6 +7,8 @@ export interface ColumnWish {
   isTag: boolean;
   isField: boolean;
   isBool: boolean;
+  /** As a `default` for it shows. */
+  isInteger?: boolean;
   /** Its growth is what is compared, in units a second. */
   isCounter: boolean;
   /** Keeps one value, so that a formula's other operand alone decides its result. */
