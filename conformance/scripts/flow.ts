@@ -20,11 +20,19 @@ export interface Flow {
 /** One script in the making. */
 export interface Draft {
   readonly random: Random;
+  /** Whether it may have rare steps. */
+  readonly isWide: boolean;
   /** The `var` statements, in order. */
   readonly vars: string[];
   /** A name that nothing else in the script has. */
   name(stem: string): string;
 }
+
+/** Undefined where nobody would use it. */
+export type Step = (draft: Draft, flow: Flow) => Flow | undefined;
+
+export const prefixed = (prefix: string, { fields }: Flow): Field[] =>
+  fields.map((field) => ({ ...field, name: `${prefix}.${field.name}` }));
 
 export const numbers = (flow: Flow): Field[] =>
   flow.fields.filter(({ type }) => type === "float" || type === "int");

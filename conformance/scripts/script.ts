@@ -6,12 +6,20 @@ import { Random } from "./random.ts";
 import { randomSource } from "./sources.ts";
 import { withSteps } from "./steps.ts";
 
+/** From this seed on, scripts also have the rare steps. */
+export const FIRST_WIDE_SEED = 10_000;
+
 /** It reads `telegraf.autogen`. */
 export function randomScript(seed: number): string {
   const random = new Random(`script ${seed}`);
   let named = 0;
-  const draft: Draft = { random, vars: [], name: (stem) => `${stem}${++named}` };
-  const trunk = withSteps(draft, randomSource(draft), random.between(0, 3));
+  const draft: Draft = {
+    random,
+    isWide: seed >= FIRST_WIDE_SEED,
+    vars: [],
+    name: (stem) => `${stem}${++named}`,
+  };
+  const trunk = withSteps(draft, randomSource(draft), random.between(draft.isWide ? 1 : 0, 3));
   const shared = random.chance(0.2) && { ...trunk, chain: declared(draft, "shared", trunk.chain) };
   const flows = shared ? [shared, withSteps(draft, shared, random.between(1, 2))] : [trunk];
   const ends = flows.map((flow) => randomEnd(draft, flow));

@@ -1,6 +1,6 @@
 /** Where a generated pipeline starts: a stream, a query, or two of either that meet. */
 import { MEASUREMENTS, TAGS } from "./data.ts";
-import { chained, declared, type Draft, type Field, type Flow, numbers, quoted } from "./flow.ts";
+import { chained, declared, type Draft, type Field, type Flow, numbers, prefixed, quoted } from "./flow.ts";
 import { condition, tagCondition } from "./lambdas.ts";
 import { aggregate } from "./steps.ts";
 
@@ -87,8 +87,6 @@ function query(draft: Draft, measurement: Measurement, { groups, groupBy, schedu
 
 function joined(draft: Draft, left: Flow, right: Flow): Flow {
   const [first, second] = [declared(draft, "left", left.chain), declared(draft, "right", right.chain)];
-  const prefixed = (prefix: string, { fields }: Flow): Field[] =>
-    fields.map((field) => ({ ...field, name: `${prefix}.${field.name}` }));
   const node = [
     `join(${second})`,
     "as('a', 'b')",

@@ -1,8 +1,7 @@
-/** The nodes that can stand between a source and an end. Each gives undefined where nobody would use it. */
-import { chained, declared, type Draft, type Field, type Flow, numbers, quoted } from "./flow.ts";
+/** The nodes that can stand between a source and an end. */
+import { chained, declared, type Draft, type Field, type Flow, numbers, quoted, type Step } from "./flow.ts";
 import { computation, condition } from "./lambdas.ts";
-
-type Step = (draft: Draft, flow: Flow) => Flow | undefined;
+import { rareSteps } from "./rare-steps.ts";
 
 export function window(draft: Draft, flow: Flow): Flow {
   const { random } = draft;
@@ -186,6 +185,6 @@ const STEPS: readonly Step[] = [
 
 export function withSteps(draft: Draft, flow: Flow, count: number): Flow {
   if (count <= 0) return flow;
-  const next = draft.random.pick(STEPS)(draft, flow);
+  const next = draft.random.pick(draft.isWide ? [...STEPS, ...rareSteps(withSteps)] : STEPS)(draft, flow);
   return withSteps(draft, next ?? flow, next ? count - 1 : count);
 }

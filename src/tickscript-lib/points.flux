@@ -46,6 +46,8 @@ changedNames = (names, add=[], remove=[]) =>
 // Whether a name is in a list, which may be empty.
 isAmong = (name, names) => length(arr: names) > 0 and contains(value: name, set: names)
 
+namesExcept = (names, except) => names |> array.filter(fn: (x) => not isAmong(name: x, names: except))
+
 // The type of the _value column, or "" if there is no value.
 typeOfValues = (tables=<-) => {
     found =
@@ -136,6 +138,15 @@ sideBySide = (tables=<-) => tables |> pivot(rowKey: ["_time"], columnKey: ["_fie
 
 // Each row once with each row of the other stream that has its _match. They have no other column in common.
 pairedWith = (tables=<-, other) => join(tables: {a: tables |> group(), b: other |> group()}, on: ["_match"]) |> group()
+
+// Gives every row the _pattern of its table's first row among those with the lowest _side.
+withFirstPattern = (tables=<-) =>
+    tables
+        |> drop(columns: ["_side", "_pattern"])
+        |> withSummary(
+            summary: tables |> reduce(identity: {_side: math.maxint, _pattern: ""}, fn: (r, accumulator) => if r._side < accumulator._side then {_side: r._side, _pattern: r._pattern} else accumulator),
+            column: "_pattern",
+        )
 
 // For joined rows that lack one input: a value under its prefix, `missing`, for each field of the input under `present`.
 // A Flux column has one type, so where the missing input has such a field too, the value takes the present one's type.

@@ -97,6 +97,32 @@ export const percentileTies = defineDiagnostic(
   }),
 );
 
+export const fillNames = defineDiagnostic(
+  {
+    code: "fill-names",
+    verdict: "approximate",
+    about: "A join of batches fills with a number, and only the data can tell the names of their fields.",
+  },
+  () => ({
+    message:
+      "Where an input lacks a point, Kapacitor fills in the field names of the batch's first point, and the task those of the point that is there.",
+    hint: "If all inputs have the same fields, nothing differs.",
+  }),
+);
+
+export const emptyFirstWindow = defineDiagnostic(
+  {
+    code: "empty-first-window",
+    verdict: "approximate",
+    about: "A window with `fillPeriod` feeds a node that acts on an empty batch, such as `count` or `sum`.",
+  },
+  () => ({
+    message:
+      "If a group has no point in its very first window, Kapacitor sends that window empty, and the task does not send it.",
+    hint: "This can happen once for each group.",
+  }),
+);
+
 export const atSignName = defineDiagnostic(
   {
     code: "at-sign-name",

@@ -13,7 +13,7 @@ const OWN_COLUMNS = new Set(
   `_active _age _arrival _at _base _batch _before _began _column _count _data _deleted _details _end _field _fires
   _flapping _fromEnd _gap _group _head _held _id _inhibitors _known _life _match _measurement _memory _name _node _nth
   _place _pulse _rank _row _run _saved _script _set _side _since _slot _start _step _stop _text _tick _time _told _trace
-  _tracked _value _change _fresh _sum _copy _given _lowest _nobody _previous _when`.split(/\s+/),
+  _tracked _value _change _fresh _sum _copy _given _lowest _nobody _pattern _previous _when`.split(/\s+/),
 );
 
 /** The column of a name that comes from storage, or that must stand in a group key. */

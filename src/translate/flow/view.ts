@@ -1,5 +1,5 @@
 /** A flow's rows as lambdas, templates and handlers see them. */
-import { and, column, exists, ifElse, str, TRUE } from "../../flux/build.ts";
+import { and, column, exists, ifElse, not, str, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { LambdaScope } from "../lambdas/index.ts";
 import type { Context } from "../node.ts";
@@ -33,8 +33,11 @@ export function viewOf(flow: Flow): RowView {
       const field = fields.named.get(name);
       const tag = tags.named.get(name);
       if (!field || !tag) return columnOf(field ?? tag);
+      if (field.only) return { value: column(field.column), types: ANY_TYPE, optional: true };
       // Kapacitor refuses to read a name that is both.
-      return field.only ? { value: column(field.column), types: ANY_TYPE, optional: true } : undefined;
+      return tag.optional && tag.column !== field.column
+        ? columnOf({ ...field, types: ANY_TYPE, only: not(has(tag)) })
+        : undefined;
     },
     field: (name) => columnOf(fields.named.get(name)),
     tag: (name) => columnOf(tags.named.get(name)),

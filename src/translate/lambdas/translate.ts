@@ -17,7 +17,9 @@ export interface Condition {
   readonly valid: Expr;
   /** It succeeds and gives true. This may be null in place of false, so test it, but never negate or store it. */
   readonly holds: Expr;
-  /** It succeeds and gives false. This too may be null in place of false. */
+  /** The same, and never null. A function that the library calls is interpreted, where a null ends the run. */
+  readonly surelyHolds: Expr;
+  /** It succeeds and gives false. Never null. */
   readonly fails: Expr;
 }
 
@@ -29,7 +31,8 @@ export function translateCondition(original: Lambda, scope: LambdaScope): Condit
   return {
     valid: strictly(validity(result)),
     holds: loosely(holdsOf(result)),
-    fails: loosely(holdsOf(inverted(result))),
+    surelyHolds: strictly(holdsOf(result)),
+    fails: strictly(holdsOf(inverted(result))),
   };
 }
 

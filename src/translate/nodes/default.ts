@@ -10,6 +10,7 @@ import { has } from "../flow/view.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
 import { fill, mapWith } from "../steps.ts";
+import { groupedAlsoBy } from "./reduction.ts";
 
 function withField(flow: Flow, name: string, constant: Scalar, context: Context): Flow {
   const entry = flow.fields.named.get(name);
@@ -46,7 +47,7 @@ function withTag(flow: Flow, name: string, value: Expr, context: Context): Flow 
   const result = withTags(through(flow, [step]), [name], context);
   if (!flow.batches) return result;
   if (flow.grouping.names.includes(name) || flow.grouping.all)
-    return { ...throughHeads(result, [step]), grouped: false };
+    return groupedAlsoBy(throughHeads(result, [step]), [name], context);
   return { ...result, batches: { ...flow.batches, ownTags: new Map(flow.batches.ownTags).set(name, value) } };
 }
 

@@ -149,10 +149,9 @@ function keepingOnly(flow: Flow, names: readonly string[], read: readonly string
   const named = new Map<string, Entry>();
   let result = flow;
   for (const name of names) {
-    const [field, tag] = [
-      flow.fields.named.get(name),
-      read.includes(name) ? flow.tags.named.get(name) : undefined,
-    ];
+    const field = flow.fields.named.get(name);
+    const mayBeTag = read.includes(name) && (!field || field.only);
+    const tag = mayBeTag ? flow.tags.named.get(name) : undefined;
     const copy = tag && `${name} (field)`;
     const entry = field ?? tag;
     result = through(result, [

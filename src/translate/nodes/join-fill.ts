@@ -1,9 +1,26 @@
-/** `join().fill(0)`: a missing input gets the number, under the names that the first input present has. */
-import { and, column, exists, ifElse, not, or, pipe, str } from "../../flux/build.ts";
+/** `join().fill(0)`: a missing input gets the number, under the names that the first input present, in the point or the batch, has. */
+import { fillNames } from "../../diagnostics/kinds/nodes.ts";
+import {
+  and,
+  call,
+  column,
+  exists,
+  FALSE,
+  ifElse,
+  imported,
+  int,
+  not,
+  or,
+  pipe,
+  str,
+  text,
+  TRUE,
+} from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Scalar } from "../../pipeline/value.ts";
 import { namesOf, withFields } from "../flow/columns.ts";
-import type { Entry, Flow } from "../flow/flow.ts";
+import { type Entry, type Flow, through } from "../flow/flow.ts";
+import { ordered } from "../flow/layout.ts";
 import { standIn } from "../flow/stand-in.ts";
 import type { Context } from "../node.ts";
 import { filter, lib, mapWith, namesExpr, nullOf, unionOf } from "../steps.ts";
@@ -17,25 +34,33 @@ export interface Filling {
   readonly filler: Scalar;
 }
 
-function withNamedField(
-  flow: Flow,
-  prefix: string,
-  name: string,
-  { prefixes, filler }: Filling,
-  context: Context,
-): Flow {
-  const { references, fields, allFields } = context.needs;
-  const patterns = prefixes
-    .filter((other) => other !== prefix)
-    .flatMap((other) => flow.fields.named.get(other + name) ?? []);
-  if (!patterns.length || !(allFields || references.has(prefix + name) || fields.has(prefix + name)))
-    return flow;
+/** Whether the first input that is present has a field of this name. */
+function firstHas(name: string, { sides, prefixes }: Filling): Expr {
+  return sides.reduceRight((rest, { fields }, index) => {
+    const entry = fields.named.get(name);
+    const has = !entry ? FALSE : entry.optional ? exists(column(prefixes[index] + entry.column)) : TRUE;
+    return or(and(exists(markOf(prefixes[index]!)), has), and(not(exists(markOf(prefixes[index]!))), rest));
+  }, FALSE);
+}
+
+/** Gives every row of a batch, as `_pattern`, the text that `value` has for the first point of the first input with any. */
+export function withPattern(paired: Flow, prefixes: readonly string[], value: Expr, context: Context): Flow {
+  const side = prefixes.reduceRight(
+    (rest, prefix, index) => ifElse(exists(markOf(prefix)), int(index), rest),
+    int(0),
+  );
+  const steps = [mapWith({ _side: side, _pattern: value }), lib("withFirstPattern")];
+  return through(ordered(paired, context), steps, { sorted: !paired.order.includes("_nth") });
+}
+
+function withNamedField(flow: Flow, prefix: string, name: string, filling: Filling, context: Context): Flow {
+  const { filler } = filling;
   const own = flow.fields.named.get(prefix + name);
   const entry: Entry = own ?? { column: prefix + name, types: [filler.kind], optional: true };
-  const isMissing = and(
-    not(exists(markOf(prefix))),
-    or(...patterns.map((pattern) => exists(column(pattern.column)))),
-  );
+  const isInPattern = flow.batches
+    ? call(imported("strings", "containsStr"), { v: column("_pattern"), substr: str(`\n${name}\n`) })
+    : firstHas(name, filling);
+  const isMissing = and(not(exists(markOf(prefix))), isInPattern);
   const rows = context.task.shared(`${context.node.name}Paired`, flow.rows);
   const { types, apply } = standIn(rows, entry, filler, context);
   const next = apply((value) =>
@@ -75,10 +100,22 @@ function withEveryField(flow: Flow, { sides, prefixes, values, filler }: Filling
 }
 
 export function filled(paired: Flow, filling: Filling, context: Context): Flow {
-  if (paired.fields.all) return withEveryField(paired, filling, context);
-  const names = new Set(filling.sides.flatMap(({ fields }) => [...fields.named.keys()]));
-  let flow = paired;
-  for (const prefix of filling.prefixes)
-    for (const name of names) flow = withNamedField(flow, prefix, name, filling, context);
+  const { sides, prefixes } = filling;
+  const { node, needs, report } = context;
+  if (paired.fields.all) {
+    if (paired.batches) report(fillNames(node.span));
+    return withEveryField(paired, filling, context);
+  }
+  const names = [...new Set(sides.flatMap(({ fields }) => [...fields.named.keys()]))];
+  const isWanted = (name: string): boolean =>
+    needs.allFields || needs.references.has(name) || needs.fields.has(name);
+  const listed = text(...names.map((name) => ifElse(firstHas(name, filling), str(`\n${name}\n`), str(""))));
+  let flow = paired.batches ? withPattern(paired, prefixes, listed, context) : paired;
+  for (const [index, prefix] of prefixes.entries()) {
+    const donors = paired.batches ? sides : sides.toSpliced(index, 1);
+    for (const name of names)
+      if (isWanted(prefix + name) && donors.some(({ fields }) => fields.named.has(name)))
+        flow = withNamedField(flow, prefix, name, filling, context);
+  }
   return flow;
 }

@@ -13,9 +13,21 @@ import { measurementOf, viewOf } from "../flow/view.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { groupOnly, needing } from "../plan/needs.ts";
 import { gathered, gatheredDemand, gatheredTiming } from "../plan/rounding.ts";
-import { ticksIn, together } from "../plan/timing.ts";
-import { allNames, filter, keep, lib, mapWith, namesAnd, rounded, TIME, timeAt, unionOf } from "../steps.ts";
-import { filled } from "./join-fill.ts";
+import { byStamps, ticksIn, together } from "../plan/timing.ts";
+import {
+  allNames,
+  duplicate,
+  filter,
+  keep,
+  lib,
+  mapWith,
+  namesAnd,
+  rounded,
+  TIME,
+  timeAt,
+  unionOf,
+} from "../steps.ts";
+import { filled, withPattern } from "./join-fill.ts";
 import { markOf, needsUnder, prefixedColumns } from "./prefixes.ts";
 import { allSame, mergedGrouping } from "./union.ts";
 
@@ -83,10 +95,20 @@ function copiedTo(broad: Flow, narrow: Flow, key: readonly string[], { on }: Pro
   return { ...narrow, fields: broad.fields, rows: pipe(own, lib("pairedWith", { other: places })) };
 }
 
+function namedAfterFirstInput(joined: Flow, prefixes: readonly string[], context: Context): Flow {
+  const name = prefixes.map(markOf).reduceRight((rest, mark) => ifElse(exists(mark), mark, rest));
+  return joined.batches
+    ? through(withPattern(joined, prefixes, name, context), [duplicate("_pattern", "_name")])
+    : through(joined, [mapWith({ _name: name })]);
+}
+
 export const join: NodeTranslator<"join"> = {
   consumes: ["as", "on", "delimiter", "streamName", "tolerance", "fill", "deleteAll"],
   timing: ({ props, wants }, inputs, surroundings) => {
-    const all = together(inputs);
+    // Where one input's points keep their own times, their partners may come from another tick.
+    const isUneven =
+      wants === "stream" && new Set(inputs.map(({ before, after }) => `${before} ${after}`)).size > 1;
+    const all = isUneven ? byStamps(together(inputs)) : together(inputs);
     // Batches that are out of step meet by their own times, not by their points'.
     const met =
       wants === "batch" && !all.ticks ? { ...all, before: 0n, after: 0n, complete: all.ready } : all;
@@ -165,13 +187,6 @@ export const join: NodeTranslator<"join"> = {
       : !isOuter(props) || allSame(names)
         ? names[0]
         : undefined;
-    const naming = measurement
-      ? []
-      : [
-          mapWith({
-            _name: prefixes.map(markOf).reduceRight((rest, mark) => ifElse(exists(mark), mark, rest)),
-          }),
-        ];
     const fields = prefixedColumns(
       sides.map((side) => side.fields),
       prefixes,
@@ -208,9 +223,10 @@ export const join: NodeTranslator<"join"> = {
     };
     const filler = fillerOf(props);
     const complete = filter(isOuter(props) ? TRUE : and(...prefixes.map((prefix) => exists(markOf(prefix)))));
-    return through(
+    const joined = through(
       filler ? filled(paired, { sides, prefixes, values, filler }, context) : keepingHeads(paired, context),
-      [...complete, ...naming],
+      complete,
     );
+    return measurement ? joined : namedAfterFirstInput(joined, prefixes, context);
   },
 };

@@ -24,8 +24,8 @@ export const stateTracking: NodeTranslator<"stateCount" | "stateDuration"> = {
   translate(node, [input], context) {
     const { lambda, as } = node.props;
     const { flow, scope } = prepared(keepingHeads(input, context), lambda, context);
-    const { valid, holds } = translateCondition(lambda, scope);
-    const fn = rowFn(holds);
+    const { valid, surelyHolds } = translateCondition(lambda, scope);
+    const fn = rowFn(surelyHolds);
     const isCount = node.kind === "stateCount";
     const tracked = continued(
       through(flow, filter(valid)),

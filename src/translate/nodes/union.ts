@@ -1,6 +1,6 @@
 /** `a|union(b)` becomes `union(tables: [a, b])`. Each input keeps tables of its own, so their types cannot collide. */
-import { column, fingerprint, int, ROW, str, strings } from "../../flux/build.ts";
-import type { Expr } from "../../flux/tree.ts";
+import { call, column, fingerprint, int, ROW, str, strings } from "../../flux/build.ts";
+import type { Call, Expr } from "../../flux/tree.ts";
 import { callOf } from "../../pipeline/graph.ts";
 import { namesOf } from "../flow/columns.ts";
 import { type Columns, type Entry, type Flow, type Grouping, through } from "../flow/flow.ts";
@@ -10,7 +10,7 @@ import type { Context, NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
 import { together } from "../plan/timing.ts";
 import type { Names } from "../row.ts";
-import { allNames, drop, extendKey, lib, mapWith, unionOf } from "../steps.ts";
+import { allNames, drop, duplicate, extendKey, isKnown, lib, mapWith, unionOf } from "../steps.ts";
 
 export const allSame = (exprs: readonly (Expr | undefined)[]): boolean =>
   new Set(exprs.map((expr) => fingerprint(expr ?? str("\0")))).size === 1;
@@ -66,6 +66,27 @@ export function mergedGrouping(flows: readonly Flow[], context: Context): Groupi
   };
 }
 
+/** Gives an input the union's columns. One that it has had and lost must not pass for another input's. */
+function fittedTo(whole: Pick<Flow, "fields" | "tags">, flow: Flow, { needs }: Context): Call[] {
+  const renamed = [...flow.fields.named].flatMap(([name, { column }]) => {
+    const wanted = whole.fields.named.get(name)!.column;
+    return wanted === column ? [] : duplicate(column, wanted);
+  });
+  const listsTags = needs.allTags || Boolean(flow.grouping.all);
+  const namesIn = ({ fields, tags }: typeof whole): Names[] => [
+    ...[fields, tags].map(({ named }) => [...named.keys()]),
+    fields.all ?? [],
+    (listsTags && tags.all) || [],
+  ];
+  const [all, own] = [namesIn(whole), namesIn(flow)];
+  if (!all.every(isKnown)) {
+    const columns = lib("namesExcept", { names: allNames(...all), except: allNames(...own) });
+    return [...renamed, call("drop", { columns })];
+  }
+  const lost = [...whole.fields.named, ...whole.tags.named].filter(([name]) => !own.flat().includes(name));
+  return [...renamed, ...(lost.length ? [drop(...new Set(lost.map(([, { column }]) => column)))] : [])];
+}
+
 export const union: NodeTranslator<"union"> = {
   consumes: ["rename"],
   timing: (_node, inputs) => together(inputs),
@@ -92,19 +113,12 @@ export const union: NodeTranslator<"union"> = {
     );
 
     const sides = inputs.map((flow, index) => {
-      const stale = [...fields.named, ...tags.named].filter(
-        ([name]) => !flow.fields.named.has(name) && !flow.tags.named.has(name),
-      );
       const marks = mapWith({
         _side: int(index),
         _name: measurement || !flow.measurement ? undefined : measurementOf(flow),
         _end: sameTime ? undefined : flow.batches?.time,
       });
-      return through(flow, [
-        ...(stale.length ? [drop(...stale.map(([, entry]) => entry.column))] : []),
-        marks,
-        extendKey("_side"),
-      ]).rows;
+      return through(flow, [...fittedTo({ fields, tags }, flow, context), marks, extendKey("_side")]).rows;
     });
     const ticks = first.clock.type === "member" && first.clock.name === "_tick" ? ["_tick"] : [];
     const own = inputs.flatMap(({ batches }) => batches?.key ?? []);

@@ -3,7 +3,7 @@
  * group had a point, or a barrier, in the last `every`.
  */
 import { Refusal } from "../../diagnostics/diagnostic.ts";
-import { notConverted } from "../../diagnostics/kinds/nodes.ts";
+import { emptyFirstWindow, notConverted } from "../../diagnostics/kinds/nodes.ts";
 import { and, binary, column, FALSE, or, pipe, TRUE } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
@@ -55,6 +55,7 @@ function timedWindows(input: Flow, { period, every, fillPeriod }: Props, context
   const began = toTime(column("_began"));
   const full = filter(fillPeriod ? binary(tick, ">", later(began, period)) : TRUE);
   const { pulses, deletions } = input;
+  if (fillPeriod && needs.emptyBatches) context.report(emptyFirstWindow(node.span));
   const stream = fillPeriod ? withFirstTime(input, context) : input;
   const batches = { key, order: key, time: tick };
   const placed = {

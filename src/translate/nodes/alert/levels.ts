@@ -53,8 +53,8 @@ function ranking(input: Flow, props: AlertProps, context: Context): Ranked {
   let isReached = TRUE;
   for (const { name, rank, reach } of levelsOf(props)) {
     // Kapacitor stops at the first level that holds.
-    const { valid, holds } = condition(reach, name, isReached);
-    isReached = and(isReached, not(and(valid, holds)));
+    const { holds, surelyHolds } = condition(reach, name, isReached);
+    isReached = and(isReached, not(surelyHolds));
     tests.push([holds, rank]);
   }
   const holds = levelsOf(props).flatMap(({ name, rank, reset }) =>
