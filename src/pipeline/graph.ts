@@ -116,3 +116,17 @@ export type Handler = Handlers[HandlerKind];
 export function callOf(owner: PipelineNode | Handler, property: string): PropertyCall | undefined {
   return owner.calls.findLast((call) => call.name === property);
 }
+
+/** The node and all whose points can reach it. */
+export function upstreamOf(node: PipelineNode): Set<PipelineNode> {
+  const found = new Set([node]);
+  for (const each of found) for (const parent of each.parents) found.add(parent);
+  return found;
+}
+
+/** Whether a node's points can reach one of these kinds. */
+export function reaches(node: PipelineNode, kinds: readonly NodeKind[]): boolean {
+  const found = new Set(node.children);
+  for (const each of found) for (const child of each.children) found.add(child);
+  return [...found].some(({ kind }) => kinds.includes(kind));
+}

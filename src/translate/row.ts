@@ -6,6 +6,8 @@ export type ValueType = "float" | "int" | "string" | "bool";
 export interface Column {
   /** Reads the value. It is null where the point lacks it. */
   readonly value: Expr;
+  /** Reads it where the point is known to have it, if that is simpler. */
+  readonly present?: Expr;
   /** The types that it can have: all four where only the data can tell. */
   readonly types: readonly ValueType[];
   /** Whether some points may lack it. */

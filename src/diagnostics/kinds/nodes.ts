@@ -292,8 +292,22 @@ export const fieldTagRenamed = fixed(
 export const heldWindows = fixed(
   "held-windows",
   "approximate",
-  "This counts what a window has sent. Kapacitor sends a window when its group's next point arrives, and the task when it ends, so a count may fall in the interval before.",
-  "Watch the points before the window instead.",
+  "This counts what a window, a `combine`, a `flatten` or a `union` has sent. Kapacitor holds that back until a later point arrives, and the task does not, so a count may fall in the interval before.",
+  "Watch the points before that node instead.",
+);
+
+export const joinAcrossRuns = fixed(
+  "join-across-runs",
+  "approximate",
+  "These inputs come from overlapping windows or queries, and their points keep times of their own. Kapacitor pairs points of one time even if they come from different windows. The task pairs only those of windows that end together.",
+  "Leave out `.usePointTimes()`, or give both inputs the same period.",
+);
+
+export const pointsOutOfOrder = fixed(
+  "points-out-of-order",
+  "approximate",
+  "These batches overlap, so their points go back in time. A later node that goes by time then depends in Kapacitor on their order of arrival, and in the task on their times alone.",
+  "Make the period no longer than `every`.",
 );
 
 export const statefulLevel = fixed(

@@ -17,7 +17,12 @@ function columnOf(entry: Entry | undefined): Column | undefined {
   if (!only) return { value, types, optional };
   // Reading by name leaves the type open, as it must be for a column that may be the other kind.
   const name = ifElse(only, str(entry.column), str(""));
-  return { value: lib("columnNamed", { r: { type: "identifier", name: "r" }, name }), types, optional: true };
+  return {
+    value: lib("columnNamed", { r: { type: "identifier", name: "r" }, name }),
+    present: value,
+    types,
+    optional: true,
+  };
 }
 
 /** Whether the row has this field or tag. */
@@ -34,6 +39,7 @@ export function viewOf(flow: Flow): RowView {
       const tag = tags.named.get(name);
       if (!field || !tag) return columnOf(field ?? tag);
       if (field.only) return { value: column(field.column), types: ANY_TYPE, optional: true };
+      if (tag.only && tag.column === field.column) return columnOf(field);
       // Kapacitor refuses to read a name that is both.
       return tag.optional && tag.column !== field.column
         ? columnOf({ ...field, types: ANY_TYPE, only: not(has(tag)) })

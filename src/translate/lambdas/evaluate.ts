@@ -58,7 +58,8 @@ export class Evaluator {
       ...(column?.types ?? []),
       ...(column?.optional === false ? [] : ["missing" as const]),
     ];
-    const subject = { name, value: column?.value ?? FALSE, kinds };
+    const value = column?.value ?? FALSE;
+    const subject = { name, value, present: column?.present ?? value, kinds };
     this.subjects.set(name, subject);
     return subject;
   }

@@ -9,6 +9,8 @@ export type Kind = ResultType | "missing";
 export interface Subject {
   readonly name: string;
   readonly value: Expr;
+  /** For where it is known not to be missing. Flux can infer the type of this. */
+  readonly present: Expr;
   readonly kinds: readonly Kind[];
 }
 

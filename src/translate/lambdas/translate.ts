@@ -72,7 +72,7 @@ export function translateValue(original: Lambda, scope: LambdaScope): Value {
 function uncast(expression: Expression, evaluator: Evaluator): Expr {
   const [first, second, third] = operandsOf(expression);
   const open = (operand: Expression): Expr => uncast(operand, evaluator);
-  if (expression.kind === "reference") return evaluator.subject(expression.name).value;
+  if (expression.kind === "reference") return evaluator.subject(expression.name).present;
   if (expression.kind === "variable") return open(expression.value);
   if (expression.kind === "unary") {
     const v = open(expression.operand);

@@ -1,7 +1,7 @@
 /** `|barrier().idle(1m)` changes no point. It marks the times at which windows close, or at which a group is forgotten. */
 import { deletionIgnored } from "../../diagnostics/kinds/nodes.ts";
 import { and, binary, column, duration, exists, ifElse, int, pipe, TRUE } from "../../flux/build.ts";
-import type { PipelineNode } from "../../pipeline/graph.ts";
+import { type PipelineNode, reaches } from "../../pipeline/graph.ts";
 import { withTagsOf } from "../flow/columns.ts";
 import { groupKey, grouped, within } from "../flow/layout.ts";
 import { among, remember, stateNode } from "../flow/memory.ts";
@@ -24,8 +24,7 @@ import {
   toTime,
 } from "../steps.ts";
 
-const reachesWindow = (node: PipelineNode): boolean =>
-  node.children.some((child) => child.kind === "window" || reachesWindow(child));
+const reachesWindow = (node: PipelineNode): boolean => reaches(node, ["window"]);
 
 export const barrier: NodeTranslator<"barrier"> = {
   coverage: {

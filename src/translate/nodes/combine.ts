@@ -1,17 +1,32 @@
 /** `|combine(a, b)` pairs the points of one group and time with each other. */
 import { and, binary, column, FALSE, ifElse, not, or, pipe, str, text, TRUE } from "../../flux/build.ts";
 import { changedList, columnsOf, groupTags } from "../flow/columns.ts";
-import { type Columns, type Flow, through } from "../flow/flow.ts";
+import { type Columns, type Entry, type Flow, through } from "../flow/flow.ts";
 import { prepared } from "../flow/lambdas.ts";
 import { groupKey, ordered, unbatched } from "../flow/layout.ts";
 import { viewOf } from "../flow/view.ts";
 import { translateCondition } from "../lambdas/index.ts";
-import type { NodeTranslator } from "../node.ts";
+import type { Context, NodeTranslator } from "../node.ts";
 import { evaluating, groupOnly, needing } from "../plan/needs.ts";
 import { gathered, gatheredDemand, gatheredTiming, tickKey } from "../plan/rounding.ts";
 import { allNames, filter, keep, lib, mapWith, namesAnd, numbered, TIME, ungroup } from "../steps.ts";
 import { groupId } from "../templates/index.ts";
 import { needsUnder, prefixedColumns } from "./prefixes.ts";
+
+/** The tags that a point is not grouped by. These get a prefix, as its fields do. */
+function looseTags({ grouping, tags }: Flow, context: Context): Columns {
+  if (grouping.all && grouping.all === tags.all) return { named: new Map() };
+  const named = new Map([...tags.named].filter(([tag]) => !grouping.names.includes(tag)));
+  if (!grouping.all || !tags.all)
+    return { named, all: changedList(tags.all, { remove: grouping.names }, "Loose", context) };
+  const others = lib("namesExcept", { names: tags.all, except: grouping.all });
+  const all = context.task.define(`${context.node.name}Loose`, others);
+  const guarded = [...named].map(([tag, entry]): [string, Entry] => [
+    tag,
+    { ...entry, only: lib("isAmong", { name: str(tag), names: all }) },
+  ]);
+  return { named: new Map(guarded), all };
+}
 
 export const combine: NodeTranslator<"combine"> = {
   coverage: { verdict: "exact", remark: "Past `.max()` Kapacitor's task stops; this one goes on." },
@@ -51,12 +66,7 @@ export const combine: NodeTranslator<"combine"> = {
     const points = context.task.define(`${name}Points`, pipe(flow.rows, mapWith({ _match: match })));
 
     const { grouping } = flow;
-    const loose: Columns = grouping.all
-      ? { named: new Map() }
-      : {
-          named: new Map([...flow.tags.named].filter(([tag]) => !grouping.names.includes(tag))),
-          all: changedList(flow.tags.all, { remove: grouping.names }, "Loose", context),
-        };
+    const loose = looseTags(flow, context);
     const columns = allNames(columnsOf(flow.fields), columnsOf(loose), ["_place", ...passes]);
     const sides = prefixes.map((prefix, index) => {
       const shared = index ? namesAnd([], ["_match"]) : groupKey(flow, "_match", "_time", "_name", ...key);
@@ -84,7 +94,7 @@ export const combine: NodeTranslator<"combine"> = {
       prefixes,
       "Tags",
       context,
-      grouping.names,
+      grouping.all ?? grouping.names,
     );
     const own = groupTags(flow);
     const result: Flow = {
@@ -96,7 +106,7 @@ export const combine: NodeTranslator<"combine"> = {
         "Fields",
         context,
       ),
-      tags: { named: new Map([...own.named, ...tags.named]), all: own.all ?? tags.all },
+      tags: { named: new Map([...own.named, ...tags.named]), all: tags.all ?? own.all },
       grouping: { ...grouping, nullKeys: true },
       order: [...key, "_time", ...prefixes.map((prefix) => `${prefix}_place`)],
     };

@@ -1,14 +1,14 @@
 /** `|delete()` takes names out of what later nodes see. Groups that differed only in a deleted tag become one. */
+import { ROW } from "../../flux/build.ts";
 import { changedList, without } from "../flow/columns.ts";
 import { through } from "../flow/flow.ts";
 import { groupKey, grouped } from "../flow/layout.ts";
+import { inArrivalOrder } from "../flow/merging.ts";
+import { viewOf } from "../flow/view.ts";
 import type { NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
-import { lib, mapWith } from "../steps.ts";
-import { ROW } from "../../flux/build.ts";
+import { group, lib, mapWith } from "../steps.ts";
 import { groupId } from "../templates/index.ts";
-import { viewOf } from "../flow/view.ts";
-import { group } from "../steps.ts";
 
 export const deletion: NodeTranslator<"delete"> = {
   consumes: ["field", "tag"],
@@ -23,12 +23,15 @@ export const deletion: NodeTranslator<"delete"> = {
       return tag.length ? { ...rest(), tagsInKey: false } : rest();
 
     // Batches stay apart even where their groups become one.
-    const labelled =
-      batches && through(grouped(input, context), [mapWith({ _group: groupId(viewOf(input)) })]);
+    const labelled = batches
+      ? through(grouped(input, context), [mapWith({ _group: groupId(viewOf(input)) })], {
+          order: [...new Set([...batches.order, "_group", ...input.order])],
+        })
+      : inArrivalOrder(input);
     const all = changedList(grouping.all, { remove: tag }, "Groups", context);
     const perRow = grouping.perRow && all && lib("namesPresent", { r: ROW, names: all });
     const regrouped = {
-      ...rest(labelled ?? input),
+      ...rest(labelled),
       grouping: {
         ...grouping,
         names: grouping.names.filter((name) => !tag.includes(name)),

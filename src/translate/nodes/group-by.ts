@@ -3,6 +3,7 @@ import { deletionIgnored } from "../../diagnostics/kinds/nodes.ts";
 import { ROW } from "../../flux/build.ts";
 import { changedList } from "../flow/columns.ts";
 import type { Grouping } from "../flow/flow.ts";
+import { inArrivalOrder } from "../flow/merging.ts";
 import type { NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
 import { lib } from "../steps.ts";
@@ -49,10 +50,11 @@ export const groupBy: NodeTranslator<"groupBy"> = {
       key: kept(flow.batches.key),
       order: kept(flow.batches.order),
     };
-    const order = batches ? [...batches.order, "_time"] : flow.order;
+    const merging = batches || keepsApart ? flow : inArrivalOrder(flow);
+    const order = batches ? [...batches.order, "_time"] : merging.order;
     const distinctTimes = flow.distinctTimes && keepsApart;
     return {
-      ...flow,
+      ...merging,
       grouping,
       batches,
       order,

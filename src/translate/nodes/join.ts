@@ -2,18 +2,19 @@
  * `a|join(b).as('a', 'b')`: each input's fields become rows under their prefixed names, and a `pivot` puts those of
  * one group and time side by side. The first point of a time pairs with the other inputs' first, and so on.
  */
+import { joinAcrossRuns } from "../../diagnostics/kinds/nodes.ts";
 import { and, column, exists, ifElse, pipe, str, text, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { callOf, type NodeOf } from "../../pipeline/graph.ts";
+import { callOf, upstreamOf, type NodeOf, type PipelineNode } from "../../pipeline/graph.ts";
 import type { Scalar } from "../../pipeline/value.ts";
 import { columnsOf, groupTags } from "../flow/columns.ts";
 import { type Entry, type Flow, through } from "../flow/flow.ts";
 import { groupKey, keepingHeads, ordered, within } from "../flow/layout.ts";
 import { measurementOf, viewOf } from "../flow/view.ts";
-import type { Context, NodeTranslator } from "../node.ts";
+import type { Context, NodeTranslator, Surroundings } from "../node.ts";
 import { groupOnly, needing } from "../plan/needs.ts";
 import { gathered, gatheredDemand, gatheredTiming } from "../plan/rounding.ts";
-import { byStamps, ticksIn, together } from "../plan/timing.ts";
+import { byStamps, ticksIn, type Timing, together } from "../plan/timing.ts";
 import {
   allNames,
   duplicate,
@@ -38,6 +39,23 @@ const fillerOf = ({ fill }: Props): Scalar | undefined =>
   fill?.kind === "int" || fill?.kind === "float" ? fill : undefined;
 const isOuter = (props: Props): boolean =>
   Boolean(fillerOf(props)) || (props.fill?.kind === "string" && props.fill.value === "null");
+
+/** Whether a node gives its point the time of any one in the batch. */
+const picksTime = ({ kind, props }: PipelineNode): boolean =>
+  kind !== "last" && "usePointTimes" in props && props.usePointTimes;
+
+/**
+ * Points that keep times of their own may have partners from another tick. They meet by their stamps if that
+ * costs no delay, and else only within a tick.
+ */
+function meeting(node: PipelineNode, inputs: readonly Timing[], { report }: Surroundings): Timing {
+  const all = together(inputs);
+  if (!all.ticks) return all;
+  const isUneven = new Set(inputs.map(({ before, after }) => `${before} ${after}`)).size > 1;
+  if (all.before <= all.ticks.every) return isUneven ? byStamps(all) : all;
+  if (isUneven || [...upstreamOf(node)].some(picksTime)) report(joinAcrossRuns(node.span));
+  return all;
+}
 
 /** The columns that partners share, besides their group and their time. */
 function sharedKey(inputs: readonly Flow[], { tolerance }: Props, { timing, range }: Context): string[] {
@@ -104,11 +122,9 @@ function namedAfterFirstInput(joined: Flow, prefixes: readonly string[], context
 
 export const join: NodeTranslator<"join"> = {
   consumes: ["as", "on", "delimiter", "streamName", "tolerance", "fill", "deleteAll"],
-  timing: ({ props, wants }, inputs, surroundings) => {
-    // Where one input's points keep their own times, their partners may come from another tick.
-    const isUneven =
-      wants === "stream" && new Set(inputs.map(({ before, after }) => `${before} ${after}`)).size > 1;
-    const all = isUneven ? byStamps(together(inputs)) : together(inputs);
+  timing(node, inputs, surroundings) {
+    const { props, wants } = node;
+    const all = wants === "stream" ? meeting(node, inputs, surroundings) : together(inputs);
     // Batches that are out of step meet by their own times, not by their points'.
     const met =
       wants === "batch" && !all.ticks ? { ...all, before: 0n, after: 0n, complete: all.ready } : all;

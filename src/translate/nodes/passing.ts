@@ -1,6 +1,7 @@
 /** The nodes that pass points on as they are, and those that a task cannot stand in for. */
 import { Refusal } from "../../diagnostics/diagnostic.ts";
-import { httpOutLost, logLost, notConverted } from "../../diagnostics/kinds/nodes.ts";
+import { httpOutLost, logLost, notConverted, pointsOutOfOrder } from "../../diagnostics/kinds/nodes.ts";
+import { type NodeKind, reaches } from "../../pipeline/graph.ts";
 import { ordered, unbatched } from "../flow/layout.ts";
 import type { NodeTranslator } from "../node.ts";
 
@@ -20,8 +21,15 @@ export const httpOut: NodeTranslator<"httpOut"> = {
   translate: (_node, [flow]) => flow,
 };
 
+const GO_BY_TIME: readonly NodeKind[] = ["window", "join", "union", "combine", "flatten"];
+
 export const trickle: NodeTranslator<"trickle"> = {
   consumes: [],
+  timing(node, [input], { report }) {
+    const { ticks, before } = input!;
+    if (ticks && before > ticks.every && reaches(node, GO_BY_TIME)) report(pointsOutOfOrder(node.span));
+    return input!;
+  },
   asks: (_node, { range, needs }) => [
     { range, needs: { ...needs, emptyBatches: false, batchTime: false, hints: undefined } },
   ],

@@ -5,7 +5,7 @@
 import { Refusal } from "../../diagnostics/diagnostic.ts";
 import { deletionIgnored, heldWindows, mixedSchedules } from "../../diagnostics/kinds/nodes.ts";
 import { array, bool, column, exists, pipe, rowFn, str } from "../../flux/build.ts";
-import type { PipelineNode } from "../../pipeline/graph.ts";
+import { type NodeKind, type PipelineNode, upstreamOf } from "../../pipeline/graph.ts";
 import { groupTags, withFields, withTagsOf } from "../flow/columns.ts";
 import { FLOAT, type Flow, INT, NO_COLUMNS } from "../flow/flow.ts";
 import { grouped, unbatched } from "../flow/layout.ts";
@@ -14,6 +14,8 @@ import type { Context, Demand, NodeTranslator, Planning } from "../node.ts";
 import { groupOnly, needing } from "../plan/needs.ts";
 import { ticking, ticksIn, type Timing } from "../plan/timing.ts";
 import { filter, lib, mapWith, later, lacks, TIME, timeAt, toText, duplicate } from "../steps.ts";
+
+const HOLDING: readonly NodeKind[] = ["combine", "flatten", "union"];
 
 /** The last window before a silence is not sent until that ends, so a window counts towards the time that it covers. */
 const lagOf = ({ lag, waits }: Timing): bigint => (waits ? lag - 1n : lag);
@@ -38,7 +40,10 @@ export function counting(input: Flow, measure: "total" | "rate", context: Contex
   const { task, node, timing, range } = context;
   if (input.deletions)
     context.report(deletionIgnored(node.span, "Kapacitor stops counting it, and the task goes on"));
-  if (context.inputs[0]!.waits) context.report(heldWindows(node.span));
+  const counted =
+    node.kind === "stats" ? node.observed : node.kind === "derivative" && node.deadman?.observed;
+  const isHeld = counted && [...upstreamOf(counted)].some(({ kind }) => HOLDING.includes(kind));
+  if (isHeld || context.inputs[0]!.waits) context.report(heldWindows(node.span));
   const { every } = timing.ticks!;
   const { first, count } = ticksIn(range, timing.ticks!);
   const flow = grouped(

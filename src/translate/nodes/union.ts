@@ -1,5 +1,5 @@
 /** `a|union(b)` becomes `union(tables: [a, b])`. Each input keeps tables of its own, so their types cannot collide. */
-import { call, column, fingerprint, int, ROW, str, strings } from "../../flux/build.ts";
+import { and, call, column, fingerprint, int, or, ROW, str, strings } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { callOf } from "../../pipeline/graph.ts";
 import { namesOf } from "../flow/columns.ts";
@@ -19,19 +19,21 @@ export const allSame = (exprs: readonly (Expr | undefined)[]): boolean =>
 export const mergedNames = (lists: readonly Names[], hint: string, { task, node }: Context): Expr =>
   task.define(`${node.name}${hint}`, lib("changedNames", { names: allNames(...lists) }));
 
-function mergedColumns(all: readonly Columns[], hint: string, context: Context): Columns {
+function mergedColumns(all: readonly Columns[], hint: "Fields" | "Tags", context: Context): Columns {
   const names = new Set(all.flatMap(({ named }) => [...named.keys()]));
   const entryOf = (name: string): Entry => {
     const entries = all.flatMap(({ named }) => named.get(name) ?? []);
     const some = (key: "optional" | "computed" | "blank"): boolean => entries.some((entry) => entry[key]);
     const everywhere = entries.length === all.length;
+    // An input with no points in this run knows of no tags.
+    const guards = entries.flatMap(({ only }) => only ?? []);
     return {
       column: entries[0]!.column,
       types: [...new Set(entries.flatMap(({ types }) => types))],
       optional: !everywhere || some("optional"),
       computed: some("computed"),
       blank: everywhere && entries.every(({ blank }) => blank),
-      only: entries.find(({ only }) => only)?.only,
+      only: guards.length ? (hint === "Tags" ? or : and)(...guards) : undefined,
     };
   };
   const list = all.some((each) => each.all) ? mergedNames(all.map(namesOf), hint, context) : undefined;
