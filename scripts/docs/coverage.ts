@@ -71,7 +71,7 @@ export function coveragePage(): string {
           "`sample`, the technical-analysis functions, bitwise operators, `SLIMIT`, `SOFFSET`, `INTO`, absolute times in `WHERE`",
           "partial",
         ],
-        ["`integral` or `tz()` with `time()` groups; a transformation with `ORDER BY time DESC`", "partial"],
+        ["`tz()` with `time()` groups; a transformation with `ORDER BY time DESC`", "partial"],
       ],
     ),
     "## Templates",

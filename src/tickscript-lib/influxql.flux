@@ -3,6 +3,7 @@ import "experimental"
 import "internal/debug"
 import "interpolate"
 import "math"
+import "types"
 
 // A row for each value of a point's fields.
 asValues = (tables=<-) => tables |> experimental.unpivot() |> sort(columns: ["_time"])
@@ -42,6 +43,47 @@ areaUnder = (tables=<-, unit) =>
                 return {_value: accumulator._value + 0.5 * (float(v: r._value) + accumulator._base) * width, _at: int(v: r._time), _base: float(v: r._value)}
             },
         )
+
+// integral() with GROUP BY time(). A line that leaves an interval is cut at its end, and the rest goes to the later point's.
+// For integers, InfluxQL takes the earlier point's value for the later one's in that rest.
+areasByInterval = (tables=<-, unit, every, offset=0s) => {
+    startOf = (t) => intervalStart(t: t, every: every, offset: offset)
+    lines =
+        tables
+            |> map(fn: (r) => ({r with _change: float(v: r._value), _gap: int(v: r._time)}))
+            |> difference(columns: ["_change", "_gap"], keepFirst: true)
+            |> fill(column: "_change", value: 0.0)
+            |> fill(column: "_gap", value: 0)
+            |> sort(columns: ["_time"], desc: true)
+            |> numbered(column: "_fromEnd")
+            |> map(
+                fn: (r) => {
+                    at = int(v: r._time)
+                    began = startOf(t: time(v: at - r._gap))
+                    end = int(v: began) + int(v: every)
+                    rest = if at > end then at - end else 0
+                    before = float(v: r._value) - r._change
+                    edge = if rest == 0 then float(v: r._value) else before + r._change * float(v: r._gap - rest) / float(v: r._gap)
+                    after = if types.isType(v: r._value, type: "int") then before else float(v: r._value)
+
+                    return {r with _began: began,
+                        _sum: 0.5 * (before + edge) * float(v: r._gap - rest) / float(v: int(v: unit)),
+                        _tracked: 0.5 * (edge + after) * float(v: rest) / float(v: int(v: unit)),
+                    }
+                },
+            )
+    rests = lines |> filter(fn: (r) => r._fromEnd > 1 or r._time != startOf(t: r._time))
+
+    return
+        lines
+            |> filter(fn: (r) => r._gap > 0)
+            |> map(fn: (r) => ({r with _time: r._began, _value: r._sum}))
+            |> merged(other: rests |> map(fn: (r) => ({r with _time: startOf(t: r._time), _value: r._tracked})))
+            |> experimental.group(columns: ["_time"], mode: "extend")
+            |> sum()
+            |> group(columns: ["_time", "_value"], mode: "except")
+            |> sort(columns: ["_time"])
+}
 
 // The result of a queryFlux, with none of Flux's own columns but _time.
 asBatches = (tables=<-) =>

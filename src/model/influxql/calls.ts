@@ -67,12 +67,12 @@ function integral(samples: readonly Sample[], unit: bigint, timing: Timing): Ent
   for (const { time, value } of rest) {
     const end = timing.intervals && start + timing.intervals.every;
     if (end !== undefined && time >= end) {
-      reach(
-        end,
-        last.value + ((Number(value) - last.value) / Number(time - last.time)) * Number(end - last.time),
-      );
+      const before = last.value;
+      reach(end, before + ((Number(value) - before) / Number(time - last.time)) * Number(end - last.time));
       areas.push({ time: start, value: area });
       [start, area] = [intervalStart(time, timing), 0];
+      // InfluxQL's reducer for integers mixes up the two ends of what is left.
+      if (typeof value === "bigint") reach(time, before);
     }
     reach(time, Number(value));
   }

@@ -1,6 +1,5 @@
 /** One function of a `SELECT`, from the values of its field to its own. Each table is one field of one group. */
-import { Refusal } from "../../diagnostics/diagnostic.ts";
-import { forecastDiffers, notConverted } from "../../diagnostics/kinds/nodes.ts";
+import { forecastDiffers } from "../../diagnostics/kinds/nodes.ts";
 import {
   binary,
   bool,
@@ -68,6 +67,9 @@ export function givesNumber(given: QueryCall): boolean {
 export const constantOf = (expression: QueryExpression | undefined): number =>
   expression && "value" in expression ? Number(expression.value) : 0;
 
+const areaUnit = (given: QueryExpression | undefined): Expr =>
+  duration(given?.kind === "duration" ? given.value : SECOND);
+
 export const intervalStart = (time: Expr, { every, offset }: Intervals): Expr =>
   lib("intervalStart", { t: time, every: duration(every), offset });
 
@@ -79,11 +81,7 @@ export function reducing({ name, args }: QueryCall, ordered: boolean, on = "_val
   if (name === "percentile")
     return [lib("atPercentile", { column: str(on), percent: float(constantOf(args[1])) })];
   if (name === "distinct") return [sort(["_time", on]), call("unique")];
-  if (name === "integral")
-    return [
-      sort(["_time"]),
-      lib("areaUnder", { unit: duration(args[1]?.kind === "duration" ? args[1].value : SECOND) }),
-    ];
+  if (name === "integral") return [sort(["_time"]), lib("areaUnder", { unit: areaUnit(args[1]) })];
   if (ordered || !SELECTORS.includes(name)) return [call(name, named)];
   if (name === "min" || name === "max") return [sort(["_time"]), call(name, named)];
   return [sort(["_time", on], true), call(name === "first" ? "min" : "max", { column: str("_time") })];
@@ -168,8 +166,15 @@ export function callValues(given: QueryCall, run: Run, isAlone: boolean, earlier
     return pipe(values, call("toFloat"), lib("forecast", options));
   }
   const steps = reducing(given, ordered);
-  if (intervals && name === "integral")
-    throw new Refusal(notConverted(given.span, "`integral()` in a query that is grouped by time"));
+  if (intervals && name === "integral") {
+    const window = { every: duration(intervals.every), offset: intervals.offset };
+    return pipe(
+      values,
+      sort(["_time"]),
+      opaque,
+      lib("areasByInterval", { unit: areaUnit(args[1]), ...window }),
+    );
+  }
   if (intervals && subject.kind === "call")
     return pipe(
       values,

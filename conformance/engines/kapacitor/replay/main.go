@@ -23,6 +23,7 @@ type request struct {
 	Influx struct {
 		Address string `json:"address"`
 		Token   string `json:"token"`
+		OrgID   string `json:"orgID"`
 	} `json:"influx"`
 }
 
