@@ -1,6 +1,13 @@
 import type { Verification } from "../../src/verify/verification.ts";
 import { defineCommand } from "../command.ts";
-import { FAIL_ON_FLAG, formatFlag, OUT_FLAG, withConversionFlags } from "../config/flags.ts";
+import {
+  type ConversionFlags,
+  FAIL_ON_FLAG,
+  flagWords,
+  formatFlag,
+  OUT_FLAG,
+  withConversionFlags,
+} from "../config/flags.ts";
 import { jsonReport, reportFailure, requirements } from "../formats/json.ts";
 import { convertAll, type Migration, type Outcome, readMigration } from "../migration.ts";
 import { type Applied, applyPlan } from "../output/apply.ts";
@@ -67,7 +74,7 @@ function tellWrites(
 }
 
 function nextSteps(
-  paths: readonly string[],
+  flags: ConversionFlags,
   migration: Migration,
   outcomes: readonly Outcome[],
 ): (string | false)[] {
@@ -91,7 +98,7 @@ function nextSteps(
     hasTasks && out === undefined && "Add --out DIR to write the tasks to files.",
     hasTasks &&
       out !== undefined &&
-      `Replay the scripts against their tasks: tick2flux verify ${shellWords([...paths, "--tasks", out])}`,
+      `Replay the scripts against their tasks: tick2flux verify ${shellWords([...flags.paths, ...flagWords(flags, { tasks: out })])}`,
     hasTasks &&
       out !== undefined &&
       `See what deploying would do: tick2flux deploy ${shellWords([out])} --dry-run`,
@@ -145,7 +152,7 @@ export default defineCommand({
     if (out !== undefined && applied) tellWrites(out, outcomes, applied);
     tellRequirements(requirements(migration, outcomes));
     const problems = [...migration.problems, ...(applied?.problems ?? [])];
-    if (problems.length === 0) tellSteps(nextSteps(args.paths, migration, outcomes));
+    if (problems.length === 0) tellSteps(nextSteps(args, migration, outcomes));
 
     const isBlocked = applied?.spared.some(({ state }) => state !== "orphaned") ?? false;
     return conclude(

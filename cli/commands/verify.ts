@@ -1,5 +1,5 @@
 import { defineCommand } from "../command.ts";
-import { formatFlag, lastOf, withConversionFlags } from "../config/flags.ts";
+import { formatFlag, flagWords, lastOf, valued, withConversionFlags } from "../config/flags.ts";
 import { jsonReport, reportFailure } from "../formats/json.ts";
 import { junitXml } from "../formats/junit.ts";
 import { convertAll, readMigration } from "../migration.ts";
@@ -9,9 +9,6 @@ import { writeReport } from "../verify/html.ts";
 import { replayAll, type Verified } from "../verify/replay.ts";
 import { runTestFiles, testFilesIn } from "../verify/test-files.ts";
 import { anyDiffers, jsonOf, reportLines, testCaseOf, totalsOf } from "../verify/text.ts";
-
-const valued = (describe: string) =>
-  ({ type: "string", requiresArg: true, describe, coerce: lastOf<string> }) as const;
 
 export default defineCommand({
   options: (yargs) =>
@@ -61,9 +58,7 @@ export default defineCommand({
       print(junitXml("tick2flux verify", [...verified.map(testCaseOf), ...cases]));
     } else {
       const colors = colorsFor(process.stdout);
-      const given = Object.entries({ tasks: args.tasks, data, dbrp: args.dbrp, vars: args.vars }).flatMap(
-        ([name, values]) => [values ?? []].flat().flatMap((value) => [`--${name}`, String(value)]),
-      );
+      const given = flagWords(args, { tasks: args.tasks, data });
       const command = ({ outcome }: Verified): string =>
         `tick2flux verify ${shellWords([...(args.tasks ? paths : [outcome.script.origin.file]), ...given, "--seed", String(seed)])}`;
       reportLines(verified, colors, command).forEach(print);

@@ -25,8 +25,19 @@ export interface ConversionFlags {
 /** Of a flag that is given twice, the last counts. */
 export const lastOf = <Value>(given: Value | Value[]): Value => [given].flat().at(-1) as Value;
 
-const valued = (describe: string) =>
-  ({ type: "string", requiresArg: true, describe, coerce: lastOf<string> }) as const;
+interface ValuedFlag {
+  readonly type: "string";
+  readonly requiresArg: true;
+  readonly describe: string;
+  readonly coerce: (given: string | string[]) => string;
+}
+
+export const valued = (describe: string): ValuedFlag => ({
+  type: "string",
+  requiresArg: true,
+  describe,
+  coerce: lastOf,
+});
 
 export const OUT_FLAG = valued("The folder of the converted tasks");
 
@@ -76,6 +87,26 @@ export function withConversionFlags(
     })
     .options(CONVERSION_FLAGS)
     .group(Object.keys(CONVERSION_FLAGS), "Conversion:");
+}
+
+/** The words that give another command the same conversion, and `more` flags. */
+export function flagWords(
+  flags: ConversionFlags,
+  more: Readonly<Record<string, string | undefined>>,
+): string[] {
+  const { config, dbrp, vars, id, every, offset, redirectAlerts } = flags;
+  const given = {
+    ...more,
+    ...{ config, dbrp, vars, id, every, offset },
+    "kapacitor-conf": flags.kapacitorConf,
+    // The rest of the URL may hold a credential, and a replay sends nothing to it.
+    "redirect-alerts": redirectAlerts && new URL(redirectAlerts).origin,
+    "redirect-writes": flags.redirectWrites,
+  };
+  const words = Object.entries(given).flatMap(([name, values]) =>
+    [values ?? []].flat().flatMap((value) => [`--${name}`, value]),
+  );
+  return flags.allowPartial ? [...words, "--allow-partial"] : words;
 }
 
 function checked<Text extends string | undefined>(flag: string, kind: ValueKind<unknown>, text: Text): Text {

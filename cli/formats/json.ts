@@ -25,7 +25,7 @@ export interface JsonReport {
   readonly errors: readonly string[];
 }
 
-export function scriptEntry({ script: { source, origin }, conversion, tasks }: Outcome): ScriptEntry {
+function scriptEntry({ script: { source, origin }, conversion, tasks }: Outcome): ScriptEntry {
   const shift = origin.linesAbove ?? 0;
   return {
     source: source.path,

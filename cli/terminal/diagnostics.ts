@@ -33,7 +33,7 @@ function excerpt(text: string, finding: Finding): [line: string, carets: string]
   return [printable(shown).replaceAll("\t", TAB), carets];
 }
 
-export function renderFinding(outcome: Outcome, finding: Finding, colors: Colors): string {
+function renderFinding(outcome: Outcome, finding: Finding, colors: Colors): string {
   const { bold, dim, cyan } = colors;
   const { severity, code, message, hint } = finding;
   const paint = { error: colors.red, warning: colors.yellow, note: colors.blue }[severity];

@@ -10,7 +10,7 @@ import { type Colors, colorsFor, counted, printable, printError, tell } from "./
 
 const MOST_LISTED = 8;
 
-export const paintVerdict = (verdict: Verdict, colors: Colors): ((text: string) => string) =>
+const paintVerdict = (verdict: Verdict, colors: Colors): ((text: string) => string) =>
   ({ exact: colors.green, approximate: colors.yellow, partial: colors.magenta, failed: colors.red })[verdict];
 
 export const countOf = (outcomes: readonly Outcome[], verdict: Verdict): number =>

@@ -26,7 +26,7 @@ const entryOf = ({ outcome: { conversion }, tasks, result }: Verified): Entry =>
   chart: result.chart,
 });
 
-export function pageOf(verified: readonly Verified[]): string {
+function pageOf(verified: readonly Verified[]): string {
   const data = JSON.stringify(verified.map(entryOf)).replaceAll("<", "\\u003c");
   const hash = createHash("sha256").update(SCRIPT).digest("base64");
   return `${OPENING}

@@ -2,7 +2,7 @@
 export type Job<Shared, Item, Result> = (shared: Shared) => (item: Item) => Result | Promise<Result>;
 
 /** The work that threads can be asked to do. Each is the default export of its file. */
-export const JOBS = {
+const JOBS = {
   convert: () => import("./convert-job.ts"),
   verify: () => import("./verify-job.ts"),
 } satisfies Record<string, () => Promise<{ default: Job<never, never, unknown> }>>;

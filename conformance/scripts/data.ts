@@ -52,11 +52,13 @@ function signal({ type, typical }: Field, random: Random): () => string {
 /**
  * Line protocol in the format of the cases. The first series has points on the minute, and the others a little later.
  * Some data is `ragged`: a series appears late, another falls silent for a while, and points lack fields.
+ * In some that is `uneven`, the first series has no host and the second no region.
  */
-export function randomData(random: Random, ragged: boolean): string {
+export function randomData(random: Random, ragged: boolean, uneven: boolean): string {
   const lines: { time: bigint; line: string }[] = [];
   for (const [measurement, fields] of Object.entries(MEASUREMENTS)) {
     for (const [index, { host, region }] of SERIES.entries()) {
+      const tags = [`host=${host}`, `region=${region}`].filter((_tag, place) => !uneven || place !== index);
       const signals = fields.map((field) => ({ name: field.name, next: signal(field, random) }));
       for (let second = index * 5; second < (MINUTES + 1) * 60; second += STEP_SECONDS) {
         const absent = (index === 2 && second < 250) || (index === 0 && second >= 480 && second < 720);
@@ -66,7 +68,7 @@ export function randomData(random: Random, ragged: boolean): string {
           .map(({ name, next }) => `${name}=${next()}`);
         const time = START + BigInt(second) * SECOND;
         if (!(ragged && absent))
-          lines.push({ time, line: `${measurement},host=${host},region=${region} ${values.join()} ${time}` });
+          lines.push({ time, line: `${measurement},${tags.join()} ${values.join()} ${time}` });
       }
     }
   }

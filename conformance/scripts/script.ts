@@ -7,7 +7,7 @@ import { randomSource } from "./sources.ts";
 import { withSteps } from "./steps.ts";
 
 /** From this seed on, scripts also have the rare steps. */
-export const FIRST_WIDE_SEED = 10_000;
+const FIRST_WIDE_SEED = 10_000;
 
 /** It reads `telegraf.autogen`. */
 export function randomScript(seed: number): string {
@@ -26,5 +26,6 @@ export function randomScript(seed: number): string {
   return `${[...draft.vars, ...ends].join("\n\n")}\n`;
 }
 
-/** Line protocol. An odd seed's has gaps and missing fields. */
-export const dataFor = (seed: number): string => randomData(new Random(`data ${seed}`), seed % 2 === 1);
+/** Line protocol. An odd seed's has gaps and missing fields, and every third seed's has missing tags. */
+export const dataFor = (seed: number): string =>
+  randomData(new Random(`data ${seed}`), seed % 2 === 1, seed % 3 === 2);

@@ -7,7 +7,7 @@ import { WEBHOOK_HANDLERS } from "./settings.ts";
 export type Reach = "sent" | "off" | "lost" | "webhook";
 
 /** Which copy of its section a handler names. */
-export function copyNameOf({ options }: Handler<SenderKind>): string {
+function copyNameOf({ options }: Handler<SenderKind>): string {
   const named: Readonly<Record<string, unknown>> = options;
   return String(named.workspace ?? named["broker-name"] ?? named.endpoint ?? named.cluster ?? "");
 }

@@ -26,7 +26,7 @@ export interface Routes {
   readonly overflows: boolean;
 }
 
-export const MOST_ROUTES = 100;
+const MOST_ROUTES = 100;
 
 const GLOBAL_SECTIONS = (Object.keys(SERVICE_DEFAULTS) as Section[]).filter(
   (section): section is Section & SenderKind => "global" in SERVICE_DEFAULTS[section],

@@ -20,7 +20,7 @@ const OPTION_NAMES: Readonly<Partial<Record<WrittenKind, Readonly<Record<string,
 };
 
 /** A script may set these, but Kapacitor 1.8 never hands them to the service. */
-export const IGNORED_PROPERTIES: Readonly<Partial<Record<WrittenKind, readonly string[]>>> = {
+const IGNORED_PROPERTIES: Readonly<Partial<Record<WrittenKind, readonly string[]>>> = {
   opsGenie2: ["details"],
   post: ["skipSSLVerification"],
   serviceNow: ["username", "password"],

@@ -115,7 +115,7 @@ export type Section = keyof typeof SERVICE_DEFAULTS;
 export type Service<Name extends Section = Section> = Readonly<(typeof SERVICE_DEFAULTS)[Name]>;
 
 /** The sections that may be repeated, each with the option that tells its copies apart. */
-export const NAMED_BY: Readonly<Partial<Record<Section, string>>> = {
+const NAMED_BY: Readonly<Partial<Record<Section, string>>> = {
   discord: "workspace",
   httppost: "endpoint",
   kafka: "id",

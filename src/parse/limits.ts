@@ -2,7 +2,7 @@ import { Refusal, type Span } from "../diagnostics/diagnostic.ts";
 import { overLimit } from "../diagnostics/kinds/syntax.ts";
 
 /** Far above real scripts, and low enough that nothing below them exhausts the stack or the memory. */
-export const LIMITS = {
+const LIMITS = {
   characters: { most: 1_000_000, what: "characters in a script or a string" },
   tokens: { most: 50_000, what: "tokens in a script, a query or a template" },
   nesting: { most: 64, what: "levels of nesting" },

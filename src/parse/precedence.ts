@@ -1,7 +1,7 @@
 import type { Span } from "../diagnostics/diagnostic.ts";
 import { checkLimit } from "./limits.ts";
 
-export const cover = (a: Span, b: Span): Span => (a.start <= b.end ? { start: a.start, end: b.end } : a);
+const cover = (a: Span, b: Span): Span => (a.start <= b.end ? { start: a.start, end: b.end } : a);
 
 /** Turns `a + b * c`, as a first operand and a list of steps, into a tree. Every operator binds to the left. */
 export function associate<Operator extends string, Operand extends { readonly span: Span }>(

@@ -1,8 +1,9 @@
 /** `stats`, and the `stats|derivative|alert` that a `deadman` stands for. */
-import type { Span } from "../diagnostics/diagnostic.ts";
+import { Refusal, type Span } from "../diagnostics/diagnostic.ts";
+import { badNode } from "../diagnostics/kinds/pipeline.ts";
 import { formatGoDuration } from "../parse/duration.ts";
 import type { Expression } from "../parse/expression.ts";
-import type { Draft, Graph } from "./draft.ts";
+import { type Draft, type Graph, specOf } from "./draft.ts";
 import type { DeadmanSettings } from "./options.ts";
 import { DURATION, FLOAT, LAMBDA, type Signature } from "./table/property.ts";
 import type { Value } from "./value.ts";
@@ -10,6 +11,8 @@ import type { Value } from "./value.ts";
 export const DEADMAN: Signature = { parameters: [FLOAT, DURATION], rest: LAMBDA };
 
 export function addStats(graph: Graph, observed: Draft, args: readonly Value[], span: Span): Draft {
+  if (specOf(observed.kind).provides === "nothing")
+    throw new Refusal(badNode(span, `\`${observed.kind}\` passes nothing on, so there is nothing to count.`));
   const stats = graph.add("stats", [], args, span);
   stats.observed = observed;
   if (observed.children.length === 0) graph.add("noop", [observed], [], span);

@@ -11,12 +11,18 @@ import "types"
 // A union of streams whose columns differ.
 merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
 
+// Drops a column of the key where it is null. That would be another key than the group's state has, and sort would make it "".
+withoutNullTag = (tables=<-, tag) =>
+    tables
+        |> filter(fn: (r) => exists columnNamed(r: r, name: tag))
+        |> merged(other: tables |> filter(fn: (r) => not exists columnNamed(r: r, name: tag)) |> drop(columns: [tag]))
+
 // Counts the rows in a row for which fn holds, and gives the others -1. stateCount alone would add a second such column.
 numbered = (tables=<-, column, fn=(r) => true) => tables |> drop(columns: [column]) |> stateCount(fn: fn, column: column)
 
 // A row for each point, with a column for each field. A tag hides a field of the same name.
 asPoints = (tables=<-, mayClash=true) =>
-    (if mayClash then tables |> filter(fn: (r) => record.get(r: r, key: r._field, default: "") == "") else tables)
+    (if mayClash then tables |> filter(fn: (r) => r._field == "_value" or record.get(r: r, key: r._field, default: "") == "") else tables)
         |> drop(columns: ["_start", "_stop", "_measurement"])
         |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
 
@@ -80,8 +86,9 @@ writePoints = (tables=<-, bucket, tags, fields, order=["_time"]) =>
 
 // Matches the values that a tag has in these rows. A great many are cheaper to read than to name.
 anyValueOf = (tables=<-, tag) => {
-    values = tables |> keep(columns: [tag]) |> fill(column: tag, value: "") |> namesIn(column: tag)
-    quoted = values |> array.map(fn: (x) => regexp.quoteMeta(v: x))
+    // A newline, which no tag can hold, stands for a series that lacks the tag. Without _time, keep would lose its rows.
+    values = tables |> keep(columns: [tag, "_time"]) |> fill(column: tag, value: "\n") |> namesIn(column: tag)
+    quoted = values |> array.map(fn: (x) => if x == "\n" then "" else regexp.quoteMeta(v: x))
 
     return regexp.compile(v: if length(arr: values) > 300 then ".*" else "^(" + strings.joinStr(arr: quoted, v: "|") + ")$")
 }

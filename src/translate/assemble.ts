@@ -73,6 +73,7 @@ export function assembleTask(plan: TaskPlan, suffix: string, options: AssemblyOp
 
   const flows = new Map<Instance, Flow>();
   const shown: Statement[] = [];
+  const idle: Statement[] = [];
   for (const instance of planInstances(sinks, planOptions)) {
     const { node, range } = instance;
     const context: Context = { ...planningOf(instance, planOptions), node, range, needs: needsOf(instance) };
@@ -83,11 +84,14 @@ export function assembleTask(plan: TaskPlan, suffix: string, options: AssemblyOp
     const flow = named(translatorOf(node).translate(node, inputs as [Flow], context), node, task);
     refuseAtSigns(task.body.slice(known), node);
     flows.set(instance, { ...flow, finite: keepsFinite(node, inputs) });
-    if (instance.roles.has("shows"))
-      shown.push({ type: "expression", value: pipe(flow.rows, call("yield", { name: str(node.name) })) });
+    if (instance.roles.size === 0) continue;
+    const value = pipe(flow.rows, call("yield", { name: str(node.name) }));
+    (instance.roles.has("shows") ? shown : idle).push({ type: "expression", value });
   }
 
-  const ending = [...task.outbox.finish(task.saves), ...shown];
+  const effects = [...task.outbox.finish(task.saves), ...shown];
+  // InfluxDB fails a run that has no result.
+  const ending = effects.length ? effects : idle;
   const leftOut = options.leftOut.map((text): Statement => ({ type: "comment", comments: [text] }));
   const schedule = record({
     name: str(suffix ? `${script.id}-${suffix}` : script.id),

@@ -34,7 +34,7 @@ export class TaskBuilder {
 
   /** A name that nothing else in the task has: the wanted one, if it is free. */
   name(wanted: string): string {
-    const plain = wanted.replace(/[^A-Za-z0-9_]/g, "_");
+    const plain = wanted.replace(/\W/g, "_").replace(/^\d/, "_$&");
     const stem = isReservedName(plain) ? `${plain}_` : plain;
     let name = stem;
     for (let count = 2; this.taken.has(name); count++) name = `${stem}_${count}`;

@@ -24,7 +24,7 @@ export interface Replayed extends Verification {
   readonly chart?: Chart;
 }
 
-export const inBuckets = (points: readonly Point[], { settings: { buckets } }: Estate): Point[] =>
+const inBuckets = (points: readonly Point[], { settings: { buckets } }: Estate): Point[] =>
   points.map((point) =>
     Object.hasOwn(buckets, point.bucket) ? { ...point, bucket: buckets[point.bucket]! } : point,
   );

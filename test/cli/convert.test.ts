@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { readHeader } from "../../src/convert/header.ts";
 import { isValidFlux } from "../../src/flux/check.ts";
-import { folderWith, runIn } from "./command-line.ts";
+import { folderWith, runIn, tick2flux } from "./command-line.ts";
 import { alertAbove, APPROXIMATE, BROKEN, COPY, PARTIAL, read } from "./scripts.ts";
 
 const convert = (folder, ...more) => runIn(folder, "convert", "tick", "--out", "flux", ...more);
@@ -50,6 +50,14 @@ describe("reports", () => {
     const folder = folderWith({ "tick/x.tick": script });
     expect((await convert(folder, ...flags)).status).toBe(exitCode);
     expect(existsSync(join(folder, "flux"))).toBe(isWritten);
+  });
+
+  test("the suggested replay has the conversion's flags, and no credential", async () => {
+    const folder = folderWith({ "tick/cpu.tick": alertAbove(90) });
+    const flags = ["--every", "1m", "--redirect-alerts", "http://127.0.0.1:9/hook?token=s3cret"];
+    const [, words] = /tick2flux (verify .*)/.exec((await convert(folder, ...flags)).stderr);
+    expect(words).toBe("verify tick --tasks flux --every 1m --redirect-alerts http://127.0.0.1:9");
+    expect(tick2flux(words.split(" "), { cwd: folder }).stderr).toMatch(/1 same/);
   });
 
   test("without --out the task alone is printed", async () => {

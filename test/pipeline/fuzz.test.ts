@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { convert } from "../../cli/library/index.ts";
+import { isValidFlux } from "../../src/flux/check.ts";
 import { LineProtocolError, readLineProtocol } from "../../src/runtime/index.ts";
 import { CASES, readCase } from "../cases/case.ts";
 
@@ -40,8 +41,10 @@ test(
     const scripts = cases.map(({ script }) => script.replace(/^\/\/.*\n/, "").replace(/\n\s+/g, " "));
     await fc.assert(
       fc.asyncProperty(mutated(scripts), async (script) => {
-        const { diagnostics } = await convert(script, { dbrp: "telegraf.autogen" });
+        const { diagnostics, tasks } = await convert(script, { dbrp: "telegraf.autogen" });
         expect(diagnostics.filter(({ code }) => code === "converter-fault")).toEqual([]);
+        // The converter checks only outlines, so this also holds the library's signatures to the truth.
+        expect(tasks.filter(({ flux }) => !isValidFlux(flux))).toEqual([]);
       }),
       { ...RUNS, endOnFailure: true },
     );

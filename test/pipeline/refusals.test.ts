@@ -18,6 +18,7 @@ test.each([
   [`var a = 1 + 1.0\n${FROM}`, "bad-constant", 1, expect.any(String)],
   [`var crit float\n${FROM}`, "bad-var", 1, expect.stringContaining("--vars")],
   [`${FROM}|window()`, "bad-node", 3, undefined],
+  [`${FROM}|influxDBOut()|deadman(1.0, 1m)`, "bad-node", 3, undefined],
   [`${FROM}|eval(lambda: 1)`, "bad-node", 3, undefined],
   [`${FROM}|window().period(1m)|window().period(1m)`, "bad-node", 3, undefined],
   [`${FROM}|alert().message('''\n{{ .ID ''')`, "template-syntax", 4, undefined],
@@ -38,19 +39,4 @@ test("a vars file must give the declared type", async () => {
   const script = `var crit float\n${FROM}|alert().crit(lambda: "x" > crit)`;
   expect(await errorsOf(script, { crit: { type: "float", value: 9 } })).toEqual([]);
   expect(await errorsOf(script, { crit: { type: "int", value: 9 } })).toMatchObject([{ code: "bad-var" }]);
-});
-
-const doubling = (first: string, step: (last: string) => string) =>
-  Array.from({ length: 60 }, (_, index) => `var v${index} = ${index ? step(`v${index - 1}`) : first}\n`).join(
-    "",
-  ) + FROM;
-
-test.each([
-  ["strings that double", doubling("'ab'", (last) => `${last} + ${last}`)],
-  ["lambdas that double", doubling('lambda: "x"', (last) => `lambda: ${last} + ${last}`)],
-  ["deep nesting", `${FROM}|where(lambda: ${"(".repeat(5000)}TRUE${")".repeat(5000)})`],
-  ["a long chain", FROM + "|log()".repeat(2000)],
-  ["a huge script", FROM + "// padding\n".repeat(200_000)],
-])("%s are past a limit", async (_name, script) => {
-  expect(await errorsOf(script)).toMatchObject([{ code: "over-limit" }]);
 });

@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key, kapacitor.slack.url
-// checksum: 603adf53832b2ec6
+// checksum: da97d47a508b495e
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -345,7 +345,7 @@ merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |>
 
 // A row for each point, with a column for each field. A tag hides a field of the same name.
 asPoints = (tables=<-, mayClash=true) =>
-    (if mayClash then tables |> filter(fn: (r) => record.get(r: r, key: r._field, default: "") == "") else tables)
+    (if mayClash then tables |> filter(fn: (r) => r._field == "_value" or record.get(r: r, key: r._field, default: "") == "") else tables)
         |> drop(columns: ["_start", "_stop", "_measurement"])
         |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
 
@@ -360,8 +360,9 @@ namesIn = (tables=<-, column) =>
 
 // Matches the values that a tag has in these rows. A great many are cheaper to read than to name.
 anyValueOf = (tables=<-, tag) => {
-    values = tables |> keep(columns: [tag]) |> fill(column: tag, value: "") |> namesIn(column: tag)
-    quoted = values |> array.map(fn: (x) => regexp.quoteMeta(v: x))
+    // A newline, which no tag can hold, stands for a series that lacks the tag. Without _time, keep would lose its rows.
+    values = tables |> keep(columns: [tag, "_time"]) |> fill(column: tag, value: "\n") |> namesIn(column: tag)
+    quoted = values |> array.map(fn: (x) => if x == "\n" then "" else regexp.quoteMeta(v: x))
 
     return regexp.compile(v: if length(arr: values) > 300 then ".*" else "^(" + strings.joinStr(arr: quoted, v: "|") + ")$")
 }

@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key
-// checksum: d1f2d23299469f44
+// checksum: 1bff654c6c8feb6a
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -317,7 +317,7 @@ asValues = (tables=<-) => tables |> experimental.unpivot() |> sort(columns: ["_t
 
 // A row for each point, with a column for each field. A tag hides a field of the same name.
 asPoints = (tables=<-, mayClash=true) =>
-    (if mayClash then tables |> filter(fn: (r) => record.get(r: r, key: r._field, default: "") == "") else tables)
+    (if mayClash then tables |> filter(fn: (r) => r._field == "_value" or record.get(r: r, key: r._field, default: "") == "") else tables)
         |> drop(columns: ["_start", "_stop", "_measurement"])
         |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
 
@@ -350,6 +350,7 @@ alert2Levels =
         |> filter(fn: (r) => r._field == "used_percent")
         |> drop(columns: ["_start", "_stop", "_measurement"])
         |> group(columns: ["host", "_field"])
+        |> keep(columns: ["host", "_field", "_time", "_value"])
         |> sort(columns: ["_time"])
         |> max()
         |> toFloat()

@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key
-// checksum: e9000ce890fc3ec2
+// checksum: ec2f28d8cc03f033
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -302,7 +302,7 @@ jsonOf = (v) =>
 
 // A row for each point, with a column for each field. A tag hides a field of the same name.
 asPoints = (tables=<-, mayClash=true) =>
-    (if mayClash then tables |> filter(fn: (r) => record.get(r: r, key: r._field, default: "") == "") else tables)
+    (if mayClash then tables |> filter(fn: (r) => r._field == "_value" or record.get(r: r, key: r._field, default: "") == "") else tables)
         |> drop(columns: ["_start", "_stop", "_measurement"])
         |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
 

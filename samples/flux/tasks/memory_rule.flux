@@ -7,7 +7,7 @@
 // reads: telegraf/autogen
 // writes: chronograf/autogen
 // state: _monitoring
-// checksum: 9a34fdcf62210124
+// checksum: 79d2b8a70e658e77
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -370,8 +370,9 @@ writePoints = (tables=<-, bucket, tags, fields, order=["_time"]) =>
 
 // Matches the values that a tag has in these rows. A great many are cheaper to read than to name.
 anyValueOf = (tables=<-, tag) => {
-    values = tables |> keep(columns: [tag]) |> fill(column: tag, value: "") |> namesIn(column: tag)
-    quoted = values |> array.map(fn: (x) => regexp.quoteMeta(v: x))
+    // A newline, which no tag can hold, stands for a series that lacks the tag. Without _time, keep would lose its rows.
+    values = tables |> keep(columns: [tag, "_time"]) |> fill(column: tag, value: "\n") |> namesIn(column: tag)
+    quoted = values |> array.map(fn: (x) => if x == "\n" then "" else regexp.quoteMeta(v: x))
 
     return regexp.compile(v: if length(arr: values) > 300 then ".*" else "^(" + strings.joinStr(arr: quoted, v: "|") + ")$")
 }

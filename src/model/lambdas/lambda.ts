@@ -112,7 +112,7 @@ function compile(expression: Expression, surroundings: Surroundings): Term {
   }
 }
 
-export const referencesOf = (expression: Expression): string[] =>
+const referencesOf = (expression: Expression): string[] =>
   expression.kind === "reference" ? [expression.name] : operandsOf(expression).flatMap(referencesOf);
 
 /** The scope is for `eval`, whose lambdas see each other's results unless the point has a value of that name. */

@@ -29,7 +29,9 @@ function plainValue(value: Field): PlainValue | undefined {
 
 function write(data: Data, to: Destination, context: Context): void {
   const origin = data.kind === "point" ? data.origin : undefined;
-  const bucket = `${to.database || origin?.database || ""}/${to.retentionPolicy || origin?.retentionPolicy || "autogen"}`;
+  const database = to.database || origin?.database;
+  if (!database) return context.complain("InfluxDB refuses a write with no database");
+  const bucket = `${database}/${to.retentionPolicy || origin?.retentionPolicy || "autogen"}`;
   for (const row of rowsOf(data)) {
     const fields = [...row.fields].flatMap(([name, field]): [string, PlainValue][] => {
       const value = plainValue(field);

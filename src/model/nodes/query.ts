@@ -37,6 +37,7 @@ export const startQuery: Start<"query"> = ({ props }, context) => {
     const due = next(last > period.start ? last : period.start);
     return due !== undefined && due <= period.end ? due : undefined;
   };
-  clock.repeat(nextInPeriod, (now) => context.guarded(() => run(now)));
+  // The answer takes a moment, so a `stats` tick of the same instant does not count it yet.
+  clock.repeat(nextInPeriod, (now) => clock.at(now, () => context.guarded(() => run(now))));
   return emit;
 };

@@ -13,16 +13,20 @@ import { COLUMNS, unpivot } from "./columns.ts";
 import { COMPOSITES } from "./composites.ts";
 import { csv } from "./csv.ts";
 import { date, timezone } from "./date.ts";
-import { events, SERIES, interpolate } from "./series.ts";
+import { debug } from "./debug.ts";
+import { events } from "./events.ts";
 import { geo } from "./geo.ts";
 import { extendGroup, GROUPING } from "./grouping.ts";
 import { HISTOGRAMS } from "./histograms.ts";
 import { integral } from "./integral.ts";
+import { interpolate } from "./interpolate.ts";
 import { math } from "./math.ts";
 import { http, mqtt, requests, secrets } from "./network.ts";
+import { ORDERING } from "./ordering.ts";
 import type { Package } from "./package.ts";
-import { debug, ROWS, setAll, tableFill } from "./rows.ts";
+import { ROWS, setAll, tableFill } from "./rows.ts";
 import { SCALARS } from "./scalars.ts";
+import { SERIES } from "./series.ts";
 import { SMOOTHING } from "./smoothing.ts";
 import { generate, STORAGE, wideTo } from "./storage.ts";
 import { hex, strings } from "./strings.ts";
@@ -33,6 +37,7 @@ const PACKAGES: Readonly<Record<string, Package>> = {
       ...SCALARS,
       ...STORAGE,
       ...ROWS,
+      ...ORDERING,
       ...COLUMNS,
       ...GROUPING,
       ...AGGREGATES,

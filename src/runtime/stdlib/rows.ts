@@ -1,4 +1,4 @@
-/** The transformations that choose, order or change rows. */
+/** The transformations that filter or change rows. */
 import { fail } from "../errors.ts";
 import { builtin, type Callable } from "../language/callable.ts";
 import type { Closure } from "../language/closure.ts";
@@ -7,14 +7,12 @@ import { evaluateVector, vectorized } from "../language/vector.ts";
 import { splitFilter } from "../store/predicate.ts";
 import { plainQuery, Read } from "../store/read.ts";
 import { byColumns, Columns, columnTypeOf } from "../tables/columns.ts";
-import { rowOrder, sortBuffers } from "../tables/sort.ts";
-import { overTables, perBuffer, perTable, scattering, Stream } from "../tables/stream.ts";
+import { withTextsInPlace } from "../tables/empty-text.ts";
+import { overTables, perBuffer, scattering, Stream } from "../tables/stream.ts";
 import {
   blankRow,
   buffersOf,
-  cellId,
   GroupKey,
-  inBuffersOf,
   partition,
   rebuild,
   sortByKey,
@@ -26,18 +24,8 @@ import {
 } from "../tables/table.ts";
 import { FluxRecord } from "../values/record.ts";
 import { addDuration } from "../values/time.ts";
-import {
-  type ColumnType,
-  type Duration,
-  isColumnType,
-  type Nature,
-  natureOf,
-  Null,
-  nullOf,
-  Time,
-  type Value,
-} from "../values/value.ts";
-import { type Package, step } from "./package.ts";
+import { type Duration, natureOf, Null, nullOf, Time, type Value } from "../values/value.ts";
+import { step } from "./package.ts";
 
 function filtered(tables: Stream, fn: Callable, keepsEmpty: boolean): Stream {
   const test = new RowFunction(fn, "r");
@@ -116,7 +104,7 @@ function mapped(buffer: Table, fn: RowFunction): Table[] {
     table(GroupKey.NONE, made, result),
     made.indexesWhere((label) => key.has(label)),
   );
-  return hasLength ? parts : parts.map((part) => withRows(part, []));
+  return hasLength ? parts.map(withTextsInPlace) : parts.map((part) => withRows(part, []));
 }
 
 function reduce(tables: Stream, fn: Callable, identity: FluxRecord): Stream {
@@ -160,9 +148,10 @@ function fill(tables: Stream, label = "_value", value?: Value, usePrevious = fal
       if (value !== undefined && natureOf(value) !== type)
         fail(`fill column type mismatch: ${type}/${natureOf(value)}`);
       const at = buffer.columns.indexOf(label);
-      return withColumn(buffer, label, type, ({ [at]: cell = nullOf(type) }) =>
+      const filled = withColumn(buffer, label, type, ({ [at]: cell = nullOf(type) }) =>
         cell instanceof Null ? (previous ?? cell) : usePrevious ? (previous = cell) : cell,
       );
+      return type === "string" ? withTextsInPlace(filled) : filled;
     };
   });
 }
@@ -204,19 +193,6 @@ function timeShift(tables: Stream, by: Duration, labels = ["_start", "_stop", "_
   return stream;
 }
 
-function unique(from: Table, label: string): Table {
-  const at = from.columns.require(label);
-  const seen = new Set<string>();
-  return withRows(
-    from,
-    from.rows.filter(
-      (row) => Number.isNaN(row[at]) || (!seen.has(cellId(row[at]!)) && seen.add(cellId(row[at]!))),
-    ),
-  );
-}
-
-const SORT_BUFFER = 1024;
-
 export const ROWS = {
   filter: builtin(step("fn: (r: A) => bool, ?onEmpty: string", "A"), filter),
   map: builtin(step("fn: (r: A) => B"), (tables: Stream, fn: Callable) => {
@@ -229,48 +205,6 @@ export const ROWS = {
     setting(tables, [[label, value]]),
   ),
   timeShift: builtin(step("duration: duration, ?columns: [string]", "A"), timeShift),
-  sort: builtin(
-    step("?columns: [string], ?desc: bool", "A"),
-    (tables: Stream, labels = ["_value"], descending = false) =>
-      overTables(tables, (all) =>
-        sortByKey(
-          all.map((each) =>
-            inBuffersOf(
-              SORT_BUFFER,
-              withRows(
-                each,
-                sortBuffers(
-                  buffersOf(each).map(({ rows }) => rows),
-                  rowOrder(each, labels, descending),
-                ),
-              ),
-            ),
-          ),
-        ),
-      ),
-  ),
-  limit: builtin(step("n: int, ?offset: int", "A"), (tables: Stream, n: bigint, offset = 0n) =>
-    overTables(tables, (all) =>
-      all
-        // A table whose rows are all skipped is dropped, though one that came empty is kept.
-        .filter(({ rows }) => n === 0n || rows.length === 0 || rows.length > offset)
-        .map((each) => withRows(each, each.rows.slice(Number(offset), Number(offset + n)))),
-    ),
-  ),
-  tail: builtin(step("n: int, ?offset: int", "A"), (tables: Stream, n: bigint, offset = 0n) =>
-    perTable(tables, (each) =>
-      withRows(
-        each,
-        each.rows.slice(
-          Math.max(0, each.rows.length - Number(offset + n)),
-          Math.max(0, each.rows.length - Number(offset)),
-        ),
-      ),
-    ),
-  ),
-  unique: builtin(step("?column: string", "A"), (tables: Stream, label = "_value") =>
-    perTable(tables, (each) => unique(each, label)),
-  ),
 };
 
 export const setAll = builtin(step("o: C"), (tables: Stream, values: FluxRecord) =>
@@ -282,18 +216,3 @@ export const tableFill = builtin(step("", "A"), (tables: Stream) =>
     all.map((each) => (each.rows.length ? each : withRows(each, [blankRow(each)]))),
   ),
 );
-
-const passing = (tables: Stream): Stream => new Stream([tables], ([input]) => input!);
-
-export const debug: Package = {
-  values: {
-    opaque: builtin(step(""), passing),
-    slurp: builtin(step("", "A"), (tables: Stream) => overTables(tables, rebuild)),
-    pass: builtin(step("", "A"), passing),
-    null: builtin("(?type: string) => A", (type?: Nature) =>
-      type === undefined || isColumnType(type)
-        ? nullOf((type as ColumnType | undefined) ?? "invalid")
-        : fail(`invalid type "${type}"`),
-    ),
-  },
-};

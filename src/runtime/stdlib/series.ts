@@ -3,7 +3,7 @@ import type { Context } from "../context.ts";
 import { fail, unsupported } from "../errors.ts";
 import { builtin, type Callable, contextual } from "../language/callable.ts";
 import { RowFunction } from "../language/row-function.ts";
-import { overTables, perBuffer, perTable, type Stream } from "../tables/stream.ts";
+import { perBuffer, perTable, type Stream } from "../tables/stream.ts";
 import { type Row, type Table, withColumn, withNewColumn, withRows } from "../tables/table.ts";
 import { FluxRecord } from "../values/record.ts";
 import { floorMod, HOUR, lengthOf, SECOND } from "../values/time.ts";
@@ -21,11 +21,11 @@ import {
 } from "../values/value.ts";
 import { locationOf } from "../values/zone.ts";
 import { asType } from "./aggregates.ts";
-import { type Package, step } from "./package.ts";
+import { step } from "./package.ts";
 
-const ONE_SECOND = new Duration(SECOND);
+export const ONE_SECOND = new Duration(SECOND);
 const whole = (value: Value): bigint => unboxed(value) as bigint;
-const timeIn = (row: Row, at: number): bigint =>
+export const timeIn = (row: Row, at: number): bigint =>
   row[at] instanceof Time ? row[at].value : fail("got a null timestamp");
 
 /** Replaces each of the columns that the table has. `start` is called once for each, and holds its state. */
@@ -235,68 +235,4 @@ export const SERIES = {
       );
     },
   ),
-};
-
-export const events: Package = {
-  values: {
-    duration: builtin(
-      step("?unit: duration, ?timeColumn: string, ?columnName: string, ?stopColumn: string, ?stop: time"),
-      (
-        tables: Stream,
-        unit = ONE_SECOND,
-        time = "_time",
-        label = "duration",
-        stopLabel = "_stop",
-        stop?: Time,
-      ) =>
-        perTable(tables, (each) => {
-          const when = each.columns.require(time, "time");
-          const endOf = (row: Row): bigint =>
-            stop?.value ?? timeIn(row, each.columns.require(stopLabel, "time"));
-          // The server subtracts the two times as floats.
-          return withNewColumn(each, label, "int", (row, index) => {
-            const next = each.rows[index + 1];
-            return BigInt(
-              Math.trunc(
-                (Number(next ? timeIn(next, when) : endOf(row)) - Number(timeIn(row, when))) /
-                  Number(lengthOf(unit)),
-              ),
-            );
-          });
-        }),
-    ),
-  },
-};
-
-function interpolated(each: Table, every: bigint): Table {
-  const { key, columns } = each;
-  const [when, at] = [columns.require("_time", "time"), columns.require("_value", "float")];
-  if (columns.labels.length > key.columns.labels.length + 2)
-    fail("interpolate.linear requires all other columns to be in the group key");
-  const rows = each.rows.flatMap((row, index) => {
-    const next = each.rows[index + 1];
-    const [from, to] = [timeIn(row, when), timeIn(next ?? row, when)];
-    const between: Row[] = [];
-    for (let stamp = from - floorMod(from, every) + every; stamp < to; stamp += every) {
-      between.push(
-        row
-          .with(when, new Time(stamp))
-          .with(
-            at,
-            floatOf(row[at]!) +
-              ((floatOf(next![at]!) - floatOf(row[at]!)) / Number(to - from)) * Number(stamp - from),
-          ),
-      );
-    }
-    return [row, ...between];
-  });
-  return withRows(each, rows);
-}
-
-export const interpolate: Package = {
-  values: {
-    linear: builtin(step("every: duration", "A"), (tables: Stream, every: Duration) =>
-      overTables(tables, (all) => all.map((each) => interpolated(each, lengthOf(every)))),
-    ),
-  },
 };

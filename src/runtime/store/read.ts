@@ -2,6 +2,7 @@
 import type { Context } from "../context.ts";
 import { fail } from "../errors.ts";
 import { Columns } from "../tables/columns.ts";
+import { withTextsInPlace } from "../tables/empty-text.ts";
 import { Stream, whole, type Bounds } from "../tables/stream.ts";
 import {
   concatenate,
@@ -81,9 +82,11 @@ function readSeries({ bucket, bounds, predicates, onlyLast }: Query, context: Co
         fail(`the field "${samples.field}" has different types in different shards`);
       }
       const key = new GroupKey(keyColumns, [start, stop, ...values]);
-      tables.push(
-        inBuffersOf(BUFFER_ROWS, table(key, (columns[type] ??= columnsOf(type, [...byKey.keys()])), rows)),
+      const read = inBuffersOf(
+        BUFFER_ROWS,
+        table(key, (columns[type] ??= columnsOf(type, [...byKey.keys()])), rows),
       );
+      tables.push(type === "string" ? withTextsInPlace(read) : read);
     }
   }
   return tables;

@@ -77,7 +77,7 @@ export class GroupKey {
 }
 
 /** The order in which the server hands on tables that it has gathered. */
-export function compareKeys(a: GroupKey, b: GroupKey): number {
+function compareKeys(a: GroupKey, b: GroupKey): number {
   if (a === b) return 0;
   const [left, right] = [a.columns.shape.sorted, b.columns.shape.sorted];
   for (let at = 0; at < left.length && at < right.length; at++) {

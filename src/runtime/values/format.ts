@@ -25,7 +25,7 @@ export function formatFloat(value: number): string {
 }
 
 /** With at least two digits in the exponent, as Go prints it. */
-export const formatExponent = (value: number): string =>
+const formatExponent = (value: number): string =>
   Number.isFinite(value) ? value.toExponential().replace(/e([+-])(\d)$/, "e$10$2") : formatFloat(value);
 
 /** Undefined for a value that interpolation refuses. */

@@ -13,6 +13,8 @@ export interface Entry {
   readonly only?: Expr;
   /** A tag of the group, which is "" where the column is null. */
   readonly blank?: boolean;
+  /** The same, where only the data can tell whether it is a tag of the group. */
+  readonly blankIf?: Expr;
   /** The result of arithmetic, and so perhaps NaN or infinite. */
   readonly computed?: boolean;
   /** Where the column is null, Kapacitor has the field with a nil value, and InfluxDB refuses the point. */
@@ -40,7 +42,7 @@ export interface Grouping {
   readonly nobody?: Expr;
   /** The tables' own keys are the only record of the groups, so they cannot be grouped again. */
   readonly mixed?: Span;
-  /** A tag that a group lacks may be a null in its key, and not merely absent. */
+  /** Rows of several series have shared a table, so a tag that a group lacks may be a null, and not merely absent. */
   readonly nullKeys?: boolean;
   /** Where groups that were windowed apart were put together. Kapacitor then sees their points out of order. */
   readonly unsettled?: Span;

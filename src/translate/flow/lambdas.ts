@@ -1,5 +1,5 @@
 /** Evaluates a lambda over a flow. `sigma`, `count` and `spread` get their memory here. */
-import { sharedMemory } from "../../diagnostics/kinds/nodes.ts";
+import { sharedMemory } from "../../diagnostics/kinds/arrival.ts";
 import {
   and,
   assign,

@@ -1,12 +1,14 @@
 /** Puts a flow's rows in the tables and the order that a node needs, if they are not there already. */
 import { Refusal } from "../../diagnostics/diagnostic.ts";
-import { firstName, mixedGroups, regroupedWindows } from "../../diagnostics/kinds/nodes.ts";
-import { and, binary, column, pipe } from "../../flux/build.ts";
+import { firstName, regroupedWindows } from "../../diagnostics/kinds/arrival.ts";
+import { unevenTags } from "../../diagnostics/kinds/columns.ts";
+import { mixedGroups } from "../../diagnostics/kinds/nodes.ts";
+import { and, binary, column, pipe, str } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { Context } from "../node.ts";
 import type { Range } from "../plan/timing.ts";
 import { filter, group, lib, mapWith, namesAnd, sort, TIME, timeAt } from "../steps.ts";
-import { type Flow, isColumn, through } from "./flow.ts";
+import { type Entry, type Flow, isColumn, through } from "./flow.ts";
 
 /** The columns of the key that stands for a group, with more after them. */
 export function groupKey(flow: Flow, ...more: string[]): Expr {
@@ -18,12 +20,24 @@ export function groupKey(flow: Flow, ...more: string[]): Expr {
   ]);
 }
 
+/** For tables that are groups already: a tag that a group lacks gets no column, as in storage. */
+export function withoutNullTags({ grouping, tags }: Flow, context: Context): Call[] {
+  if (!grouping.nullKeys) return [];
+  if (grouping.all) context.report(unevenTags(context.node.span));
+  const mayLack = (tag: Entry | undefined): boolean => Boolean(tag?.optional || tag?.blank);
+  return (grouping.all ? [] : grouping.names)
+    .filter((name) => mayLack(tags.named.get(name)))
+    .map((name) => lib("withoutNullTag", { tag: str(name) }));
+}
+
 /** A table for each group or, in a flow of batches, for each batch. */
 export function grouped(flow: Flow, context: Context): Flow {
   if (flow.grouping.unsettled) context.report(regroupedWindows(flow.grouping.unsettled));
   if (flow.grouped) return flow;
   const tagsInKey = flow.tagsInKey && flow.grouping.all !== undefined && flow.grouping.all === flow.tags.all;
-  return through(flow, [group(groupKey(flow, ...(flow.batches?.key ?? [])))], {
+  const key = groupKey(flow, ...(flow.batches?.key ?? []));
+  return through(flow, [group(key), ...withoutNullTags(flow, context)], {
+    grouping: { ...flow.grouping, nullKeys: false },
     grouped: true,
     sorted: false,
     tagsInKey,

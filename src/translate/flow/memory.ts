@@ -17,20 +17,7 @@ import {
 import type { Assignment, Call, Expr } from "../../flux/tree.ts";
 import type { Context } from "../node.ts";
 import { SECOND } from "../plan/timing.ts";
-import {
-  drop,
-  fill,
-  filter,
-  group,
-  lacks,
-  lib,
-  mapWith,
-  merged,
-  sort,
-  timeAt,
-  toText,
-  ungroup,
-} from "../steps.ts";
+import { drop, fill, filter, group, lacks, lib, mapWith, merged, sort, timeAt, toText } from "../steps.ts";
 import { type Flow, through } from "./flow.ts";
 import { grouped, groupKey, ordered } from "./layout.ts";
 
@@ -44,16 +31,6 @@ export function stateNode(context: Context, part?: string): Expr {
   if (isRare && script.estate.settings.stateBucket === "_monitoring")
     context.report(stateOutlivesBucket(context.node.span));
   return str(part ? `${context.stateKey}/${part}` : context.stateKey);
-}
-
-/** Puts other rows, such as the recalled ones, in the tables of their groups. */
-export function among(flow: Flow, other: Expr): Call[] {
-  // Storage gives no column for a tag that a group lacks. In one table, absent and null become the same.
-  if (!flow.grouping.nullKeys) return [merged(other)];
-  const key = flow.grouping.all
-    ? lib("changedNames", { names: groupKey(flow), add: pipe(other, lib("tagKeysOf")) })
-    : groupKey(flow);
-  return [merged(other), ungroup, group(key)];
 }
 
 /** The next run starts one interval later, so what is remembered is the state at that point. */
@@ -96,10 +73,10 @@ export function continued(input: Flow, continuation: Continuation, context: Cont
     ...(restore ? [mapWith(restore)] : []),
   );
   const { deletions, order } = flow;
-  const lives = deletions ? [...among(flow, deletions), sort(order), lib("livesApart")] : [sort(order)];
+  const lives = deletions ? [merged(deletions), sort(order), lib("livesApart")] : [sort(order)];
   const rows = context.task.define(
     `${context.node.name}Tracked`,
-    pipe(flow.rows, ...among(flow, recalled), ...lives, ...steps),
+    pipe(flow.rows, merged(recalled), ...lives, ...steps),
   );
   const tracked = through(flow, [], { rows, sorted: true, stored: undefined });
 
@@ -130,10 +107,10 @@ export function carried(input: Flow, { count, columns, steps = [] }: Carriage, c
   const order = ["_age", ...flow.order];
   const inOrder = [fill("_age", int(0)), sort(order)];
   const recalled = lib("recallRows", { node });
-  const lives = deletions ? [...among(flow, deletions), ...inOrder, lib("livesApart")] : inOrder;
+  const lives = deletions ? [merged(deletions), ...inOrder, lib("livesApart")] : inOrder;
   const rows = context.task.define(
     `${context.node.name}Tracked`,
-    pipe(flow.rows, ...among(flow, recalled), ...lives, ...steps),
+    pipe(flow.rows, merged(recalled), ...lives, ...steps),
   );
 
   const marks = deletions && pipe(recalled, ...filter(exists(column("_deleted"))), merged(deletions));

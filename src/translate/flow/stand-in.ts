@@ -2,6 +2,7 @@
  * Puts a constant where a field is missing. A Flux column has one type, and a script does not say which, so a
  * number takes the type that the field has in the data.
  */
+import { emptyText } from "../../diagnostics/kinds/columns.ts";
 import { standInType } from "../../diagnostics/kinds/nodes.ts";
 import {
   binary,
@@ -48,6 +49,7 @@ export function standIn(
   const [only = constant.kind] = fitting;
   if (remark && fitting.length < 2 && !fitting.includes(constant.kind))
     context.report(standInType(constant.span, constant.kind, field.types[0]!));
+  if (fitting.length && constant.value === "") context.report(emptyText(constant.span));
   if (!fitting.length) return { types: field.types, optional: true, apply: () => rows };
   if (field.types.length === 1)
     return { types: fitting, optional: false, apply: (using) => using(asType(only)) };

@@ -4,7 +4,7 @@ import type { Expr } from "../../flux/tree.ts";
 import type { LambdaScope } from "../lambdas/index.ts";
 import type { Context } from "../node.ts";
 import { ANY_TYPE, type Column, type RowView } from "../row.ts";
-import { later, lib, TIME } from "../steps.ts";
+import { later, lib, nullOf, TIME } from "../steps.ts";
 import { groupTags, namesOf } from "./columns.ts";
 import type { Entry, Flow } from "./flow.ts";
 import { STRING } from "./flow.ts";
@@ -25,6 +25,13 @@ function columnOf(entry: Entry | undefined): Column | undefined {
   };
 }
 
+/** A lambda tells a tag that is "" from one that the point lacks, which a column does not always do. */
+function comparableTag(tag: Entry): Column | undefined {
+  if (!tag.blankIf || !tag.optional) return columnOf(tag);
+  const value = ifElse(tag.blankIf, lib("orEmpty", { v: column(tag.column) }), nullOf("string"));
+  return { value, types: STRING, optional: true };
+}
+
 /** Whether the row has this field or tag. */
 export const has = ({ column: name, optional, only }: Entry): Expr =>
   and(only ?? TRUE, optional ? exists(column(name)) : TRUE);
@@ -37,7 +44,7 @@ export function viewOf(flow: Flow): RowView {
     reference(name) {
       const field = fields.named.get(name);
       const tag = tags.named.get(name);
-      if (!field || !tag) return columnOf(field ?? tag);
+      if (!field || !tag) return columnOf(field) ?? (tag && comparableTag(tag));
       if (field.only) return { value: column(field.column), types: ANY_TYPE, optional: true };
       if (tag.only && tag.column === field.column) return columnOf(field);
       // Kapacitor refuses to read a name that is both.

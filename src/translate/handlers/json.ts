@@ -4,12 +4,12 @@ import type { Expr } from "../../flux/tree.ts";
 import { secretsIn } from "./secret.ts";
 
 /** An expression whose value is JSON text. */
-export class RawJson {
+class RawJson {
   constructor(readonly text: Expr) {}
 }
 
 /** An expression whose value Flux is to encode. */
-export class Computed {
+class Computed {
   constructor(readonly value: Expr) {}
 }
 

@@ -1,5 +1,5 @@
 /** `|mean('load')` becomes `|> mean(column: "load")`, and so on for each function that makes one point of a batch. */
-import { percentileTies } from "../../diagnostics/kinds/nodes.ts";
+import { percentileTies } from "../../diagnostics/kinds/arrival.ts";
 import { call, column, float, int, pipe, str } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";

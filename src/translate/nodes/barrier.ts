@@ -1,10 +1,10 @@
 /** `|barrier().idle(1m)` changes no point. It marks the times at which windows close, or at which a group is forgotten. */
-import { deletionIgnored } from "../../diagnostics/kinds/nodes.ts";
+import { deletionIgnored } from "../../diagnostics/kinds/arrival.ts";
 import { and, binary, column, duration, exists, ifElse, int, pipe, TRUE } from "../../flux/build.ts";
 import { type PipelineNode, reaches } from "../../pipeline/graph.ts";
 import { withTagsOf } from "../flow/columns.ts";
 import { groupKey, grouped, within } from "../flow/layout.ts";
-import { among, remember, stateNode } from "../flow/memory.ts";
+import { remember, stateNode } from "../flow/memory.ts";
 import type { NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
 import { ceilTo } from "../plan/timing.ts";
@@ -15,6 +15,7 @@ import {
   keep,
   lib,
   mapWith,
+  merged,
   sort,
   stepsOn,
   TIME,
@@ -49,7 +50,7 @@ export const barrier: NodeTranslator<"barrier"> = {
     const recalled = lib("recall", { node: stateNode(context) });
     const marks = task.define(
       `${node.name}Tracked`,
-      pipe(flow.rows, keep(groupKey(flow, "_time")), ...among(flow, recalled), sort(["_time"]), ...since),
+      pipe(flow.rows, keep(groupKey(flow, "_time")), merged(recalled), sort(["_time"]), ...since),
     );
     remember({ ...flow, rows: marks, clock: TIME }, toText(column("_began")), context);
 

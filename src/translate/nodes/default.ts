@@ -3,6 +3,7 @@ import { and, binary, column, exists, ifElse, pipe, str } from "../../flux/build
 import type { Expr } from "../../flux/tree.ts";
 import type { Scalar } from "../../pipeline/value.ts";
 import { fieldColumn, withFields, withTags } from "../flow/columns.ts";
+import { warnOfEmptyText } from "../flow/empty-text.ts";
 import { type Flow, through } from "../flow/flow.ts";
 import { throughHeads } from "../flow/layout.ts";
 import { standIn } from "../flow/stand-in.ts";
@@ -41,9 +42,9 @@ function withField(flow: Flow, name: string, constant: Scalar, context: Context)
 function withTag(flow: Flow, name: string, value: Expr, context: Context): Flow {
   const entry = flow.tags.named.get(name);
   const own = column(name);
-  const step = mapWith([
-    [name, entry ? ifElse(and(has(entry), exists(own), binary(own, "!=", str(""))), own, value) : value],
-  ]);
+  const filled = entry ? ifElse(and(has(entry), exists(own), binary(own, "!=", str(""))), own, value) : value;
+  warnOfEmptyText(filled, context.node.span, context);
+  const step = mapWith([[name, filled]]);
   const result = withTags(through(flow, [step]), [name], context);
   if (!flow.batches) return result;
   if (flow.grouping.names.includes(name) || flow.grouping.all)

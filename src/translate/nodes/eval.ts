@@ -4,6 +4,7 @@ import { and, column, FALSE, str, TRUE } from "../../flux/build.ts";
 import type { Lambda } from "../../parse/expression.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
 import { columnNamed, fieldColumn, withFields, withTags } from "../flow/columns.ts";
+import { warnOfEmptyText } from "../flow/empty-text.ts";
 import { type Entry, type Flow, through, type Typed } from "../flow/flow.ts";
 import { prepared } from "../flow/lambdas.ts";
 import { keepingHeads } from "../flow/layout.ts";
@@ -132,6 +133,7 @@ function evaluated(
       mapWith([[target, asText ? lib("goDuration", { v: value }) : value]]),
       ...isText,
     ]);
+    if (!copiedName(lambda)) warnOfEmptyText(value, lambda.span, context);
     if (types.includes("duration") && !asText && !isReadHere) context.report(durationField(lambda.span));
     const copied = input.fields.named.get(copiedName(lambda) ?? "");
     const typed = {
@@ -165,6 +167,7 @@ function keepingOnly(flow: Flow, names: readonly string[], read: readonly string
         optional: false,
         only: undefined,
         blank: undefined,
+        blankIf: undefined,
       });
   }
   return { ...result, fields: { named } };

@@ -1,5 +1,5 @@
 /** `|groupBy('host')` changes what later nodes group by. The tables are regrouped when one of them needs it. */
-import { deletionIgnored } from "../../diagnostics/kinds/nodes.ts";
+import { deletionIgnored } from "../../diagnostics/kinds/arrival.ts";
 import { ROW } from "../../flux/build.ts";
 import { changedList } from "../flow/columns.ts";
 import type { Grouping } from "../flow/flow.ts";

@@ -1,5 +1,5 @@
 /** `join().fill(0)`: a missing input gets the number, under the names that the first input present, in the point or the batch, has. */
-import { fillNames } from "../../diagnostics/kinds/nodes.ts";
+import { fillNames } from "../../diagnostics/kinds/arrival.ts";
 import {
   and,
   call,

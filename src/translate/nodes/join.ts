@@ -2,23 +2,23 @@
  * `a|join(b).as('a', 'b')`: each input's fields become rows under their prefixed names, and a `pivot` puts those of
  * one group and time side by side. The first point of a time pairs with the other inputs' first, and so on.
  */
-import { joinAcrossRuns } from "../../diagnostics/kinds/nodes.ts";
 import { and, column, exists, ifElse, pipe, str, text, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { callOf, upstreamOf, type NodeOf, type PipelineNode } from "../../pipeline/graph.ts";
+import { callOf, type NodeOf } from "../../pipeline/graph.ts";
 import type { Scalar } from "../../pipeline/value.ts";
 import { columnsOf, groupTags } from "../flow/columns.ts";
 import { type Entry, type Flow, through } from "../flow/flow.ts";
-import { groupKey, keepingHeads, ordered, within } from "../flow/layout.ts";
+import { groupKey, keepingHeads, ordered, within, withoutNullTags } from "../flow/layout.ts";
 import { measurementOf, viewOf } from "../flow/view.ts";
-import type { Context, NodeTranslator, Surroundings } from "../node.ts";
+import type { Context, NodeTranslator } from "../node.ts";
 import { groupOnly, needing } from "../plan/needs.ts";
-import { gathered, gatheredDemand, gatheredTiming } from "../plan/rounding.ts";
-import { byStamps, ticksIn, type Timing, together } from "../plan/timing.ts";
+import { gathered, gatheredDemand } from "../plan/rounding.ts";
+import { ticksIn } from "../plan/timing.ts";
 import {
   allNames,
   duplicate,
   filter,
+  group,
   keep,
   lib,
   mapWith,
@@ -29,6 +29,7 @@ import {
   unionOf,
 } from "../steps.ts";
 import { filled, withPattern } from "./join-fill.ts";
+import { joinTiming } from "./join-timing.ts";
 import { markOf, needsUnder, prefixedColumns } from "./prefixes.ts";
 import { allSame, mergedGrouping } from "./union.ts";
 
@@ -39,23 +40,6 @@ const fillerOf = ({ fill }: Props): Scalar | undefined =>
   fill?.kind === "int" || fill?.kind === "float" ? fill : undefined;
 const isOuter = (props: Props): boolean =>
   Boolean(fillerOf(props)) || (props.fill?.kind === "string" && props.fill.value === "null");
-
-/** Whether a node gives its point the time of any one in the batch. */
-const picksTime = ({ kind, props }: PipelineNode): boolean =>
-  kind !== "last" && "usePointTimes" in props && props.usePointTimes;
-
-/**
- * Points that keep times of their own may have partners from another tick. They meet by their stamps if that
- * costs no delay, and else only within a tick.
- */
-function meeting(node: PipelineNode, inputs: readonly Timing[], { report }: Surroundings): Timing {
-  const all = together(inputs);
-  if (!all.ticks) return all;
-  const isUneven = new Set(inputs.map(({ before, after }) => `${before} ${after}`)).size > 1;
-  if (all.before <= all.ticks.every) return isUneven ? byStamps(all) : all;
-  if (isUneven || [...upstreamOf(node)].some(picksTime)) report(joinAcrossRuns(node.span));
-  return all;
-}
 
 /** The columns that partners share, besides their group and their time. */
 function sharedKey(inputs: readonly Flow[], { tolerance }: Props, { timing, range }: Context): string[] {
@@ -110,7 +94,8 @@ function copiedTo(broad: Flow, narrow: Flow, key: readonly string[], { on }: Pro
     mapWith({ _match: match(broad) }),
     keep(allNames(columnsOf(broad.fields), ["_name", "_match"])),
   );
-  return { ...narrow, fields: broad.fields, rows: pipe(own, lib("pairedWith", { other: places })) };
+  const rows = pipe(own, lib("pairedWith", { other: places }));
+  return { ...narrow, rows, fields: broad.fields, grouping: { ...narrow.grouping, nullKeys: true } };
 }
 
 function namedAfterFirstInput(joined: Flow, prefixes: readonly string[], context: Context): Flow {
@@ -122,21 +107,7 @@ function namedAfterFirstInput(joined: Flow, prefixes: readonly string[], context
 
 export const join: NodeTranslator<"join"> = {
   consumes: ["as", "on", "delimiter", "streamName", "tolerance", "fill", "deleteAll"],
-  timing(node, inputs, surroundings) {
-    const { props, wants } = node;
-    const all = wants === "stream" ? meeting(node, inputs, surroundings) : together(inputs);
-    // Batches that are out of step meet by their own times, not by their points'.
-    const met =
-      wants === "batch" && !all.ticks ? { ...all, before: 0n, after: 0n, complete: all.ready } : all;
-    const timing = gatheredTiming(met, props.tolerance, surroundings);
-    return met === all
-      ? timing
-      : {
-          ...timing,
-          before: all.before + props.tolerance,
-          complete: timing.complete - all.before - props.tolerance,
-        };
-  },
+  timing: joinTiming,
   asks({ props, wants }, { range, needs }, { timing }) {
     const prefixes = prefixesOf(props);
     return prefixes.map((prefix) => {
@@ -171,6 +142,7 @@ export const join: NodeTranslator<"join"> = {
 
     const values = sides.map((side, index) => {
       const columns = groupKey({ ...side, grouping: { ...side.grouping, byMeasurement: false } }, ...key);
+      const evened = withoutNullTags(side, context);
       const prefixed = lib("prefixedValues", {
         prefix: str(prefixes[index]!),
         key: columns,
@@ -178,14 +150,14 @@ export const join: NodeTranslator<"join"> = {
       });
       return task.define(
         `${node.name}${props.as[index]!.replace(/^./, (letter) => letter.toUpperCase())}`,
-        pipe(side.rows, prefixed),
+        pipe(side.rows, ...(evened.length ? [group(columns), ...evened] : []), prefixed),
       );
     });
     const merged = mergedGrouping(
       sides.map((side) => ({ ...side, tags: groupTags(side) })),
       context,
     );
-    const grouping = isOuter(props) ? merged : { ...sides[0]!.grouping, nullKeys: merged.nullKeys };
+    const grouping = isOuter(props) ? merged : sides[0]!.grouping;
     const batchKey = key.filter((name) => name !== "_nth");
     const clock = key.includes("_tick")
       ? column("_tick")
@@ -224,7 +196,7 @@ export const join: NodeTranslator<"join"> = {
         named: new Map([...fields.named].map(([name, entry]) => [name, loosened(entry)])),
       },
       tags: groupTags(base),
-      grouping: { ...grouping, nullKeys: grouping.nullKeys || props.on.length > 0 },
+      grouping: { ...grouping, nullKeys: false },
       measurement,
       batches,
       grouped:

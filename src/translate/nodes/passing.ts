@@ -1,6 +1,7 @@
 /** The nodes that pass points on as they are, and those that a task cannot stand in for. */
 import { Refusal } from "../../diagnostics/diagnostic.ts";
-import { httpOutLost, logLost, notConverted, pointsOutOfOrder } from "../../diagnostics/kinds/nodes.ts";
+import { pointsOutOfOrder } from "../../diagnostics/kinds/arrival.ts";
+import { httpOutLost, logLost, notConverted } from "../../diagnostics/kinds/nodes.ts";
 import { type NodeKind, reaches } from "../../pipeline/graph.ts";
 import { ordered, unbatched } from "../flow/layout.ts";
 import type { NodeTranslator } from "../node.ts";

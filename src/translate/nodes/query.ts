@@ -14,6 +14,7 @@ import {
   int,
   pipe,
   record,
+  str,
 } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { callOf, type NodeOf } from "../../pipeline/graph.ts";
@@ -154,9 +155,17 @@ export const query: NodeTranslator<"query"> = {
           (name) => named.get(name)?.column !== name,
         )
       : names;
+    // InfluxQL gives each series every tag of the grouping, if only as "".
+    const isTag = (name: string): Expr =>
+      task.define(`${name}IsTag`, lib("isAmong", { name: str(name), names: source.tagKeys }));
     const tag = (name: string): [string, Entry] => [
       name,
-      { column: name, types: STRING, optional: isStar, blank: !isStar },
+      {
+        column: name,
+        types: STRING,
+        optional: isStar,
+        ...(isStar ? { blankIf: isTag(name) } : { blank: true }),
+      },
     ];
     const isAggregate =
       shape.calls.length > 0 &&

@@ -53,10 +53,9 @@ export function readPoints(
   );
   for (const name of [...fieldNames, ...tagNames]) columnNamed(name, context);
   const readsAll = needs.everyPoint || needs.allFields || !fieldNames.length;
-  // A field must not pass for the tag of the same name.
-  const barred = tagNames.filter(
-    (name) => !fieldNames.includes(name) && (isSureTag(name) || !needs.allFields),
-  );
+  // A field must not pass for the tag of the same name. It is left unread, unless it may be all that a point has.
+  const mayBar = fieldNames.length > 0 && !needs.allFields;
+  const barred = tagNames.filter((name) => !fieldNames.includes(name) && (isSureTag(name) || mayBar));
   const clashing = fieldNames.filter(isSureTag);
 
   const variable = (name: string): Expr | undefined => task.variable(name);

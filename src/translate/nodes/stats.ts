@@ -3,7 +3,8 @@
  * A `deadman` watches how much that count has grown.
  */
 import { Refusal } from "../../diagnostics/diagnostic.ts";
-import { deletionIgnored, heldWindows, mixedSchedules } from "../../diagnostics/kinds/nodes.ts";
+import { deletionIgnored, heldWindows } from "../../diagnostics/kinds/arrival.ts";
+import { mixedSchedules } from "../../diagnostics/kinds/nodes.ts";
 import { array, bool, column, exists, pipe, rowFn, str } from "../../flux/build.ts";
 import { type NodeKind, type PipelineNode, upstreamOf } from "../../pipeline/graph.ts";
 import { groupTags, withFields, withTagsOf } from "../flow/columns.ts";

@@ -1,5 +1,5 @@
 /** `cumulativeSum`, `difference`, `elapsed` and `movingAverage`: a value for each point, from the points before it. */
-import { repeatedResult } from "../../diagnostics/kinds/nodes.ts";
+import { repeatedResult } from "../../diagnostics/kinds/arrival.ts";
 import { binary, call, column, duration, exists, int, strings } from "../../flux/build.ts";
 import type { Call } from "../../flux/tree.ts";
 import type { NodeOf, PipelineNode } from "../../pipeline/graph.ts";

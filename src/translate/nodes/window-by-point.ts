@@ -1,5 +1,5 @@
 /** Windows that end at a point: those that count points, and those with no `every`. */
-import { deletionIgnored } from "../../diagnostics/kinds/nodes.ts";
+import { deletionIgnored } from "../../diagnostics/kinds/arrival.ts";
 import { and, binary, column, int, not, pipe, record, ROW, rowFn, call, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";

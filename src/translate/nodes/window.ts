@@ -3,13 +3,14 @@
  * group had a point, or a barrier, in the last `every`.
  */
 import { Refusal } from "../../diagnostics/diagnostic.ts";
-import { emptyFirstWindow, notConverted } from "../../diagnostics/kinds/nodes.ts";
+import { emptyFirstWindow } from "../../diagnostics/kinds/arrival.ts";
+import { notConverted } from "../../diagnostics/kinds/nodes.ts";
 import { and, binary, column, FALSE, or, pipe, TRUE } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
 import { type Flow, through } from "../flow/flow.ts";
 import { grouped, groupKey, within, withOneName } from "../flow/layout.ts";
-import { among, withFirstTime } from "../flow/memory.ts";
+import { withFirstTime } from "../flow/memory.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
 import { byStamps, ceilTo, floorTo, least, most, spreadBack, ticking, ticksIn } from "../plan/timing.ts";
@@ -20,6 +21,7 @@ import {
   group,
   later,
   lib,
+  merged,
   stepsOn,
   TIME,
   timeAt,
@@ -81,9 +83,9 @@ function timedWindows(input: Flow, { period, every, fillPeriod }: Props, context
   const inWindows = (marks: Expr): Expr => pipe(marks, ...steps, group(groupKey(flow, ...key)));
   const recent = binary(TIME, ">=", later(tick, -every));
   const isFirst = fillPeriod ? binary(later(tick, -every), "<=", later(began, period)) : FALSE;
-  const alive = deletions ? pipe(rows, ...among(flow, inWindows(deletions)), lib("sinceDeletion")) : rows;
+  const alive = deletions ? pipe(rows, merged(inWindows(deletions)), lib("sinceDeletion")) : rows;
   const active = pipe(alive, ...filter(period > every ? or(recent, isFirst) : TRUE));
-  const pulsed = pulses && !deletions ? among(flow, pipe(inWindows(pulses), ...filter(recent))) : [];
+  const pulsed = pulses && !deletions ? [merged(pipe(inWindows(pulses), ...filter(recent)))] : [];
   const heads = task.define(`${node.name}Batches`, pipe(active, ...pulsed, lib("headsOf")));
   const points =
     period > every

@@ -25,6 +25,7 @@ import {
   fillDown,
   filter,
   isNumber,
+  keep,
   later,
   lib,
   mapWith,
@@ -149,10 +150,18 @@ export function callValues(given: QueryCall, run: Run, isAlone: boolean, earlier
   const reach = isTransform && name !== "cumulative_sum" ? earlier + (intervals?.every ?? 0n) : earlier;
   const ordered = source.isBySeries && subject.kind !== "call";
   const numeric = filter(TAKE_ANY_TYPE.includes(name) || subject.kind === "name" ? TRUE : isNumber(VALUE));
+  // A selector would give "" for another tag that its series lacks, and the server mislays empty texts.
+  const narrowed =
+    SELECTORS.includes(name) && !source.isBySeries ? [keep(source.key("_field", "_time", "_value"))] : [];
   const values =
     subject.kind === "call"
       ? callValues(subject, run, false, reach)
-      : pipe(source.values(end, selects(subject), reach), ...numeric, ...source.grouping("_field"));
+      : pipe(
+          source.values(end, selects(subject), reach),
+          ...numeric,
+          ...source.grouping("_field"),
+          ...narrowed,
+        );
 
   if (isTransform) return pipe(values, sort(["_time"]), ...transforming(given, run));
   if (name.startsWith("holt_winters")) {

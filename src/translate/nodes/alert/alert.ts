@@ -4,6 +4,7 @@ import type { Expr } from "../../../flux/tree.ts";
 import { callOf, type NodeOf } from "../../../pipeline/graph.ts";
 import { groupTags } from "../../flow/columns.ts";
 import { batchData, pointData } from "../../flow/data.ts";
+import { warnOfEmptyText } from "../../flow/empty-text.ts";
 import { type Flow, through } from "../../flow/flow.ts";
 import { ordered } from "../../flow/layout.ts";
 import { batchViewOf, measurementOf, viewOf } from "../../flow/view.ts";
@@ -67,6 +68,7 @@ function withTexts(
   };
   return templatesOf(node, context).reduce((flow, kind) => {
     const { text, valid } = translateTemplate(node.props[kind], { ...scope, kind });
+    warnOfEmptyText(text, (callOf(node, kind) ?? node).span, context);
     return through(flow, [...filter(valid), mapWith({ [COLUMNS[kind]]: text })]);
   }, events);
 }

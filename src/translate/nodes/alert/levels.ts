@@ -1,17 +1,17 @@
 /** Gives each point, or one row for each batch, its level as `_rank`, after the row that the last run left for its group. */
 import { and, binary, column, ifElse, library, not, rowFn, TRUE } from "../../../flux/build.ts";
 import type { Call, Expr } from "../../../flux/tree.ts";
-import { statefulLevel } from "../../../diagnostics/kinds/nodes.ts";
+import { statefulLevel } from "../../../diagnostics/kinds/arrival.ts";
 import type { Lambda } from "../../../parse/expression.ts";
 import type { NodeOf } from "../../../pipeline/graph.ts";
 import { type Flow, through } from "../../flow/flow.ts";
 import { prepared } from "../../flow/lambdas.ts";
 import { grouped, unbatched } from "../../flow/layout.ts";
-import { among, stateNode } from "../../flow/memory.ts";
+import { stateNode } from "../../flow/memory.ts";
 import { best } from "../../flow/selectors.ts";
 import { statefulCalls, translateCondition } from "../../lambdas/index.ts";
 import type { Context } from "../../node.ts";
-import { copies, extendKey, lib, mapWith, sort, TIME } from "../../steps.ts";
+import { copies, extendKey, lib, mapWith, merged, sort, TIME } from "../../steps.ts";
 
 export type AlertProps = NodeOf<"alert">["props"];
 
@@ -101,7 +101,7 @@ export function withLevels(input: Flow, props: AlertProps, context: Context): Fl
   const ranked = ranking(input, props, context);
   const { rank, holds } = ranked;
   const flow = grouped(input.batches ? rankedBatches(ranked, props.all, context) : ranked.flow, context);
-  const history = [...among(flow, lib("recallLevels", { node: stateNode(context) })), sort(flow.order)];
+  const history = [merged(lib("recallLevels", { node: stateNode(context) })), sort(flow.order)];
   if (input.batches)
     return through(flow, [...history, ...(holds.length ? [lib("fromActualLevel")] : [])], { sorted: true });
   const holding = holds.map(({ level, stays }) => lib("holdLevel", { level, stays: rowFn(stays) }));

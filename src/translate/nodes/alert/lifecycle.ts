@@ -1,5 +1,5 @@
 /** Keeps the rows that cause an event, with the level `_before` and the time `_since` which the group has not been OK. */
-import { deletionIgnored } from "../../../diagnostics/kinds/nodes.ts";
+import { deletionIgnored } from "../../../diagnostics/kinds/arrival.ts";
 import { forcesStateChangesOnly } from "../../../estate/routes.ts";
 import {
   and,

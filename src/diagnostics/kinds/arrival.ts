@@ -1,0 +1,111 @@
+/** Where what Kapacitor does depends on how and when its points arrive. */
+import { defineDiagnostic } from "../diagnostic.ts";
+import { fixed } from "../fixed.ts";
+
+export const repeatedResult = defineDiagnostic(
+  {
+    code: "repeated-result",
+    verdict: "approximate",
+    about: "`cumulativeSum`, `elapsed` or `movingAverage` reads a stored field that a point may lack.",
+  },
+  (name: string) => ({
+    message: `For a point that lacks "${name}", Kapacitor sends this node's last result again, and the task sends nothing.`,
+    hint: "If every point has the field, nothing differs.",
+  }),
+);
+
+export const percentileTies = defineDiagnostic(
+  {
+    code: "percentile-ties",
+    verdict: "approximate",
+    about: "Something uses the time, the tags or the other fields of the point that `percentile` chose.",
+  },
+  () => ({
+    message:
+      "Among equal values in a batch of over twelve points, the task may choose another point than Kapacitor.",
+    hint: "The percentile itself is the same. Only the point's time, its tags and its other fields can differ.",
+  }),
+);
+
+export const fillNames = defineDiagnostic(
+  {
+    code: "fill-names",
+    verdict: "approximate",
+    about: "A join of batches fills with a number, and only the data can tell the names of their fields.",
+  },
+  () => ({
+    message:
+      "Where an input lacks a point, Kapacitor fills in the field names of the batch's first point, and the task those of the point that is there.",
+    hint: "If all inputs have the same fields, nothing differs.",
+  }),
+);
+
+export const emptyFirstWindow = defineDiagnostic(
+  {
+    code: "empty-first-window",
+    verdict: "approximate",
+    about: "A window with `fillPeriod` feeds a node that acts on an empty batch, such as `count` or `sum`.",
+  },
+  () => ({
+    message:
+      "If a group has no point in its very first window, Kapacitor sends that window empty, and the task does not send it.",
+    hint: "This can happen once for each group.",
+  }),
+);
+
+export const regroupedWindows = fixed(
+  "regrouped-windows",
+  "approximate",
+  "This puts together groups that were windowed apart. Kapacitor sends each window when its own group's next point arrives, so it may split or overwrite a total that the task keeps whole.",
+);
+
+export const firstName = fixed(
+  "measurement-varies",
+  "approximate",
+  "Points of several measurements share a group here. Kapacitor names the result after the first point that the group ever had; the task uses the first name in each batch.",
+  "Use `.rename(…)` on the union, or group by measurement.",
+);
+
+export const sharedMemory = fixed(
+  "shared-memory",
+  "exact",
+  "Kapacitor keeps one memory for all groups in this lambda, and so does the task. Points of one time are taken in the order of their series.",
+);
+
+export const deletionIgnored = defineDiagnostic(
+  {
+    code: "barrier-delete",
+    verdict: "approximate",
+    about:
+      "A barrier with `.delete(TRUE)` makes Kapacitor forget a group. In the case that the message names, the task goes on remembering it.",
+  },
+  (effect: string) => ({ message: `After a barrier has deleted a group, ${effect}.` }),
+);
+
+export const heldWindows = fixed(
+  "held-windows",
+  "approximate",
+  "This counts what a window, a `combine`, a `flatten` or a `union` has sent. Kapacitor holds that back until a later point arrives, and the task does not, so a count may fall in the interval before.",
+  "Watch the points before that node instead.",
+);
+
+export const joinAcrossRuns = fixed(
+  "join-across-runs",
+  "approximate",
+  "These inputs come from overlapping windows or queries, and their points keep times of their own. Kapacitor pairs points of one time even if they come from different windows. The task pairs only those of windows that end together.",
+  "Leave out `.usePointTimes()`, or give both inputs the same period.",
+);
+
+export const pointsOutOfOrder = fixed(
+  "points-out-of-order",
+  "approximate",
+  "These batches overlap, so their points go back in time. A later node that goes by time then depends in Kapacitor on their order of arrival, and in the task on their times alone.",
+  "Make the period no longer than `every`.",
+);
+
+export const statefulLevel = fixed(
+  "stateful-level",
+  "approximate",
+  "How often Kapacitor evaluates a level's lambda for a point depends on the alert's level, and each time changes what `sigma`, `count` or `spread` remembers. The task evaluates it at most once.",
+  "Work the value out in an `eval` before the alert.",
+);
