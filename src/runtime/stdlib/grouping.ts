@@ -58,7 +58,11 @@ export const extendGroup = builtin(
     if (mode !== "extend") fail('invalid group mode: must be "extend"');
     return overTables(tables, (all) =>
       rebuild(
-        all.flatMap((each) => regrouped(each, (label) => each.key.has(label) || labels.includes(label))),
+        all.flatMap((each) => {
+          const unknown = labels.find((label) => !each.columns.has(label));
+          if (unknown !== undefined) fail(`unknown column ${JSON.stringify(unknown)}`);
+          return regrouped(each, (label) => each.key.has(label) || labels.includes(label));
+        }),
       ),
     );
   },

@@ -17,6 +17,7 @@ import { ticksIn } from "../plan/timing.ts";
 import {
   allNames,
   duplicate,
+  extendKey,
   filter,
   group,
   keep,
@@ -100,9 +101,11 @@ function copiedTo(broad: Flow, narrow: Flow, key: readonly string[], { on }: Pro
 
 function namedAfterFirstInput(joined: Flow, prefixes: readonly string[], context: Context): Flow {
   const name = prefixes.map(markOf).reduceRight((rest, mark) => ifElse(exists(mark), mark, rest));
-  return joined.batches
-    ? through(withPattern(joined, prefixes, name, context), [duplicate("_pattern", "_name")])
-    : through(joined, [mapWith({ _name: name })]);
+  if (!joined.batches) return through(joined, [mapWith({ _name: name })]);
+  // In the key, the name outlasts an aggregate.
+  const steps = [duplicate("_pattern", "_name"), extendKey("_name")];
+  const batches = { ...joined.batches, key: [...joined.batches.key, "_name"], heads: undefined };
+  return through(withPattern(joined, prefixes, name, context), steps, { batches });
 }
 
 export const join: NodeTranslator<"join"> = {
