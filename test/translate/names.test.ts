@@ -15,19 +15,6 @@ test.each([
   expect(await codesOf(nodes)).toContain("at-sign-name");
 });
 
-test.each([
-  `|eval(lambda: if("count" > 1, 'many', '')).as('size')|influxDBOut().database('a')`,
-  `|default().field('note', '')|influxDBOut().database('a')`,
-  `|alert().crit(lambda: "count" > 1).message('{{ if eq .Level "OK" }}fine{{ end }}')`,
-])("warns of a text that is empty for some points: %s", async (nodes) => {
-  expect(await codesOf(nodes)).toContain("empty-text");
-});
-
-test("does not warn of a text that is always empty, or never", async () => {
-  const texts = `.details('').message('is {{ if eq .Level "OK" }}fine{{ end }}')`;
-  expect(await codesOf(`|alert().crit(lambda: "count" > 1)${texts}`)).toEqual([]);
-});
-
 test("takes an at sign in a value", async () => {
   expect(await codesOf(`|alert().crit(lambda: "user" == 'a@b')`)).not.toContain("at-sign-name");
 });

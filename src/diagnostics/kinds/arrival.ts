@@ -85,7 +85,7 @@ export const deletionIgnored = defineDiagnostic(
 export const heldWindows = fixed(
   "held-windows",
   "approximate",
-  "This counts what a window, a `combine`, a `flatten` or a `union` has sent. Kapacitor holds that back until a later point arrives, and the task does not, so a count may fall in the interval before.",
+  "This counts what a window, an aggregate, a `combine`, a `flatten` or a `union` has sent. Kapacitor holds that back until a later point arrives, and the task does not, so a count may fall in the interval before.",
   "Watch the points before that node instead.",
 );
 
@@ -108,4 +108,25 @@ export const statefulLevel = fixed(
   "approximate",
   "How often Kapacitor evaluates a level's lambda for a point depends on the alert's level, and each time changes what `sigma`, `count` or `spread` remembers. The task evaluates it at most once.",
   "Work the value out in an `eval` before the alert.",
+);
+
+export const doubledPoints = fixed(
+  "doubled-points",
+  "approximate",
+  "This `from` names no measurement and another in the script does. Kapacitor then gives the whole script each point of that measurement twice, and the task takes it once.",
+  "The task does what the script says. Counts and sums halve, and alerts without `.stateChangesOnly()` are sent once.",
+);
+
+export const fillsAtOnce = fixed(
+  "fills-at-once",
+  "approximate",
+  "Kapacitor fills in for a missing input only when that input has a later point in the group, which may be never. The task fills at once.",
+  "If every input has points in every group, only a silence brings results sooner.",
+);
+
+export const barrierWindows = fixed(
+  "barrier-windows",
+  "approximate",
+  "Kapacitor sends this window at each barrier too, and the task only at each point.",
+  "Give the window an `.every(…)`.",
 );

@@ -59,7 +59,7 @@ export const barrier: NodeTranslator<"barrier"> = {
       ? toTime(binary(column("_began"), "+", toInt(duration(step))))
       : lib("firstPulse", { began: column("_began"), every: duration(step), start: timeAt(range.start) });
     const count = deletes ? 1n : ceilTo(range.stop - range.start, step) / step;
-    const isDue = and(within(TIME, range), idle ? binary(toInt(TIME), "<=", column("_end")) : TRUE);
+    const isDue = and(within(TIME, range), idle ? binary(toInt(TIME), "<", column("_end")) : TRUE);
     const pulses = task.define(
       `${node.name}Pulses`,
       pipe(

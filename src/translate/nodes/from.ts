@@ -1,4 +1,5 @@
 /** `stream|from().measurement('cpu')` becomes `from(bucket: …) |> range(…) |> filter(…) |> asPoints()`. */
+import { doubledPoints } from "../../diagnostics/kinds/arrival.ts";
 import { FALSE, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { callOf, type NodeOf, type PipelineNode } from "../../pipeline/graph.ts";
@@ -55,6 +56,10 @@ export const from: NodeTranslator<"from"> = {
           ? { ...spread, grain: lcm(timing.grain, step) }
           : { ...spread, complete: timing.complete - before };
       }, POLLED),
+  remark({ props, span }, { pipeline, report }) {
+    const anotherNamesOne = pipeline.nodes.some((each) => each.kind === "from" && each.props.measurement);
+    if (!props.measurement && anotherNamesOne) report(doubledPoints(span));
+  },
   translate(node, _inputs, context) {
     const chain = lineage(node);
     const { groupBy: dimensions, groupByMeasurement: byMeasurement } = node.props;

@@ -30,7 +30,8 @@ export const groupBy: NodeTranslator<"groupBy"> = {
       : !before.all && before.names.every((name) => names.includes(name));
     const isSame =
       !before.mixed && (all ? all === before.all : !before.all && names.join() === before.names.join());
-    if (isSame && (before.byMeasurement || !byMeasurement)) return flow;
+    const hasTwins = flow.batches?.key.includes("_group");
+    if (isSame && !hasTwins && (before.byMeasurement || !byMeasurement)) return flow;
     if (flow.deletions)
       context.report(deletionIgnored(span, "the task still remembers the groups that this node makes"));
 

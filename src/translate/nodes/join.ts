@@ -2,6 +2,7 @@
  * `a|join(b).as('a', 'b')`: each input's fields become rows under their prefixed names, and a `pivot` puts those of
  * one group and time side by side. The first point of a time pairs with the other inputs' first, and so on.
  */
+import { fillsAtOnce } from "../../diagnostics/kinds/arrival.ts";
 import { and, column, exists, ifElse, pipe, str, text, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { callOf, type NodeOf } from "../../pipeline/graph.ts";
@@ -78,9 +79,11 @@ function aligned(input: Flow, key: readonly string[], { tolerance }: Props, cont
 
 /** With `.on()`, a point of a broad group is copied to each narrower group within it. */
 function copiedTo(broad: Flow, narrow: Flow, key: readonly string[], { on }: Props): Flow {
+  const groupTag = (flow: Flow, name: string): Expr =>
+    viewOf({ ...flow, tags: groupTags(flow) }).tag(name)?.value ?? str("");
   const match = (flow: Flow): Expr =>
     text(
-      ...on.flatMap((name) => [lib("orEmpty", { v: viewOf(flow).tag(name)?.value ?? str("") }), "\n"]),
+      ...on.flatMap((name) => [lib("orEmpty", { v: groupTag(flow, name) }), "\n"]),
       ...["_time", ...key.filter((name) => name !== "_nth")].map((name) =>
         lib("orEmpty", { v: column(name) }),
       ),
@@ -111,6 +114,9 @@ function namedAfterFirstInput(joined: Flow, prefixes: readonly string[], context
 export const join: NodeTranslator<"join"> = {
   consumes: ["as", "on", "delimiter", "streamName", "tolerance", "fill", "deleteAll"],
   timing: joinTiming,
+  remark({ props, span }, { report }) {
+    if (isOuter(props)) report(fillsAtOnce(span));
+  },
   asks({ props, wants }, { range, needs }, { timing }) {
     const prefixes = prefixesOf(props);
     return prefixes.map((prefix) => {

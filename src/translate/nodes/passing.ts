@@ -5,6 +5,7 @@ import { httpOutLost, logLost, notConverted } from "../../diagnostics/kinds/node
 import { type NodeKind, reaches } from "../../pipeline/graph.ts";
 import { ordered, unbatched } from "../flow/layout.ts";
 import type { NodeTranslator } from "../node.ts";
+import { groupedAlsoBy } from "./reduction.ts";
 
 export const noop: NodeTranslator<"noop"> = { consumes: [], translate: (_node, [flow]) => flow };
 
@@ -34,11 +35,12 @@ export const trickle: NodeTranslator<"trickle"> = {
   asks: (_node, { range, needs }) => [
     { range, needs: { ...needs, emptyBatches: false, batchTime: false, hints: undefined } },
   ],
-  translate: (_node, [flow], context) => ({
-    ...unbatched(ordered(flow, context)),
-    stored: undefined,
-    distinctTimes: false,
-  }),
+  translate(_node, [flow], context) {
+    const points = { ...unbatched(ordered(flow, context)), stored: undefined, distinctTimes: false };
+    // A batch is grouped by all its tags, those that `default` gave it too.
+    const added = [...(flow.batches?.ownTags?.keys() ?? [])];
+    return added.length ? groupedAlsoBy(points, added, context) : points;
+  },
 };
 
 export const autoscale: NodeTranslator<"k8sAutoscale"> = {

@@ -17,6 +17,11 @@ import { ticking, ticksIn, type Timing } from "../plan/timing.ts";
 import { filter, lib, mapWith, later, lacks, TIME, timeAt, toText, duplicate } from "../steps.ts";
 
 const HOLDING: readonly NodeKind[] = ["combine", "flatten", "union"];
+const RUNNING: readonly NodeKind[] = ["cumulativeSum", "difference", "elapsed", "movingAverage"];
+
+/** An aggregate of a stream, too, waits for a point with a later time. */
+const holds = ({ kind, wants, props }: PipelineNode): boolean =>
+  HOLDING.includes(kind) || (wants === "stream" && "usePointTimes" in props && !RUNNING.includes(kind));
 
 /** The last window before a silence is not sent until that ends, so a window counts towards the time that it covers. */
 const lagOf = ({ lag, waits }: Timing): bigint => (waits ? lag - 1n : lag);
@@ -43,7 +48,7 @@ export function counting(input: Flow, measure: "total" | "rate", context: Contex
     context.report(deletionIgnored(node.span, "Kapacitor stops counting it, and the task goes on"));
   const counted =
     node.kind === "stats" ? node.observed : node.kind === "derivative" && node.deadman?.observed;
-  const isHeld = counted && [...upstreamOf(counted)].some(({ kind }) => HOLDING.includes(kind));
+  const isHeld = counted && [...upstreamOf(counted)].some(holds);
   if (isHeld || context.inputs[0]!.waits) context.report(heldWindows(node.span));
   const { every } = timing.ticks!;
   const { first, count } = ticksIn(range, timing.ticks!);

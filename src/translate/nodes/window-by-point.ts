@@ -1,5 +1,5 @@
 /** Windows that end at a point: those that count points, and those with no `every`. */
-import { deletionIgnored } from "../../diagnostics/kinds/arrival.ts";
+import { barrierWindows, deletionIgnored } from "../../diagnostics/kinds/arrival.ts";
 import { and, binary, column, int, not, pipe, record, ROW, rowFn, call, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
@@ -90,6 +90,7 @@ function byPeriod(input: Flow, { period, fillPeriod }: Props, context: Context):
 export function pointWindows(input: Flow, props: Props, context: Context): Flow {
   if (input.deletions)
     context.report(deletionIgnored(context.node.span, "this window may still hold its earlier points"));
+  if (input.pulses && !props.periodCount) context.report(barrierWindows(context.node.span));
   const { flow, ends, contains } = (props.periodCount ? byCount : byPeriod)(
     { ...input, deletions: undefined },
     props,

@@ -1,0 +1,46 @@
+import { expect, test } from "vitest";
+import { convert, verify } from "../../cli/library/index.ts";
+
+const OPTIONS = { dbrp: "a.b" };
+const LOGS = "stream|from().measurement('logs')";
+const WRITE = "|influxDBOut().database('out')";
+const codesOf = async (script) => (await convert(script, OPTIONS)).diagnostics.map(({ code }) => code);
+
+test.each([
+  ["empty-text", `${LOGS}|eval(lambda: if("count" > 1, 'many', '')).as('size')${WRITE}`],
+  ["empty-text", `${LOGS}|default().field('note', '')${WRITE}`],
+  ["empty-text", `${LOGS}|alert().crit(lambda: "count" > 1).message('{{ if eq .Level "OK" }}fine{{ end }}')`],
+  ["uneven-tags", `${LOGS}.groupBy(*)|window().periodCount(2).everyCount(1)|mean('count')${WRITE}`],
+  ["doubled-points", `stream|from()|from().measurement('logs')${WRITE}`],
+  ["fills-at-once", `var a = ${LOGS}\n${LOGS}|join(a).as('a', 'b').fill(0)${WRITE}`],
+  ["barrier-windows", `${LOGS}|barrier().idle(1m)|window().period(2m)|count('count')${WRITE}`],
+  ["held-windows", `${LOGS}|mean('count')|stats(1m)${WRITE}`],
+  ["writes-nowhere", `${LOGS}|window().period(1m).every(1m)|mean('count')|influxDBOut()`],
+])("warns of %s: %s", async (code, script) => {
+  expect(await codesOf(script)).toEqual([code]);
+});
+
+test("does not warn of a text that is always empty, or never", async () => {
+  const texts = `.details('').message('is {{ if eq .Level "OK" }}fine{{ end }}')`;
+  expect(await codesOf(`${LOGS}|alert().crit(lambda: "count" > 1)${texts}`)).toEqual([]);
+});
+
+test("a task whose only write has no database still runs", async () => {
+  const script = `${LOGS}|window().period(1m).every(1m)|mean('count')|influxDBOut()`;
+  expect((await verify(script, OPTIONS)).status).toBe("quiet");
+});
+
+// InfluxDB 2.7.12 reads these as "a", "b" and a null.
+test("verify finds a stored text that the server would mislay", async () => {
+  const data = ["a", "", "b", "c", "d"]
+    .map((note, index) => `logs note="${note}" ${1767571200 + index * 10}000000000`)
+    .join("\n");
+  const { difference } = await verify(`${LOGS}${WRITE}`, { ...OPTIONS, data });
+  expect(difference.task).toContain("loses the empty text");
+});
+
+// There is no recording of this: under a fake clock, the query and the tick race.
+test("a deadman on a query verifies", async () => {
+  const query = `batch|query('SELECT mean("rx") FROM "a"."b"."net"').period(1m).every(1m).groupBy('host')`;
+  expect((await verify(`${query}|deadman(0.0, 1m)`, OPTIONS)).status).toBe("same");
+});
