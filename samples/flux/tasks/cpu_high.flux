@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key, kapacitor.slack.url
-// checksum: da97d47a508b495e
+// checksum: a8d4d5b1cdc52029
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -566,6 +566,11 @@ send = (r) =>
 
 outbox = {bucket: "_monitoring", script: "kapacitor/cpu_high", node: "alert2", lookback: 1h}
 turns = inTurn(outbox: outbox, endpoints: ["slack-22ce1e48", "pagerduty2-7875fbc7"])
+
+// InfluxDB gives a run one thread for each result.
+alert2State
+    |> finished()
+    |> yield(name: "saved")
 
 // Nothing is sent before all of these are saved.
 union(

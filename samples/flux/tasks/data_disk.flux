@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key
-// checksum: 1bff654c6c8feb6a
+// checksum: 7ed068c1e6ab8f70
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -450,6 +450,11 @@ send = (r) =>
     )
 
 outbox = {bucket: "_monitoring", script: "kapacitor/data_disk", node: "alert2"}
+
+// InfluxDB gives a run one thread for each result.
+alert2State
+    |> finished()
+    |> yield(name: "saved")
 
 // Nothing is sent before all of these are saved.
 union(tables: [alert2State |> finished(), alert2Statuses |> finished(), hostsPageRequests])

@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key
-// checksum: ec2f28d8cc03f033
+// checksum: 1e49ca463a54a165
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -401,6 +401,11 @@ send = (r) =>
     )
 
 outbox = {bucket: "_monitoring", script: "kapacitor/host_silent", node: "alert5"}
+
+// InfluxDB gives a run one thread for each result.
+derivative4State
+    |> finished()
+    |> yield(name: "saved")
 
 // Nothing is sent before all of these are saved.
 union(

@@ -7,7 +7,7 @@
 // reads: telegraf/autogen
 // writes: chronograf/autogen
 // state: _monitoring
-// checksum: 79d2b8a70e658e77
+// checksum: 8f86f0752a479b35
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -442,22 +442,16 @@ alert3State =
                 if r._rank == OK then "" else "${string(v: r._rank)},${string(v: r._since)}",
         )
 
-from1TagsPattern = memberPattern(names: from1Tags)
-
 alert3Raised =
     alert3Levels
         |> filter(fn: (r) => not exists r._saved and r._rank != r._before)
         |> map(
             fn: (r) => {
                 _id = "Memory nearly full-host=${orEmpty(v: r.host)}"
-                _text = "${_id}: ${printfFloat(v: r.value, precision: 0)}% used"
 
                 return {r with
                     _id: _id,
-                    _text: _text,
-                    _details: jsonInHtml(
-                        v: "{\"Name\":\"mem\",\"TaskName\":\"memory_rule\",\"Group\":${jsonText(v: "host=${orEmpty(v: r.host)}")},\"Tags\":{${jsonOfColumns(r: r, names: from1Tags, pattern: from1TagsPattern)}},\"ServerInfo\":{\"Hostname\":\"localhost\",\"ClusterID\":\"\",\"ServerID\":\"\"},\"ID\":${jsonText(v: _id)},\"Fields\":{\"value\":${jsonOf(v: r.value)}},\"Level\":\"${LEVELS[r._rank]}\",\"Time\":${jsonText(v: r._time)},\"Duration\":${string(v: int(v: r._time) - r._since)},\"Message\":${jsonText(v: _text)}}\n",
-                    ),
+                    _text: "${_id}: ${printfFloat(v: r.value, precision: 0)}% used",
                 }
             },
         )
@@ -499,6 +493,8 @@ influxdb_out4 =
             fields: ["duration", "message", "value"],
         )
 
+from1TagsPattern = memberPattern(names: from1Tags)
+
 alert3PostRequests =
     alert3Events
         |> map(
@@ -506,7 +502,7 @@ alert3PostRequests =
                 _time: r._time,
                 _handler: "alert3.post",
                 _endpoint: "post-be737be0",
-                _body: "{${jsonMembers(v: {id: r._id, message: r._text, details: r._details, time: r._time, duration: r._duration, level: LEVELS[r._rank], previousLevel: LEVELS[r._before], recoverable: true})},\"data\":{\"series\":[{\"name\":\"mem\"${if strings.strlen(v: eachName(names: from1Tags, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then "." else ""}")) > 0 then ",\"tags\":{${jsonOfColumns(r: r, names: from1Tags, pattern: from1TagsPattern)}}" else ""},\"columns\":[\"time\",\"value\"],\"values\":[[${jsonOf(v: r._time)},${jsonOf(v: r.value)}]]}]}}",
+                _body: "{${jsonMembers(v: {id: r._id, message: r._text, details: jsonInHtml(v: "{\"Name\":\"mem\",\"TaskName\":\"memory_rule\",\"Group\":${jsonText(v: "host=${orEmpty(v: r.host)}")},\"Tags\":{${jsonOfColumns(r: r, names: from1Tags, pattern: from1TagsPattern)}},\"ServerInfo\":{\"Hostname\":\"localhost\",\"ClusterID\":\"\",\"ServerID\":\"\"},\"ID\":${jsonText(v: r._id)},\"Fields\":{\"value\":${jsonOf(v: r.value)}},\"Level\":\"${LEVELS[r._rank]}\",\"Time\":${jsonText(v: r._time)},\"Duration\":${string(v: int(v: r._time) - r._since)},\"Message\":${jsonText(v: r._text)}}\n"), time: r._time, duration: r._duration, level: LEVELS[r._rank], previousLevel: LEVELS[r._before], recoverable: true})},\"data\":{\"series\":[{\"name\":\"mem\"${if strings.strlen(v: eachName(names: from1Tags, fn: (_key) => "${if exists columnNamed(r: r, name: _key) then "." else ""}")) > 0 then ",\"tags\":{${jsonOfColumns(r: r, names: from1Tags, pattern: from1TagsPattern)}}" else ""},\"columns\":[\"time\",\"value\"],\"values\":[[${jsonOf(v: r._time)},${jsonOf(v: r.value)}]]}]}}",
                 _check_id: "kapacitor/memory_rule/alert1",
                 _id: r._id,
                 _level: ["ok", "info", "warn", "crit"][r._rank],
@@ -523,6 +519,11 @@ send = (r) =>
     )
 
 outbox = {bucket: "_monitoring", script: "kapacitor/memory_rule", node: "alert3"}
+
+// InfluxDB gives a run one thread for each result.
+alert3State
+    |> finished()
+    |> yield(name: "saved")
 
 // Nothing is sent before all of these are saved.
 union(

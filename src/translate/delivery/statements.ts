@@ -63,6 +63,12 @@ const camelCase = (name: string): string =>
     .replace(/[^A-Za-z0-9]+(.?)/g, (_gap, next: string) => next.toUpperCase())
     .replace(/^(?![A-Za-z])/, "to");
 
+function secondResult([save]: readonly Expr[]): Statement[] {
+  if (!save) return [];
+  const value = pipe(save, call(library("finished")), call("yield", { name: str("saved") }));
+  return [{ type: "expression", value, comments: ["InfluxDB gives a run one thread for each result."] }];
+}
+
 /** `node` names the task among its script's, by the first of its nodes that sends. */
 export function deliveryStatements(
   deliveries: readonly Delivery[],
@@ -119,5 +125,9 @@ export function deliveryStatements(
   const inputs = [...saves.map((save) => pipe(save, call(library("finished")))), ...requests];
   const all = inputs.length > 1 ? call("union", { tables: array(inputs) }) : inputs[0]!;
   const comments = saves.length ? ["Nothing is sent before all of these are saved."] : [];
-  return [...statements, { type: "expression", value: pipe(all, ...steps), comments }];
+  return [
+    ...statements,
+    ...secondResult(saves),
+    { type: "expression", value: pipe(all, ...steps), comments },
+  ];
 }

@@ -57,7 +57,7 @@ function withTexts(
   point: RowView,
   event: Pick<EventView, "level" | "duration" | "time">,
   context: Context,
-): Flow {
+): { flow: Flow; details: Expr } {
   const { script, report } = context;
   const scope = {
     point,
@@ -66,11 +66,17 @@ function withTexts(
     report,
     event: { ...event, id: column("_id"), message: column("_text") },
   };
-  return templatesOf(node, context).reduce((flow, kind) => {
+  let flow = events;
+  let details: Expr = str("");
+  for (const kind of templatesOf(node, context)) {
     const { text, valid } = translateTemplate(node.props[kind], { ...scope, kind });
     warnOfEmptyText(text, (callOf(node, kind) ?? node).span, context);
-    return through(flow, [...filter(valid), mapWith({ [COLUMNS[kind]]: text })]);
-  }, events);
+    // Only requests carry the default details, so the statuses need not wait for them.
+    const isStored = kind !== "details" || callOf(node, kind);
+    flow = through(flow, [...filter(valid), ...(isStored ? [mapWith({ [COLUMNS[kind]]: text })] : [])]);
+    if (kind === "details") details = isStored ? column(COLUMNS.details) : text;
+  }
+  return { flow, details };
 }
 
 /** Stores a status for each event, and hands it to the alert's handlers. */
@@ -188,7 +194,7 @@ export const alert: NodeTranslator<"alert"> = {
     const raised = { ...changes, rows: task.shared(`${node.name}Changes`, changes.rows) };
     if (roles.has("inhibits"))
       recordInhibitions(raised, node, viewOf({ ...input, tags: groupTags(input) }), context);
-    const texted = withTexts(
+    const { flow: texted, details } = withTexts(
       through(raised, filter(and(props.noRecoveries ? binary(RANK, "!=", OK) : TRUE))),
       node,
       point,
@@ -197,7 +203,6 @@ export const alert: NodeTranslator<"alert"> = {
     );
     const events = { ...texted, rows: task.define(`${node.name}Raised`, texted.rows) };
 
-    const hasDetails = templatesOf(node, context).includes("details");
     const view: EventView = {
       ...event,
       point,
@@ -205,7 +210,7 @@ export const alert: NodeTranslator<"alert"> = {
       recoverable: !props.noRecoveries,
       id: column("_id"),
       message: column("_text"),
-      details: hasDetails ? column("_details") : str(""),
+      details,
       previousLevel: levelName(column("_before")),
       data: () => (input.batches ? column("_data") : pointData(input)),
     };
