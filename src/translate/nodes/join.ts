@@ -112,6 +112,7 @@ function namedAfterFirstInput(joined: Flow, prefixes: readonly string[], context
 }
 
 export const join: NodeTranslator<"join"> = {
+  coverage: { verdict: "exact", remark: "`.fill()` is approximate: see `fills-at-once`." },
   consumes: ["as", "on", "delimiter", "streamName", "tolerance", "fill", "deleteAll"],
   timing: joinTiming,
   remark({ props, span }, { report }) {
