@@ -28,6 +28,10 @@ export function fieldColumn(flow: Flow, name: string): string {
   return OWN_COLUMNS.has(name) || (tag && !tag.only && tag.column === name) ? `${name} (field)` : name;
 }
 
+/** Whether the data has a tag of this name, worked out once a run. */
+export const isTagAmong = (name: string, tagKeys: Expr, { task }: Context): Expr =>
+  task.define(`${name}IsTag`, lib("isAmong", { name: str(name), names: tagKeys }));
+
 /** All the names, if there may be more than are named, after a change. */
 export function changedList(
   all: Expr | undefined,

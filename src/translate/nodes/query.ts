@@ -14,11 +14,11 @@ import {
   int,
   pipe,
   record,
-  str,
 } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { callOf, type NodeOf } from "../../pipeline/graph.ts";
 import { cronTicks } from "../cron.ts";
+import { isTagAmong } from "../flow/columns.ts";
 import { type Entry, type Flow, NO_COLUMNS, STRING } from "../flow/flow.ts";
 import type { Context, NodeTranslator, Surroundings } from "../node.ts";
 import { modulo, POLLED, type Range, spreadBack, ticking, ticksIn, type Timing } from "../plan/timing.ts";
@@ -156,15 +156,13 @@ export const query: NodeTranslator<"query"> = {
         )
       : names;
     // InfluxQL gives each series every tag of the grouping, if only as "".
-    const isTag = (name: string): Expr =>
-      task.define(`${name}IsTag`, lib("isAmong", { name: str(name), names: source.tagKeys }));
     const tag = (name: string): [string, Entry] => [
       name,
       {
         column: name,
         types: STRING,
         optional: isStar,
-        ...(isStar ? { blankIf: isTag(name) } : { blank: true }),
+        ...(isStar ? { blankIf: isTagAmong(name, source.tagKeys, context) } : { blank: true }),
       },
     ];
     const isAggregate =

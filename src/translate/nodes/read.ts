@@ -18,7 +18,7 @@ import type { Call, Expr } from "../../flux/tree.ts";
 import type { Dbrp } from "../../pipeline/graph.ts";
 import type { Dimensions } from "../../pipeline/table/special.ts";
 import { fromBucket } from "../buckets.ts";
-import { columnNamed } from "../flow/columns.ts";
+import { columnNamed, isTagAmong } from "../flow/columns.ts";
 import { type Entry, type Flow, STRING } from "../flow/flow.ts";
 import { seriesFilter } from "../lambdas/index.ts";
 import type { Context } from "../node.ts";
@@ -104,9 +104,9 @@ export function readPoints(
     keys ? member(keys, "tags") : pipe(series(LAST), lib("tagKeysOf")),
   );
   const fieldKeys = keys && task.define(`${node.name}Fields`, member(keys, "fields"));
-  const isTag = (name: string): Expr =>
-    task.define(`${name}IsTag`, lib("isAmong", { name: str(name), names: tagKeys }));
-  const guards = new Map([...fieldNames, ...tagNames].map((name) => [name, isTag(name)]));
+  const guards = new Map(
+    [...fieldNames, ...tagNames].map((name) => [name, isTagAmong(name, tagKeys, context)]),
+  );
   const field = (name: string): Entry => ({
     column: clashing.includes(name) ? `${name} (field)` : name,
     types: ANY_TYPE,
