@@ -47,5 +47,6 @@ export default typescript.config(
     files: ["{src,cli,conformance,bench}/**/*.ts"],
     rules: { "@typescript-eslint/explicit-module-boundary-types": "error" },
   },
+  { files: ["**/*.cjs"], rules: { "@typescript-eslint/no-require-imports": "off" } },
   ...stageRules,
 );

@@ -6,6 +6,10 @@ import { printError } from "./terminal/output.ts";
 
 const MAX_HELP_WIDTH = 110;
 
+interface Internals {
+  getInternalMethods(): { getUsageInstance(): { cacheHelpMessage(): void } };
+}
+
 function parser(args: readonly string[], onExit: (code: ExitCode) => void) {
   const cli = yargs(args)
     .scriptName("tick2flux")
@@ -32,6 +36,8 @@ function parser(args: readonly string[], onExit: (code: ExitCode) => void) {
       async (parsed) => onExit(await (await load()).default.run(parsed)),
     );
   }
+  // yargs lays out the help before each command, in case that asks for it. None does, and it is a tenth of a short run.
+  (cli as unknown as Internals).getInternalMethods().getUsageInstance().cacheHelpMessage = () => {};
   return cli.completion("completion", "Print a completion script for bash or zsh");
 }
 

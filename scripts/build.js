@@ -1,4 +1,5 @@
-// Runs the generators in scripts/generate/, then bundles the command into dist/.
+// Runs the generators in scripts/generate/, then bundles the library and the command into dist/.
+import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
@@ -9,22 +10,56 @@ for (const name of readdirSync("scripts/generate").sort()) {
   await import(`./generate/${name}`);
 }
 
-/** Loading their many small files would slow every start. */
-const BUNDLED = ["ohm-js", "zod"];
-const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+const FOR_NODE = { bundle: true, platform: "node", target: "node20", logLevel: "warning" };
+
+async function buildLibrary() {
+  await build({
+    ...FOR_NODE,
+    entryPoints: ["cli/library/index.ts"],
+    outdir: "dist",
+    format: "esm",
+    splitting: true,
+    packages: "external",
+  });
+  const declarations = "export declare const convert: Convert;\nexport declare const verify: Verify;\n";
+  writeFileSync("dist/index.d.ts", `${readFileSync("cli/library/types.ts", "utf8")}\n${declarations}`);
+}
+
+/** yargs needs these two functions for help alone, and they load Unicode tables when they are imported. */
+const lazyHelp = {
+  name: "lazy-help",
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^(cliui|string-width)$/ }, ({ path, importer, resolveDir }) =>
+      importer.includes("platform-shims") ? { path, namespace: "lazy", pluginData: resolveDir } : undefined,
+    );
+    onLoad({ filter: /./, namespace: "lazy" }, ({ path, pluginData }) => ({
+      contents: `export default (...args) => require("${path}").default(...args);`,
+      resolveDir: pluginData,
+    }));
+  },
+};
+
+/** One script with its dependencies, since finding and compiling modules would be most of a short run. */
+async function buildCommand() {
+  await build({ ...FOR_NODE, entryPoints: ["cli/start/launch.ts"], outfile: "dist/launch.cjs" });
+  await build({
+    ...FOR_NODE,
+    entryPoints: ["cli/start/entry.ts"],
+    outfile: "dist/command.js",
+    format: "cjs",
+    minifyWhitespace: true,
+    plugins: [lazyHelp],
+    legalComments: "linked",
+    supported: { "dynamic-import": false },
+    define: { "import.meta.url": "launcherUrl" },
+    banner: {
+      js: '(function (require, launcher) { "use strict"; const launcherUrl = require("node:url").pathToFileURL(launcher).href;',
+    },
+    footer: { js: "})" },
+  });
+  execFileSync(process.execPath, ["scripts/warm-up.cjs", "convert", "samples/kapacitor"], { stdio: "pipe" });
+}
 
 rmSync("dist", { recursive: true, force: true });
-await build({
-  entryPoints: { main: "cli/main.ts", worker: "cli/workers/worker.ts", index: "cli/library/index.ts" },
-  outdir: "dist",
-  bundle: true,
-  splitting: true,
-  format: "esm",
-  platform: "node",
-  target: "node20",
-  external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
-  logLevel: "warning",
-});
-
-const declarations = "export declare const convert: Convert;\nexport declare const verify: Verify;\n";
-writeFileSync("dist/index.d.ts", `${readFileSync("cli/library/types.ts", "utf8")}\n${declarations}`);
+await buildLibrary();
+await buildCommand();

@@ -23,8 +23,8 @@ interface Lane {
   close(): void;
 }
 
-// The build puts the worker's entry beside every other file of the bundle.
-const WORKER_ENTRY = new URL("./worker.js", import.meta.url);
+// In the bundle, this is the file that launched it.
+const WORKER_ENTRY = new URL(import.meta.url);
 const WORKER_LIMITS = { maxOldGenerationSizeMb: 1024, stackSizeMb: 4 };
 
 function mainThreadLane(job: JobName, shared: unknown): Lane {

@@ -1,11 +1,6 @@
-import { setFlagsFromString } from "node:v8";
-import { causeOf, CommandError, EXIT } from "./errors.ts";
-import { runCommandLine } from "./program.ts";
-import { printError } from "./terminal/output.ts";
-
-// Node 20 optimizes so eagerly that a third of a conversion's time goes to compiling code that is hardly run again.
-// Other versions lack this flag.
-if (process.versions.node.startsWith("20.")) setFlagsFromString("--interrupt-budget=1000000");
+import { causeOf, CommandError, EXIT } from "../errors.ts";
+import { runCommandLine } from "../program.ts";
+import { printError } from "../terminal/output.ts";
 
 for (const stream of [process.stdout, process.stderr]) {
   stream.on("error", (error: NodeJS.ErrnoException) => {

@@ -1,0 +1,21 @@
+/** Runs the bundle from the code that V8 compiled for it during the build. Another Node compiles it afresh. */
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
+import { Script } from "node:vm";
+
+const BUNDLE = join(__dirname, "command.js");
+const COMPILED = join(__dirname, "command.v8");
+
+// Node 20 optimizes so eagerly that a third of a conversion's time goes to compiling code that is hardly run again.
+// Other versions lack this flag.
+if (process.versions.node.startsWith("20.")) setFlagsFromString("--interrupt-budget=1000000");
+
+const bundle = new Script(readFileSync(BUNDLE, "utf8"), {
+  filename: BUNDLE,
+  cachedData: existsSync(COMPILED) ? readFileSync(COMPILED) : undefined,
+});
+bundle.runInThisContext()(require, __filename);
+
+/** V8 compiles a function when it is first called, so the build calls this after a conversion. */
+export const saveCompiled = (): void => writeFileSync(COMPILED, bundle.createCachedData());
