@@ -3,7 +3,7 @@ import { fail, FluxError, placed } from "./errors.ts";
 import type { Callable } from "./language/callable.ts";
 import { compile, type Code, type Frame } from "./language/compile.ts";
 import type { Step, Unit } from "./language/tree.ts";
-import type { Answer, Request } from "./outside.ts";
+import type { Request } from "./outside.ts";
 import type { Point } from "./store/point.ts";
 import type { Store } from "./store/store.ts";
 import { Stream } from "./tables/stream.ts";
@@ -21,13 +21,11 @@ export interface Limits {
   readonly seconds: number;
 }
 
-export const DEFAULT_LIMITS: Limits = { rows: 5_000_000, windows: 1_000_000, seconds: 120 };
+const DEFAULT_LIMITS: Limits = { rows: 5_000_000, windows: 1_000_000, seconds: 120 };
 
 export interface Surroundings {
   readonly store: Store;
   readonly secrets?: Readonly<Record<string, string>> | ((key: string) => string | undefined);
-  /** Without it, every request succeeds with 200. */
-  readonly answer?: (request: Request) => Answer;
   readonly limits?: Partial<Limits>;
 }
 
@@ -93,13 +91,6 @@ export class Context {
     const found =
       typeof secrets === "function" ? secrets(key) : Object.hasOwn(secrets, key) ? secrets[key] : undefined;
     return found ?? fail(`cannot retrieve secret "${key}": secret not found`);
-  }
-
-  send(request: Request): Exclude<Answer, "refused"> {
-    const answer = this.surroundings.answer?.(request) ?? { status: 200 };
-    if (answer === "refused") fail("connect: connection refused");
-    this.requests.push(request);
-    return answer;
   }
 
   write(points: readonly Point[]): void {

@@ -1,4 +1,4 @@
-/** What a program sends. Requests are recorded and answered from here; nothing leaves the process. */
+/** What a program sends. Requests are only recorded; nothing leaves the process. */
 
 export interface HttpRequest {
   readonly protocol: "http";
@@ -22,8 +22,3 @@ export interface MqttRequest {
 }
 
 export type Request = HttpRequest | MqttRequest;
-
-/** A refused connection ends the run, as it does on the server. Only HTTP reads the rest. */
-export type Answer =
-  | "refused"
-  | { readonly status: number; readonly body?: string; readonly headers?: Readonly<Record<string, string>> };

@@ -40,7 +40,7 @@ export class Bindings {
 
   bind(inferred: Type, value: Value | undefined): void {
     walk(inferred, value, (type, actual) => {
-      if (actual === "invalid" || actual === "dynamic") return;
+      if (actual === "invalid") return;
       const expected = this.natureOf(type);
       if (expected === "invalid") this.natures.set(type as Variable, actual);
       else if (expected !== actual) fail(`type conflict: ${expected} != ${actual}`);

@@ -26,7 +26,7 @@ export class Builtin extends Callable {
   constructor(
     private readonly signature: string,
     private readonly implementation: Implementation,
-    private readonly takes: { readonly context?: boolean; readonly nulls?: boolean } = {},
+    private readonly takesContext = false,
   ) {
     super();
   }
@@ -56,13 +56,13 @@ export class Builtin extends Callable {
       if (value === undefined) {
         const { name, optional } = type.parameters[i]!;
         if (!optional) fail(`missing required keyword argument "${name}"`);
-      } else if (wanted && (natureOf(value) !== wanted || (value instanceof Null && !this.takes.nulls))) {
+      } else if (wanted && (natureOf(value) !== wanted || value instanceof Null)) {
         const got = natureOf(value) === wanted ? "null" : natureOf(value);
         fail(`keyword argument "${type.parameters[i]!.name}" should be of kind ${wanted}, but got ${got}`);
       }
     }
     const implementation = this.implementation as (...all: unknown[]) => Value;
-    return this.takes.context ? implementation(context, ...given) : implementation(...given);
+    return this.takesContext ? implementation(context, ...given) : implementation(...given);
   }
 }
 
@@ -73,4 +73,4 @@ export const builtin = (signature: string, implementation: Implementation): Buil
 export const contextual = (
   signature: string,
   implementation: (context: Context, ...given: never[]) => Value,
-): Builtin => new Builtin(signature, implementation, { context: true });
+): Builtin => new Builtin(signature, implementation, true);

@@ -5,7 +5,7 @@ import { Stream } from "../tables/stream.ts";
 import { Dict } from "../values/dict.ts";
 import { interpolate } from "../values/format.ts";
 import { FluxRecord, Shape } from "../values/record.ts";
-import { Dynamic, isArray, natureOf, NULL, Null, type Value } from "../values/value.ts";
+import { isArray, natureOf, NULL, Null, type Value } from "../values/value.ts";
 import type { Bindings } from "./bindings.ts";
 import { Callable, type Arguments } from "./callable.ts";
 import { Closure, Routine } from "./closure.ts";
@@ -74,9 +74,7 @@ function memberCode({ object, label, type, place }: NodeOf<"member">, target: Ta
       if (index >= 0) return value.values[index]!;
       return required ? fail(`member "${label}" with type ${nature} is not in the record`, place) : NULL;
     }
-    const inner = value instanceof Dynamic ? value.inner : value;
-    if (inner instanceof FluxRecord) return inner.get(label) ?? new Dynamic(NULL);
-    return fail(`cannot access property "${label}" on value of type ${natureOf(inner)}`, place);
+    return fail(`cannot access property "${label}" on value of type ${natureOf(value)}`, place);
   };
 }
 

@@ -6,10 +6,18 @@ import { Regex } from "../values/regex.ts";
 import { parseDuration, parseTime } from "../values/time.ts";
 import { natureOf, Time, type Value } from "../values/value.ts";
 import { parseSignature } from "./signature.ts";
-import { labelOf, type Call, type Expression, type File } from "./syntax.ts";
-import type { FunctionLiteral, Key, Property, Statement } from "./syntax.ts";
+import {
+  type Call,
+  type Expression,
+  type File,
+  type FunctionLiteral,
+  type Key,
+  labelOf,
+  type Property,
+  type Statement,
+} from "./syntax.ts";
 import { PIPED, type Labelled, type Node, type Scope, type Step, type Unit } from "./tree.ts";
-import { generalize, instantiate, resolve, row, typeOf, unify, variable, type Type } from "./types.ts";
+import { generalize, instantiate, row, typeOf, unify, variable, type Type } from "./types.ts";
 
 /** A package's member, with a type that each use copies. */
 export type Export = { readonly type: Type } & ({ value: Value } | { unit: Unit; slot: number });
@@ -227,9 +235,8 @@ class Lowering {
       );
     }
     const object = this.node(owner);
-    const known = resolve(object.type);
-    const type = known.kind === "constructed" && known.nature === "dynamic" ? known : this.fresh();
-    unify(row(label, type, this.fresh()), known);
+    const type = this.fresh();
+    unify(row(label, type, this.fresh()), object.type);
     return { kind: "member", object, label, type, place: object.place };
   }
 

@@ -1,7 +1,7 @@
 /** Operators and conditions, which is where the server's two evaluators differ. */
 import { fail, placed, type Place } from "../errors.ts";
 import { negate, operationsOf } from "../values/operators.ts";
-import { isNull, natureOf, NULL, Null, type Value } from "../values/value.ts";
+import { natureOf, NULL, Null, type Value } from "../values/value.ts";
 import type { Code, Target } from "./compile.ts";
 import type { Node, NodeOf } from "./tree.ts";
 
@@ -21,7 +21,7 @@ function truth(value: Value, { bindings }: Target, place: Place | undefined): fa
 }
 
 export function unary({ operator, place }: NodeOf<"unary">, operand: Code, target: Target): Code {
-  if (operator === "exists") return (frame) => !isNull(operand(frame));
+  if (operator === "exists") return (frame) => !(operand(frame) instanceof Null);
   if (operator === "+")
     return target.bindings ? operand : () => fail('unsupported operator "+" to unary expression', place);
   return (frame) => {

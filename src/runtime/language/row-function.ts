@@ -46,7 +46,7 @@ const inlinable = new WeakSet<object>();
 function checkInlinable(value: Value): void {
   if (typeof value !== "object" || inlinable.has(value)) return;
   const nature = natureOf(value);
-  if (value instanceof Null || nature === "bytes" || nature === "dynamic") {
+  if (value instanceof Null || nature === "bytes") {
     fail(`cannot resolve value of type ${value instanceof Null ? "invalid" : nature}`);
   }
   if (isArray(value)) value.forEach(checkInlinable);

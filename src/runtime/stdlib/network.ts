@@ -1,4 +1,4 @@
-/** What a program sends is recorded, and answered by whoever runs it. Nothing leaves the process. */
+/** What a program sends is recorded, and succeeds. Nothing leaves the process. */
 import type { Context } from "../context.ts";
 import { fail } from "../errors.ts";
 import { builtin, type Builtin, contextual } from "../language/callable.ts";
@@ -32,17 +32,11 @@ function send(
       typeof value === "string" ? value : fail(`header value "${name as string}" must be a string`),
     ]),
   );
-  const answer = context.send({
-    protocol: "http",
-    method,
-    url,
-    headers: named,
-    body: body?.data.toString() ?? "",
-  });
+  context.requests.push({ protocol: "http", method, url, headers: named, body: body?.data.toString() ?? "" });
   return record({
-    statusCode: BigInt(answer.status),
-    body: new Bytes(Buffer.from(answer.body ?? "")),
-    headers: new Dict(Object.entries(answer.headers ?? {})),
+    statusCode: 200n,
+    body: new Bytes(Buffer.alloc(0)),
+    headers: new Dict(),
     duration: new Duration(0n),
   });
 }
@@ -75,7 +69,8 @@ endpoint = (url) => (mapFn) => (tables=<-) =>
 };
 
 const REQUEST =
-  "url: string, ?params: [string: [string]], ?headers: [string: string], ?body: bytes, ?config: A) => {statusCode: int, body: bytes, headers: [string: string], duration: duration}";
+  "url: string, ?params: [string: [string]], ?headers: [string: string], ?body: bytes, ?config: A";
+const RESPONSE = "{statusCode: int, body: bytes, headers: [string: string], duration: duration}";
 
 function request(
   context: Context,
@@ -98,14 +93,17 @@ function request(
     body,
   );
 }
+
 const withMethod = (method: string): Builtin =>
-  contextual(`(${REQUEST}`, (context, url: string, params?: Dict, headers?: Dict, body?: Bytes) =>
-    request(context, method, url, params, headers, body),
+  contextual(
+    `(${REQUEST}) => ${RESPONSE}`,
+    (context, url: string, params?: Dict, headers?: Dict, body?: Bytes) =>
+      request(context, method, url, params, headers, body),
   );
 
 export const requests: Package = {
   values: {
-    do: contextual(`(method: string, ${REQUEST}`, request),
+    do: contextual(`(method: string, ${REQUEST}) => ${RESPONSE}`, request),
     post: withMethod("POST"),
     get: withMethod("GET"),
   },
@@ -125,20 +123,20 @@ export const mqtt: Package = {
         clientId = "flux-mqtt",
         username = "",
         password = "",
-      ) =>
-        Boolean(
-          context.send({
-            protocol: "mqtt",
-            url,
-            topic,
-            body,
-            qos: Number(qos),
-            retain,
-            clientId,
-            username,
-            password,
-          }),
-        ),
+      ) => {
+        context.requests.push({
+          protocol: "mqtt",
+          url,
+          topic,
+          body,
+          qos: Number(qos),
+          retain,
+          clientId,
+          username,
+          password,
+        });
+        return true;
+      },
     ),
   },
 };

@@ -8,7 +8,7 @@ import { splitFilter } from "../store/predicate.ts";
 import { plainQuery, Read } from "../store/read.ts";
 import { byColumns, Columns, columnTypeOf } from "../tables/columns.ts";
 import { withTextsInPlace } from "../tables/empty-text.ts";
-import { overTables, perBuffer, scattering, Stream } from "../tables/stream.ts";
+import { eachBuffer, overTables, perBuffer, scattering, Stream } from "../tables/stream.ts";
 import {
   blankRow,
   buffersOf,
@@ -171,20 +171,16 @@ const setting = (tables: Stream, entries: readonly (readonly [string, Value])[])
 function timeShift(tables: Stream, by: Duration, labels = ["_start", "_stop", "_time"]): Stream {
   const moved = (value: Value): Value =>
     value instanceof Time ? new Time(addDuration(value.value, by)) : value;
-  const stream = perBuffer(
-    tables,
-    () => (buffer) =>
-      labels
-        .filter((label) => buffer.columns.has(label))
-        .reduce((shifted, label) => {
-          const at = shifted.columns.require(label, "time");
-          return {
-            ...withColumn(shifted, label, "time", (row) => moved(row[at]!)),
-            key: shifted.key.has(label)
-              ? shifted.key.with(label, moved(shifted.key.get(label)!))
-              : shifted.key,
-          };
-        }, buffer),
+  const stream = eachBuffer(tables, (buffer) =>
+    labels
+      .filter((label) => buffer.columns.has(label))
+      .reduce((shifted, label) => {
+        const at = shifted.columns.require(label, "time");
+        return {
+          ...withColumn(shifted, label, "time", (row) => moved(row[at]!)),
+          key: shifted.key.has(label) ? shifted.key.with(label, moved(shifted.key.get(label)!)) : shifted.key,
+        };
+      }, buffer),
   );
   stream.bounds = tables.bounds && {
     start: addDuration(tables.bounds.start, by),

@@ -1,7 +1,7 @@
 /** Reading and writing buckets, and `range`. */
 import type { Context } from "../context.ts";
 import { fail, unsupported } from "../errors.ts";
-import { type Callable, contextual } from "../language/callable.ts";
+import { builtin, type Callable, contextual } from "../language/callable.ts";
 import { RowFunction } from "../language/row-function.ts";
 import type { FieldValue, Point } from "../store/point.ts";
 import { Read } from "../store/read.ts";
@@ -171,9 +171,9 @@ export const wideTo = contextual(
 );
 
 export const STORAGE = {
-  from: contextual(
+  from: builtin(
     `(?bucket: string, ?org: string, ${ELSEWHERE}) => stream[A]`,
-    (_context, bucket?: string, _org?: string, ...elsewhere: unknown[]) =>
+    (bucket?: string, _org?: string, ...elsewhere: unknown[]) =>
       new Read({ bucket: local(bucket, elsewhere), predicates: [] }),
   ),
   range: contextual(step("start: C, ?stop: D"), range),

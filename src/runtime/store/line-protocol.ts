@@ -19,8 +19,6 @@ export class LineProtocolError extends Error {
 export interface ReadOptions {
   /** For the lines before any `# CONTEXT-DATABASE:`, which are an error without it. */
   readonly bucket?: string | undefined;
-  /** By default `database/policy`. */
-  readonly bucketOf?: (database: string, policy: string) => string;
   /** For the lines with no timestamp, which are an error without it. */
   readonly now?: bigint | undefined;
 }
@@ -75,7 +73,7 @@ class Reader {
     if (what === "DATABASE") this.database = name!.trim();
     if (this.database === undefined) return;
     const policy = (what === "RETENTION-POLICY" && name!.trim()) || "autogen";
-    this.bucket = this.options.bucketOf?.(this.database, policy) ?? `${this.database}/${policy}`;
+    this.bucket = `${this.database}/${policy}`;
   }
 
   private point(): Point {

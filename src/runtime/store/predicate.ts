@@ -19,7 +19,7 @@ const VALUE_OPERATORS = [...TAG_OPERATORS, "<", "<=", ">", ">="];
 const LITERALS = ["string", "int", "bool", "float", "regexp"];
 
 /** A literal, or what the server turns into one. */
-export function constantOf(node: Node, definition: Definition, frame: Frame): Value | undefined {
+function constantOf(node: Node, definition: Definition, frame: Frame): Value | undefined {
   if (node.kind === "constant") return node.name?.includes(".") ? undefined : node.value;
   if (node.kind === "member") {
     const owner = constantOf(node.object, definition, frame);

@@ -65,9 +65,6 @@ const RESERVED_TAGS = ["time", "_field", "_measurement"];
 const SYSTEM_BUCKETS = ["_monitoring", "_tasks"];
 
 const valueOf = (field: FieldValue): Value => (typeof field === "object" ? new UInt(field.uint) : field);
-export const fieldOf = (value: Value): FieldValue =>
-  value instanceof UInt ? { uint: value.value } : (value as FieldValue);
-
 class Bucket {
   private readonly byId = new Map<string, Series>();
   private sorted: Series[] | undefined;
@@ -129,14 +126,9 @@ class Bucket {
   }
 }
 
+/** Every bucket exists. */
 export class Store {
   private readonly buckets = new Map<string, Bucket>();
-  private readonly allowed: ReadonlySet<string> | undefined;
-
-  /** Without `buckets`, every bucket exists. */
-  constructor({ buckets }: { readonly buckets?: readonly string[] } = {}) {
-    this.allowed = buckets && new Set([...buckets, ...SYSTEM_BUCKETS]);
-  }
 
   /** As on the server, the good points are stored even if others are dropped, and then the write fails. */
   write(points: Iterable<Point>, stored?: (point: Point) => void): void {
@@ -156,31 +148,9 @@ export class Store {
     return this.bucket(bucket).series;
   }
 
-  /** What is stored: one point for each series and time. */
-  points(bucket: string): Point[] {
-    return this.series(bucket).flatMap(({ measurement, tags, fields }) => {
-      const byTime = new Map<bigint, [string, FieldValue][]>();
-      for (const samples of fields) {
-        samples.scan(-(2n ** 63n), 2n ** 63n, false, ({ value: time }, value) => {
-          byTime.set(time, [...(byTime.get(time) ?? []), [samples.field, fieldOf(value)]]);
-        });
-      }
-      return [...byTime]
-        .sort(([a], [b]) => compare(a, b))
-        .map(([time, values]) => ({
-          bucket,
-          measurement,
-          tags: Object.fromEntries(tags),
-          fields: Object.fromEntries(values),
-          time,
-        }));
-    });
-  }
-
   private bucket(name: string): Bucket {
     let bucket = this.buckets.get(name);
     if (bucket) return bucket;
-    if (this.allowed?.has(name) === false) fail(`could not find bucket "${name}"`);
     this.buckets.set(name, (bucket = new Bucket(SYSTEM_BUCKETS.includes(name) ? DAY : WEEK)));
     return bucket;
   }

@@ -14,7 +14,7 @@ export function sortOrder(a: Value, b: Value): number {
 }
 
 /** Nulls come first in either direction. A column that the table lacks is passed over. */
-export function rowOrder({ columns, key }: Table, labels: readonly string[], descending = false): RowOrder {
+export function rowOrder({ columns, key }: Table, labels: readonly string[], descending: boolean): RowOrder {
   const indexes = labels
     .filter((label) => columns.has(label) && !key.has(label))
     .map((label) => columns.indexOf(label));

@@ -60,48 +60,37 @@ export class Stream {
   }
 }
 
-export const source = (read: (context: Context) => readonly Table[]): Stream =>
-  new Stream([], (_, context) => whole(read(context)));
+export const source = (read: () => readonly Table[]): Stream => new Stream([], () => whole(read()));
 
 /** A step that sees all tables, whole. */
-export const overTables = (
-  parent: Stream,
-  work: (tables: readonly Table[], context: Context) => readonly Table[],
-): Stream => new Stream([parent], ([input], context) => whole(work(tablesOf(input!), context)));
+export const overTables = (parent: Stream, work: (tables: readonly Table[]) => readonly Table[]): Stream =>
+  new Stream([parent], ([input]) => whole(work(tablesOf(input!))));
 
 /** A step that builds one table from each, and hands them on in the order of their keys. */
-export const perTable = (parent: Stream, work: (table: Table, context: Context) => Table): Stream =>
-  overTables(parent, (tables, context) => sortByKey(tables.map((each) => inOneBuffer(work(each, context)))));
+export const perTable = (parent: Stream, work: (table: Table) => Table): Stream =>
+  overTables(parent, (tables) => sortByKey(tables.map((each) => inOneBuffer(work(each)))));
 
-type BufferWork = (buffer: Table) => Table | undefined;
+type BufferWork = (buffer: Table) => Table;
 
 /** A step that works a buffer at a time. `start` is called once for each key, and holds that key's state. */
-export function perBuffer(
-  parent: Stream,
-  start: (context: Context) => BufferWork,
-  stateless = false,
-): Stream {
-  return new Stream([parent], ([input], context) => {
+export function perBuffer(parent: Stream, start: () => BufferWork, stateless = false): Stream {
+  return new Stream([parent], ([input]) => {
     const byKey = new Map<string, BufferWork>();
     const tables: Table[] = [];
     for (const each of input!.tables) {
       const id = stateless ? "" : input!.scattered ? each.key.id : undefined;
-      const work = (id !== undefined && byKey.get(id)) || start(context);
+      const work = (id !== undefined && byKey.get(id)) || start();
       if (id !== undefined) byKey.set(id, work);
-      const parts = buffersOf(each)
-        .map(work)
-        .filter((part) => part !== undefined);
+      const parts = buffersOf(each).map(work);
       if (input!.scattered) for (const part of parts) tables.push(part);
-      else if (parts.length > 0) tables.push(concatenate(parts));
+      else tables.push(concatenate(parts));
     }
     return { tables, scattered: input!.scattered };
   });
 }
 
-export const eachBuffer = (
-  parent: Stream,
-  work: (buffer: Table, context: Context) => Table | undefined,
-): Stream => perBuffer(parent, (context) => (buffer) => work(buffer, context), true);
+/** Like `perBuffer`, for work that keeps no state. */
+export const eachBuffer = (parent: Stream, work: BufferWork): Stream => perBuffer(parent, () => work, true);
 
 /** A step that works a buffer at a time and may change keys. */
 export const scattering = (parent: Stream, work: (buffer: Table) => readonly Table[]): Stream =>

@@ -49,12 +49,11 @@ export class Windows {
   }
 
   /** Those that overlap a span, the latest first. */
-  *overlapping(start: bigint, stop: bigint): Generator<Bounds & { index: bigint }> {
+  *overlapping(start: bigint, stop: bigint): Generator<Bounds> {
     for (let index = this.latest(stop); ; index--) {
       const window = this.at(index);
       if (window.stop <= start) return;
-      if (window.start < stop && window.start < window.stop)
-        yield { start: window.start, stop: window.stop, index };
+      if (window.start < stop && window.start < window.stop) yield window;
     }
   }
 }

@@ -1,6 +1,6 @@
 import { fail } from "../errors.ts";
 import { compare } from "./compare.ts";
-import { Duration, isNull, unboxed, type Value } from "./value.ts";
+import { Duration, Null, unboxed, type Value } from "./value.ts";
 
 type Entry = readonly [key: Value, value: Value];
 
@@ -13,7 +13,7 @@ export class Dict {
   /** Of two entries with one key, the later stays. */
   constructor(entries: Iterable<Entry> = []) {
     for (const entry of entries) {
-      if (isNull(entry[0])) fail("null value cannot be used as a dictionary key");
+      if (entry[0] instanceof Null) fail("null value cannot be used as a dictionary key");
       this.byKey.set(identity(entry[0]), entry);
     }
   }

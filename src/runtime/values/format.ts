@@ -4,7 +4,7 @@ import { Dict } from "./dict.ts";
 import { FluxRecord } from "./record.ts";
 import { Regex } from "./regex.ts";
 import { formatDuration, formatFullTime } from "./time.ts";
-import { Bytes, Duration, Dynamic, isArray, natureOf, Null, Time, UInt, type Value } from "./value.ts";
+import { Bytes, Duration, isArray, natureOf, Null, Time, UInt, type Value } from "./value.ts";
 
 /** Go's `%q`, for messages. */
 export const quoted = (text: string): string => JSON.stringify(text);
@@ -57,7 +57,6 @@ export function display(value: Value, depth = 0): string {
     return size !== 0 && (size < 1e-4 || size >= 1e21) ? formatExponent(value) : formatFloat(value);
   }
   if (value instanceof Null) return "<null>";
-  if (value instanceof Dynamic) return `dynamic(${display(value.inner, depth)})`;
   if (value instanceof Bytes) return `0x${value.data.toString("hex")}`;
   if (value instanceof Regex) return value.source;
   if (isArray(value)) return displayList("[", value.map(inner), "]", depth);

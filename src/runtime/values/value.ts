@@ -19,7 +19,6 @@ export type Nature =
   | "dictionary"
   | "function"
   | "stream"
-  | "dynamic"
   | "invalid";
 
 export class Null {
@@ -62,14 +61,7 @@ export class Bytes {
   }
 }
 
-export class Dynamic {
-  constructor(readonly inner: Value) {}
-  get nature(): "dynamic" {
-    return "dynamic";
-  }
-}
-
-type Boxed = Null | UInt | Time | Duration | Bytes | Dynamic | Regex | FluxRecord | Dict | Callable | Stream;
+type Boxed = Null | UInt | Time | Duration | Bytes | Regex | FluxRecord | Dict | Callable | Stream;
 export type Value = boolean | number | bigint | string | readonly Value[] | Boxed;
 
 export const NULL = new Null("invalid");
@@ -89,9 +81,6 @@ export function natureOf(value: Value): Nature {
   if (typeof value === "boolean") return "bool";
   return (value as Boxed).nature ?? "array";
 }
-
-export const isNull = (value: Value): value is Null =>
-  value instanceof Null || (value instanceof Dynamic && value.inner instanceof Null);
 
 export const isArray = (value: Value): value is readonly Value[] => Array.isArray(value);
 
