@@ -1,35 +1,26 @@
-/** The transformations that make one row of a table. */
+/** The transformations that sum up a column of each table. */
 import { fail } from "../errors.ts";
 import { builtin, type Builtin } from "../language/callable.ts";
-import { plainQuery, Read } from "../store/read.ts";
-import { sortOrder } from "../tables/sort.ts";
+import { cellId } from "../tables/row.ts";
 import { perTable, type Stream } from "../tables/stream.ts";
-import { blankRow, cellId, keyedColumn, type Row, type Table, withRows } from "../tables/table.ts";
+import { keyedColumn, type Table, valuesIn } from "../tables/table.ts";
 import { compare } from "../values/compare.ts";
 import {
   type ColumnType,
   floatOf,
-  int64,
   isNumeric,
   Null,
   nullOf,
-  Time,
-  UInt,
   unboxed,
   type Value,
+  wrappedAs,
 } from "../values/value.ts";
-import { estimateQuantile } from "./digest.ts";
 import { deviation, momentsOf, skew } from "./moments.ts";
 import { step } from "./package.ts";
 
-type Reducer = (values: readonly Value[], type: ColumnType) => Value | undefined;
+export type Reducer = (values: readonly Value[], type: ColumnType) => Value | undefined;
 
-export const valuesIn = ({ rows }: Table, at: number): Value[] =>
-  rows.map((row) => row[at]!).filter((value) => !(value instanceof Null));
-export const asType = (value: bigint, type: ColumnType): Value =>
-  type === "uint" ? new UInt(value) : int64(value);
-
-function aggregated(
+export function aggregated(
   tables: Stream,
   label: string,
   gives: ColumnType | undefined,
@@ -57,7 +48,7 @@ const mean = (values: readonly Value[]): number => total(values.map(floatOf)) / 
 const sum: Reducer = (values, type) =>
   type === "float"
     ? total(values as number[])
-    : asType(
+    : wrappedAs(
         values.reduce((all: bigint, value) => all + (unboxed(value) as bigint), 0n),
         type,
       );
@@ -69,101 +60,8 @@ const spread: Reducer = (values, type) => {
   ];
   return type === "float"
     ? floatOf(most) - floatOf(least)
-    : asType((unboxed(most) as bigint) - (unboxed(least) as bigint), type);
+    : wrappedAs((unboxed(most) as bigint) - (unboxed(least) as bigint), type);
 };
-
-const ZEROS: Record<ColumnType, Value> = {
-  bool: false,
-  int: 0n,
-  uint: new UInt(0n),
-  float: 0,
-  string: "",
-  time: new Time(0n),
-};
-
-function selected(
-  tables: Stream,
-  label: string,
-  choose: (rows: readonly Row[], at: number) => Row | undefined,
-  check?: (type: ColumnType) => void,
-  keepsNulls = false,
-): Stream {
-  return perTable(tables, (each) => {
-    const { types } = each.columns;
-    const at = each.columns.require(label);
-    check?.(types[at]!);
-    const row = choose(
-      each.rows.filter((candidate) => !(candidate[at] instanceof Null)),
-      at,
-    );
-    // The server copies the chosen row without its nulls.
-    return withRows(
-      each,
-      row
-        ? [keepsNulls ? row : row.map((cell, index) => (cell instanceof Null ? ZEROS[types[index]!] : cell))]
-        : [],
-    );
-  });
-}
-
-const exceeds = (a: Value, b: Value, sign: number): boolean =>
-  !Number.isNaN(a) && !Number.isNaN(b) && compare(a, b) * sign > 0;
-
-const extreme = (name: "Min" | "Max", sign: number): Builtin =>
-  builtin(step("?column: string", "A"), (tables: Stream, label = "_value") =>
-    selected(
-      tables,
-      label,
-      (rows, at) =>
-        rows.reduce(
-          (best: Row | undefined, row) => (!best || exceeds(row[at]!, best[at]!, sign) ? row : best),
-          undefined,
-        ),
-      (type) => {
-        if (!isNumeric(type) && type !== "time")
-          fail(
-            `${name.toLowerCase()}: invalid use of function: *universe.${name}Selector has no implementation for type ${type}`,
-          );
-      },
-    ),
-  );
-
-const nanFirst = (a: number, b: number): number =>
-  Number(Number.isNaN(b)) - Number(Number.isNaN(a)) || a - b || 0;
-
-function quantile(
-  tables: Stream,
-  q: number,
-  label = "_value",
-  method = "estimate_tdigest",
-  compression = 0,
-): Stream {
-  if (q < 0 || q > 1) fail("quantile must be between 0 and 1");
-  if (method === "estimate_tdigest")
-    return aggregated(tables, label, "float", (values) =>
-      values.length ? estimateQuantile(values.map(floatOf), q, compression || undefined) : undefined,
-    );
-  if (compression > 0) fail("compression parameter is only valid for method estimate_tdigest");
-  if (method === "exact_selector") {
-    const chosen = selected(
-      tables,
-      label,
-      (rows, at) =>
-        rows.toSorted((a, b) => sortOrder(a[at]!, b[at]!))[Math.max(Math.ceil(q * rows.length) - 1, 0)],
-    );
-    return perTable(chosen, (each) => (each.rows.length ? each : withRows(each, [blankRow(each)])));
-  }
-  if (method !== "exact_mean") fail(`unknown method ${method}`);
-  const interpolated: Reducer = (values) => {
-    const sorted = (values as number[]).toSorted(nanFirst);
-    const place = q * (sorted.length - 1);
-    const [below, above] = [Math.floor(place), Math.ceil(place)];
-    return below === above || !sorted.length
-      ? sorted[below]
-      : sorted[below]! * (above - place) + sorted[above]! * (place - below);
-  };
-  return aggregated(tables, label, "float", interpolated, (type) => type === "float");
-}
 
 function mode(each: Table, label: string): Table {
   if (!each.columns.has(label)) return keyedColumn(each.key, "_value", "string", [""]);
@@ -228,20 +126,6 @@ export const AGGREGATES = {
         values.length ? deviation(values.map(floatOf), kind === "sample") : undefined,
       ),
   ),
-  min: extreme("Min", -1),
-  max: extreme("Max", 1),
-  first: builtin(step("?column: string", "A"), (tables: Stream, label = "_value") =>
-    selected(tables, label, (rows) => rows[0], undefined, true),
-  ),
-  last: builtin(step("?column: string", "A"), (tables: Stream, label = "_value") =>
-    selected(tables, label, (rows) => rows.at(-1)).merging((parent) => {
-      const query = label === "_value" ? plainQuery(parent) : undefined;
-      return query && !query.predicates.some(({ readsValue }) => readsValue)
-        ? new Read({ ...query, onlyLast: true })
-        : undefined;
-    }),
-  ),
-  quantile: builtin(step("q: float, ?column: string, ?method: string, ?compression: float", "A"), quantile),
   mode: builtin(step("?column: string"), (tables: Stream, label = "_value") =>
     perTable(tables, (each) => mode(each, label)),
   ),

@@ -3,23 +3,11 @@ import { fail } from "../errors.ts";
 import { builtin, type Callable } from "../language/callable.ts";
 import { RowFunction } from "../language/row-function.ts";
 import { byColumns, Columns } from "../tables/columns.ts";
-import { eachBuffer, overTables, perTable, scattering, type Stream } from "../tables/stream.ts";
-import {
-  cellId,
-  cellsId,
-  concatenate,
-  GroupKey,
-  keyedColumn,
-  partsByKey,
-  pick,
-  type Row,
-  table,
-  type Table,
-  withColumn,
-} from "../tables/table.ts";
-import { stringify } from "../values/format.ts";
+import { GroupKey } from "../tables/group-key.ts";
+import { cellId, pick } from "../tables/row.ts";
+import { eachBuffer, overTables, perTable, type Stream } from "../tables/stream.ts";
+import { concatenate, keyedColumn, partsByKey, table, type Table, withColumn } from "../tables/table.ts";
 import type { FluxRecord } from "../values/record.ts";
-import { type ColumnType, Null, nullOf, type Value } from "../values/value.ts";
 import { step } from "./package.ts";
 
 /** `labelFor` gives a column's new label, or nothing to drop it. Tables whose keys become equal are merged. */
@@ -101,75 +89,6 @@ function duplicate(from: Table, label: string, as: string): Table {
   return { ...withColumn(from, as, from.columns.types[at]!, (row) => row[at]!), key };
 }
 
-interface Pivoted {
-  readonly key: GroupKey;
-  columns: Columns;
-  readonly rows: Map<string, Value[]>;
-}
-
-function pivot(tables: readonly Table[], rowKey: string[], columnKey: string[], valueLabel: string): Table[] {
-  const results = new Map<string, Pivoted>();
-  for (const { key, columns, rows } of tables) {
-    const [byRow, byColumn, at] = [
-      rowKey.map((label) => columns.require(label)),
-      columnKey.map((label) => columns.require(label)),
-      columns.require(valueLabel),
-    ];
-    const newKey = key.only(
-      key.columns.labels.filter((label) => !columnKey.includes(label) && label !== valueLabel),
-    );
-    const leading = columns.indexesWhere((label) => newKey.has(label) || rowKey.includes(label));
-    if (!results.has(newKey.id))
-      results.set(newKey.id, { key: newKey, columns: columns.pick(leading), rows: new Map() });
-    const result = results.get(newKey.id)!;
-    const fixed = result.columns.labels.slice(0, leading.length).map((label) => columns.require(label));
-    for (const row of rows) {
-      const label = pick(row, byColumn)
-        .map((cell) => stringify(cell) ?? "null")
-        .join("_");
-      const type: ColumnType = columns.types[at]!;
-      if (!result.columns.has(label)) result.columns = result.columns.plus(label, type);
-      if (result.columns.indexOf(label) < fixed.length)
-        fail(`value "${label}" appears in a column key column, but a column named "${label}" already exists`);
-      const id = cellsId(row, byRow);
-      if (!result.rows.has(id)) result.rows.set(id, pick(row, fixed));
-      result.rows.get(id)![result.columns.require(label, type)] = row[at]!;
-    }
-  }
-  const whole = (columns: Columns, cells: readonly Value[]): Row =>
-    columns.types.map((type, index) => cells[index] ?? nullOf(type));
-  return partsByKey(
-    [...results.values()].map(({ key, columns, rows }) =>
-      table(
-        key,
-        columns,
-        [...rows.values()].map((cells) => whole(columns, cells)),
-      ),
-    ),
-  ).flat();
-}
-
-export const unpivot = builtin(step("?otherColumns: [string]"), (tables: Stream, others = ["_time"]) =>
-  scattering(tables, ({ key, columns, rows }) => {
-    if (columns.has("_field") || columns.has("_value"))
-      fail('unpivot can\'t have "_field" or "_value" as an input column');
-    const carried = others.map((label) => columns.require(label));
-    return columns
-      .indexesWhere((label) => !key.has(label) && !others.includes(label))
-      .map((at) => {
-        const newKey = key.with("_field", columns.labels[at]!);
-        const made = newKey.columns.union(columns.pick(carried)).plus("_value", columns.types[at]!);
-        return table(
-          newKey,
-          made,
-          rows.flatMap((row) =>
-            row[at] instanceof Null ? [] : [[...newKey.values, ...pick(row, carried), row[at]!]],
-          ),
-        );
-      });
-  }),
-);
-
 function distinct({ key, columns, rows }: Table, label: string): Table {
   if (!columns.has(label)) return keyedColumn(key, "_value", "string", [""]);
   const at = columns.indexOf(label);
@@ -189,14 +108,6 @@ export const COLUMNS = {
   rename: builtin(step("?columns: C, ?fn: (column: string) => string"), rename),
   duplicate: builtin(step("column: string, as: string"), (tables: Stream, label: string, as: string) =>
     eachBuffer(tables, (buffer) => duplicate(buffer, label, as)),
-  ),
-  pivot: builtin(
-    step("rowKey: [string], columnKey: [string], valueColumn: string"),
-    (tables: Stream, rowKey: string[], columnKey: string[], value: string) => {
-      if (rowKey.some((label) => columnKey.includes(label)))
-        fail("column name found in both rowKey and columnKey");
-      return overTables(tables, (all) => pivot(all, rowKey, columnKey, value));
-    },
   ),
   distinct: builtin(step("?column: string"), (tables: Stream, label = "_value") =>
     perTable(tables, (each) => distinct(each, label)),

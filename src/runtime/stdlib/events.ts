@@ -1,10 +1,10 @@
 import { builtin } from "../language/callable.ts";
+import { type Row, timeIn } from "../tables/row.ts";
 import { perTable, type Stream } from "../tables/stream.ts";
-import { type Row, withNewColumn } from "../tables/table.ts";
-import { lengthOf } from "../values/time.ts";
+import { withNewColumn } from "../tables/table.ts";
+import { lengthOf, ONE_SECOND } from "../values/time.ts";
 import { Time } from "../values/value.ts";
 import { type Package, step } from "./package.ts";
-import { ONE_SECOND, timeIn } from "./series.ts";
 
 export const events: Package = {
   values: {

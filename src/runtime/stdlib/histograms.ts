@@ -2,10 +2,9 @@
 import { fail } from "../errors.ts";
 import { builtin } from "../language/callable.ts";
 import { perTable, type Stream } from "../tables/stream.ts";
-import { keyedColumn, table } from "../tables/table.ts";
+import { keyedColumn, table, valuesIn } from "../tables/table.ts";
 import { compare } from "../values/compare.ts";
 import { Null, nullOf, type Value } from "../values/value.ts";
-import { valuesIn } from "./aggregates.ts";
 import { step } from "./package.ts";
 
 interface Bin {

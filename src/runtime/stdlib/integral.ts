@@ -1,12 +1,12 @@
 /** The area under a column, by trapezoids. */
 import { fail } from "../errors.ts";
 import { builtin } from "../language/callable.ts";
+import { boundsIn } from "../tables/bounds.ts";
 import { perTable, type Stream } from "../tables/stream.ts";
 import { buffersOf, keyedColumn, type Table } from "../tables/table.ts";
-import { lengthOf, SECOND } from "../values/time.ts";
-import { Duration, floatOf, isNumeric, Null, Time } from "../values/value.ts";
+import { lengthOf, ONE_SECOND } from "../values/time.ts";
+import { floatOf, isNumeric, Null, Time } from "../values/value.ts";
 import { step } from "./package.ts";
-import { boundsIn } from "./storage.ts";
 
 interface Sample {
   readonly time: bigint;
@@ -33,7 +33,7 @@ function extended(time: bigint, near: Sample, far?: Sample): Sample {
 
 export const integral = builtin(
   step("?unit: duration, ?timeColumn: string, ?column: string, ?interpolate: string"),
-  (tables: Stream, unit = new Duration(SECOND), time = "_time", label = "_value", interpolate = "") =>
+  (tables: Stream, unit = ONE_SECOND, time = "_time", label = "_value", interpolate = "") =>
     perTable(tables, (each) => {
       const { key, columns } = each;
       const { start, stop } = boundsIn(key) ?? fail("integral needs _start and _stop in the group key");

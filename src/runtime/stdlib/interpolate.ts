@@ -1,11 +1,11 @@
 import { fail } from "../errors.ts";
 import { builtin } from "../language/callable.ts";
+import { type Row, timeIn } from "../tables/row.ts";
 import { overTables, type Stream } from "../tables/stream.ts";
-import { type Row, type Table, withRows } from "../tables/table.ts";
+import { type Table, withRows } from "../tables/table.ts";
 import { floorMod, lengthOf } from "../values/time.ts";
 import { Duration, floatOf, Time } from "../values/value.ts";
 import { type Package, step } from "./package.ts";
-import { timeIn } from "./series.ts";
 
 function interpolated(each: Table, every: bigint): Table {
   const { key, columns } = each;

@@ -8,43 +8,60 @@ import { GENERIC, typeOf, variable } from "../language/types.ts";
 import { natureOf, type Value } from "../values/value.ts";
 import { AGGREGATES } from "./aggregates.ts";
 import { monitor, pagerduty, schema, slack, tickscript } from "./alerting.ts";
+import { CELLS, setAll, tableFill } from "./cells.ts";
 import { array, dict, json, record, regexp, types } from "./collections.ts";
-import { COLUMNS, unpivot } from "./columns.ts";
+import { COLUMNS } from "./columns.ts";
 import { COMPOSITES } from "./composites.ts";
 import { csv } from "./csv.ts";
 import { date, timezone } from "./date.ts";
 import { debug } from "./debug.ts";
 import { events } from "./events.ts";
+import { EXTRACTION } from "./extraction.ts";
+import { generate } from "./generate.ts";
 import { geo } from "./geo.ts";
 import { extendGroup, GROUPING } from "./grouping.ts";
 import { HISTOGRAMS } from "./histograms.ts";
 import { integral } from "./integral.ts";
 import { interpolate } from "./interpolate.ts";
+import { join } from "./join.ts";
 import { math } from "./math.ts";
 import { http, mqtt, requests, secrets } from "./network.ts";
 import { ORDERING } from "./ordering.ts";
 import type { Package } from "./package.ts";
-import { ROWS, setAll, tableFill } from "./rows.ts";
+import { pivot, unpivot } from "./pivot.ts";
+import { quantile } from "./quantile.ts";
+import { ROWS } from "./rows.ts";
 import { SCALARS } from "./scalars.ts";
+import { SELECTORS } from "./selectors.ts";
 import { SERIES } from "./series.ts";
 import { SMOOTHING } from "./smoothing.ts";
-import { generate, STORAGE, wideTo } from "./storage.ts";
+import { STORAGE } from "./storage.ts";
 import { hex, strings } from "./strings.ts";
+import { WINDOWING } from "./windowing.ts";
+import { to, wideTo } from "./writing.ts";
 
 const PACKAGES: Readonly<Record<string, Package>> = {
   universe: {
     values: {
       ...SCALARS,
+      ...EXTRACTION,
       ...STORAGE,
       ...ROWS,
+      ...CELLS,
       ...ORDERING,
       ...COLUMNS,
       ...GROUPING,
+      ...WINDOWING,
       ...AGGREGATES,
+      ...SELECTORS,
       ...SERIES,
       ...SMOOTHING,
       ...HISTOGRAMS,
       integral,
+      join,
+      pivot,
+      quantile,
+      to,
       wideTo,
     },
     flux: COMPOSITES,
@@ -84,7 +101,7 @@ const PACKAGES: Readonly<Record<string, Package>> = {
   "experimental/record": record,
   "experimental/table": { values: { fill: tableFill } },
   "http/requests": requests,
-  "influxdata/influxdb": { values: { ...STORAGE, wideTo } },
+  "influxdata/influxdb": { values: { ...STORAGE, to, wideTo } },
   "influxdata/influxdb/monitor": monitor,
   "influxdata/influxdb/schema": schema,
   "influxdata/influxdb/secrets": secrets,

@@ -1,17 +1,11 @@
 /** The transformations that order rows, or choose them by their place. */
+import { unsupported } from "../errors.ts";
 import { builtin } from "../language/callable.ts";
 import { withTextsInPlace } from "../tables/empty-text.ts";
+import { cellId } from "../tables/row.ts";
 import { rowOrder, sortBuffers } from "../tables/sort.ts";
 import { overTables, perTable, Stream } from "../tables/stream.ts";
-import {
-  buffersOf,
-  cellId,
-  inBuffersOf,
-  sortByKey,
-  type Table,
-  withColumn,
-  withRows,
-} from "../tables/table.ts";
+import { buffersOf, inBuffersOf, sortByKey, type Table, withColumn, withRows } from "../tables/table.ts";
 import { Null } from "../values/value.ts";
 import { step } from "./package.ts";
 
@@ -66,6 +60,18 @@ export const ORDERING = {
         ),
       ),
     ),
+  ),
+  sample: builtin(
+    step("n: int, ?pos: int, ?column: string", "A"),
+    (tables: Stream, n: bigint, position = -1n) => {
+      if (position < 0n) unsupported("a sample at a random position");
+      return perTable(tables, (each) =>
+        withRows(
+          each,
+          each.rows.filter((_row, index) => BigInt(index) % n === position),
+        ),
+      );
+    },
   ),
   unique: builtin(step("?column: string", "A"), (tables: Stream, label = "_value") =>
     perTable(tables, (each) => unique(each, label)),

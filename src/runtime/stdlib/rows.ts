@@ -1,6 +1,7 @@
-/** The transformations that filter or change rows. */
+/** The transformations that test each row, or give it to a function. */
+import type { Context } from "../context.ts";
 import { fail } from "../errors.ts";
-import { builtin, type Callable } from "../language/callable.ts";
+import { builtin, type Callable, contextual } from "../language/callable.ts";
 import type { Closure } from "../language/closure.ts";
 import { RowFunction } from "../language/row-function.ts";
 import { evaluateVector, vectorized } from "../language/vector.ts";
@@ -8,23 +9,14 @@ import { splitFilter } from "../store/predicate.ts";
 import { plainQuery, Read } from "../store/read.ts";
 import { byColumns, Columns, columnTypeOf } from "../tables/columns.ts";
 import { withTextsInPlace } from "../tables/empty-text.ts";
-import { eachBuffer, overTables, perBuffer, scattering, Stream } from "../tables/stream.ts";
-import {
-  blankRow,
-  buffersOf,
-  GroupKey,
-  partition,
-  rebuild,
-  sortByKey,
-  table,
-  type Table,
-  toCell,
-  withColumn,
-  withRows,
-} from "../tables/table.ts";
+import { GroupKey } from "../tables/group-key.ts";
+import { timeIn, toCell } from "../tables/row.ts";
+import { overTables, perTable, scattering, Stream } from "../tables/stream.ts";
+import { buffersOf, partition, sortByKey, table, type Table, withRows } from "../tables/table.ts";
 import { FluxRecord } from "../values/record.ts";
-import { addDuration } from "../values/time.ts";
-import { type Duration, natureOf, Null, nullOf, Time, type Value } from "../values/value.ts";
+import { floorMod, HOUR, lengthOf } from "../values/time.ts";
+import { natureOf, Null, nullOf, type Value } from "../values/value.ts";
+import { locationOf } from "../values/zone.ts";
 import { step } from "./package.ts";
 
 function filtered(tables: Stream, fn: Callable, keepsEmpty: boolean): Stream {
@@ -135,58 +127,27 @@ function reduce(tables: Stream, fn: Callable, identity: FluxRecord): Stream {
   });
 }
 
-function fill(tables: Stream, label = "_value", value?: Value, usePrevious = false): Stream {
-  if (usePrevious === (value !== undefined)) fail("fill requires exactly one of value or usePrevious");
-  return perBuffer(tables, () => {
-    let previous = value;
-    return (buffer) => {
-      const type = buffer.columns.typeOf(label) ?? (value === undefined ? undefined : columnTypeOf(value));
-      if (!type || buffer.key.has(label))
-        return type && value !== undefined && buffer.key.get(label) instanceof Null
-          ? withValue(buffer, label, value)
-          : buffer;
-      if (value !== undefined && natureOf(value) !== type)
-        fail(`fill column type mismatch: ${type}/${natureOf(value)}`);
-      const at = buffer.columns.indexOf(label);
-      const filled = withColumn(buffer, label, type, ({ [at]: cell = nullOf(type) }) =>
-        cell instanceof Null ? (previous ?? cell) : usePrevious ? (previous = cell) : cell,
-      );
-      return type === "string" ? withTextsInPlace(filled) : filled;
-    };
+function hourSelection(
+  context: Context,
+  tables: Stream,
+  start: bigint,
+  stop: bigint,
+  location = context.location,
+  time = "_time",
+): Stream {
+  if ([start, stop].some((hour) => hour < 0n || hour > 23n)) fail("start and stop must be between 0 and 23");
+  const { zone, offset } = locationOf(location);
+  return perTable(tables, (each) => {
+    const when = each.columns.require(time, "time");
+    const hourOf = (stamp: bigint): bigint =>
+      floorMod((zone?.wallTime(stamp) ?? stamp) + lengthOf(offset), 24n * HOUR) / HOUR;
+    const isInside = (hour: bigint): boolean =>
+      start <= stop ? hour >= start && hour <= stop : hour >= start || hour <= stop;
+    return withRows(
+      each,
+      each.rows.filter((row) => isInside(hourOf(timeIn(row, when)))),
+    );
   });
-}
-
-function withValue(from: Table, label: string, value: Value): Table {
-  const changed = withColumn(from, label, columnTypeOf(value), () => value);
-  return { ...changed, key: from.key.has(label) ? from.key.with(label, value) : from.key };
-}
-
-const setting = (tables: Stream, entries: readonly (readonly [string, Value])[]): Stream =>
-  overTables(tables, (all) =>
-    rebuild(
-      all.map((each) => entries.reduce((changed, [label, value]) => withValue(changed, label, value), each)),
-    ),
-  );
-
-function timeShift(tables: Stream, by: Duration, labels = ["_start", "_stop", "_time"]): Stream {
-  const moved = (value: Value): Value =>
-    value instanceof Time ? new Time(addDuration(value.value, by)) : value;
-  const stream = eachBuffer(tables, (buffer) =>
-    labels
-      .filter((label) => buffer.columns.has(label))
-      .reduce((shifted, label) => {
-        const at = shifted.columns.require(label, "time");
-        return {
-          ...withColumn(shifted, label, "time", (row) => moved(row[at]!)),
-          key: shifted.key.has(label) ? shifted.key.with(label, moved(shifted.key.get(label)!)) : shifted.key,
-        };
-      }, buffer),
-  );
-  stream.bounds = tables.bounds && {
-    start: addDuration(tables.bounds.start, by),
-    stop: addDuration(tables.bounds.stop, by),
-  };
-  return stream;
 }
 
 export const ROWS = {
@@ -196,19 +157,8 @@ export const ROWS = {
     return scattering(tables, (buffer) => mapped(buffer, mapper));
   }),
   reduce: builtin(step("fn: (r: A, accumulator: B) => B, identity: B", "C"), reduce),
-  fill: builtin(step("?column: string, ?value: C, ?usePrevious: bool"), fill),
-  set: builtin(step("key: string, value: string", "A"), (tables: Stream, label: string, value: string) =>
-    setting(tables, [[label, value]]),
+  hourSelection: contextual(
+    step("start: int, stop: int, ?location: C, ?timeColumn: string", "A"),
+    hourSelection,
   ),
-  timeShift: builtin(step("duration: duration, ?columns: [string]", "A"), timeShift),
 };
-
-export const setAll = builtin(step("o: C"), (tables: Stream, values: FluxRecord) =>
-  setting(tables, values.entries()),
-);
-
-export const tableFill = builtin(step("", "A"), (tables: Stream) =>
-  overTables(tables, (all) =>
-    all.map((each) => (each.rows.length ? each : withRows(each, [blankRow(each)]))),
-  ),
-);

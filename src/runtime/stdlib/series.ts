@@ -1,33 +1,26 @@
 /** The transformations that follow a table from row to row. */
-import type { Context } from "../context.ts";
 import { fail, unsupported } from "../errors.ts";
-import { builtin, type Callable, contextual } from "../language/callable.ts";
+import { builtin, type Callable } from "../language/callable.ts";
 import { RowFunction } from "../language/row-function.ts";
+import { type Row, timeIn } from "../tables/row.ts";
 import { perBuffer, perTable, type Stream } from "../tables/stream.ts";
-import { type Row, type Table, withColumn, withNewColumn, withRows } from "../tables/table.ts";
+import { type Table, withColumn, withNewColumn, withRows } from "../tables/table.ts";
 import { FluxRecord } from "../values/record.ts";
-import { floorMod, HOUR, lengthOf, SECOND } from "../values/time.ts";
+import { lengthOf, ONE_SECOND } from "../values/time.ts";
 import {
   type ColumnType,
-  Duration,
   floatOf,
   int64,
   isNumeric,
   Null,
   nullOf,
-  Time,
   unboxed,
   type Value,
+  wrappedAs,
 } from "../values/value.ts";
-import { locationOf } from "../values/zone.ts";
-import { asType } from "./aggregates.ts";
 import { step } from "./package.ts";
 
-export const ONE_SECOND = new Duration(SECOND);
 const whole = (value: Value): bigint => unboxed(value) as bigint;
-export const timeIn = (row: Row, at: number): bigint =>
-  row[at] instanceof Time ? row[at].value : fail("got a null timestamp");
-
 /** Replaces each of the columns that the table has. `start` is called once for each, and holds its state. */
 function following(
   from: Table,
@@ -119,11 +112,12 @@ function derivative(
 
 function cumulativeSum(tables: Stream, labels = ["_value"]): Stream {
   const start = (type: ColumnType) => {
-    let sum: Value = type === "float" ? 0 : asType(0n, type);
+    let sum: Value = type === "float" ? 0 : wrappedAs(0n, type);
     return (value: Value): Value =>
       value instanceof Null
         ? sum
-        : (sum = type === "float" ? floatOf(sum) + floatOf(value) : asType(whole(sum) + whole(value), type));
+        : (sum =
+            type === "float" ? floatOf(sum) + floatOf(value) : wrappedAs(whole(sum) + whole(value), type));
   };
   return perTable(tables, (each) =>
     following(
@@ -179,29 +173,6 @@ function elapsed(tables: Stream, unit = ONE_SECOND, time = "_time", label = "ela
   });
 }
 
-function hourSelection(
-  context: Context,
-  tables: Stream,
-  start: bigint,
-  stop: bigint,
-  location = context.location,
-  time = "_time",
-): Stream {
-  if ([start, stop].some((hour) => hour < 0n || hour > 23n)) fail("start and stop must be between 0 and 23");
-  const { zone, offset } = locationOf(location);
-  return perTable(tables, (each) => {
-    const when = each.columns.require(time, "time");
-    const hourOf = (stamp: bigint): bigint =>
-      floorMod((zone?.wallTime(stamp) ?? stamp) + lengthOf(offset), 24n * HOUR) / HOUR;
-    const isInside = (hour: bigint): boolean =>
-      start <= stop ? hour >= start && hour <= stop : hour >= start || hour <= stop;
-    return withRows(
-      each,
-      each.rows.filter((row) => isInside(hourOf(timeIn(row, when)))),
-    );
-  });
-}
-
 export const SERIES = {
   difference: builtin(
     step("?nonNegative: bool, ?columns: [string], ?keepFirst: bool, ?initialZero: bool"),
@@ -219,20 +190,4 @@ export const SERIES = {
     stateTracking,
   ),
   elapsed: builtin(step("?unit: duration, ?timeColumn: string, ?columnName: string"), elapsed),
-  hourSelection: contextual(
-    step("start: int, stop: int, ?location: C, ?timeColumn: string", "A"),
-    hourSelection,
-  ),
-  sample: builtin(
-    step("n: int, ?pos: int, ?column: string", "A"),
-    (tables: Stream, n: bigint, position = -1n) => {
-      if (position < 0n) unsupported("a sample at a random position");
-      return perTable(tables, (each) =>
-        withRows(
-          each,
-          each.rows.filter((_row, index) => BigInt(index) % n === position),
-        ),
-      );
-    },
-  ),
 };

@@ -1,18 +1,13 @@
 /** Reading from a bucket, with the steps that the server hands down to its storage engine. */
 import type { Context } from "../context.ts";
 import { fail } from "../errors.ts";
+import type { Bounds } from "../tables/bounds.ts";
 import { Columns } from "../tables/columns.ts";
 import { withTextsInPlace } from "../tables/empty-text.ts";
-import { Stream, whole, type Bounds } from "../tables/stream.ts";
-import {
-  concatenate,
-  GroupKey,
-  inBuffersOf,
-  rowsUnder,
-  table,
-  type Row,
-  type Table,
-} from "../tables/table.ts";
+import { GroupKey } from "../tables/group-key.ts";
+import type { Row } from "../tables/row.ts";
+import { Stream, whole } from "../tables/stream.ts";
+import { concatenate, inBuffersOf, rowsUnder, table, type Table } from "../tables/table.ts";
 import { compare, compareStrings } from "../values/compare.ts";
 import { natureOf, Null, Time, type ColumnType, type Value } from "../values/value.ts";
 import type { Predicate } from "./predicate.ts";

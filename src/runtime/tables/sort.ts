@@ -2,7 +2,8 @@
 import { unsupported } from "../errors.ts";
 import { compare } from "../values/compare.ts";
 import { Null, type Value } from "../values/value.ts";
-import type { Row, Table } from "./table.ts";
+import type { Row } from "./row.ts";
+import type { Table } from "./table.ts";
 
 export type RowOrder = (a: Row, b: Row) => number;
 

@@ -1,12 +1,8 @@
 /** A stream is a step of a plan. Nothing is read or computed until the plan runs. */
 import type { Context } from "../context.ts";
 import type { Place } from "../errors.ts";
+import type { Bounds } from "./bounds.ts";
 import { buffersOf, concatenate, gather, inOneBuffer, sortByKey, type Table } from "./table.ts";
-
-export interface Bounds {
-  readonly start: bigint;
-  readonly stop: bigint;
-}
 
 export interface Flow {
   readonly tables: readonly Table[];

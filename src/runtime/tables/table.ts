@@ -1,99 +1,8 @@
 import { fail } from "../errors.ts";
-import { compare } from "../values/compare.ts";
-import { FluxRecord } from "../values/record.ts";
-import {
-  COLUMN_TYPES,
-  natureOf,
-  Null,
-  nullOf,
-  unboxed,
-  type ColumnType,
-  type Value,
-} from "../values/value.ts";
-import { Columns, columnTypeOf } from "./columns.ts";
-
-/** A null in a row has its column's type. Rows are shared between tables and never changed. */
-export type Row = readonly Value[];
-
-export const pick = (row: Row, indexes: readonly number[]): Value[] => indexes.map((index) => row[index]!);
-
-/** Equal for cells of one column that are equal. */
-export const cellId = (value: Value): string =>
-  value instanceof Null ? "\x01" : `${unboxed(value) as string}`;
-
-export function cellsId(row: Row, indexes: readonly number[]): string {
-  let id = "";
-  for (const index of indexes) id += `${cellId(row[index]!)}\0`;
-  return id;
-}
-
-export function toCell(value: Value, type: ColumnType): Value {
-  if (value instanceof Null) return nullOf(type);
-  return natureOf(value) === type
-    ? value
-    : fail(`unexpected kind: got "${natureOf(value)}" expected "${type}"`);
-}
-
-export class GroupKey {
-  static readonly NONE = new GroupKey(Columns.NONE, []);
-  private text: string | undefined;
-
-  constructor(
-    readonly columns: Columns,
-    readonly values: Row,
-  ) {}
-
-  get id(): string {
-    const { labels, types, shape } = this.columns;
-    return (this.text ??= shape.sorted
-      .map((i) => `${labels[i]}\0${types[i]}\0${cellId(this.values[i]!)}`)
-      .join("\0"));
-  }
-
-  get record(): FluxRecord {
-    return new FluxRecord(this.columns.shape, this.values);
-  }
-
-  has(label: string): boolean {
-    return this.columns.has(label);
-  }
-
-  get(label: string): Value | undefined {
-    return this.has(label) ? this.values[this.columns.indexOf(label)] : undefined;
-  }
-
-  with(label: string, value: Value): GroupKey {
-    const columns = this.columns.with(label, columnTypeOf(value));
-    const values = this.values.slice();
-    values[columns.indexOf(label)] = value;
-    return new GroupKey(columns, values);
-  }
-
-  /** Those of the labels that it has, in their order. */
-  only(labels: readonly string[]): GroupKey {
-    const indexes = labels.map((label) => this.columns.indexOf(label)).filter((index) => index >= 0);
-    return new GroupKey(this.columns.pick(indexes), pick(this.values, indexes));
-  }
-}
-
-/** The order in which the server hands on tables that it has gathered. */
-function compareKeys(a: GroupKey, b: GroupKey): number {
-  if (a === b) return 0;
-  const [left, right] = [a.columns.shape.sorted, b.columns.shape.sorted];
-  for (let at = 0; at < left.length && at < right.length; at++) {
-    const i = left[at]!;
-    const j = right[at]!;
-    if (a.columns !== b.columns) {
-      const different =
-        compare(b.columns.labels[j]!, a.columns.labels[i]!) ||
-        COLUMN_TYPES.indexOf(a.columns.types[i]!) - COLUMN_TYPES.indexOf(b.columns.types[j]!);
-      if (different) return different;
-    }
-    const order = compare(a.values[i]!, b.values[j]!);
-    if (order) return order;
-  }
-  return left.length - right.length;
-}
+import { Null, type ColumnType, type Value } from "../values/value.ts";
+import { Columns } from "./columns.ts";
+import { compareKeys, GroupKey } from "./group-key.ts";
+import { cellsId, pick, type Row } from "./row.ts";
 
 export interface Table {
   readonly key: GroupKey;
@@ -225,3 +134,7 @@ export const keyedColumn = (key: GroupKey, label: string, type: ColumnType, cell
 /** The values of the key, and nulls. */
 export const blankRow = ({ key, columns }: Table): Row =>
   columns.labels.map((label, index) => key.get(label) ?? columns.blank.values[index]!);
+
+/** A column's values, without its nulls. */
+export const valuesIn = ({ rows }: Table, at: number): Value[] =>
+  rows.map((row) => row[at]!).filter((value) => !(value instanceof Null));

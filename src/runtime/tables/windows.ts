@@ -2,7 +2,7 @@ import { fail } from "../errors.ts";
 import { addDuration, dateOf, DAY, floorDivide, floorMod, lengthOf, scaleDuration } from "../values/time.ts";
 import type { Duration } from "../values/value.ts";
 import type { Location } from "../values/zone.ts";
-import type { Bounds } from "./stream.ts";
+import type { Bounds } from "./bounds.ts";
 
 function monthOf(time: bigint): bigint {
   const date = dateOf(time);
@@ -56,11 +56,4 @@ export class Windows {
       if (window.start < stop && window.start < window.stop) yield window;
     }
   }
-}
-
-/** Empty where they do not meet. */
-export function intersect(a: Bounds, b: Bounds): Bounds {
-  const start = a.start > b.start ? a.start : b.start;
-  const stop = a.stop < b.stop ? a.stop : b.stop;
-  return start < stop ? { start, stop } : { start: a.start, stop: a.start };
 }

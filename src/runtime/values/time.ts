@@ -6,6 +6,7 @@ export const SECOND = 1000n * MILLISECOND;
 export const HOUR = 3600n * SECOND;
 export const DAY = 24n * HOUR;
 export const WEEK = 7n * DAY;
+export const ONE_SECOND = new Duration(SECOND);
 
 export const floorMod = (value: bigint, by: bigint): bigint => ((value % by) + by) % by;
 export const floorDivide = (value: bigint, by: bigint): bigint => (value - floorMod(value, by)) / by;

@@ -103,3 +103,7 @@ export const floatOf = (value: Value): number => (typeof value === "number" ? va
 /** Go's conversion on amd64, where whatever does not fit becomes the least int. */
 export const truncateToInt = (value: number): bigint =>
   Math.abs(value) < 2 ** 63 ? BigInt(Math.trunc(value)) : MIN_INT;
+
+/** A uint or an int, which overflows as in Go. */
+export const wrappedAs = (value: bigint, type: ColumnType): Value =>
+  type === "uint" ? new UInt(value) : int64(value);
