@@ -16,7 +16,7 @@ import { UTC } from "./values/zone.ts";
 export interface Limits {
   /** In the output of any one transformation. */
   readonly rows: number;
-  /** In the output of any one `window`. */
+  /** That `window` makes of any one table. */
   readonly windows: number;
   readonly seconds: number;
 }

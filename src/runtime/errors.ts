@@ -29,6 +29,6 @@ export function fail(message: string, place?: Place): never {
   throw new FluxError("run", message, place);
 }
 
-export function unsupported(what: string): never {
-  throw new FluxError("unsupported", `${what} is not in the bundled runtime`);
+export function unsupported(what: string, place?: Place): never {
+  throw new FluxError("unsupported", `${what} is not in the bundled runtime`, place);
 }

@@ -1,7 +1,7 @@
 import { fail } from "../errors.ts";
 import { FluxRecord } from "../values/record.ts";
 import { isArray, natureOf, type Nature, type Value } from "../values/value.ts";
-import { propertiesOf, resolve, type Type, type Variable } from "./types.ts";
+import { natureOfType, propertiesOf, resolve, type Type, type Variable } from "./types.ts";
 
 const properties = new WeakMap<Type, [string, Type][]>();
 
@@ -49,7 +49,6 @@ export class Bindings {
 
   natureOf(unresolved: Type): Nature {
     const type = resolve(unresolved);
-    if (type.kind === "variable") return this.natures.get(type) ?? "invalid";
-    return type.kind === "constructed" ? type.nature : type.kind === "row" ? "object" : "function";
+    return type.kind === "variable" ? (this.natures.get(type) ?? "invalid") : natureOfType(type)!;
   }
 }

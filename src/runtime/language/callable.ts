@@ -3,7 +3,7 @@ import type { Context } from "../context.ts";
 import { fail } from "../errors.ts";
 import { natureOf, Null, type Nature, type Value } from "../values/value.ts";
 import { parseSignature } from "./signature.ts";
-import type { FunctionType } from "./types.ts";
+import { type FunctionType, natureOfType } from "./types.ts";
 
 /** In the order of the parameters, undefined where one was left out. The callee may keep and extend the array. */
 export type Arguments = (Value | undefined)[];
@@ -41,10 +41,7 @@ export class Builtin extends Callable {
 
   private parse(): NonNullable<Builtin["parsed"]> {
     const type = parseSignature(this.signature) as FunctionType;
-    const natures = type.parameters.map(({ type: each }): Nature | undefined => {
-      if (each.kind === "variable") return undefined;
-      return each.kind === "constructed" ? each.nature : each.kind === "row" ? "object" : "function";
-    });
+    const natures = type.parameters.map(({ type: each }) => natureOfType(each));
     return (this.parsed = { type, natures });
   }
 

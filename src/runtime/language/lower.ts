@@ -1,6 +1,6 @@
 /** From Flux's syntax tree to ours: resolves every name and infers every type. */
 import type { Located } from "../../flux/parser.ts";
-import { FluxError, type Place } from "../errors.ts";
+import { type Place, unsupported } from "../errors.ts";
 import { isComparison } from "../values/operators.ts";
 import { Regex } from "../values/regex.ts";
 import { parseDuration, parseTime } from "../values/time.ts";
@@ -52,7 +52,7 @@ class Lowering {
   }
 
   private lacks(what: string, at: Located): never {
-    throw new FluxError("unsupported", `${what} is not in the bundled runtime`, this.placeOf(at));
+    return unsupported(what, this.placeOf(at));
   }
 
   private step(statement: Statement): Step {
@@ -171,8 +171,10 @@ class Lowering {
         const matches = operator.endsWith("~");
         const arithmetic = !matches && !isComparison(operator);
         if (arithmetic) unify(left.type, right.type);
-        if (matches) unify(left.type, STRING);
-        if (matches) unify(right.type, typeOf("regexp"));
+        if (matches) {
+          unify(left.type, STRING);
+          unify(right.type, typeOf("regexp"));
+        }
         return { kind: "binary", operator, left, right, type: arithmetic ? left.type : BOOL, place };
       }
       case "LogicalExpression": {

@@ -54,7 +54,13 @@ export function resolve(type: Type): Type {
   return type;
 }
 
-/** The visible properties of a record type: an inner label hides an outer one. */
+/** Undefined for a variable. */
+export function natureOfType(type: Type): Nature | undefined {
+  if (type.kind === "variable") return undefined;
+  return type.kind === "constructed" ? type.nature : type.kind === "row" ? "object" : "function";
+}
+
+/** The visible properties of a record type: a label hides the same one in the rest of its row. */
 export function propertiesOf(type: Type): Map<string, Type> {
   const properties = new Map<string, Type>();
   for (let at = resolve(type); at.kind === "row"; at = resolve(at.rest)) {

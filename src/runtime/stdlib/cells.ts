@@ -4,7 +4,7 @@ import { builtin } from "../language/callable.ts";
 import { columnTypeOf } from "../tables/columns.ts";
 import { withTextsInPlace } from "../tables/empty-text.ts";
 import { eachBuffer, overTables, perBuffer, Stream } from "../tables/stream.ts";
-import { blankRow, rebuild, type Table, withColumn, withRows } from "../tables/table.ts";
+import { rebuild, type Table, withAtLeastOneRow, withColumn } from "../tables/table.ts";
 import { FluxRecord } from "../values/record.ts";
 import { addDuration } from "../values/time.ts";
 import { type Duration, natureOf, Null, nullOf, Time, type Value } from "../values/value.ts";
@@ -77,7 +77,5 @@ export const setAll = builtin(step("o: C"), (tables: Stream, values: FluxRecord)
 );
 
 export const tableFill = builtin(step("", "A"), (tables: Stream) =>
-  overTables(tables, (all) =>
-    all.map((each) => (each.rows.length ? each : withRows(each, [blankRow(each)]))),
-  ),
+  overTables(tables, (all) => all.map(withAtLeastOneRow)),
 );

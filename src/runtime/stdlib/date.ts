@@ -2,28 +2,14 @@ import type { Context } from "../context.ts";
 import { builtin, type Builtin, contextual } from "../language/callable.ts";
 import { Windows } from "../tables/windows.ts";
 import { type FluxRecord, record } from "../values/record.ts";
-import {
-  addDuration,
-  dateOf,
-  DAY,
-  floorMod,
-  lengthOf,
-  scaleDuration,
-  SECOND,
-  timeOf,
-} from "../values/time.ts";
+import { addDuration, dateOf, DAY, floorMod, scaleDuration, SECOND, timeOf } from "../values/time.ts";
 import { Duration, Time, type Value } from "../values/value.ts";
-import { locationOf, UTC, Zone } from "../values/zone.ts";
+import { locationOf, UTC, wallTimeIn, Zone } from "../values/zone.ts";
 import type { Package } from "./package.ts";
-
-function wallTime(time: bigint, location: FluxRecord): bigint {
-  const { zone, offset } = locationOf(location);
-  return (zone?.wallTime(time) ?? time) + lengthOf(offset);
-}
 
 const part = (read: (date: Date) => number): Builtin =>
   contextual("(t: A, ?location: B) => int", (context, time: Value, location = context.location) =>
-    BigInt(read(dateOf(wallTime(context.timeOf(time), location)))),
+    BigInt(read(dateOf(wallTimeIn(locationOf(location), context.timeOf(time))))),
   );
 const fraction = (unit: bigint): Builtin =>
   contextual("(t: A) => int", (context, time: Value) => floorMod(context.timeOf(time), SECOND) / unit);

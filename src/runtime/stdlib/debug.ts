@@ -2,7 +2,7 @@ import { fail } from "../errors.ts";
 import { builtin } from "../language/callable.ts";
 import { overTables, Stream } from "../tables/stream.ts";
 import { rebuild } from "../tables/table.ts";
-import { type ColumnType, isColumnType, type Nature, nullOf } from "../values/value.ts";
+import { isColumnType, type Nature, nullOf } from "../values/value.ts";
 import { type Package, step } from "./package.ts";
 
 const passing = (tables: Stream): Stream => new Stream([tables], ([input]) => input!);
@@ -13,9 +13,7 @@ export const debug: Package = {
     slurp: builtin(step("", "A"), (tables: Stream) => overTables(tables, rebuild)),
     pass: builtin(step("", "A"), passing),
     null: builtin("(?type: string) => A", (type?: Nature) =>
-      type === undefined || isColumnType(type)
-        ? nullOf((type as ColumnType | undefined) ?? "invalid")
-        : fail(`invalid type "${type}"`),
+      type === undefined || isColumnType(type) ? nullOf(type ?? "invalid") : fail(`invalid type "${type}"`),
     ),
   },
 };

@@ -122,16 +122,14 @@ function exported(values: Package["values"], name: string): Export | undefined {
 }
 
 function unitOf(from: Package): Unit {
+  let unit = units.get(from);
+  if (unit) return unit;
   const own: Library = {
     ...STANDARD_LIBRARY,
     prelude: (name) => exported(from.values, name) ?? STANDARD_LIBRARY.prelude(name),
   };
-  if (!units.has(from))
-    units.set(
-      from,
-      lower(parseFlux(from.flux!) as unknown as File, own, () => undefined),
-    );
-  return units.get(from)!;
+  units.set(from, (unit = lower(parseFlux(from.flux!) as unknown as File, own, () => undefined)));
+  return unit;
 }
 
 export const STANDARD_LIBRARY: Library = {
@@ -139,8 +137,10 @@ export const STANDARD_LIBRARY: Library = {
   member(path, name) {
     const from = PACKAGES[path]!;
     const builtin = exported(from.values, name);
-    const binding = builtin || !from.flux ? undefined : unitOf(from).scope.names.get(name);
-    return builtin ?? (binding && { unit: unitOf(from), slot: binding.slot, type: binding.type });
+    if (builtin || !from.flux) return builtin;
+    const unit = unitOf(from);
+    const binding = unit.scope.names.get(name);
+    return binding && { unit, slot: binding.slot, type: binding.type };
   },
   prelude: (name) => STANDARD_LIBRARY.member("universe", name),
 };

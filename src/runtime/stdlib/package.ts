@@ -6,6 +6,6 @@ export interface Package {
   readonly flux?: string;
 }
 
-/** The start of a transformation's signature, and its end. */
+/** The signature of a transformation: a stream of `A` is piped in, and a stream of `result` comes out. */
 export const step = (parameters: string, result = "B"): string =>
   `(<-tables: stream[A], ${parameters}) => stream[${result}]`;

@@ -3,7 +3,7 @@ import { fail } from "../errors.ts";
 import { builtin } from "../language/callable.ts";
 import { sortOrder } from "../tables/sort.ts";
 import { perTable, type Stream } from "../tables/stream.ts";
-import { blankRow, withRows } from "../tables/table.ts";
+import { withAtLeastOneRow } from "../tables/table.ts";
 import { floatOf } from "../values/value.ts";
 import { aggregated, type Reducer } from "./aggregates.ts";
 import { estimateQuantile } from "./digest.ts";
@@ -33,7 +33,7 @@ function byMethod(
       (rows, at) =>
         rows.toSorted((a, b) => sortOrder(a[at]!, b[at]!))[Math.max(Math.ceil(q * rows.length) - 1, 0)],
     );
-    return perTable(chosen, (each) => (each.rows.length ? each : withRows(each, [blankRow(each)])));
+    return perTable(chosen, withAtLeastOneRow);
   }
   if (method !== "exact_mean") fail(`unknown method ${method}`);
   const interpolated: Reducer = (values) => {

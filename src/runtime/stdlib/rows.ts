@@ -14,9 +14,9 @@ import { timeIn, toCell } from "../tables/row.ts";
 import { overTables, perTable, scattering, Stream } from "../tables/stream.ts";
 import { buffersOf, partition, sortByKey, table, type Table, withRows } from "../tables/table.ts";
 import { FluxRecord } from "../values/record.ts";
-import { floorMod, HOUR, lengthOf } from "../values/time.ts";
+import { DAY, floorMod, HOUR } from "../values/time.ts";
 import { natureOf, Null, nullOf, type Value } from "../values/value.ts";
-import { locationOf } from "../values/zone.ts";
+import { locationOf, wallTimeIn } from "../values/zone.ts";
 import { step } from "./package.ts";
 
 function filtered(tables: Stream, fn: Callable, keepsEmpty: boolean): Stream {
@@ -136,11 +136,10 @@ function hourSelection(
   time = "_time",
 ): Stream {
   if ([start, stop].some((hour) => hour < 0n || hour > 23n)) fail("start and stop must be between 0 and 23");
-  const { zone, offset } = locationOf(location);
+  const where = locationOf(location);
   return perTable(tables, (each) => {
     const when = each.columns.require(time, "time");
-    const hourOf = (stamp: bigint): bigint =>
-      floorMod((zone?.wallTime(stamp) ?? stamp) + lengthOf(offset), 24n * HOUR) / HOUR;
+    const hourOf = (stamp: bigint): bigint => floorMod(wallTimeIn(where, stamp), DAY) / HOUR;
     const isInside = (hour: bigint): boolean =>
       start <= stop ? hour >= start && hour <= stop : hour >= start || hour <= stop;
     return withRows(

@@ -12,6 +12,7 @@ import {
   floatOf,
   int64,
   isNumeric,
+  MIN_INT,
   Null,
   nullOf,
   unboxed,
@@ -139,7 +140,7 @@ function stateTracking(
 ): Stream {
   const test = new RowFunction(fn, "r");
   return perBuffer(tables, () => {
-    let [count, since, previous] = [0n, 0n, -(2n ** 63n)];
+    let [count, since, previous] = [0n, 0n, MIN_INT];
     return (buffer) => {
       const { columns } = buffer;
       if ([countLabel, durationLabel].some((label) => label && columns.has(label)))

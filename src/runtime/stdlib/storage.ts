@@ -6,12 +6,13 @@ import { Read } from "../store/read.ts";
 import { boundsIn, intersect, withBounds } from "../tables/bounds.ts";
 import type { Row } from "../tables/row.ts";
 import { overTables, Stream } from "../tables/stream.ts";
+import { SECOND } from "../values/time.ts";
 import { Time, type Value } from "../values/value.ts";
 import { step } from "./package.ts";
 
 function range(context: Context, tables: Stream, start: Value, stop?: Value): Stream {
   const timeOf = (value: Value): bigint =>
-    typeof value === "bigint" ? value * 1_000_000_000n : context.timeOf(value);
+    typeof value === "bigint" ? value * SECOND : context.timeOf(value);
   const asked = { start: timeOf(start), stop: stop === undefined ? context.now : timeOf(stop) };
   if (asked.start >= asked.stop) fail("cannot query an empty range");
   const stream = overTables(tables, (all) =>

@@ -131,9 +131,14 @@ export const keyedColumn = (key: GroupKey, label: string, type: ColumnType, cell
     cells.map((cell) => [...key.values, cell]),
   );
 
-/** The values of the key, and nulls. */
-export const blankRow = ({ key, columns }: Table): Row =>
-  columns.labels.map((label, index) => key.get(label) ?? columns.blank.values[index]!);
+/** An empty table gets one row, of its key's values and nulls. */
+export function withAtLeastOneRow(from: Table): Table {
+  const { key, columns, rows } = from;
+  if (rows.length) return from;
+  return withRows(from, [
+    columns.labels.map((label, index) => key.get(label) ?? columns.blank.values[index]!),
+  ]);
+}
 
 /** A column's values, without its nulls. */
 export const valuesIn = ({ rows }: Table, at: number): Value[] =>

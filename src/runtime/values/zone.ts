@@ -1,7 +1,7 @@
 /** Time zones. A wall time is the time that a UTC clock would show if it read as the local one does. */
 import { fail } from "../errors.ts";
 import { record, type FluxRecord } from "./record.ts";
-import { dateOf, DAY, floorDivide, SECOND } from "./time.ts";
+import { dateOf, DAY, floorDivide, lengthOf, SECOND } from "./time.ts";
 import { Duration } from "./value.ts";
 
 export const UTC = record({ zone: "UTC", offset: new Duration(0n) });
@@ -73,3 +73,6 @@ export const locationOf = (location: FluxRecord): Location => ({
   zone: Zone.named(location.get("zone") as string),
   offset: location.get("offset") as Duration,
 });
+
+export const wallTimeIn = ({ zone, offset }: Location, time: bigint): bigint =>
+  (zone?.wallTime(time) ?? time) + lengthOf(offset);
