@@ -1,8 +1,9 @@
 import type { Pipeline } from "../pipeline/graph.ts";
 import { Clock } from "./clock.ts";
 import { MINUTE } from "./go/time.ts";
-import { Database, rowOf } from "./influxql/database.ts";
+import { Database } from "./influxql/database.ts";
 import { byTime, type StreamPoint } from "./messages.ts";
+import { rowOf } from "./points.ts";
 import { Task } from "./task.ts";
 import { Topics } from "./topics.ts";
 import type { ModelScript, Outcome, Period, PlainPoint } from "./types.ts";

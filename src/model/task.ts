@@ -1,21 +1,14 @@
 /** One script, running: its nodes, joined up. */
 import type { Pipeline, PipelineNode } from "../pipeline/graph.ts";
 import { GoError, raise } from "./go/values.ts";
-import {
-  groupId,
-  type Grouped,
-  groupOf,
-  isData,
-  type Message,
-  rowsOf,
-  type StreamPoint,
-} from "./messages.ts";
-import type { Context, Receiver } from "./nodes/node.ts";
+import { groupId, groupOf, isData, type Message, rowsOf, type StreamPoint } from "./messages.ts";
+import type { Context, Count, Receiver } from "./nodes/node.ts";
 import { startNode } from "./nodes/table.ts";
+import { bucketOf } from "./points.ts";
 import type { ModelScript, PlainPoint } from "./types.ts";
 
 type Shared = Pick<Context, "clock" | "period" | "database" | "topics">;
-type Counts = Map<string, { group: Grouped; emitted: bigint }>;
+type Counts = Map<string, Count>;
 
 function count(counts: Counts, message: Message): void {
   const id = groupId(message);
@@ -33,9 +26,7 @@ export function subscriptionsOf({ dbrps, nodes }: Pipeline): string[] {
   );
   return [
     ...new Set(
-      [...dbrps, ...implied].map(
-        ({ database, retentionPolicy }) => `${database}/${retentionPolicy || "autogen"}`,
-      ),
+      [...dbrps, ...implied].map(({ database, retentionPolicy }) => bucketOf(database, retentionPolicy)),
     ),
   ];
 }

@@ -12,9 +12,10 @@ import {
 } from "../functions/transforms.ts";
 import { SECOND } from "../go/time.ts";
 import { NotModelled, raise } from "../go/values.ts";
+import { groupBy } from "../lists.ts";
 import { byTime, type Row } from "../messages.ts";
 import { takesType } from "./columns.ts";
-import { type FieldType, groupBy, rowsBetween } from "./database.ts";
+import { type FieldType, rowsBetween } from "./database.ts";
 import { type Call, evaluate, isField, readName, type Schema } from "./expression.ts";
 import { type Entry, fillIntervals, hasValue, intervalStart, type Timing } from "./intervals.ts";
 

@@ -1,8 +1,10 @@
 /** What InfluxDB holds for a batch task to query. */
 import type { Measurement as Source } from "../../parse/influxql/tree.ts";
 import { matches, regex } from "../go/regex.ts";
-import { compareText, TypedInt } from "../go/values.ts";
+import { compareText } from "../go/values.ts";
+import { groupBy } from "../lists.ts";
 import { byTime, type Field, type Row, sortedKeys, withEntries } from "../messages.ts";
+import { bucketOf, rowOf } from "../points.ts";
 import type { PlainPoint } from "../types.ts";
 
 export type FieldType = "float" | "integer" | "string" | "boolean";
@@ -14,17 +16,6 @@ export interface Measurement {
   readonly fields: ReadonlyMap<string, FieldType>;
   readonly tags: ReadonlySet<string>;
 }
-
-export const rowOf = ({ time, tags, fields }: PlainPoint): Row => ({
-  time,
-  tags: new Map(Object.entries(tags)),
-  fields: new Map(
-    Object.entries(fields).map(([name, value]) => [
-      name,
-      typeof value === "object" ? new TypedInt("uint64", value.uint) : value,
-    ]),
-  ),
-});
 
 function fieldType(value: Field): FieldType {
   if (typeof value === "number") return "float";
@@ -56,15 +47,6 @@ function measurementOf(name: string, points: readonly PlainPoint[]): Measurement
   };
 }
 
-export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, T[]> {
-  const groups = new Map<Key, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (groups.get(key)?.push(item) === undefined) groups.set(key, [item]);
-  }
-  return groups;
-}
-
 export class Database {
   private readonly found = new Map<Source, Measurement[]>();
 
@@ -73,7 +55,7 @@ export class Database {
   measurementsOf(source: Source): Measurement[] {
     const known = this.found.get(source);
     if (known) return known;
-    const bucket = `${source.database}/${source.retentionPolicy || "autogen"}`;
+    const bucket = bucketOf(source.database, source.retentionPolicy);
     const measurements = [
       ...groupBy(
         this.points.filter((point) => point.bucket === bucket),

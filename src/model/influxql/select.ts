@@ -3,10 +3,11 @@ import type { QueryExpression, Select } from "../../parse/influxql/tree.ts";
 import type { Dimensions } from "../../pipeline/table/special.ts";
 import { isNumeric } from "../functions/reducers.ts";
 import { compareText, raise } from "../go/values.ts";
-import type { Field, Row, Tags } from "../messages.ts";
+import { groupBy } from "../lists.ts";
+import { byTime, type Field, type Row, type Tags } from "../messages.ts";
 import { entriesOf, SELECTORS, type Series, typeOf } from "./calls.ts";
 import { type Column, columnsOf } from "./columns.ts";
-import { type Database, groupBy, type Measurement, rowsBetween } from "./database.ts";
+import { type Database, type Measurement, rowsBetween } from "./database.ts";
 import { type Call, type Cell, evaluate, isField, leavesOf, type Name, readName } from "./expression.ts";
 import { asType, type Entry, type Timing } from "./intervals.ts";
 import { passes, takeBounds } from "./where.ts";
@@ -162,7 +163,7 @@ export function runSelect({ select, now, tags: wanted, ...range }: Request, data
     [...groups].sort(([a], [b]) => compareText(a, b) * (select.descending ? -1 : 1));
 
   return inOrder(groupBy(measurements, ({ name }) => name)).flatMap(([name, sources]) => {
-    const all = sources.flatMap(rowsOf).sort((a, b) => Number(a.time - b.time));
+    const all = sources.flatMap(rowsOf).sort(byTime);
     const groups = inOrder(
       groupBy(all, (row) => dimensions.map((tag) => row.tags.get(tag) ?? "").join("\0")),
     );

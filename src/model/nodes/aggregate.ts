@@ -29,9 +29,9 @@ export function sampler(
   let type: string | undefined;
   return (row) => {
     const value = row.fields.get(field);
-    const isText = typeof value === "string" || typeof value === "boolean";
+    const isTextOrBool = typeof value === "string" || typeof value === "boolean";
     if (
-      (isNumeric(value) || (isText && TAKE_ANY_TYPE.includes(kind))) &&
+      (isNumeric(value) || (isTextOrBool && TAKE_ANY_TYPE.includes(kind))) &&
       typeof value === (type ??= typeof value)
     ) {
       return { time: row.time, value, row };

@@ -1,6 +1,7 @@
 /** `join().on()`: a message of a broad group is copied to each message of the narrower groups within it. */
 import type { PropsOf } from "../../pipeline/graph.ts";
 import { round, YEAR_ONE } from "../go/time.ts";
+import { takeWhile } from "../lists.ts";
 import { type Data, groupId, groupOf } from "../messages.ts";
 
 interface Arrival {
@@ -17,11 +18,6 @@ interface Pending {
 }
 
 type Collect = (data: Data, from: number) => void;
-
-function takeWhile(queue: Arrival[], holds: (arrival: Arrival) => boolean): Arrival[] {
-  const firstLeft = queue.findIndex((arrival) => !holds(arrival));
-  return queue.splice(0, firstLeft < 0 ? queue.length : firstLeft);
-}
 
 export function matchOn(
   { on, as, tolerance }: PropsOf<"join">,

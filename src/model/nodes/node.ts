@@ -17,8 +17,11 @@ import {
 import type { Topics } from "../topics.ts";
 import type { ModelScript, Period, PlainPoint } from "../types.ts";
 
-/** How many points a node has sent on, by group. */
-export type Counts = ReadonlyMap<string, { readonly group: Grouped; readonly emitted: bigint }>;
+/** How many points of one group a node has sent on. */
+export interface Count {
+  readonly group: Grouped;
+  readonly emitted: bigint;
+}
 
 export interface Context extends ModelScript {
   readonly clock: Clock;
@@ -31,7 +34,7 @@ export interface Context extends ModelScript {
   readonly complain: (message: string) => void;
   /** Runs a timer's work as part of this node. */
   readonly guarded: (work: () => void) => void;
-  readonly countsOf: (node: PipelineNode) => Counts;
+  readonly countsOf: (node: PipelineNode) => ReadonlyMap<string, Count>;
 }
 
 /** `from` is the index of the parent. */

@@ -12,9 +12,8 @@ export const startStats: Start<"stats"> = ({ props: { interval }, observed }, co
   const tick = (now: bigint): void => {
     const time = round(began ?? now, interval);
     began = undefined;
-    for (const { group, emitted } of counts.size > 0
-      ? [...counts.values()]
-      : [{ group: UNGROUPED, emitted: 0n }]) {
+    const groups = counts.size > 0 ? [...counts.values()] : [{ group: UNGROUPED, emitted: 0n }];
+    for (const { group, emitted } of groups) {
       emit(
         pointOf(
           { ...group, name: "stats" },

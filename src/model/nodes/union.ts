@@ -1,3 +1,4 @@
+import { takeWhile } from "../lists.ts";
 import type { Barrier, Data } from "../messages.ts";
 import type { Start } from "./node.ts";
 
@@ -16,10 +17,7 @@ export const startUnion: Start<"union"> = ({ props, parents }, { emit }) => {
     const marks = inputs.flatMap(({ mark }) => mark ?? []);
     if (marks.length < inputs.length) return false;
     const lowest = marks.reduce((a, b) => (a < b ? a : b));
-    const ready = inputs.flatMap(({ waiting }) => {
-      const firstLater = waiting.findIndex(({ time }) => time > lowest);
-      return waiting.splice(0, firstLater < 0 ? waiting.length : firstLater);
-    });
+    const ready = inputs.flatMap(({ waiting }) => takeWhile(waiting, ({ time }) => time <= lowest));
     for (const message of ready) emit(message);
     return ready.length > 0;
   };

@@ -4,7 +4,7 @@ import { batchOf, type Grouped, groupOf, type Row, rowsOf } from "../messages.ts
 import { type Context, type Group, perGroup, type Start } from "./node.ts";
 
 /** Arriving points drive it: a window is sent when a later point or a barrier shows that it is over. Its edges are always aligned. */
-function byTime(
+function timeWindow(
   { period, every, fillPeriod }: PropsOf<"window">,
   group: Grouped,
   first: bigint,
@@ -31,7 +31,7 @@ function byTime(
   };
 }
 
-function byCount(
+function countWindow(
   { periodCount, everyCount, fillPeriod }: PropsOf<"window">,
   group: Grouped,
   { emit }: Context,
@@ -51,6 +51,6 @@ function byCount(
 export const startWindow: Start<"window"> = ({ props }, context) =>
   perGroup(context, (first) =>
     props.period !== 0n
-      ? byTime(props, groupOf(first), first.time, context)
-      : byCount(props, groupOf(first), context),
+      ? timeWindow(props, groupOf(first), first.time, context)
+      : countWindow(props, groupOf(first), context),
   );
