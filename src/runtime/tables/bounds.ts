@@ -1,7 +1,7 @@
 /** The span of time that a stream or a table is confined to. */
 import { Time, type Value } from "../values/value.ts";
 import { Columns } from "./columns.ts";
-import { GroupKey } from "./group-key.ts";
+import type { GroupKey } from "./group-key.ts";
 import type { Row } from "./row.ts";
 import { table, type Table } from "./table.ts";
 
