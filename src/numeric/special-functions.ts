@@ -1,4 +1,10 @@
-/** The functions of Go's `math` that JavaScript lacks, from their series and integrals, to about twelve digits. */
+/** The functions of Go's `math` that JavaScript lacks. Those from series and integrals are good to about twelve digits. */
+
+/** The binary exponent. Just below a power of two, `Math.log2` rounds up to it. */
+export function logb(x: number): number {
+  const guess = Math.floor(Math.log2(Math.abs(x)));
+  return 2 ** guess > Math.abs(x) ? guess - 1 : guess;
+}
 
 export function erf(x: number): number {
   if (!(Math.abs(x) < 2)) return Math.sign(x) * (1 - erfc(Math.abs(x)));

@@ -1,4 +1,4 @@
-import { besselJ, besselY, erf, erfc, gamma } from "../../numeric/special-functions.ts";
+import { besselJ, besselY, erf, erfc, gamma, logb } from "../../numeric/special-functions.ts";
 import { power } from "../go/numbers.ts";
 import { wallClock } from "../go/time.ts";
 import { CONVERSIONS } from "./conversions.ts";
@@ -43,11 +43,6 @@ const ofDate = (part: (date: Date) => number): Overload[] => [
   overload(["time"], "int", (time) => BigInt(part(wallClock(time)))),
 ];
 
-function binaryExponent(x: number): number {
-  const guess = Math.floor(Math.log2(Math.abs(x)));
-  return 2 ** guess > Math.abs(x) ? guess - 1 : guess;
-}
-
 export const FUNCTIONS: Readonly<Record<string, readonly Overload[]>> = {
   ...CONVERSIONS,
   ...STRING_FUNCTIONS,
@@ -60,7 +55,7 @@ export const FUNCTIONS: Readonly<Record<string, readonly Overload[]>> = {
   pow: ofFloats(power),
   pow10: [overload(["int"], "float", (exponent) => Number(`1e${exponent}`))],
   exp2: ofFloat((x) => 2 ** x),
-  logb: ofFloat(binaryExponent),
+  logb: ofFloat(logb),
   erf: ofFloat(erf),
   erfc: ofFloat(erfc),
   gamma: ofFloat(gamma),

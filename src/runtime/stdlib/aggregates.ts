@@ -72,7 +72,7 @@ function mode(each: Table, label: string): Table {
     if (Number.isNaN(value)) counts.set(`NaN ${index}`, [value, 0]);
     else counts.set(cellId(value), [value, (counts.get(cellId(value))?.[1] ?? 0) + 1]);
   });
-  const most = Math.max(0, ...[...counts.values()].map(([, count]) => count));
+  const most = [...counts.values()].reduce((highest, [, count]) => Math.max(highest, count), 0);
   const modes = [...counts.values()]
     .filter(([, count]) => count === most)
     .map(([value]) => value)

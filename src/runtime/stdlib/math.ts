@@ -1,4 +1,4 @@
-import { besselJ, besselY, erf, erfc, gamma } from "../../numeric/special-functions.ts";
+import { besselJ, besselY, erf, erfc, gamma, logb } from "../../numeric/special-functions.ts";
 import { builtin, type Builtin } from "../language/callable.ts";
 import { power } from "../values/operators.ts";
 import { MAX_INT, MIN_INT, UInt } from "../values/value.ts";
@@ -59,7 +59,7 @@ export const math: Package = {
     jn: builtin("(n: int, x: float) => float", (n: bigint, x: number) => besselJ(Number(n), x)),
     yn: builtin("(n: int, x: float) => float", (n: bigint, x: number) => besselY(Number(n), x)),
     exp2: ofOne((x) => 2 ** x),
-    logb: ofOne((x) => Math.floor(Math.log2(Math.abs(x)))),
+    logb: ofOne(logb),
     round: ofOne((x) => withSignOf(Math.round(Math.abs(x)), x)),
     roundtoeven: ofOne((x) => (Math.abs(x % 1) === 0.5 ? 2 * Math.round(x / 2) : Math.round(x))),
     pow: ofTwo(power),

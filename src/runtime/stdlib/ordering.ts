@@ -1,5 +1,5 @@
 /** The transformations that order rows, or choose them by their place. */
-import { unsupported } from "../errors.ts";
+import { fail, unsupported } from "../errors.ts";
 import { builtin } from "../language/callable.ts";
 import { withTextsInPlace } from "../tables/empty-text.ts";
 import { cellId } from "../tables/row.ts";
@@ -64,6 +64,8 @@ export const ORDERING = {
   sample: builtin(
     step("n: int, ?pos: int, ?column: string", "A"),
     (tables: Stream, n: bigint, position = -1n) => {
+      if (n <= 0n) fail(`n must be a positive integer, but was ${n}`);
+      if (position >= n) fail(`pos must be less than n, but ${position} >= ${n}`);
       if (position < 0n) unsupported("a sample at a random position");
       return perTable(tables, (each) =>
         withRows(
