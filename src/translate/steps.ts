@@ -1,24 +1,25 @@
 /** Short ways to write the steps of a pipeline. */
 import {
   and,
+  array,
   binary,
   call,
+  column,
   duration,
   exists,
+  fingerprint,
   imported,
   int,
   isTrue,
   library,
   type Named,
   not,
-  column,
+  pipe,
   record,
   rowFn,
   rowWith,
   str,
   strings,
-  array,
-  pipe,
   TRUE,
 } from "../flux/build.ts";
 import type { Assignment, Call, Expr } from "../flux/tree.ts";
@@ -140,3 +141,7 @@ export function copies(count: bigint, columns: (n: Expr | undefined) => Named): 
 /** `time` moved on by `n` steps. */
 export const stepsOn = (time: Expr, n: Expr | undefined, step: bigint): Expr =>
   n ? toTime(binary(toInt(time), "+", binary(n, "*", toInt(duration(step))))) : time;
+
+/** Whether all are the same tree, or all are undefined. */
+export const allSame = (exprs: readonly (Expr | undefined)[]): boolean =>
+  new Set(exprs.map((expr) => fingerprint(expr ?? str("\0")))).size === 1;

@@ -5,7 +5,7 @@ import { pipe, ROW, str, strings } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Context } from "../node.ts";
 import type { Names } from "../row.ts";
-import { lib, namesAnd } from "../steps.ts";
+import { allNames, lib, namesAnd } from "../steps.ts";
 import { type Columns, type Entry, type Flow, STRING, type Typed } from "./flow.ts";
 
 /** Flux's own columns, and those that tasks add. */
@@ -136,3 +136,7 @@ export function withTagsOf(groups: Expr, flow: Flow, { task, node }: Context): F
     tags: { named, all: flow.tags.all === flow.grouping.all ? all : flow.tags.all },
   };
 }
+
+/** Sorted, and each name once. */
+export const mergedNames = (lists: readonly Names[], hint: string, { task, node }: Context): Expr =>
+  task.define(`${node.name}${hint}`, lib("changedNames", { names: allNames(...lists) }));

@@ -5,7 +5,7 @@ import { lib, toText } from "../steps.ts";
 import { authorization, below, type Builder, cut, templateData } from "./builder.ts";
 import { computed } from "./json.ts";
 import { byLevel } from "./levels.ts";
-import { FORM_TYPE, httpRequest } from "./request.ts";
+import { form, FORM_TYPE, httpRequest } from "./request.ts";
 
 export const slack: Builder<"slack"> = (options, event, sending) => {
   const { message } = event;
@@ -100,16 +100,6 @@ export const talk: Builder<"talk"> = (_options, { id, message }, sending) => {
     authorName: values.author_name,
   });
 };
-
-/** An empty value is left out. */
-export function form(fields: Readonly<Record<string, string | Expr>>): Expr {
-  const encoded = (value: string | Expr): string | Expr =>
-    typeof value === "string" ? encodeURIComponent(value) : lib("formEncoded", { v: value });
-  const given = Object.entries(fields).filter(
-    ([, value]) => value !== "" && !(typeof value === "object" && value.type === "string" && !value.value),
-  );
-  return text(...given.flatMap(([name, value], index) => [`${index ? "&" : ""}${name}=`, encoded(value)]));
-}
 
 export const pushover: Builder<"pushover"> = (options, event, sending) => {
   const { message } = event;

@@ -7,9 +7,8 @@ import type { EventView } from "../row.ts";
 import { lib } from "../steps.ts";
 import { alertData } from "./alert-data.ts";
 import { authorization, basicAuthorization, below, type Builder, orElse, templateData } from "./builder.ts";
-import { form } from "./chat.ts";
 import { computed, json, type Json, raw } from "./json.ts";
-import { FORM_TYPE, httpRequest, type Request } from "./request.ts";
+import { form, FORM_TYPE, httpRequest, type Request } from "./request.ts";
 import { secret } from "./secret.ts";
 import type { Sending } from "./sending.ts";
 

@@ -1,6 +1,7 @@
 /** How one handler tells of one event, as expressions over the event's row. */
-import { call, duration, library, str, TRUE } from "../../flux/build.ts";
+import { call, duration, library, str, text, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
+import { lib } from "../steps.ts";
 
 export interface Request {
   /** A URL, or a broker's topic. */
@@ -39,4 +40,14 @@ export function httpRequest({ url, body, headers, when, timeout, insecure }: Htt
       insecureSkipVerify: insecure ? TRUE : undefined,
     });
   return { address: url, body, when, send };
+}
+
+/** A body of the type `FORM_TYPE`. An empty value is left out. */
+export function form(fields: Readonly<Record<string, string | Expr>>): Expr {
+  const encoded = (value: string | Expr): string | Expr =>
+    typeof value === "string" ? encodeURIComponent(value) : lib("formEncoded", { v: value });
+  const given = Object.entries(fields).filter(
+    ([, value]) => value !== "" && !(typeof value === "object" && value.type === "string" && !value.value),
+  );
+  return text(...given.flatMap(([name, value], index) => [`${index ? "&" : ""}${name}=`, encoded(value)]));
 }

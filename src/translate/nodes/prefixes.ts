@@ -1,11 +1,11 @@
 /** `join` and `combine` put a prefix before the names of each input. */
 import { binary, call, column, fn, id, imported, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
+import { mergedNames } from "../flow/columns.ts";
 import type { Columns, Entry } from "../flow/flow.ts";
 import type { Context } from "../node.ts";
 import type { MoreNeeds, Needs } from "../plan/needs.ts";
 import type { Names } from "../row.ts";
-import { mergedNames } from "./union.ts";
 
 const under = (prefix: string, names: Iterable<string>): string[] =>
   [...names].flatMap((name) => (name.startsWith(prefix) ? name.slice(prefix.length) : []));

@@ -9,9 +9,9 @@ import { type Entry, STRING } from "../flow/flow.ts";
 import type { NodeTranslator } from "../node.ts";
 import { namedFields } from "../plan/needs.ts";
 import { ticksIn } from "../plan/timing.ts";
+import { atEachTick, scheduleOf } from "../query/schedule.ts";
 import { ANY_TYPE } from "../row.ts";
 import { extendKey, lib } from "../steps.ts";
-import { atEachTick, scheduleOf } from "./query.ts";
 
 /** The query with its result in a variable. */
 function assignedTo(name: string, { props: { query }, span }: NodeOf<"queryFlux">): string {

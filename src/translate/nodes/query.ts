@@ -8,82 +8,25 @@ import {
   column,
   duration,
   FALSE,
-  fn,
-  id,
   imported,
   int,
   pipe,
   record,
 } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
-import { callOf, type NodeOf } from "../../pipeline/graph.ts";
-import { cronTicks } from "../cron.ts";
+import type { NodeOf } from "../../pipeline/graph.ts";
 import { isTagAmong } from "../flow/columns.ts";
 import { type Entry, type Flow, NO_COLUMNS, STRING } from "../flow/flow.ts";
-import type { Context, NodeTranslator, Surroundings } from "../node.ts";
-import { modulo, POLLED, type Range, spreadBack, ticking, ticksIn, type Timing } from "../plan/timing.ts";
+import type { NodeTranslator } from "../node.ts";
+import { modulo, POLLED, type Range, spreadBack, ticksIn } from "../plan/timing.ts";
 import type { Intervals } from "../query/calls.ts";
+import { atEachTick, scheduleOf } from "../query/schedule.ts";
 import { selected } from "../query/select.ts";
 import { isRanking, shapeOf, TRANSFORMS } from "../query/shape.ts";
 import { Source } from "../query/source.ts";
-import {
-  extendKey,
-  filter,
-  later,
-  lib,
-  mapWith,
-  numbered,
-  opaque,
-  sort,
-  TIME,
-  timeAt,
-  toInt,
-} from "../steps.ts";
+import { extendKey, filter, later, lib, numbered, opaque, sort, TIME, timeAt, toInt } from "../steps.ts";
 
 type Query = NodeOf<"query">;
-
-const MOST_RUNS = 1000n;
-
-/** A query's nominal time is the end of its period. */
-export function scheduleOf(node: NodeOf<"query" | "queryFlux">, { script }: Surroundings): Timing {
-  const { every, cron, offset, period } = node.props;
-  if (!cron) return { ...spreadBack(ticking(every, -offset), period), lag: offset };
-  const ticks = cronTicks(cron, script.estate.settings.timeZone, callOf(node, "cron")!.span);
-  return { ...spreadBack(ticking(ticks.gap.shortest, -offset), period), grain: 1n, cron: ticks, lag: offset };
-}
-
-/** The stream of every tick in the run. With several, each has its own time in `_tick`. */
-export function atEachTick(
-  rowsAt: (end: Expr) => Expr,
-  { range, timing, node, task }: Context,
-): { rows: Expr; clock: Expr; key: string[] } {
-  const { first, count } = ticksIn(range, timing.ticks!);
-  const guard = timing.cron?.guard;
-  const due = guard
-    ? filter(
-        task.define(
-          `${node.name}IsDue`,
-          guard,
-          "InfluxDB's cron cannot say all of the script's, so the task runs more often and checks.",
-        ),
-      )
-    : [];
-  if (count === 1n) return { rows: pipe(rowsAt(timeAt(first)), ...due), clock: timeAt(first), key: [] };
-  if (count > MOST_RUNS) throw new Refusal(notConverted(node.span, `A run with over ${MOST_RUNS} queries`));
-  const ends = array(
-    Array.from({ length: Number(count) }, (_, index) => timeAt(first + BigInt(index) * timing.ticks!.every)),
-  );
-  const at = task.define(
-    `${node.name}At`,
-    fn(["x"], pipe(rowsAt(id("x")), mapWith({ _tick: id("x") }), extendKey("_tick"), opaque)),
-  );
-  const each = fn(["x"], call(at, { x: id("x") }));
-  return {
-    rows: pipe(call("union", { tables: call(imported("array", "map"), { arr: ends, fn: each }) }), ...due),
-    clock: column("_tick"),
-    key: ["_tick"],
-  };
-}
 
 function intervalsOf(
   { groupBy: { time }, alignGroup, period }: Query["props"],

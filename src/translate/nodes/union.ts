@@ -1,23 +1,17 @@
 /** `a|union(b)` becomes `union(tables: [a, b])`. Each input keeps tables of its own, so their types cannot collide. */
-import { and, call, column, fingerprint, int, or, ROW, str, strings } from "../../flux/build.ts";
-import type { Call, Expr } from "../../flux/tree.ts";
+import { and, call, column, int, or } from "../../flux/build.ts";
+import type { Call } from "../../flux/tree.ts";
 import { callOf } from "../../pipeline/graph.ts";
-import { namesOf } from "../flow/columns.ts";
-import { type Columns, type Entry, type Flow, type Grouping, through } from "../flow/flow.ts";
+import { mergedNames, namesOf } from "../flow/columns.ts";
+import { type Columns, type Entry, type Flow, through } from "../flow/flow.ts";
+import { mergedGrouping } from "../flow/grouping.ts";
 import { grouped, withTick } from "../flow/layout.ts";
 import { measurementOf } from "../flow/view.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
 import { together } from "../plan/timing.ts";
 import type { Names } from "../row.ts";
-import { allNames, drop, duplicate, extendKey, isKnown, lib, mapWith, unionOf } from "../steps.ts";
-
-export const allSame = (exprs: readonly (Expr | undefined)[]): boolean =>
-  new Set(exprs.map((expr) => fingerprint(expr ?? str("\0")))).size === 1;
-
-/** Sorted, and each name once. */
-export const mergedNames = (lists: readonly Names[], hint: string, { task, node }: Context): Expr =>
-  task.define(`${node.name}${hint}`, lib("changedNames", { names: allNames(...lists) }));
+import { allNames, allSame, drop, duplicate, extendKey, isKnown, lib, mapWith, unionOf } from "../steps.ts";
 
 function mergedColumns(all: readonly Columns[], hint: "Fields" | "Tags", context: Context): Columns {
   const names = new Set(all.flatMap(({ named }) => [...named.keys()]));
@@ -38,34 +32,6 @@ function mergedColumns(all: readonly Columns[], hint: "Fields" | "Tags", context
   };
   const list = all.some((each) => each.all) ? mergedNames(all.map(namesOf), hint, context) : undefined;
   return { named: new Map([...names].map((name) => [name, entryOf(name)])), all: list };
-}
-
-/** Inputs that are grouped differently can share a key if each has no tags but those that it is grouped by. */
-export function mergedGrouping(flows: readonly Flow[], context: Context): Grouping {
-  const [first] = flows.map(({ grouping }) => grouping) as [Grouping];
-  const groupings = flows.map(({ grouping }) => grouping);
-  const shared = {
-    nullKeys: groupings.some(({ nullKeys }) => nullKeys),
-    unsettled: groupings.find(({ unsettled }) => unsettled)?.unsettled,
-  };
-  const dimensions = groupings.map(({ all, names }) => all ?? strings(names));
-  const agree = groupings.every(
-    ({ byMeasurement, mixed }) => byMeasurement === first.byMeasurement && !mixed,
-  );
-  if (agree && allSame(dimensions)) return { ...first, ...shared };
-  const isBare = ({ tags, grouping }: Flow): boolean =>
-    tags.all
-      ? tags.all === grouping.all
-      : [...tags.named.keys()].every((name) => grouping.names.includes(name));
-  if (!agree || !flows.every(isBare)) return { ...first, mixed: context.node.span };
-  const all = mergedNames(dimensions, "Groups", context);
-  return {
-    ...shared,
-    names: [],
-    all,
-    perRow: lib("namesPresent", { r: ROW, names: all }),
-    byMeasurement: first.byMeasurement,
-  };
 }
 
 /** Gives an input the union's columns. One that it has had and lost must not pass for another input's. */
