@@ -1,4 +1,4 @@
-/** Short ways to write the steps of a pipeline. */
+/** Short ways to write the steps of a pipeline, and the lists of names and the times that they take. */
 import {
   and,
   array,
@@ -61,6 +61,7 @@ export const fill = (name: string, value: Expr): Call => call("fill", { column: 
 export const fillDown = (name: string): Call => call("fill", { column: str(name), usePrevious: TRUE });
 export const numbered = (name: string): Call => lib("numbered", { column: str(name) });
 export const merged = (other: Expr): Call => lib("merged", { other });
+/** Keeps Flux from inferring the types of earlier steps from later ones. */
 export const opaque = call(imported("internal/debug", "opaque"));
 
 /** The streams may have different columns. */
@@ -110,7 +111,7 @@ export function allNames(...lists: readonly Names[]): Expr {
 export const rangeOf = ({ start, stop }: Range): Call =>
   call("range", { start: duration(start), stop: stop ? duration(stop) : undefined });
 
-export const plus = (time: Expr, nanoseconds: bigint): Expr =>
+const plus = (time: Expr, nanoseconds: bigint): Expr =>
   nanoseconds
     ? toTime(
         binary(

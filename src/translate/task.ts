@@ -1,3 +1,4 @@
+/** What the translator hands on for each task. */
 import type { FluxFile } from "../flux/tree.ts";
 
 /** `every` is in nanoseconds; `cron` is in InfluxDB's syntax. */
@@ -7,7 +8,7 @@ export interface TranslatedTask {
   /** Tells a script's tasks apart, in their names and file names. Empty for a script's only task. */
   readonly suffix: string;
   readonly schedule: Schedule;
-  /** With `option task`, and without a header. */
+  /** With `option task`. Its header is only the script's opening comment. */
   readonly file: FluxFile;
   readonly reads: readonly string[];
   readonly writes: readonly string[];

@@ -1,3 +1,4 @@
+/** What a handler's builder is, and the pieces that several of them use. */
 import type { OptionsOf, SenderKind } from "../../estate/handlers.ts";
 import { binary, call, imported, int, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";

@@ -1,3 +1,4 @@
+/** The `match` of topic handlers, as a condition on an event. */
 import type { Report } from "../../diagnostics/diagnostic.ts";
 import type { Script } from "../../estate/estate.ts";
 import { parseMatch } from "../../estate/match.ts";

@@ -1,4 +1,4 @@
-/** What a handler's builder works with: its options, its service's settings, the event, and secrets in place of credentials. */
+/** What a handler's builder works with: its service's settings, its templates, and secrets in place of credentials. */
 import type { Report, Span } from "../../diagnostics/diagnostic.ts";
 import { credentialsInText, isCredentialName } from "../../estate/credentials.ts";
 import type { Script } from "../../estate/estate.ts";

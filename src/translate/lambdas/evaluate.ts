@@ -27,9 +27,9 @@ import {
   withKnownType,
 } from "./cases.ts";
 import { compared } from "./comparison.ts";
+import { asBool, chained, decided, inverted } from "./connectives.ts";
 import { type Builtin, BUILTINS, type Overload } from "./functions.ts";
 import { all, ALWAYS, any, assuming, type Kind, NEVER, type Subject, test } from "./logic.ts";
-import { asBool, chained, decided, inverted } from "./logical.ts";
 import type { LambdaScope } from "./scope.ts";
 import { isLiteral, statefulCalls } from "./tree.ts";
 

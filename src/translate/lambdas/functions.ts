@@ -43,7 +43,7 @@ const calling =
   (args) =>
     call(callee, Object.fromEntries(parameters.map((parameter, at) => [parameter, args[at]])));
 
-const helper = (name: string): Write => calling(library(name), "v");
+const fromLibrary = (name: string): Write => calling(library(name), "v");
 
 function direct(callee: Expr, parameters: Record<string, Type>, gives: Type): Builtin {
   return {
@@ -56,7 +56,7 @@ function direct(callee: Expr, parameters: Record<string, Type>, gives: Type): Bu
 const math = (name: string, parameters: Record<string, Type> = { x: "float" }): Builtin =>
   direct(imported("math", name), parameters, "float");
 
-const text = (name: string, gives: Type, ...others: string[]): Builtin =>
+const stringFunction = (name: string, gives: Type, ...others: string[]): Builtin =>
   direct(
     imported("strings", name),
     Object.fromEntries(["v", ...others].map((each) => [each, "string"])),
@@ -100,15 +100,15 @@ const TABLE: Record<string, Builtin> = {
       takes: [type],
       gives: "bool",
       value: isTrueText,
-      requires: helper("convertsToBool"),
+      requires: fromLibrary("convertsToBool"),
     })),
   },
-  int: conversion("int", helper("isIntText")),
-  float: conversion("float", helper("isFloatText")),
+  int: conversion("int", fromLibrary("isIntText")),
+  float: conversion("float", fromLibrary("isFloatText")),
   string: conversion("string", undefined, {
     takes: ["duration"],
     gives: "string",
-    value: helper("durationLiteralOf"),
+    value: fromLibrary("durationLiteralOf"),
   }),
   duration: {
     overloads: [
@@ -122,8 +122,8 @@ const TABLE: Record<string, Builtin> = {
       {
         takes: ["string", "duration"],
         gives: "duration",
-        value: helper("nanosecondsIn"),
-        requires: helper("isDurationText"),
+        value: fromLibrary("nanosecondsIn"),
+        requires: fromLibrary("isDurationText"),
       },
     ],
   },
@@ -139,15 +139,15 @@ const TABLE: Record<string, Builtin> = {
   jn: math("jn", { n: "int", x: "float" }),
   yn: math("yn", { n: "int", x: "float" }),
 
-  strContains: text("containsStr", "bool", "substr"),
-  strContainsAny: text("containsAny", "bool", "chars"),
-  strCount: text("countStr", "int", "substr"),
-  strHasPrefix: text("hasPrefix", "bool", "prefix"),
-  strHasSuffix: text("hasSuffix", "bool", "suffix"),
-  strIndex: text("index", "int", "substr"),
-  strIndexAny: text("indexAny", "int", "chars"),
-  strLastIndex: text("lastIndex", "int", "substr"),
-  strLastIndexAny: text("lastIndexAny", "int", "chars"),
+  strContains: stringFunction("containsStr", "bool", "substr"),
+  strContainsAny: stringFunction("containsAny", "bool", "chars"),
+  strCount: stringFunction("countStr", "int", "substr"),
+  strHasPrefix: stringFunction("hasPrefix", "bool", "prefix"),
+  strHasSuffix: stringFunction("hasSuffix", "bool", "suffix"),
+  strIndex: stringFunction("index", "int", "substr"),
+  strIndexAny: stringFunction("indexAny", "int", "chars"),
+  strLastIndex: stringFunction("lastIndex", "int", "substr"),
+  strLastIndexAny: stringFunction("lastIndexAny", "int", "chars"),
   strLength: direct(library("lengthInBytes"), { v: "string" }, "int"),
   strReplace: direct(
     imported("strings", "replace"),
@@ -169,14 +169,14 @@ const TABLE: Record<string, Builtin> = {
       },
     ],
   },
-  strToLower: text("toLower", "string"),
-  strToUpper: text("toUpper", "string"),
-  strTrim: text("trim", "string", "cutset"),
-  strTrimLeft: text("trimLeft", "string", "cutset"),
-  strTrimPrefix: text("trimPrefix", "string", "prefix"),
-  strTrimRight: text("trimRight", "string", "cutset"),
-  strTrimSpace: text("trimSpace", "string"),
-  strTrimSuffix: text("trimSuffix", "string", "suffix"),
+  strToLower: stringFunction("toLower", "string"),
+  strToUpper: stringFunction("toUpper", "string"),
+  strTrim: stringFunction("trim", "string", "cutset"),
+  strTrimLeft: stringFunction("trimLeft", "string", "cutset"),
+  strTrimPrefix: stringFunction("trimPrefix", "string", "prefix"),
+  strTrimRight: stringFunction("trimRight", "string", "cutset"),
+  strTrimSpace: stringFunction("trimSpace", "string"),
+  strTrimSuffix: stringFunction("trimSuffix", "string", "suffix"),
   regexReplace: direct(
     imported("regexp", "replaceAllString"),
     { r: "regex", v: "string", t: "string" },
@@ -187,7 +187,7 @@ const TABLE: Record<string, Builtin> = {
     overloads: (["float", "int"] as const).map((type) => ({
       takes: [type],
       gives: "string",
-      value: helper("humanBytes"),
+      value: fromLibrary("humanBytes"),
     })),
   },
 

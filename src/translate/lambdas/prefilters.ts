@@ -4,9 +4,9 @@ import type { Expr } from "../../flux/tree.ts";
 import type { Binary, ComparisonOperator, Expression, Lambda } from "../../parse/expression.ts";
 import { ANY_TYPE } from "../row.ts";
 import { type Case, holdsOf, validity } from "./cases.ts";
+import { asBool } from "./connectives.ts";
 import { Evaluator } from "./evaluate.ts";
 import { ALWAYS, any, assuming, without } from "./logic.ts";
-import { asBool } from "./logical.ts";
 import type { LambdaScope } from "./scope.ts";
 import { unshared, withoutVariables } from "./tree.ts";
 

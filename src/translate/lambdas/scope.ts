@@ -1,3 +1,4 @@
+/** What a lambda can read, which the node that evaluates it supplies. */
 import type { Report } from "../../diagnostics/diagnostic.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { FunctionCall } from "../../parse/expression.ts";

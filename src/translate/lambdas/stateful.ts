@@ -5,10 +5,10 @@ import { type Expression, type Lambda, operandsOf } from "../../parse/expression
 import { isArithmetic } from "./arithmetic.ts";
 import { type Case, caseOf, holdsOf, validity } from "./cases.ts";
 import { compared } from "./comparison.ts";
+import { asBool, inverted } from "./connectives.ts";
 import { Evaluator } from "./evaluate.ts";
 import { strictly } from "./guards.ts";
 import { all, ALWAYS, any, type Logic, NEVER } from "./logic.ts";
-import { asBool, inverted } from "./logical.ts";
 import type { LambdaScope, StatefulCall } from "./scope.ts";
 import { statefulCalls, unshared, within } from "./tree.ts";
 

@@ -1,13 +1,14 @@
+/** A whole lambda as Flux: as a condition, or as the value of a field. */
 import { lambdaGivesWrongType } from "../../diagnostics/kinds/lambdas.ts";
 import { binary, call, float, fn, ifElse } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { type Expression, type Lambda, operandsOf } from "../../parse/expression.ts";
 import { isArithmetic, minus } from "./arithmetic.ts";
 import { type Case, caseOf, holdsOf, validity, withKnownType } from "./cases.ts";
+import { asBool, inverted } from "./connectives.ts";
 import { Evaluator } from "./evaluate.ts";
 import { loosely, strictly } from "./guards.ts";
 import { any, NEVER, simplified } from "./logic.ts";
-import { asBool, inverted } from "./logical.ts";
 import type { LambdaScope, ResultType } from "./scope.ts";
 import { unshared, withoutVariables } from "./tree.ts";
 

@@ -1,5 +1,6 @@
 /** `|changeDetect('status')` remembers, for each group, the values of the last point that it let through. */
 import { and, assign, binary, column, exists, id, ifElse, int, or, str, text } from "../../flux/build.ts";
+import type { Expr } from "../../flux/tree.ts";
 import { keepingHeads } from "../flow/layout.ts";
 import { continued, MEMORY, scan } from "../flow/memory.ts";
 import { through } from "../flow/flow.ts";
@@ -17,7 +18,7 @@ export const changeDetect: NodeTranslator<"changeDetect"> = {
   translate({ props }, [input], context) {
     const entries = props.fields.flatMap((name) => input.fields.named.get(name) ?? []);
     const flow = through(keepingHeads(input, context), filter(or(...entries.map(has))));
-    const part = (memory = MEMORY, index = 0) => lib("tabbedPart", { memory, index: int(index) });
+    const part = (memory: Expr, index: number): Expr => lib("tabbedPart", { memory, index: int(index) });
     const values = entries.map((entry) =>
       ifElse(has(entry), lib("asMemory", { v: column(entry.column) }), str("")),
     );
@@ -37,7 +38,7 @@ export const changeDetect: NodeTranslator<"changeDetect"> = {
       {
         steps: [scan(ifElse(exists(column("_saved")), column("_saved"), next), [assign(local, changed)])],
         state: column("_memory"),
-        then: filter(binary(part(column("_memory")), "==", str("1"))),
+        then: filter(binary(part(column("_memory"), 0), "==", str("1"))),
       },
       context,
     );

@@ -5,8 +5,8 @@ import { type Entry, through } from "../flow/flow.ts";
 import { groupKey, keepingHeads } from "../flow/layout.ts";
 import { has } from "../flow/view.ts";
 import type { NodeTranslator } from "../node.ts";
+import { gathered, gatheredDemand, gatheredTiming, tickKey } from "../plan/gathering.ts";
 import { groupOnly, namedFields, needing } from "../plan/needs.ts";
-import { gathered, gatheredDemand, gatheredTiming, tickKey } from "../plan/rounding.ts";
 import { ANY_TYPE } from "../row.ts";
 import { drop, filter, group, lib, mapWith, namesAnd, namesExpr, sort } from "../steps.ts";
 

@@ -7,7 +7,7 @@ import { type Flow, through } from "../flow/flow.ts";
 import { groupKey, ordered, within } from "../flow/layout.ts";
 import { measurementOf, viewOf } from "../flow/view.ts";
 import type { Context } from "../node.ts";
-import { gathered } from "../plan/rounding.ts";
+import { gathered } from "../plan/gathering.ts";
 import { ticksIn } from "../plan/timing.ts";
 import { allNames, allSame, filter, keep, lib, mapWith, rounded } from "../steps.ts";
 

@@ -2,7 +2,7 @@
 import { joinAcrossRuns } from "../../diagnostics/kinds/arrival.ts";
 import { upstreamOf, type NodeOf, type PipelineNode } from "../../pipeline/graph.ts";
 import type { Surroundings } from "../node.ts";
-import { gatheredTiming } from "../plan/rounding.ts";
+import { gatheredTiming } from "../plan/gathering.ts";
 import { byStamps, type Timing, together } from "../plan/timing.ts";
 
 /** Whether a node gives its point the time of any one in the batch. */

@@ -11,8 +11,8 @@ import { type Entry, type Flow, through } from "../flow/flow.ts";
 import { mergedGrouping } from "../flow/grouping.ts";
 import { groupKey, keepingHeads, withoutNullTags } from "../flow/layout.ts";
 import type { Context, NodeTranslator } from "../node.ts";
+import { gatheredDemand } from "../plan/gathering.ts";
 import { groupOnly, needing } from "../plan/needs.ts";
-import { gatheredDemand } from "../plan/rounding.ts";
 import { ticksIn } from "../plan/timing.ts";
 import {
   allSame,

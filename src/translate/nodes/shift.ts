@@ -4,7 +4,7 @@ import type { Call, Expr } from "../../flux/tree.ts";
 import { through } from "../flow/flow.ts";
 import { throughHeads } from "../flow/layout.ts";
 import type { NodeTranslator } from "../node.ts";
-import { tickKey } from "../plan/rounding.ts";
+import { tickKey } from "../plan/gathering.ts";
 import { later } from "../steps.ts";
 
 export const shift: NodeTranslator<"shift"> = {

@@ -12,6 +12,7 @@ import { evaluating, needing, withoutFields } from "../plan/needs.ts";
 import { duplicate, filter, lib, toText } from "../steps.ts";
 
 export const stateTracking: NodeTranslator<"stateCount" | "stateDuration"> = {
+  // Only `stateDuration` has a unit, and the type lists what both have.
   consumes: ["lambda", "as", "unit" as "as"],
   asks({ props: { lambda, as } }, { range, needs }, { task, stateKey }) {
     const isStateful = statefulCalls(lambda).length > 0;

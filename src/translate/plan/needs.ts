@@ -3,16 +3,16 @@ import type { Lambda } from "../../parse/expression.ts";
 import { lambdaReads, numericReferences } from "../lambdas/index.ts";
 import type { QuietRule } from "../passes/quiet-series.ts";
 
-type Names = ReadonlySet<string>;
+type NameSet = ReadonlySet<string>;
 
 export interface Needs {
   /** Read by lambdas, so each may be a field or a tag. */
-  readonly references: Names;
-  readonly fields: Names;
-  readonly tags: Names;
+  readonly references: NameSet;
+  readonly fields: NameSet;
+  readonly tags: NameSet;
   /** Those that are of no use unless they are fields, and those that points are grouped by. */
-  readonly sureFields: Names;
-  readonly sureTags: Names;
+  readonly sureFields: NameSet;
+  readonly sureTags: NameSet;
   readonly allFields: boolean;
   readonly allTags: boolean;
   /** Whether a point matters even if it has none of the fields named here. */
@@ -59,7 +59,7 @@ export const dropping = (needs: Needs, required: readonly string[]): Needs => ({
 
 /** For a node that makes these fields itself. */
 export function withoutFields(needs: Needs, names: readonly string[]): Needs {
-  const rest = (list: Names): Names => new Set([...list].filter((name) => !names.includes(name)));
+  const rest = (list: NameSet): NameSet => new Set([...list].filter((name) => !names.includes(name)));
   return needing({
     ...needs,
     references: rest(needs.references),
@@ -70,7 +70,7 @@ export function withoutFields(needs: Needs, names: readonly string[]): Needs {
 
 /** For a node that makes these tags itself. */
 export function withoutTags(needs: Needs, names: readonly string[]): Needs {
-  const rest = (list: Names): Names => new Set([...list].filter((name) => !names.includes(name)));
+  const rest = (list: NameSet): NameSet => new Set([...list].filter((name) => !names.includes(name)));
   return needing({
     ...needs,
     references: rest(needs.references),

@@ -53,14 +53,14 @@ export function selected({ props: { groupBy } }: NodeOf<"query">, shape: Shape, 
     const [first] = leavesOf(expression);
     if (first === expression) {
       const isNumeric = first.kind === "call" && givesNumber(first);
-      const isSpread = first.kind === "call" && /stddev|holt/.test(first.name);
+      const mayBeNaN = first.kind === "call" && /stddev|holt/.test(first.name);
       entries.set(name, {
         column: target,
         types: isNumeric ? FLOAT : mayBeTag(first.name) ? STRING : QUERIED,
-        optional: isSparse || isSpread,
+        optional: isSparse || mayBeNaN,
       });
       const value = column(lines.columnOf(first));
-      return isSpread
+      return mayBeNaN
         ? [[target, lib("unlessNaN", { v: value })]]
         : lines.columnOf(first) === target
           ? []
