@@ -3,6 +3,7 @@ import {
   and,
   array,
   binary,
+  bool,
   call,
   column,
   duration,
@@ -23,11 +24,12 @@ import {
   TRUE,
 } from "../flux/build.ts";
 import type { Assignment, Call, Expr } from "../flux/tree.ts";
-import { modulo, type Range, SECOND } from "./plan/timing.ts";
+import { modulo, type Range, SINCE_YEAR_ONE, ticksIn, type Timing } from "./plan/timing.ts";
 import type { Names } from "./row.ts";
 
 export const isKnown = (names: Names): names is readonly string[] => Array.isArray(names);
 export const namesExpr = (names: Names): Expr => (isKnown(names) ? strings(names) : names);
+export const isAmong = (name: string, names: Expr): Expr => lib("isAmong", { name: str(name), names });
 
 /** Names, with more after them. */
 export function namesAnd(names: Names, more: readonly string[]): Expr {
@@ -79,10 +81,22 @@ export const toFloat = (v: Expr): Expr => call("float", { v });
 export const toText = (v: Expr): Expr => call("string", { v });
 export const toTime = (v: Expr): Expr => call("time", { v });
 
+export const minus = (operand: Expr): Expr => ({ type: "unary", operator: "-", operand });
+export const atMost = (a: Expr, b: Expr): Expr =>
+  a.type === "int" && b.type === "int" ? bool(a.value <= b.value) : binary(a, "<=", b);
+
 const NOW = call("now");
 
 export const timeAt = (offset: bigint): Expr =>
   offset ? call(imported("date", "add"), { d: duration(offset), to: NOW }) : NOW;
+
+/** The times of the ticks in a range, as an array. */
+export function tickTimes(range: Range, ticks: NonNullable<Timing["ticks"]>): Expr {
+  const { first, count } = ticksIn(range, ticks);
+  return array(
+    Array.from({ length: Number(count) }, (_, index) => timeAt(first + BigInt(index) * ticks.every)),
+  );
+}
 
 /** Keeps `now()` plus a constant in that form. */
 export function later(time: Expr, by: bigint): Expr {
@@ -121,8 +135,6 @@ const plus = (time: Expr, nanoseconds: bigint): Expr =>
         ),
       )
     : time;
-
-const SINCE_YEAR_ONE = 62_135_596_800n * SECOND;
 
 export function truncated(time: Expr, every: bigint): Expr {
   const phase = modulo(SINCE_YEAR_ONE, every);

@@ -1,11 +1,11 @@
 /** Adds and removes the fields and tags that a flow is known to have. */
 import { Refusal } from "../../diagnostics/diagnostic.ts";
 import { reservedName } from "../../diagnostics/kinds/nodes.ts";
-import { pipe, ROW, str, strings } from "../../flux/build.ts";
+import { strings } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Context } from "../node.ts";
-import type { Names } from "../row.ts";
-import { allNames, lib, namesAnd } from "../steps.ts";
+import { ANY_TYPE, type Names } from "../row.ts";
+import { allNames, isAmong, lib, namesAnd } from "../steps.ts";
 import { type Columns, type Entry, type Flow, STRING, type Typed } from "./flow.ts";
 
 /** Flux's own columns, and those that tasks add. */
@@ -30,7 +30,7 @@ export function fieldColumn(flow: Flow, name: string): string {
 
 /** Whether the data has a tag of this name, worked out once a run. */
 export const isTagAmong = (name: string, tagKeys: Expr, { task }: Context): Expr =>
-  task.define(`${name}IsTag`, lib("isAmong", { name: str(name), names: tagKeys }));
+  task.define(`${name}IsTag`, isAmong(name, tagKeys));
 
 /** All the names, if there may be more than are named, after a change. */
 export function changedList(
@@ -104,7 +104,7 @@ export function groupTags({ grouping, tags }: Flow): Columns {
   });
   if (!grouping.all) return { named: new Map(grouping.names.map((name) => [name, entry(name)])) };
   const isGrouped = (name: string): Expr | undefined =>
-    grouping.all === tags.all ? undefined : lib("isAmong", { name: str(name), names: grouping.all });
+    grouping.all === tags.all ? undefined : isAmong(name, grouping.all);
   return {
     named: new Map(
       [...tags.named].map(([name, own]) => [name, { ...own, only: isGrouped(name) ?? own.only }]),
@@ -119,24 +119,10 @@ export function columnsOf({ named, all }: Columns): Names {
   return all ? namesAnd(all, columns) : columns.sort();
 }
 
-/** After `groupBy(*)`, a silent group may have tags that no point of this run has. `groups` has a table for every group. */
-export function withTagsOf(groups: Expr, flow: Flow, { task, node }: Context): Flow {
-  if (!flow.grouping.all) return flow;
-  const all = task.define(`${node.name}Groups`, pipe(groups, lib("tagKeysOf")));
-  const named = new Map(
-    [...flow.tags.named].map(([name, entry]) => [
-      name,
-      { ...entry, only: entry.only && lib("isAmong", { name: str(name), names: all }) },
-    ]),
-  );
-  const perRow = flow.grouping.perRow && lib("namesPresent", { r: ROW, names: all });
-  return {
-    ...flow,
-    grouping: { ...flow.grouping, all, perRow },
-    tags: { named, all: flow.tags.all === flow.grouping.all ? all : flow.tags.all },
-  };
-}
-
 /** Sorted, and each name once. */
 export const mergedNames = (lists: readonly Names[], hint: string, { task, node }: Context): Expr =>
   task.define(`${node.name}${hint}`, lib("changedNames", { names: allNames(...lists) }));
+
+/** Fields of which only the data can tell whether a point has them, and their types. */
+export const unknownFields = (names: readonly string[]): Map<string, Entry> =>
+  new Map(names.map((name) => [name, { column: name, types: ANY_TYPE, optional: true }]));

@@ -110,3 +110,6 @@ export function through(flow: Flow, steps: readonly Call[], changes: Partial<Flo
 }
 
 export const isColumn = (expr: Expr, name: string): boolean => expr.type === "member" && expr.name === name;
+
+/** The column of a flow's clock, if it has one besides `_time`. */
+export const tickKey = (flow: Flow): string[] => (isColumn(flow.clock, "_tick") ? ["_tick"] : []);

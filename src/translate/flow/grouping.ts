@@ -1,14 +1,28 @@
 /** What a flow is grouped by, and how nodes change that. */
-import { ROW, strings } from "../../flux/build.ts";
+import { pipe, ROW, strings } from "../../flux/build.ts";
 import { mergedNames } from "./columns.ts";
 import type { Flow, Grouping } from "./flow.ts";
 import type { Context } from "../node.ts";
-import { allSame, lib } from "../steps.ts";
+import { allSame, isAmong, lib } from "../steps.ts";
+
+/** Whether its points can fall in more than one group. */
+export const hasGroups = ({ all, names, byMeasurement }: Grouping): boolean =>
+  Boolean(all) || names.length > 0 || byMeasurement;
+
+/** Those of the tags that the row `r` has. */
+export const namesPresent = (names: Expr): Expr => lib("namesPresent", { r: ROW, names });
+
+/** The same grouping, with another list of all its tags. */
+export const relisted = (grouping: Grouping, all: Expr | undefined): Grouping => ({
+  ...grouping,
+  all,
+  perRow: grouping.perRow && all && namesPresent(all),
+});
 
 /** Inputs that are grouped differently can share a key if each has no tags but those that it is grouped by. */
 export function mergedGrouping(flows: readonly Flow[], context: Context): Grouping {
-  const [first] = flows.map(({ grouping }) => grouping) as [Grouping];
   const groupings = flows.map(({ grouping }) => grouping);
+  const [first] = groupings as [Grouping];
   const shared = {
     nullKeys: groupings.some(({ nullKeys }) => nullKeys),
     unsettled: groupings.find(({ unsettled }) => unsettled)?.unsettled,
@@ -28,7 +42,22 @@ export function mergedGrouping(flows: readonly Flow[], context: Context): Groupi
     ...shared,
     names: [],
     all,
-    perRow: lib("namesPresent", { r: ROW, names: all }),
+    perRow: namesPresent(all),
     byMeasurement: first.byMeasurement,
+  };
+}
+
+/** After `groupBy(*)`, a silent group may have tags that no point of this run has. `groups` has a table for every group. */
+export function withTagsOf(groups: Expr, flow: Flow, { task, node }: Context): Flow {
+  if (!flow.grouping.all) return flow;
+  const all = task.define(`${node.name}Groups`, pipe(groups, lib("tagKeysOf")));
+  const named = new Map(
+    [...flow.tags.named].map(([name, entry]) => [name, { ...entry, only: entry.only && isAmong(name, all) }]),
+  );
+
+  return {
+    ...flow,
+    grouping: relisted(flow.grouping, all),
+    tags: { named, all: flow.tags.all === flow.grouping.all ? all : flow.tags.all },
   };
 }

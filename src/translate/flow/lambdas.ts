@@ -12,7 +12,6 @@ import {
   imported,
   int,
   str,
-  text,
   TRUE,
 } from "../../flux/build.ts";
 import type { Assignment, Expr } from "../../flux/tree.ts";
@@ -24,12 +23,14 @@ import {
   translateStatefulCall,
 } from "../lambdas/index.ts";
 import type { Context } from "../node.ts";
-import { duplicate, extendKey, lib, mapWith, toInt } from "../steps.ts";
+import { duplicate, extendKey, lib, toInt } from "../steps.ts";
 import { type Flow, through } from "./flow.ts";
+import { hasGroups } from "./grouping.ts";
 import { unbatched } from "./layout.ts";
 import { continued, MEMORY, scan } from "./memory.ts";
-import { groupId } from "../templates/index.ts";
-import { scopeOf, viewOf } from "./view.ts";
+import { joined } from "../templates/index.ts";
+import { labellingGroups } from "./merging.ts";
+import { scopeOf } from "./view.ts";
 
 const NEXT = { count: "nextCount", sigma: "nextSigma", spread: "nextSpread" };
 
@@ -80,7 +81,10 @@ export function prepared(
       assign(context.task.name(`${each.name}Memory`), ifElse(exists(column("_saved")), str(""), next)),
     );
   }
-  const all = text(...calls.flatMap(({ index }) => (index ? ["|", after(index)] : [after(index)])));
+  const all = joined(
+    calls.map(({ index }) => after(index)),
+    "|",
+  );
   const kept = `_${part}Memory`;
   const steps = [
     scan(ifElse(exists(column("_saved")), column("_saved"), all), locals),
@@ -89,14 +93,11 @@ export function prepared(
 
   const { grouping } = flow;
   const isShared =
-    (evaluation.acrossGroups || calls.some((each) => each.acrossGroups)) &&
-    Boolean(grouping.all ?? (grouping.names.length || grouping.byMeasurement));
+    (evaluation.acrossGroups || calls.some((each) => each.acrossGroups)) && hasGroups(grouping);
   if (isShared) context.report(sharedMemory(lambda.span));
   // Kapacitor takes a whole batch at a time, in the order of their groups.
   const byBatch = isShared && flow.batches && { order: [...flow.batches.order, "_group", ...flow.order] };
-  const stream = unbatched(
-    byBatch ? through(flow, [mapWith({ _group: groupId(viewOf(flow)) })], byBatch) : flow,
-  );
+  const stream = unbatched(byBatch ? through(flow, [labellingGroups(flow)], byBatch) : flow);
   const owner = isShared
     ? { ...stream, grouping: { names: [], byMeasurement: false }, grouped: false, deletions: undefined }
     : stream;

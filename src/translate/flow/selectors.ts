@@ -1,7 +1,7 @@
 /** Keeps whole rows by one column. Flux's own selectors would turn the chosen row's nulls into zeros. */
 import { call, column, int, str } from "../../flux/build.ts";
 import type { Call } from "../../flux/tree.ts";
-import { mapWith, sort, toFloat } from "../steps.ts";
+import { mapWith, minus, sort, toFloat } from "../steps.ts";
 
 const ONE = { n: int(1) };
 
@@ -14,11 +14,7 @@ export function best(
 ): Call[] {
   const limit = call("limit", { n: int(n) });
   if (end === "bottom") return [sort([name, ...order]), limit];
-  return [
-    mapWith({ _change: { type: "unary", operator: "-", operand: toFloat(column(name)) } }),
-    sort(["_change", ...order]),
-    limit,
-  ];
+  return [mapWith({ _change: minus(toFloat(column(name))) }), sort(["_change", ...order]), limit];
 }
 
 /** `inOrder` says whether each table is in the order of time, with no time twice. */

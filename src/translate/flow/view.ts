@@ -1,13 +1,12 @@
 /** A flow's rows as lambdas, templates and handlers see them. */
-import { and, column, exists, ifElse, not, str, TRUE } from "../../flux/build.ts";
+import { and, column, exists, ifElse, not, ROW, str, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { LambdaScope } from "../lambdas/index.ts";
 import type { Context } from "../node.ts";
 import { ANY_TYPE, type Column, type RowView } from "../row.ts";
 import { later, lib, nullOf, TIME } from "../steps.ts";
 import { groupTags, namesOf } from "./columns.ts";
-import type { Entry, Flow } from "./flow.ts";
-import { STRING } from "./flow.ts";
+import { type Entry, type Flow, STRING } from "./flow.ts";
 
 function columnOf(entry: Entry | undefined): Column | undefined {
   if (!entry) return undefined;
@@ -18,7 +17,7 @@ function columnOf(entry: Entry | undefined): Column | undefined {
   // Reading by name leaves the type open, as it must be for a column that may be the other kind.
   const name = ifElse(only, str(entry.column), str(""));
   return {
-    value: lib("columnNamed", { r: { type: "identifier", name: "r" }, name }),
+    value: lib("columnNamed", { r: ROW, name }),
     present: value,
     types,
     optional: true,

@@ -26,7 +26,7 @@ export type Builder<Kind extends SenderKind> = (
 ) => Request;
 
 /** What a handler's own templates see. */
-export const templateData = (event: EventView, { script }: Sending): Value =>
+const templateData = (event: EventView, { script }: Sending): Value =>
   structValue({
     ID: () => stringValue(event.id),
     Message: () => stringValue(event.message),
@@ -40,6 +40,12 @@ export const templateData = (event: EventView, { script }: Sending): Value =>
     Tags: () => tagsOf(event.point),
     Fields: () => fieldsOf(event.point),
   });
+
+/** Renders the template in one of a handler's options. */
+export const renderer =
+  (event: EventView, sending: Sending) =>
+  (option: string, source: string): Expr =>
+    sending.render(option, source, templateData(event, sending));
 
 /** A URL with more segments. */
 export const below = (url: Expr, ...segments: (string | Expr)[]): Expr =>

@@ -2,7 +2,7 @@
 import { bool, call, duration, ifElse, imported, int, regex, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { lib, toText } from "../steps.ts";
-import { authorization, below, type Builder, cut, templateData } from "./builder.ts";
+import { authorization, below, type Builder, cut, renderer } from "./builder.ts";
 import { computed } from "./json.ts";
 import { byLevel } from "./levels.ts";
 import { form, FORM_TYPE, httpRequest } from "./request.ts";
@@ -35,7 +35,7 @@ export const discord: Builder<"discord"> = (options, event, sending) => {
   });
   const embed = {
     color: computed(byLevel(event, { CRITICAL: int(0xf95f53), WARNING: int(0xf48d38) }, int(0x7a65f2))),
-    title: computed(sending.render("embed-title", options["embed-title"], templateData(event, sending))),
+    title: computed(renderer(event, sending)("embed-title", options["embed-title"])),
     description: computed(event.message),
     timestamp: values.timestamp ? computed(wholeSeconds) : "",
   };
@@ -133,7 +133,7 @@ export const mqtt: Builder<"mqtt"> = (options, event, sending) => {
   const send = (topic: Expr, message: Expr): Expr =>
     ifElse(call(imported("experimental/mqtt", "publish"), { ...client, topic, message }), int(200), int(500));
   return {
-    address: sending.render("topic", options.topic, templateData(event, sending)),
+    address: renderer(event, sending)("topic", options.topic),
     body: event.message,
     send,
   };

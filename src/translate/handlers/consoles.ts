@@ -2,7 +2,6 @@
 import type { Table } from "../../estate/options.ts";
 import { binary, call, ifElse, imported, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import type { EventView } from "../row.ts";
 import { lib } from "../steps.ts";
 import { fieldsOf, jsonOf, jsonOfValue, tagsOf } from "../templates/index.ts";
 import { joinEntries } from "../templates/maps.ts";
@@ -13,17 +12,17 @@ import {
   type Builder,
   cut,
   orElse,
-  templateData,
+  renderer,
   unixSeconds,
 } from "./builder.ts";
 import { computed, json, type Json, jsonMembers, type JsonObject, raw } from "./json.ts";
 import { byLevel } from "./levels.ts";
-import type { Sending } from "./sending.ts";
+import type { Headers } from "./request.ts";
+import type { Settings } from "./sending.ts";
 
-const renderer =
-  (event: EventView, sending: Sending) =>
-  (option: string, source: string): Expr =>
-    sending.render(option, source, templateData(event, sending));
+/** No header unless the service has both a name and a password. */
+const login = ({ values, secret }: Settings<"servicenow"> | Settings<"zenoss">): Headers =>
+  values.username && values.password ? basicAuthorization(str(values.username), secret("password")) : [];
 
 /** A string is a template. `other` says what becomes of any other value. */
 const rendered = (
@@ -89,7 +88,8 @@ export const alerta: Builder<"alerta"> = (options, event, sending) => {
 };
 
 export const servicenow: Builder<"servicenow"> = (options, event, sending) => {
-  const { values, secret, address } = sending.settings("servicenow");
+  const settings = sending.settings("servicenow");
+  const { values, address } = settings;
   const render = renderer(event, sending);
   const short = (option: "node" | "type" | "resource" | "metricName"): Expr =>
     cut(render(option, options[option]), 100);
@@ -113,12 +113,10 @@ export const servicenow: Builder<"servicenow"> = (options, event, sending) => {
     }),
     "}",
   );
-  const headers =
-    values.username && values.password ? basicAuthorization(str(values.username), secret("password")) : [];
   return sending.post(
     options.url ? sending.plain("url", options.url) : address("url"),
     { records: [raw(record)] },
-    { headers },
+    { headers: login(settings) },
   );
 };
 
@@ -176,7 +174,8 @@ export const bigpanda: Builder<"bigpanda"> = (options, event, sending) => {
 const ZENOSS_SEVERITIES = { OK: "Clear", INFO: "Info", WARNING: "Warning", CRITICAL: "Critical" };
 
 export const zenoss: Builder<"zenoss"> = (options, event, sending) => {
-  const { values, secret, address } = sending.settings("zenoss");
+  const settings = sending.settings("zenoss");
+  const { values, address } = settings;
   const render = renderer(event, sending);
   const severities = Object.entries(ZENOSS_SEVERITIES).map(([level, usual]) => {
     const given = Object.entries(values["severity-map"]).find(([name]) => name.toUpperCase() === level)?.[1];
@@ -207,8 +206,5 @@ export const zenoss: Builder<"zenoss"> = (options, event, sending) => {
     tid: options.tid || Number(values.tid),
     data: [raw(text("{", jsonMembers(data), optional, "}"))],
   };
-  return sending.post(address("url"), body, {
-    headers:
-      values.username && values.password ? basicAuthorization(str(values.username), secret("password")) : [],
-  });
+  return sending.post(address("url"), body, { headers: login(settings) });
 };

@@ -1,6 +1,7 @@
 /** Builds the JSON text of a request. Flux encodes what it can; text that is JSON already is spliced in around that. */
 import { array, bool, call, float, int, library, record, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
+import { joined } from "../templates/index.ts";
 import { secretsIn } from "./secret.ts";
 
 /** An expression whose value is JSON text. */
@@ -54,9 +55,6 @@ const isConstant = (json: Json): boolean =>
   (!(json instanceof RawJson || json instanceof Computed) &&
     Object.values(json).every((item) => isConstant(item ?? null)));
 
-const withCommas = (items: readonly Expr[]): (string | Expr)[] =>
-  items.flatMap((item, index) => (index ? [",", item] : [item]));
-
 /** An object's members, without the braces. */
 export function jsonMembers(object: JsonObject): Expr {
   const members = membersOf(object);
@@ -65,7 +63,7 @@ export function jsonMembers(object: JsonObject): Expr {
   const apart = members
     .filter((member) => !together || !encodable.includes(member))
     .map(([key, value]) => text(`${JSON.stringify(key)}:`, json(value)));
-  return text(...withCommas(together ? [call(library("jsonMembers"), { v: together }), ...apart] : apart));
+  return joined(together ? [call(library("jsonMembers"), { v: together }), ...apart] : apart, ",");
 }
 
 export function json(value: Json): Expr {
@@ -73,6 +71,6 @@ export function json(value: Json): Expr {
   if (isConstant(value)) return str(JSON.stringify(value));
   const encodable = value instanceof Computed ? value.value : fluxValue(value);
   if (encodable) return call(library("jsonText"), { v: encodable });
-  if (isList(value)) return text("[", ...withCommas(value.map(json)), "]");
+  if (isList(value)) return text("[", joined(value.map(json), ","), "]");
   return text("{", jsonMembers(value as JsonObject), "}");
 }

@@ -3,7 +3,7 @@ import { ifElse, not, str, text } from "../../flux/build.ts";
 import { lib, toText } from "../steps.ts";
 import { jsonOf, jsonOfValue, tagsOf } from "../templates/index.ts";
 import { joinEntries } from "../templates/maps.ts";
-import { authorization, below, type Builder, orElse, templateData, unixSeconds } from "./builder.ts";
+import { authorization, below, type Builder, orElse, renderer, unixSeconds } from "./builder.ts";
 import { computed, json, jsonMembers, raw } from "./json.ts";
 import { byLevel, isLevel } from "./levels.ts";
 
@@ -23,7 +23,7 @@ export const pagerduty: Builder<"pagerduty"> = (options, event, sending) => {
 export const pagerduty2: Builder<"pagerduty2"> = (options, event, sending) => {
   const { secret, address } = sending.settings("pagerduty2");
   const render = (source: string, index: number) =>
-    computed(sending.render(`link-${index + 1}`, source, templateData(event, sending)));
+    computed(renderer(event, sending)(`link-${index + 1}`, source));
   const host = event.point.tag("host");
   const body = {
     routing_key: computed(sending.secret("routing-key", options["routing-key"]) ?? secret("routing-key")),

@@ -5,8 +5,9 @@ import { array, binary, ifElse, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { EventView } from "../row.ts";
 import { lib } from "../steps.ts";
+import { joined } from "../templates/index.ts";
 import { alertData } from "./alert-data.ts";
-import { authorization, basicAuthorization, below, type Builder, orElse, templateData } from "./builder.ts";
+import { authorization, basicAuthorization, below, type Builder, orElse, renderer } from "./builder.ts";
 import { computed, json, type Json, raw } from "./json.ts";
 import { form, FORM_TYPE, httpRequest, type Request } from "./request.ts";
 import { secret } from "./secret.ts";
@@ -20,7 +21,7 @@ export const smtp: Builder<"smtp"> = (options, event, sending) => {
   const { values, secret: ofService } = sending.settings("smtp");
   const named = [
     ...options.to.map(str),
-    ...options["to-field"].map((source) => sending.render("to", source, templateData(event, sending))),
+    ...options["to-field"].map((source) => renderer(event, sending)("to", source)),
   ];
   const recipients = orElse(orElse(named, values.to.map(str)), [ofService("to")]);
   const listed = (each: (address: Expr) => Expr): Expr =>
@@ -30,7 +31,7 @@ export const smtp: Builder<"smtp"> = (options, event, sending) => {
             recipients.map((address) => ifElse(binary(address, "==", str("")), str(""), each(address))),
           ),
         })
-      : text(...recipients.flatMap((address, index) => (index ? [",", each(address)] : [each(address)])));
+      : joined(recipients.map(each), ",");
   const from = mail.from || values.from ? str(mail.from || values.from) : ofService("from");
   const key = secret("tick2flux.mail.api-key");
 

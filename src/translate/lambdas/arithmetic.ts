@@ -2,6 +2,7 @@
 import { binary, float, int, not } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { ArithmeticOperator } from "../../parse/expression.ts";
+import { minus } from "../steps.ts";
 import { applied, byType, type Case, cast, mayBeUntyped, type Type, withKnownType } from "./cases.ts";
 import { NEVER, test } from "./logic.ts";
 
@@ -57,8 +58,6 @@ function computed(left: Case, operator: ArithmeticOperator, right: Case, type: T
   const requires = right.value.type === "int" ? NEVER : test(binary(right.value, "!=", int(0)));
   return applied(operands, type, binary(left.value, operator, divisor), requires);
 }
-
-export const minus = (operand: Expr): Expr => ({ type: "unary", operator: "-", operand });
 
 /** The sign keeps any type in Kapacitor's check, and even negates a bool. */
 export function negated(operand: Case): Case {

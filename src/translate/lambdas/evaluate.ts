@@ -4,7 +4,7 @@ import {
   lambdaFunctionDiffers,
   lambdaNeedsOneType,
 } from "../../diagnostics/kinds/lambdas.ts";
-import { bool, duration, FALSE, float, int, regex, str } from "../../flux/build.ts";
+import { FALSE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import {
   type Binary,
@@ -14,6 +14,7 @@ import {
   type Literal,
   operandsOf,
 } from "../../parse/expression.ts";
+import { literalOf } from "../variables.ts";
 import { arithmetic, isArithmetic, negated } from "./arithmetic.ts";
 import {
   applied,
@@ -184,24 +185,7 @@ const chainOf = (expression: Expression, operator: "AND" | "OR"): Expression[] =
     : [expression];
 
 function constant(literal: Literal, variable?: Expr): Case {
-  const written = variable ?? literalExpr(literal);
+  const written = variable ?? literalOf(literal)!;
   const value = literal.kind === "duration" ? cast("int", written) : written;
   return { type: literal.kind, typed: ALWAYS, ok: ALWAYS, value, constant: literal.value };
-}
-
-function literalExpr(literal: Literal): Expr {
-  switch (literal.kind) {
-    case "int":
-      return int(literal.value);
-    case "float":
-      return float(literal.value);
-    case "string":
-      return str(literal.value);
-    case "bool":
-      return bool(literal.value);
-    case "duration":
-      return duration(literal.value);
-    case "regex":
-      return regex(literal.value);
-  }
 }

@@ -14,6 +14,8 @@ import {
   str,
 } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
+import { ANY_TYPE } from "../row.ts";
+import { atMost } from "../steps.ts";
 import { cast, type Type } from "./cases.ts";
 import type { LambdaScope } from "./scope.ts";
 
@@ -71,8 +73,6 @@ function calendar(name: string): Builtin {
   return { overloads: [{ takes: ["time"], gives: "int", value }] };
 }
 
-const FIELD_TYPES = ["float", "int", "string", "bool"] as const;
-
 function conversion(gives: Type, parses?: Write, ...more: Overload[]): Builtin {
   const value: Write = ([v]) => cast(gives, v);
   const from = (type: Type): Overload => ({
@@ -81,7 +81,7 @@ function conversion(gives: Type, parses?: Write, ...more: Overload[]): Builtin {
     value,
     ...(parses && type === "string" ? { requires: parses } : {}),
   });
-  return { converts: true, overloads: [...FIELD_TYPES.map(from), ...more] };
+  return { converts: true, overloads: [...ANY_TYPE.map(from), ...more] };
 }
 
 const isTrueText: Write = ([v]) => binary(cast("string", v), "=~", regex("^(1|t|T|true|True|TRUE)$"));
@@ -96,7 +96,7 @@ const X_AND_Y = { x: "float", y: "float" } as const;
 const TABLE: Record<string, Builtin> = {
   bool: {
     converts: true,
-    overloads: FIELD_TYPES.map((type) => ({
+    overloads: ANY_TYPE.map((type) => ({
       takes: [type],
       gives: "bool",
       value: isTrueText,
@@ -205,14 +205,14 @@ const TABLE: Record<string, Builtin> = {
   },
 
   if: {
-    overloads: ([...FIELD_TYPES, "duration", "regex", "time"] as const).map((type) => ({
+    overloads: ([...ANY_TYPE, "duration", "regex", "time"] as const).map((type) => ({
       takes: ["bool", type, type],
       gives: type,
       value: ([test, then, otherwise]) => ifElse(test, then, otherwise),
     })),
   },
   isPresent: {
-    overloads: ([...FIELD_TYPES, "missing"] as const).map((type) => ({ takes: [type], gives: "bool" })),
+    overloads: ([...ANY_TYPE, "missing"] as const).map((type) => ({ takes: [type], gives: "bool" })),
   },
 
   count: { overloads: [{ takes: [], gives: "int" }] },
@@ -232,12 +232,6 @@ const TABLE: Record<string, Builtin> = {
 };
 
 const scrambled = (v: Expr): Expr => call(library("scrambledTime"), { v });
-
-function atMost(small: Expr, large: Expr): Expr {
-  if (small.type === "int" && large.type === "int")
-    return { type: "bool", value: small.value <= large.value };
-  return binary(small, "<=", large);
-}
 
 export const BUILTINS: ReadonlyMap<string, Builtin> = new Map(Object.entries(TABLE));
 

@@ -2,7 +2,7 @@
 import { deletionIgnored } from "../../diagnostics/kinds/arrival.ts";
 import { and, binary, column, duration, exists, ifElse, int, pipe, TRUE } from "../../flux/build.ts";
 import { type PipelineNode, reaches } from "../../pipeline/graph.ts";
-import { withTagsOf } from "../flow/columns.ts";
+import { withTagsOf } from "../flow/grouping.ts";
 import { groupKey, grouped, within } from "../flow/layout.ts";
 import { remember, stateNode } from "../flow/memory.ts";
 import type { NodeTranslator } from "../node.ts";

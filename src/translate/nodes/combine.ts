@@ -1,15 +1,26 @@
 /** `|combine(a, b)` pairs the points of one group and time with each other. */
 import { and, binary, column, FALSE, ifElse, not, or, pipe, str, text, TRUE } from "../../flux/build.ts";
 import { changedList, columnsOf, groupTags } from "../flow/columns.ts";
-import { type Columns, type Entry, type Flow, through } from "../flow/flow.ts";
+import { type Columns, type Entry, type Flow, through, tickKey } from "../flow/flow.ts";
 import { prepared } from "../flow/lambdas.ts";
 import { groupKey, ordered, unbatched } from "../flow/layout.ts";
 import { viewOf } from "../flow/view.ts";
 import { translateCondition } from "../lambdas/index.ts";
 import type { Context, NodeTranslator } from "../node.ts";
-import { gathered, gatheredDemand, gatheredTiming, tickKey } from "../plan/gathering.ts";
+import { gathered, gatheredDemand, gatheredTiming } from "../plan/gathering.ts";
 import { evaluating, groupOnly, needing } from "../plan/needs.ts";
-import { allNames, filter, keep, lib, mapWith, namesAnd, numbered, TIME, ungroup } from "../steps.ts";
+import {
+  allNames,
+  filter,
+  isAmong,
+  keep,
+  lib,
+  mapWith,
+  namesAnd,
+  numbered,
+  TIME,
+  ungroup,
+} from "../steps.ts";
 import { groupId } from "../templates/index.ts";
 import { needsUnder, prefixedColumns } from "./prefixes.ts";
 
@@ -23,7 +34,7 @@ function looseTags({ grouping, tags }: Flow, context: Context): Columns {
   const all = context.task.define(`${context.node.name}Loose`, others);
   const guarded = [...named].map(([tag, entry]): [string, Entry] => [
     tag,
-    { ...entry, only: lib("isAmong", { name: str(tag), names: all }) },
+    { ...entry, only: isAmong(tag, all) },
   ]);
   return { named: new Map(guarded), all };
 }

@@ -1,14 +1,12 @@
 /** `|delete()` takes names out of what later nodes see. Groups that differed only in a deleted tag become one. */
-import { ROW } from "../../flux/build.ts";
 import { changedList, without } from "../flow/columns.ts";
 import { through } from "../flow/flow.ts";
+import { relisted } from "../flow/grouping.ts";
 import { groupKey, grouped } from "../flow/layout.ts";
-import { inArrivalOrder } from "../flow/merging.ts";
-import { viewOf } from "../flow/view.ts";
+import { inArrivalOrder, labellingGroups } from "../flow/merging.ts";
 import type { NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
-import { group, lib, mapWith } from "../steps.ts";
-import { groupId } from "../templates/index.ts";
+import { group } from "../steps.ts";
 
 export const deletion: NodeTranslator<"delete"> = {
   consumes: ["field", "tag"],
@@ -24,19 +22,16 @@ export const deletion: NodeTranslator<"delete"> = {
 
     // Batches stay apart even where their groups become one.
     const labelled = batches
-      ? through(grouped(input, context), [mapWith({ _group: groupId(viewOf(input)) })], {
+      ? through(grouped(input, context), [labellingGroups(input)], {
           order: [...new Set([...batches.order, "_group", ...input.order])],
         })
       : inArrivalOrder(input);
     const all = changedList(grouping.all, { remove: tag }, "Groups", context);
-    const perRow = grouping.perRow && all && lib("namesPresent", { r: ROW, names: all });
     const regrouped = {
       ...rest(labelled),
       grouping: {
-        ...grouping,
+        ...relisted(grouping, all),
         names: grouping.names.filter((name) => !tag.includes(name)),
-        all,
-        perRow,
         unsettled: input.held ? context.node.span : grouping.unsettled,
       },
       batches: batches && {

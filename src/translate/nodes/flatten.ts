@@ -1,14 +1,14 @@
 /** `|flatten().on('cpu')` makes one point of those of a group and time, with a tag's value in each field's name. */
-import { and, column, FALSE, pipe, str, text } from "../../flux/build.ts";
-import { columnsOf, groupTags } from "../flow/columns.ts";
-import { type Entry, through } from "../flow/flow.ts";
+import { and, column, FALSE, pipe, str } from "../../flux/build.ts";
+import { columnsOf, groupTags, unknownFields } from "../flow/columns.ts";
+import { through, tickKey } from "../flow/flow.ts";
 import { groupKey, keepingHeads } from "../flow/layout.ts";
 import { has } from "../flow/view.ts";
 import type { NodeTranslator } from "../node.ts";
-import { gathered, gatheredDemand, gatheredTiming, tickKey } from "../plan/gathering.ts";
+import { gathered, gatheredDemand, gatheredTiming } from "../plan/gathering.ts";
 import { groupOnly, namedFields, needing } from "../plan/needs.ts";
-import { ANY_TYPE } from "../row.ts";
 import { drop, filter, group, lib, mapWith, namesAnd, namesExpr, sort } from "../steps.ts";
+import { joined } from "../templates/index.ts";
 
 export const flatten: NodeTranslator<"flatten"> = {
   consumes: ["on", "delimiter", "tolerance", "dropOriginalFieldName"],
@@ -37,34 +37,25 @@ export const flatten: NodeTranslator<"flatten"> = {
       flow,
       ...new Set([...tickKey(flow), ...(flow.batches?.key ?? []), ...(flow.measurement ? [] : ["_name"])]),
     );
+    const loose = flow.grouping.all ? [] : on.filter((tag) => !flow.grouping.names.includes(tag));
     const steps = [
       lib("prefixedValues", {
         prefix: str(""),
         key: namesAnd(key, on),
         fields: namesExpr(columnsOf(flow.fields)),
       }),
-      mapWith({ _field: text(...parts.flatMap((part, index) => (index ? [delimiter, part] : [part]))) }),
+      mapWith({ _field: joined(parts, delimiter) }),
       group(namesAnd(key, ["_field"])),
-      ...(on.some((tag) => !flow.grouping.names.includes(tag)) && !flow.grouping.all
-        ? [drop(...on.filter((tag) => !flow.grouping.names.includes(tag)))]
-        : []),
+      ...(loose.length ? [drop(...loose)] : []),
     ];
     const values = context.task.define(`${name}Values`, pipe(flow.rows, ...steps));
     const all = context.task.define(`${name}Fields`, pipe(values, lib("namesIn", { column: str("_field") })));
     const tags = groupTags(flow);
-    const entry = (field: string): [string, Entry] => [
-      field,
-      { column: field, types: ANY_TYPE, optional: true },
-    ];
     return {
       ...flow,
       rows: pipe(values, lib("sideBySide")),
       fields: {
-        named: new Map(
-          namedFields(context.needs)
-            .filter((field) => !tags.named.has(field))
-            .map(entry),
-        ),
+        named: unknownFields(namedFields(context.needs).filter((field) => !tags.named.has(field))),
         all,
       },
       tags,

@@ -1,12 +1,11 @@
 /** `|groupBy('host')` changes what later nodes group by. The tables are regrouped when one of them needs it. */
 import { deletionIgnored } from "../../diagnostics/kinds/arrival.ts";
-import { ROW } from "../../flux/build.ts";
 import { changedList } from "../flow/columns.ts";
 import type { Grouping } from "../flow/flow.ts";
+import { namesPresent } from "../flow/grouping.ts";
 import { inArrivalOrder } from "../flow/merging.ts";
 import type { NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
-import { lib } from "../steps.ts";
 
 export const groupBy: NodeTranslator<"groupBy"> = {
   consumes: ["exclude", "byMeasurement"],
@@ -38,7 +37,7 @@ export const groupBy: NodeTranslator<"groupBy"> = {
     const grouping: Grouping = {
       names,
       all,
-      perRow: all && lib("namesPresent", { r: ROW, names: all }),
+      perRow: all && namesPresent(all),
       byMeasurement: before.byMeasurement || byMeasurement,
       nullKeys: before.nullKeys || !flow.tagsInKey,
       unsettled: flow.held && !keepsApart ? span : before.unsettled,

@@ -1,11 +1,12 @@
 /** `batch|queryFlux('…')`: the query stands in the task as it was written. Each of its tables is a batch, and its key gives the tags. */
 import { Refusal } from "../../diagnostics/diagnostic.ts";
 import { badSelect, fieldTagRenamed, notConverted } from "../../diagnostics/kinds/nodes.ts";
-import { column, id, pipe, ROW } from "../../flux/build.ts";
+import { column, id, pipe } from "../../flux/build.ts";
 import { isValidFlux } from "../../flux/check.ts";
 import { parseFlux } from "../../flux/parser.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
 import { type Entry, STRING } from "../flow/flow.ts";
+import { namesPresent } from "../flow/grouping.ts";
 import type { NodeTranslator } from "../node.ts";
 import { namedFields } from "../plan/needs.ts";
 import { ticksIn } from "../plan/timing.ts";
@@ -79,7 +80,7 @@ export const queryFlux: NodeTranslator<"queryFlux"> = {
       grouping: {
         names: [],
         all: tags,
-        perRow: lib("namesPresent", { r: ROW, names: tags }),
+        perRow: namesPresent(tags),
         byMeasurement: false,
       },
       measurement: undefined,

@@ -1,14 +1,15 @@
 /** What the nodes that reduce a batch have in common. On a stream, the points of one time count as a batch. */
-import { column, ROW } from "../../flux/build.ts";
+import { column } from "../../flux/build.ts";
 import { changedList, groupTags, withTags } from "../flow/columns.ts";
-import { type Batches, type Flow, through } from "../flow/flow.ts";
+import { type Batches, type Flow, through, tickKey } from "../flow/flow.ts";
+import { relisted } from "../flow/grouping.ts";
 import { withOneName } from "../flow/layout.ts";
 import type { Context, Demand, Planning } from "../node.ts";
-import { gathered, gatheredDemand, tickKey } from "../plan/gathering.ts";
+import { gathered, gatheredDemand } from "../plan/gathering.ts";
 import type { Needs } from "../plan/needs.ts";
 import { byStamps, type Range, type Timing } from "../plan/timing.ts";
 import type { PipelineNode } from "../../pipeline/graph.ts";
-import { duplicate, lib, mapWith } from "../steps.ts";
+import { duplicate, mapWith } from "../steps.ts";
 
 export type Batched = Flow & { readonly batches: Batches };
 
@@ -62,6 +63,5 @@ export function groupedAlsoBy(flow: Flow, added: readonly string[], context: Con
   const { grouping } = flow;
   const all = changedList(grouping.all, { add: added }, "Groups", context);
   const names = all ? grouping.names : [...new Set([...grouping.names, ...added])].sort();
-  const perRow = grouping.perRow && all && lib("namesPresent", { r: ROW, names: all });
-  return { ...flow, grouping: { ...grouping, names, all, perRow }, grouped: false };
+  return { ...flow, grouping: { ...relisted(grouping, all), names }, grouped: false };
 }

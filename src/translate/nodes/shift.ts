@@ -1,10 +1,9 @@
 /** `|shift(1h)` becomes `|> timeShift(duration: 1h)`, and the range that is read moves the other way. */
 import { call, duration, pipe, strings } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
-import { through } from "../flow/flow.ts";
+import { through, tickKey } from "../flow/flow.ts";
 import { throughHeads } from "../flow/layout.ts";
 import type { NodeTranslator } from "../node.ts";
-import { tickKey } from "../plan/gathering.ts";
 import { later } from "../steps.ts";
 
 export const shift: NodeTranslator<"shift"> = {

@@ -5,23 +5,24 @@
 import { Refusal } from "../../diagnostics/diagnostic.ts";
 import { deletionIgnored, heldWindows } from "../../diagnostics/kinds/arrival.ts";
 import { mixedSchedules } from "../../diagnostics/kinds/nodes.ts";
-import { array, bool, column, exists, pipe, rowFn, str } from "../../flux/build.ts";
+import { bool, column, exists, pipe, rowFn, str } from "../../flux/build.ts";
 import { type NodeKind, type PipelineNode, upstreamOf } from "../../pipeline/graph.ts";
-import { groupTags, withFields, withTagsOf } from "../flow/columns.ts";
+import { groupTags, withFields } from "../flow/columns.ts";
 import { FLOAT, type Flow, INT, NO_COLUMNS } from "../flow/flow.ts";
+import { hasGroups, withTagsOf } from "../flow/grouping.ts";
 import { grouped, unbatched } from "../flow/layout.ts";
 import { stateNode, untilNextRun } from "../flow/memory.ts";
 import type { Context, Demand, NodeTranslator, Planning } from "../node.ts";
 import { groupOnly, needing } from "../plan/needs.ts";
 import { ticking, ticksIn, type Timing } from "../plan/timing.ts";
-import { filter, lib, mapWith, later, lacks, TIME, timeAt, toText, duplicate } from "../steps.ts";
+import { duplicate, filter, lacks, later, lib, mapWith, tickTimes, TIME, toText } from "../steps.ts";
+import { isTransform } from "./transform.ts";
 
 const HOLDING: readonly NodeKind[] = ["combine", "flatten", "union"];
-const RUNNING: readonly NodeKind[] = ["cumulativeSum", "difference", "elapsed", "movingAverage"];
 
 /** An aggregate of a stream, too, waits for a point with a later time. */
 const holds = ({ kind, wants, props }: PipelineNode): boolean =>
-  HOLDING.includes(kind) || (wants === "stream" && "usePointTimes" in props && !RUNNING.includes(kind));
+  HOLDING.includes(kind) || (wants === "stream" && "usePointTimes" in props && !isTransform(kind));
 
 /** The last window before a silence is not sent until that ends, so a window counts towards the time that it covers. */
 const lagOf = ({ lag, waits }: Timing): bigint => (waits ? lag - 1n : lag);
@@ -50,17 +51,13 @@ export function counting(input: Flow, measure: "total" | "rate", context: Contex
     node.kind === "stats" ? node.observed : node.kind === "derivative" && node.deadman?.observed;
   const isHeld = counted && [...upstreamOf(counted)].some(holds);
   if (isHeld || context.inputs[0]!.waits) context.report(heldWindows(node.span));
-  const { every } = timing.ticks!;
-  const { first, count } = ticksIn(range, timing.ticks!);
+  const { count } = ticksIn(range, timing.ticks!);
   const flow = grouped(
     unbatched({ ...input, grouping: { ...input.grouping, unsettled: undefined } }),
     context,
   );
-  const { all, names, byMeasurement } = flow.grouping;
-  const isGrouped = Boolean(all) || names.length > 0 || byMeasurement;
-  const ticks = array(
-    Array.from({ length: Number(count) }, (_, index) => timeAt(first + BigInt(index) * every)),
-  );
+  const isGrouped = hasGroups(flow.grouping);
+  const ticks = tickTimes(range, timing.ticks!);
   const arrival = later(flow.clock, lagOf(context.inputs[0]!));
   const arriving = count === 1n ? [] : [mapWith({ _time: arrival })];
   const state = stateNode(context);
@@ -91,7 +88,7 @@ export function counting(input: Flow, measure: "total" | "rate", context: Contex
     fields: NO_COLUMNS,
     tags: known.tags,
     grouping: { ...known.grouping, nobody: isGrouped ? exists(column("_nobody")) : undefined },
-    measurement: byMeasurement && !flow.measurement ? undefined : str("stats"),
+    measurement: flow.grouping.byMeasurement && !flow.measurement ? undefined : str("stats"),
     grouped: true,
     order: ["_time"],
     sorted: true,

@@ -2,7 +2,7 @@
 import { repeatedResult } from "../../diagnostics/kinds/arrival.ts";
 import { binary, call, column, duration, exists, int, strings } from "../../flux/build.ts";
 import type { Call } from "../../flux/tree.ts";
-import type { NodeOf, PipelineNode } from "../../pipeline/graph.ts";
+import type { NodeKind, NodeOf, PipelineNode } from "../../pipeline/graph.ts";
 import { fieldColumn, groupTags, withFields } from "../flow/columns.ts";
 import { FLOAT, INT, NO_COLUMNS, through } from "../flow/flow.ts";
 import { keepingHeads } from "../flow/layout.ts";
@@ -12,7 +12,10 @@ import type { NodeTranslator } from "../node.ts";
 import { groupOnly, needing, usingField } from "../plan/needs.ts";
 import { differences, drop, duplicate, filter, lib, mapWith, TIME, toFloat, toInt } from "../steps.ts";
 
-type Kind = "cumulativeSum" | "difference" | "elapsed" | "movingAverage";
+const KINDS = ["cumulativeSum", "difference", "elapsed", "movingAverage"] as const;
+type Kind = (typeof KINDS)[number];
+
+export const isTransform = (kind: NodeKind): boolean => KINDS.some((each) => each === kind);
 
 const TRACKED = column("_tracked");
 

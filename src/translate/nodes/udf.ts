@@ -4,12 +4,10 @@ import { mappedFunction, userFunction } from "../../diagnostics/kinds/nodes.ts";
 import { array, call, pipe, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Value } from "../../pipeline/value.ts";
-import { namesOf } from "../flow/columns.ts";
-import type { Entry } from "../flow/flow.ts";
+import { namesOf, unknownFields } from "../flow/columns.ts";
 import { ordered } from "../flow/layout.ts";
 import type { NodeTranslator } from "../node.ts";
 import { EVERYTHING, groupOnly, namedFields, needing } from "../plan/needs.ts";
-import { ANY_TYPE } from "../row.ts";
 import { lib, namesExpr, opaque } from "../steps.ts";
 import { literalOf } from "../variables.ts";
 
@@ -41,14 +39,8 @@ export const udf: NodeTranslator<"udf"> = {
       `${node.name}Fields`,
       pipe(rows, lib("otherColumns", { except: namesExpr(namesOf(flow.tags)) })),
     );
-    const entry = (name: string): [string, Entry] => [
-      name,
-      { column: name, types: ANY_TYPE, optional: true },
-    ];
-    const named = new Map(
-      namedFields(context.needs)
-        .filter((name) => !flow.grouping.names.includes(name))
-        .map(entry),
+    const named = unknownFields(
+      namedFields(context.needs).filter((name) => !flow.grouping.names.includes(name)),
     );
     const tags = { ...flow.tags, named: new Map([...flow.tags.named].filter(([name]) => !named.has(name))) };
     const batches = node.provides === "batch" ? flow.batches : undefined;

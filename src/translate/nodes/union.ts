@@ -3,7 +3,7 @@ import { and, call, column, int, or } from "../../flux/build.ts";
 import type { Call } from "../../flux/tree.ts";
 import { callOf } from "../../pipeline/graph.ts";
 import { mergedNames, namesOf } from "../flow/columns.ts";
-import { type Columns, type Entry, type Flow, through } from "../flow/flow.ts";
+import { type Columns, type Entry, type Flow, through, tickKey } from "../flow/flow.ts";
 import { mergedGrouping } from "../flow/grouping.ts";
 import { grouped, withTick } from "../flow/layout.ts";
 import { measurementOf } from "../flow/view.ts";
@@ -88,7 +88,7 @@ export const union: NodeTranslator<"union"> = {
       });
       return through(flow, [...fittedTo({ fields, tags }, flow, context), marks, extendKey("_side")]).rows;
     });
-    const ticks = first.clock.type === "member" && first.clock.name === "_tick" ? ["_tick"] : [];
+    const ticks = tickKey(first);
     const own = inputs.flatMap(({ batches }) => batches?.key ?? []);
     const key = [
       ...new Set([

@@ -1,10 +1,11 @@
 /** Windows that end at a point: those that count points, and those with no `every`. */
 import { barrierWindows, deletionIgnored } from "../../diagnostics/kinds/arrival.ts";
-import { and, binary, column, int, not, pipe, record, ROW, rowFn, call, TRUE } from "../../flux/build.ts";
+import { and, binary, column, int, not, pipe, record, rowFn, call, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
 import { columnsOf } from "../flow/columns.ts";
 import { type Flow, through } from "../flow/flow.ts";
+import { relisted } from "../flow/grouping.ts";
 import { ordered } from "../flow/layout.ts";
 import { carried, isCarried, stateNode, withFirstTime } from "../flow/memory.ts";
 import { viewOf } from "../flow/view.ts";
@@ -49,12 +50,11 @@ function withLastingNames(flow: Flow, context: Context): Flow {
   const needed = context.needs.allTags || flow.grouping.all ? flow.tags.all : undefined;
   const [fields, tags] = [lasting(flow.fields.all, "fields"), lasting(needed, "tags")];
   const groups = flow.grouping.all === flow.tags.all ? tags : lasting(flow.grouping.all, "groups");
-  const perRow = flow.grouping.perRow && groups && lib("namesPresent", { r: ROW, names: groups });
   return {
     ...flow,
     fields: { ...flow.fields, all: fields },
     tags: { ...flow.tags, all: tags },
-    grouping: { ...flow.grouping, all: groups, perRow },
+    grouping: relisted(flow.grouping, groups),
   };
 }
 

@@ -9,6 +9,7 @@ import { and, binary, column, FALSE, or, pipe, TRUE } from "../../flux/build.ts"
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
 import { type Flow, through } from "../flow/flow.ts";
+import { hasGroups } from "../flow/grouping.ts";
 import { grouped, groupKey, within, withOneName } from "../flow/layout.ts";
 import { withFirstTime } from "../flow/memory.ts";
 import type { Context, NodeTranslator } from "../node.ts";
@@ -66,10 +67,9 @@ function timedWindows(input: Flow, { period, every, fillPeriod }: Props, context
     order: [...key, ...stream.order.filter((name) => name !== "_tick" || !key.length)],
     grouped: stream.grouped && !key.length,
   };
-  const { names, all, byMeasurement } = input.grouping;
   const flow: Flow = {
     ...through(stream, [...steps, ...full], placed),
-    held: Boolean(all) || names.length > 0 || byMeasurement,
+    held: hasGroups(input.grouping),
     origins: undefined,
     pulses: undefined,
     deletions:

@@ -9,7 +9,7 @@ import { type Flow, through } from "../flow/flow.ts";
 import { has, measurementOf } from "../flow/view.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { EVERYTHING, needing } from "../plan/needs.ts";
-import { SECOND } from "../plan/timing.ts";
+import { fallsOn, SECOND } from "../plan/timing.ts";
 import { duplicate, filter, lib, mapWith, namesExpr, set, TIME, truncated } from "../steps.ts";
 
 type Writer = NodeOf<"influxDBOut" | "kapacitorLoopback">;
@@ -47,12 +47,10 @@ function written(input: Flow, node: Writer, bucket: Expr, context: Context): Exp
     );
   const tags = [...new Map(tagCalls)];
   const precision = node.kind === "influxDBOut" ? PRECISIONS.get(node.props.precision) : undefined;
-  // Times that are ticks of whole units need no cutting.
-  const { ticks, before, after } = context.timing;
-  const isWhole =
-    precision && ticks && !before && !after && ticks.every % precision === 0n && ticks.at % precision === 0n;
   const steps = [
-    ...(precision && !isWhole ? [mapWith({ _time: truncated(TIME, precision) })] : []),
+    ...(precision && !fallsOn(context.timing, precision)
+      ? [mapWith({ _time: truncated(TIME, precision) })]
+      : []),
     ...tags.map(([name, value]) => set(name, value)),
   ];
 

@@ -5,16 +5,13 @@ import { keepingClock, within } from "../flow/layout.ts";
 import type { Demand, Surroundings } from "../node.ts";
 import { filter, mapWith, rounded, TIME } from "../steps.ts";
 import type { Needs } from "./needs.ts";
-import { byStamps, fitsRuns, floorTo, isSpread, lcm, type Range, type Timing } from "./timing.ts";
+import { byStamps, fallsOn, fitsRuns, floorTo, lcm, type Range, type Timing } from "./timing.ts";
 
 /** Messages that come at ticks are gathered within each tick. Others are gathered by their rounded stamps. */
 export function gatheredTiming(input: Timing, tolerance: bigint, { script }: Surroundings): Timing {
   const half = (tolerance + 1n) / 2n;
   if (input.ticks) {
-    const isExact =
-      !tolerance ||
-      (!isSpread(input) && input.ticks.every % tolerance === 0n && input.ticks.at % tolerance === 0n);
-    if (isExact) return input;
+    if (!tolerance || fallsOn(input, tolerance)) return input;
     return {
       ...input,
       before: input.before + half,
@@ -52,6 +49,3 @@ export function gathered(flow: Flow, tolerance: bigint, range: Range, timing: Ti
     ? through(byTime, [...rounding, ...filter(within(TIME, range))], { distinctTimes: false })
     : byTime;
 }
-
-/** The column of a flow's clock, if it has one besides `_time`. */
-export const tickKey = (flow: Flow): string[] => (isColumn(flow.clock, "_tick") ? ["_tick"] : []);

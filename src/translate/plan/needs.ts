@@ -57,25 +57,26 @@ export const dropping = (needs: Needs, required: readonly string[]): Needs => ({
   everyPoint: needs.everyPoint && !required.length,
 });
 
+const except = (list: NameSet, names: readonly string[]): string[] =>
+  [...list].filter((name) => !names.includes(name));
+
 /** For a node that makes these fields itself. */
 export function withoutFields(needs: Needs, names: readonly string[]): Needs {
-  const rest = (list: NameSet): NameSet => new Set([...list].filter((name) => !names.includes(name)));
   return needing({
     ...needs,
-    references: rest(needs.references),
-    fields: rest(needs.fields),
-    sureFields: rest(needs.sureFields),
+    references: except(needs.references, names),
+    fields: except(needs.fields, names),
+    sureFields: except(needs.sureFields, names),
   });
 }
 
 /** For a node that makes these tags itself. */
 export function withoutTags(needs: Needs, names: readonly string[]): Needs {
-  const rest = (list: NameSet): NameSet => new Set([...list].filter((name) => !names.includes(name)));
   return needing({
     ...needs,
-    references: rest(needs.references),
-    tags: rest(needs.tags),
-    sureTags: rest(needs.sureTags),
+    references: except(needs.references, names),
+    tags: except(needs.tags, names),
+    sureTags: except(needs.sureTags, names),
   });
 }
 

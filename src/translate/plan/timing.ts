@@ -31,6 +31,9 @@ export interface Timing {
 }
 
 export const SECOND = 1_000_000_000n;
+/** From the year 1 to 1970. Go rounds times counting from the year 1. */
+export const SINCE_YEAR_ONE = 62_135_596_800n * SECOND;
+
 export const POLLED: Timing = {
   grain: 1n,
   polled: true,
@@ -71,8 +74,14 @@ export function byStamps(timing: Timing): Timing {
 
 export const isSpread = ({ before, after }: Timing): boolean => before > 0n || after > 0n;
 
+/** Whether every point is stamped on a multiple of `step`, so that rounding to it changes nothing. */
+export function fallsOn(timing: Timing, step: bigint): boolean {
+  const { ticks } = timing;
+  return ticks !== undefined && !isSpread(timing) && ticks.every % step === 0n && ticks.at % step === 0n;
+}
+
 /** Whether all have their messages at the same nominal times. */
-export function inStep([first, ...others]: readonly Timing[]): boolean {
+function inStep([first, ...others]: readonly Timing[]): boolean {
   const ticks = first?.ticks;
   return others.every(
     (other) =>

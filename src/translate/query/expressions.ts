@@ -90,12 +90,10 @@ function textComparison(
   const holdsIfAbsent = matchesBlank !== operator.startsWith("!");
   const isTag = schema.isTag(name);
   const absent = not(exists(value));
-  if (isTag === TRUE)
-    return {
-      test: or(comparison, holdsIfAbsent ? absent : FALSE),
-      series: or(comparison, holdsIfAbsent ? absent : FALSE),
-      fields: [],
-    };
+  if (isTag === TRUE) {
+    const test = or(comparison, holdsIfAbsent ? absent : FALSE);
+    return { test, series: test, fields: [] };
+  }
   const test = or(
     and(lib("holdsType", { v: value, type: str("string") }), comparison),
     holdsIfAbsent ? and(absent, isTag) : FALSE,

@@ -1,13 +1,13 @@
 /** When a `query` or a `queryFlux` runs, and how one run of a task makes several of them. */
 import { Refusal } from "../../diagnostics/diagnostic.ts";
 import { notConverted } from "../../diagnostics/kinds/nodes.ts";
-import { array, call, column, fn, id, imported, pipe } from "../../flux/build.ts";
+import { call, column, fn, id, imported, pipe } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { callOf, type NodeOf } from "../../pipeline/graph.ts";
 import { cronTicks } from "../cron.ts";
 import type { Context, Surroundings } from "../node.ts";
 import { spreadBack, ticking, ticksIn, type Timing } from "../plan/timing.ts";
-import { extendKey, filter, mapWith, opaque, timeAt } from "../steps.ts";
+import { extendKey, filter, mapWith, opaque, tickTimes, timeAt } from "../steps.ts";
 
 const MOST_QUERIES = 1000n;
 
@@ -38,9 +38,7 @@ export function atEachTick(
   if (count === 1n) return { rows: pipe(rowsAt(timeAt(first)), ...due), clock: timeAt(first), key: [] };
   if (count > MOST_QUERIES)
     throw new Refusal(notConverted(node.span, `A run with over ${MOST_QUERIES} queries`));
-  const ends = array(
-    Array.from({ length: Number(count) }, (_, index) => timeAt(first + BigInt(index) * timing.ticks!.every)),
-  );
+  const ends = tickTimes(range, timing.ticks!);
   const at = task.define(
     `${node.name}At`,
     fn(["x"], pipe(rowsAt(id("x")), mapWith({ _tick: id("x") }), extendKey("_tick"), opaque)),

@@ -7,7 +7,7 @@ import { fromBucket, sourcesOf } from "../buckets.ts";
 import type { Context } from "../node.ts";
 import { isOneOf } from "../nodes/read.ts";
 import type { Range } from "../plan/timing.ts";
-import { drop, filter, group, later, lib, namesAnd, rename, unionOf } from "../steps.ts";
+import { drop, filter, group, isAmong, later, lib, namesAnd, rename, unionOf } from "../steps.ts";
 import { boundsOf } from "./bounds.ts";
 import { type Condition, conditionOf } from "./expressions.ts";
 import type { Name, Pattern } from "./shape.ts";
@@ -53,12 +53,7 @@ export class Source {
     this.fieldKeys = context.task.define(`${node.name}Fields`, pipe(everything(), lib("fieldKeysOf")));
     const isTag = ({ name, cast }: Name): Expr => {
       if (cast === "tag" || (!cast && groupBy.tags !== "*" && groupBy.tags.includes(name))) return TRUE;
-      return cast
-        ? FALSE
-        : context.task.define(
-            `${name}IsTag`,
-            not(lib("isAmong", { name: str(name), names: this.fieldKeys })),
-          );
+      return cast ? FALSE : context.task.define(`${name}IsTag`, not(isAmong(name, this.fieldKeys)));
     };
     const found = conditionOf(condition, { isTag });
     this.condition = range.start < range.stop ? found : { test: FALSE, series: FALSE, fields: [] };
@@ -66,11 +61,10 @@ export class Source {
 
   private read(range: Call, test: Expr, ...steps: Call[]): Expr {
     const places = new Map<string, Measurement[]>();
-    for (const each of this.measurements)
-      places.set(`${each.database}/${each.retentionPolicy}`, [
-        ...(places.get(`${each.database}/${each.retentionPolicy}`) ?? []),
-        each,
-      ]);
+    for (const each of this.measurements) {
+      const place = `${each.database}/${each.retentionPolicy}`;
+      places.set(place, [...(places.get(place) ?? []), each]);
+    }
     const reads = [...places.values()].map((measurements) => {
       const [first] = measurements as [Measurement];
       const [dbrp] = sourcesOf(first, this.context, first.span);

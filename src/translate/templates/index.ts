@@ -17,6 +17,7 @@ export {
   readsOf,
   tagsOf,
 } from "./point.ts";
+export { joined } from "./print.ts";
 export { type Rendered, renderTemplate, type TemplateScope } from "./render.ts";
 export {
   boolValue,

@@ -2,6 +2,8 @@
 import { templateLocalTime } from "../../diagnostics/kinds/templates.ts";
 import { binary, call, FALSE, float, ifElse, int, library, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
+import { SECOND, SINCE_YEAR_ONE } from "../plan/timing.ts";
+import { toFloat } from "../steps.ts";
 import type { Site } from "./execution.ts";
 import { datePart, formatTime, monthName, printTime, wallClock, weekdayName } from "./time.ts";
 import {
@@ -27,13 +29,8 @@ interface Method<Receiver> {
 
 type Methods<Receiver> = Readonly<Record<string, Method<Receiver>>>;
 
-const SECOND = 1_000_000_000n;
-/** Go rounds times counting from the year 1. */
-const YEAR_1_TO_1970 = 62_135_596_800n * SECOND;
-
 const nanoseconds = (time: Time): Expr => call("int", { v: time.value });
 const at = (time: Time, v: Expr): Time => ({ ...time, value: call("time", { v }) });
-const toFloat = (v: Expr): Expr => call("float", { v });
 
 const unix = (unit: bigint): Method<Time> => ({
   apply: (time) => int64Value(unit === 1n ? nanoseconds(time) : binary(nanoseconds(time), "/", int(unit))),
@@ -60,7 +57,7 @@ const rounded = (toNearest: boolean): Method<Time> => ({
     if (unit.type !== "int" || unit.value <= 0n) return time;
     const lead = toNearest ? unit.value / 2n : 0n;
     const excess = binary(
-      binary(nanoseconds(time), "+", int((YEAR_1_TO_1970 % unit.value) + lead)),
+      binary(nanoseconds(time), "+", int((SINCE_YEAR_ONE % unit.value) + lead)),
       "%",
       unit,
     );

@@ -1,6 +1,7 @@
 /** `index` and `slice`. Go counts a string in bytes. */
 import { and, binary, bool, call, exists, ifElse, imported, int, library, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
+import { atMost } from "../steps.ts";
 import type { Site } from "./execution.ts";
 import { areKnown, knownEntries } from "./maps.ts";
 import { printScalar } from "./print.ts";
@@ -33,9 +34,6 @@ export const byteLength = (v: Expr): Expr =>
   v.type === "string"
     ? int(Buffer.byteLength(v.value))
     : binary(call(imported("strings", "strlen"), { v: hexOf(v) }), "/", int(2));
-
-const atMost = (a: Expr, b: Expr): Expr =>
-  a.type === "int" && b.type === "int" ? bool(a.value <= b.value) : binary(a, "<=", b);
 
 function lookUp(map: Mapping, key: Expr): Value {
   if (key.type === "string") return map.get(key) ?? NIL;
