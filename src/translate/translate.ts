@@ -71,11 +71,9 @@ function stateKeys({ nodes }: Pipeline): (node: PipelineNode) => string {
   };
 }
 
-function suffixesOf(plans: readonly TaskPlan[]): string[] {
-  const names = plans.map(
-    ({ sinks }) => `${sinks[0]!.node.name}${sinks[0]!.role === "inhibits" ? "-inhibits" : ""}`,
-  );
-  return plans.length > 1 ? names : [""];
+function suffixOf({ sinks }: TaskPlan): string {
+  const { node, role } = sinks[0]!;
+  return role === "inhibits" ? `${node.name}-inhibits` : node.name;
 }
 
 export function translatePipeline(pipeline: Pipeline, script: Script, given: Report): TranslatedTask[] {
@@ -96,9 +94,7 @@ export function translatePipeline(pipeline: Pipeline, script: Script, given: Rep
     }));
     const plans = planTasks(sinks, script.estate.settings.every);
     const options = { ...surroundings, report, timingOf, newStateKey: stateKeys(pipeline), leftOut };
-    return suffixesOf(plans).flatMap((suffix, index) =>
-      plans[index] ? assembleTask(plans[index], suffix, options) : [],
-    );
+    return plans.map((plan) => assembleTask(plan, plans.length > 1 ? suffixOf(plan) : "", options));
   }
 
   function refusalOf(attempt: () => void): Diagnostic | undefined {

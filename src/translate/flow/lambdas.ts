@@ -42,9 +42,9 @@ const memoryOf = (memory: Expr, index: number): Expr =>
     index: int(index),
   });
 
-function resultOf({ name }: StatefulCall, memory: Expr): { value: Expr } {
+function resultOf({ name }: StatefulCall, memory: Expr): Expr {
   const value = lib("memoryPart", { memory, index: int(0) });
-  return { value: name === "count" ? toInt(value) : value };
+  return name === "count" ? toInt(value) : value;
 }
 
 export interface Evaluation {

@@ -63,11 +63,12 @@ export function standIn(
   const first = fitting.includes(constant.kind) ? constant.kind : only;
   const optional = fitting.length < field.types.length;
   function apply(using: (value: Expr) => Expr): Expr {
-    const usual = ifElse(optional ? or(is(""), is(first)) : TRUE, using(asType(first)), pipe(rows, opaque));
+    const streamOf = (type: ValueType): Expr => pipe(using(asType(type)), opaque);
+    const usual = ifElse(optional ? or(is(""), is(first)) : TRUE, streamOf(first), pipe(rows, opaque));
     const chosen = fitting
       .filter((type) => type !== first)
-      .reduce((rest, type) => ifElse(is(type), using(asType(type)), rest), usual);
+      .reduce((rest, type) => ifElse(is(type), streamOf(type), rest), usual);
     return task.define(`${node.name}Filled`, chosen);
   }
-  return { types: field.types, optional, apply: (using) => apply((each) => pipe(using(each), opaque)) };
+  return { types: field.types, optional, apply };
 }

@@ -25,7 +25,7 @@ export function matching({ steps, span }: Route, event: EventView, script: Scrip
   const scope = {
     row: { reference, time: event.time },
     variable: () => undefined,
-    stateful: () => ({ value: int(0) }),
+    stateful: () => int(0),
     report,
   };
   const tests = steps

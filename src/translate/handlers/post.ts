@@ -89,7 +89,7 @@ function posting(
 
 function seriesOf({ point, data }: Pick<EventView, "point" | "data">): Value {
   const row = structValue({ Name: () => stringValue(point.measurement), Tags: () => tagsOf(point) });
-  return structValue({ Series: () => listValue([row]) }, { json: data });
+  return structValue({ Series: () => listValue([row]) }, data);
 }
 
 export const post: Builder<"post"> = (options, event, sending) => {
@@ -106,7 +106,7 @@ export const post: Builder<"post"> = (options, event, sending) => {
     Data: () => seriesOf(event),
   };
   const { url, endpoint, timeout } = options;
-  const data = structValue(fields, { json: usualBody });
+  const data = structValue(fields, usualBody);
   return posting(
     {
       url,

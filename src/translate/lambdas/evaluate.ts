@@ -127,7 +127,7 @@ export class Evaluator {
     if (!value) {
       const call = statefulCalls(this.lambda).find((each) => each.expression === expression);
       if (!call) throw new Error(`${expression.name}() has no translation.`);
-      return applied(args, gives, cast(gives, this.scope.stateful(call).value));
+      return applied(args, gives, cast(gives, this.scope.stateful(call)));
     }
     const [a = FALSE, b = FALSE, c = FALSE, d = FALSE] = args.map((arg) =>
       builtin.converts
@@ -161,7 +161,7 @@ export class Evaluator {
 }
 
 /** The overloads that these arguments can fit, each with the cases that do. */
-export function fitting(
+function fitting(
   builtin: Builtin,
   given: readonly (readonly Case[])[],
 ): { overload: Overload; args: Case[] }[] {

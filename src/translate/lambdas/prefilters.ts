@@ -2,7 +2,7 @@
 import { and, binary, column, exists, not, or, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Binary, ComparisonOperator, Expression, Lambda } from "../../parse/expression.ts";
-import { ANY_TYPE } from "../row.ts";
+import { ANY_TYPE, type Column } from "../row.ts";
 import { type Case, holdsOf, validity } from "./cases.ts";
 import { asBool } from "./connectives.ts";
 import { Evaluator } from "./evaluate.ts";
@@ -16,13 +16,9 @@ const INLINED: Variables = () => undefined;
 /** The cases of an expression on a point of which nothing is known. */
 function blindCases(body: Expression, variable: Variables): readonly Case[] {
   const lambda = unshared({ body, span: body.span });
-  const reference = (name: string): { value: Expr; types: typeof ANY_TYPE; optional: boolean } => ({
-    value: column(name),
-    types: ANY_TYPE,
-    optional: true,
-  });
+  const reference = (name: string): Column => ({ value: column(name), types: ANY_TYPE, optional: true });
   const row = { reference, time: column("_time") };
-  const stateful = (): { value: Expr } => ({ value: column("_value") });
+  const stateful = (): Expr => column("_value");
   return new Evaluator(lambda, { row, variable, stateful, report: () => {} }).casesOf(lambda.body);
 }
 
@@ -114,7 +110,7 @@ function necessary<Result>(lambda: Lambda, variable: Variables, rules: Necessity
 }
 
 /** Comparisons of a field with a number, of which at least one holds whenever the lambda does; or undefined. */
-export function thresholds(lambda: Lambda, variable = INLINED): Comparison[] | undefined {
+export function thresholds(lambda: Lambda, variable: Variables): Comparison[] | undefined {
   return necessary<Comparison[] | undefined>(lambda, variable, {
     comparison: (found) => (found?.type === "int" || found?.type === "float" ? [found] : undefined),
     both: (left, right) => (left && right && right.length < left.length ? right : (left ?? right)),
@@ -126,7 +122,7 @@ export function thresholds(lambda: Lambda, variable = INLINED): Comparison[] | u
  * A filter on tags that storage can apply, and that keeps every series for which the lambda might hold. A name
  * that is no tag of a series may be a field, so that series is kept, and the lambda must still be tested later.
  */
-export function seriesFilter(lambda: Lambda, variable = INLINED): Expr {
+export function seriesFilter(lambda: Lambda, variable: Variables): Expr {
   return necessary<Expr>(lambda, variable, {
     comparison(found) {
       const isText =

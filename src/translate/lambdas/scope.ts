@@ -21,7 +21,7 @@ export interface LambdaScope {
   /** The script's var under its own name, or undefined to have its value written in place. */
   variable(name: string): Expr | undefined;
   /** The result of one of `statefulCalls`. It is read only where the call is reached. */
-  stateful(call: StatefulCall): Pick<Column, "value">;
+  stateful(call: StatefulCall): Expr;
   /** When Kapacitor would have handled the row. The time of the run, if absent. */
   readonly arrival?: Expr;
   /** The zone of Kapacitor's host, in which it reads the calendar. UTC if absent. */

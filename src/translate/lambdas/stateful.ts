@@ -32,7 +32,7 @@ export function translateStatefulCall(
     ...scope,
     report: () => {},
     // Only the types of later calls matter here.
-    stateful: (other) => (other.index < call.index ? scope.stateful(other) : { value: float(0) }),
+    stateful: (other) => (other.index < call.index ? scope.stateful(other) : float(0)),
   });
   const reached = strictly(reaching(lambda.body, target, evaluator));
   if (call.name === "count") return { reached };

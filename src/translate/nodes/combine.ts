@@ -1,5 +1,18 @@
 /** `|combine(a, b)` pairs the points of one group and time with each other. */
-import { and, binary, column, FALSE, ifElse, not, or, pipe, str, text, TRUE } from "../../flux/build.ts";
+import {
+  and,
+  binary,
+  column,
+  FALSE,
+  ifElse,
+  not,
+  or,
+  pipe,
+  str,
+  strings,
+  text,
+  TRUE,
+} from "../../flux/build.ts";
 import { changedList, columnsOf, groupTags } from "../flow/columns.ts";
 import { type Columns, type Entry, type Flow, through, tickKey } from "../flow/flow.ts";
 import { prepared } from "../flow/lambdas.ts";
@@ -9,18 +22,7 @@ import { translateCondition } from "../lambdas/index.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { gathered, gatheredDemand, gatheredTiming } from "../plan/gathering.ts";
 import { evaluating, groupOnly, needing } from "../plan/needs.ts";
-import {
-  allNames,
-  filter,
-  isAmong,
-  keep,
-  lib,
-  mapWith,
-  namesAnd,
-  numbered,
-  TIME,
-  ungroup,
-} from "../steps.ts";
+import { allNames, filter, isAmong, keep, lib, mapWith, numbered, TIME, ungroup } from "../steps.ts";
 import { groupId } from "../templates/index.ts";
 import { needsUnder, prefixedColumns } from "./prefixes.ts";
 
@@ -80,7 +82,7 @@ export const combine: NodeTranslator<"combine"> = {
     const loose = looseTags(flow, context);
     const columns = allNames(columnsOf(flow.fields), columnsOf(loose), ["_place", ...passes]);
     const sides = prefixes.map((prefix, index) => {
-      const shared = index ? namesAnd([], ["_match"]) : groupKey(flow, "_match", "_time", "_name", ...key);
+      const shared = index ? strings(["_match"]) : groupKey(flow, "_match", "_time", "_name", ...key);
       return pipe(
         points,
         ...filter(column(passes[index]!)),
@@ -108,7 +110,7 @@ export const combine: NodeTranslator<"combine"> = {
       grouping.all ?? grouping.names,
     );
     const own = groupTags(flow);
-    const result: Flow = {
+    return {
       ...unbatched(flow),
       rows,
       fields: prefixedColumns(
@@ -120,9 +122,6 @@ export const combine: NodeTranslator<"combine"> = {
       tags: { named: new Map([...own.named, ...tags.named]), all: tags.all ?? own.all },
       grouping: { ...grouping, nullKeys: true },
       order: [...key, "_time", ...prefixes.map((prefix) => `${prefix}_place`)],
-    };
-    return {
-      ...result,
       grouped: false,
       sorted: false,
       tagsInKey: false,

@@ -1,6 +1,6 @@
 /** `|eval(lambda: "a" / "b").as('c')` becomes a `filter` for the points on which the lambda succeeds, and a `map`. */
 import { durationField } from "../../diagnostics/kinds/nodes.ts";
-import { and, column, FALSE, str, TRUE } from "../../flux/build.ts";
+import { column, FALSE, str, TRUE } from "../../flux/build.ts";
 import type { Lambda } from "../../parse/expression.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
 import { columnNamed, fieldColumn, withFields, withTags } from "../flow/columns.ts";
@@ -31,7 +31,7 @@ import { duplicate, filter, lib, mapWith, opaque, ungroup } from "../steps.ts";
 
 type Props = NodeOf<"eval">["props"];
 
-const namesRead = (lambda: Lambda): readonly string[] => lambdaReads(lambda).references ?? [];
+const namesRead = (lambda: Lambda): readonly string[] => lambdaReads(lambda).references;
 
 function copiedName(lambda: Lambda | undefined): string | undefined {
   const body = lambda && withoutVariables(lambda.body);
@@ -52,7 +52,8 @@ function hintsThrough({ lambdas, as, tags }: Props, hints: Hints | undefined): H
   return isPlain ? { filters: [], quiet: { ...hints.quiet, thresholds } } : undefined;
 }
 
-function needsOf({ lambdas, as, tags, keep }: Props, later: Needs): Needs {
+function needsOf(props: Props, later: Needs): Needs {
+  const { lambdas, as, tags, keep } = props;
   const rest = withoutTags(withoutFields(later, as), tags);
   const own = lambdas.map((lambda, index) => {
     const copied = copiedName(lambda);
@@ -72,11 +73,7 @@ function needsOf({ lambdas, as, tags, keep }: Props, later: Needs): Needs {
     sureFields: kept.filter((name) => later.sureFields.has(name)),
   });
   const everyPoint = !required.length || lambdas.some((lambda) => statefulCalls(lambda).length > 0);
-  return {
-    ...needs,
-    everyPoint,
-    hints: hintsThrough({ lambdas, as, tags, keep, quiet: false }, later.hints),
-  };
+  return { ...needs, everyPoint, hints: hintsThrough(props, later.hints) };
 }
 
 interface Result extends Operand {
@@ -112,13 +109,8 @@ function evaluated(
     const wasRead =
       lambdas.slice(0, index + 1).some((each) => namesRead(each).includes(name)) ||
       input.fields.named.get(name)?.optional === false;
-    if (
-      wasRead &&
-      !results.has(name) &&
-      outer.row.reference(name) &&
-      lambdas.slice(index + 1).some((each) => namesRead(each).includes(name))
-    )
-      return;
+    const isReadLater = lambdas.slice(index + 1).some((each) => namesRead(each).includes(name));
+    if (wasRead && !results.has(name) && outer.row.reference(name) && isReadLater) return;
 
     const target = isTag ? columnNamed(name, context) : fieldColumn(input, name);
     // Flux cannot give the rows of one table different values in a column of its key.
@@ -126,15 +118,14 @@ function evaluated(
     const loosened = { grouped: false, sorted: false, grouping: { ...flow.grouping, nullKeys: true } };
     const isText =
       isTag && types.length > 1 ? filter(lib("holdsType", { v: column(target), type: str("string") })) : [];
-    const isReadHere = lambdas.slice(index + 1).some((each) => namesRead(each).includes(name));
     // Templates and InfluxDB get a duration as its text.
-    const asText = types.join() === "duration" && !isReadHere && !context.needs.references.has(name);
+    const asText = types.join() === "duration" && !isReadLater && !context.needs.references.has(name);
     flow = through(mayBeInKey ? through(flow, [ungroup], loosened) : flow, [
       mapWith([[target, asText ? lib("goDuration", { v: value }) : value]]),
       ...isText,
     ]);
     if (!copiedName(lambda)) warnOfEmptyText(value, lambda.span, context);
-    if (types.includes("duration") && !asText && !isReadHere) context.report(durationField(lambda.span));
+    if (types.includes("duration") && !asText && !isReadLater) context.report(durationField(lambda.span));
     const copied = input.fields.named.get(copiedName(lambda) ?? "");
     const typed = {
       types: types.map((type) => (type === "duration" ? (asText ? "string" : "int") : type)),
@@ -157,7 +148,7 @@ function keepingOnly(flow: Flow, names: readonly string[], read: readonly string
     const copy = tag && `${name} (field)`;
     const entry = field ?? tag;
     result = through(result, [
-      ...filter(entry ? and(copy ? TRUE : has(entry)) : FALSE),
+      ...filter(entry ? (copy ? TRUE : has(entry)) : FALSE),
       ...(copy ? [duplicate(name, copy)] : []),
     ]);
     if (entry)

@@ -101,11 +101,12 @@ export const join: NodeTranslator<"join"> = {
         pipe(side.rows, ...(evened.length ? [group(columns), ...evened] : []), prefixed),
       );
     });
-    const merged = mergedGrouping(
-      sides.map((side) => ({ ...side, tags: groupTags(side) })),
-      context,
-    );
-    const grouping = isOuter(props) ? merged : sides[0]!.grouping;
+    const grouping = isOuter(props)
+      ? mergedGrouping(
+          sides.map((side) => ({ ...side, tags: groupTags(side) })),
+          context,
+        )
+      : sides[0]!.grouping;
     const batchKey = key.filter((name) => name !== "_nth");
     const clock = key.includes("_tick")
       ? column("_tick")

@@ -126,10 +126,10 @@ export const query: NodeTranslator<"query"> = {
       },
       grouped: true,
       order: [...order, props.query.descending ? "_place" : "_time"],
-      sorted: onePoint || endsEarly ? !props.query.descending || onePoint : false,
+      sorted: onePoint || (endsEarly && !props.query.descending),
       clock: ticked.clock,
       tagsInKey: true,
-      distinctTimes: source.isBySeries || (isAggregate && shape.calls.length > 0),
+      distinctTimes: source.isBySeries || isAggregate,
     };
   },
 };

@@ -6,7 +6,6 @@ import { mergedNames, namesOf } from "../flow/columns.ts";
 import { type Columns, type Entry, type Flow, through, tickKey } from "../flow/flow.ts";
 import { mergedGrouping } from "../flow/grouping.ts";
 import { grouped, withTick } from "../flow/layout.ts";
-import { measurementOf } from "../flow/view.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
 import { together } from "../plan/timing.ts";
@@ -83,7 +82,7 @@ export const union: NodeTranslator<"union"> = {
     const sides = inputs.map((flow, index) => {
       const marks = mapWith({
         _side: int(index),
-        _name: measurement || !flow.measurement ? undefined : measurementOf(flow),
+        _name: measurement ? undefined : flow.measurement,
         _end: sameTime ? undefined : flow.batches?.time,
       });
       return through(flow, [...fittedTo({ fields, tags }, flow, context), marks, extendKey("_side")]).rows;

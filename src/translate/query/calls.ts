@@ -74,18 +74,20 @@ const areaUnit = (given: QueryExpression | undefined): Expr =>
 export const intervalStart = (time: Expr, { every, offset }: Intervals): Expr =>
   lib("intervalStart", { t: time, every: duration(every), offset });
 
+export const atPercentile = ({ args }: QueryCall, on: string): Call =>
+  lib("atPercentile", { column: str(on), percent: float(constantOf(args[1])) });
+
 /** `ordered` says whether each table is in the order of time, with no time twice. */
-export function reducing({ name, args }: QueryCall, ordered: boolean, on = "_value"): Call[] {
-  const named = { column: on === "_value" ? undefined : str(on) };
+function reducing(given: QueryCall, ordered: boolean): Call[] {
+  const { name, args } = given;
   if (name === "median") return [call("toFloat"), call("median", { method: str("exact_mean") })];
   if (name === "mode") return [lib("mostFrequent")];
-  if (name === "percentile")
-    return [lib("atPercentile", { column: str(on), percent: float(constantOf(args[1])) })];
-  if (name === "distinct") return [sort(["_time", on]), call("unique")];
+  if (name === "percentile") return [atPercentile(given, "_value")];
+  if (name === "distinct") return [sort(["_time", "_value"]), call("unique")];
   if (name === "integral") return [sort(["_time"]), lib("areaUnder", { unit: areaUnit(args[1]) })];
-  if (ordered || !SELECTORS.includes(name)) return [call(name, named)];
-  if (name === "min" || name === "max") return [sort(["_time"]), call(name, named)];
-  return [sort(["_time", on], true), call(name === "first" ? "min" : "max", { column: str("_time") })];
+  if (ordered || !SELECTORS.includes(name)) return [call(name)];
+  if (name === "min" || name === "max") return [sort(["_time"]), call(name)];
+  return [sort(["_time", "_value"], true), call(name === "first" ? "min" : "max", { column: str("_time") })];
 }
 
 function transforming({ name, args: [, second] }: QueryCall, { intervals }: Run): Call[] {

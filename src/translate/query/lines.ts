@@ -8,6 +8,7 @@ import {
   fn,
   id,
   imported,
+  isTrue,
   or,
   pipe,
   regex,
@@ -30,7 +31,7 @@ import {
   TIME,
   unionOf,
 } from "../steps.ts";
-import { callValues, constantOf, givesNumber, intervalStart, reducing, type Run } from "./calls.ts";
+import { atPercentile, callValues, constantOf, givesNumber, intervalStart, type Run } from "./calls.ts";
 import {
   bare,
   innermost,
@@ -115,8 +116,8 @@ function choosing(selector: QueryCall, { source, intervals }: Run): Call[] {
       ...valued,
       group(source.key(...slots)),
       ...(selector.name === "percentile"
-        ? reducing(selector, false, name)
-        : selecting(selector.name as "min", name, false)),
+        ? [atPercentile(selector, name)]
+        : selecting(selector.name as "min" | "max" | "first" | "last", name, false)),
       ...(intervals ? [duplicate("_slot", "_time")] : []),
       ...regrouped,
     ];
@@ -154,9 +155,7 @@ export function fromPoints({ calls: [selector], names, patterns }: Shape, run: R
             : FALSE,
       ),
     );
-    return test.type === "bool" && test.value
-      ? list
-      : call(imported("array", "filter"), { arr: list, fn: fn(["x"], test) });
+    return isTrue(test) ? list : call(imported("array", "filter"), { arr: list, fn: fn(["x"], test) });
   };
   const loose = lib("changedNames", { names: matching(source.tagKeys, "tag"), remove: dimensions });
   return {

@@ -96,7 +96,7 @@ export class Source {
   }
 
   /** A row for each point that passes the condition and has one of the fields, in a table for each series. */
-  points(end: Expr, fields: Expr, earlier = 0n): Expr {
+  private points(end: Expr, fields: Expr, earlier = 0n): Expr {
     const { series, test, fields: tested } = this.condition;
     const wanted = or(fields, isOneOf(FIELD, tested.map(str)));
     return pipe(

@@ -20,7 +20,7 @@ export function jsonOf(v: Expr, mayBeFloat = v.type !== "interpolation"): Expr {
 }
 
 /** The members are JSON already, and keep their order. */
-export const jsonObject = (members: readonly (readonly [string, Expr])[]): Expr =>
+const jsonObject = (members: readonly (readonly [string, Expr])[]): Expr =>
   text(
     "{",
     joined(
@@ -30,7 +30,7 @@ export const jsonObject = (members: readonly (readonly [string, Expr])[]): Expr 
     "}",
   );
 
-export const jsonArray = (items: readonly Expr[]): Expr => text("[", joined(items, ","), "]");
+const jsonArray = (items: readonly Expr[]): Expr => text("[", joined(items, ","), "]");
 
 function membersOf(map: Mapping): Expr {
   const names = map.names();

@@ -42,7 +42,6 @@ export function printNested(value: Value, site: Site, leaf: (value: Definite) =>
     case "list":
       return text("[", joined(value.items.map(inner), " "), "]");
     case "struct":
-      if (value.shown) return value.shown();
       site.run.unsupported(site.span, "printing a whole record", "its layout can differ");
       return text(
         "{",

@@ -63,8 +63,6 @@ export interface Struct {
   readonly fields: Readonly<Record<string, () => Value>>;
   /** Its JSON, where that is not an object of the fields under their own names. */
   readonly json?: () => Expr;
-  /** What it prints as, where that is not its fields in braces. */
-  readonly shown?: () => Expr;
 }
 
 export interface List {
@@ -103,10 +101,10 @@ export const intValue = (value: Expr): Scalar => ({ ...int64Value(value), goType
 export const timeValue = (value: Expr): Time => ({ kind: "time", value });
 export const listValue = (items: readonly Value[]): List => ({ kind: "list", items });
 
-export const structValue = (fields: Struct["fields"], ways: Pick<Struct, "json" | "shown"> = {}): Struct => ({
+export const structValue = (fields: Struct["fields"], json?: Struct["json"]): Struct => ({
   kind: "struct",
   fields,
-  ...ways,
+  json,
 });
 
 export const durationValue = (nanoseconds: Expr): Scalar => ({
