@@ -94,7 +94,8 @@ export const namesOf = ({ named, all }: Columns): Names => all ?? [...named.keys
 
 /** The tags of a point that stands for its whole group. */
 export function groupTags({ grouping, tags }: Flow): Columns {
-  const blank = !grouping.all && !grouping.perRow;
+  const { all } = grouping;
+  const blank = !all && !grouping.perRow;
   const entry = (name: string): Entry => ({
     column: name,
     types: STRING,
@@ -102,14 +103,13 @@ export function groupTags({ grouping, tags }: Flow): Columns {
       ? { optional: false }
       : { optional: !blank, blank }),
   });
-  if (!grouping.all) return { named: new Map(grouping.names.map((name) => [name, entry(name)])) };
-  const isGrouped = (name: string): Expr | undefined =>
-    grouping.all === tags.all ? undefined : isAmong(name, grouping.all);
+  if (!all) return { named: new Map(grouping.names.map((name) => [name, entry(name)])) };
+  const isGrouped = (name: string): Expr | undefined => (all === tags.all ? undefined : isAmong(name, all));
   return {
     named: new Map(
       [...tags.named].map(([name, own]) => [name, { ...own, only: isGrouped(name) ?? own.only }]),
     ),
-    all: grouping.all,
+    all,
   };
 }
 

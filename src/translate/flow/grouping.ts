@@ -1,5 +1,6 @@
 /** What a flow is grouped by, and how nodes change that. */
 import { pipe, ROW, strings } from "../../flux/build.ts";
+import type { Expr } from "../../flux/tree.ts";
 import { mergedNames } from "./columns.ts";
 import type { Flow, Grouping } from "./flow.ts";
 import type { Context } from "../node.ts";
