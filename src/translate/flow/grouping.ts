@@ -1,10 +1,10 @@
 /** What a flow is grouped by, and how nodes change that. */
 import { pipe, ROW, strings } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { mergedNames } from "./columns.ts";
-import type { Flow, Grouping } from "./flow.ts";
 import type { Context } from "../node.ts";
 import { allSame, isAmong, lib } from "../steps.ts";
+import { mergedNames } from "./columns.ts";
+import type { Flow, Grouping } from "./flow.ts";
 
 /** Whether its points can fall in more than one group. */
 export const hasGroups = ({ all, names, byMeasurement }: Grouping): boolean =>
@@ -55,7 +55,6 @@ export function withTagsOf(groups: Expr, flow: Flow, { task, node }: Context): F
   const named = new Map(
     [...flow.tags.named].map(([name, entry]) => [name, { ...entry, only: entry.only && isAmong(name, all) }]),
   );
-
   return {
     ...flow,
     grouping: relisted(flow.grouping, all),

@@ -24,11 +24,11 @@ import {
 } from "../lambdas/index.ts";
 import type { Context } from "../node.ts";
 import { duplicate, extendKey, lib, toInt } from "../steps.ts";
+import { joined } from "../templates/index.ts";
 import { type Flow, through } from "./flow.ts";
 import { hasGroups } from "./grouping.ts";
 import { unbatched } from "./layout.ts";
 import { continued, MEMORY, scan } from "./memory.ts";
-import { joined } from "../templates/index.ts";
 import { labellingGroups } from "./merging.ts";
 import { scopeOf } from "./view.ts";
 
