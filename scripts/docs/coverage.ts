@@ -1,5 +1,6 @@
 import { HANDLERS } from "../../src/pipeline/table/handlers.ts";
-import { NODES, type NodeSpec } from "../../src/pipeline/table/nodes.ts";
+import { NODES } from "../../src/pipeline/table/nodes.ts";
+import type { NodeSpec } from "../../src/pipeline/table/spec.ts";
 import { lambdaFunctions } from "../../src/translate/lambdas/index.ts";
 import type { Coverage } from "../../src/translate/node.ts";
 import { TRANSLATORS } from "../../src/translate/nodes/index.ts";

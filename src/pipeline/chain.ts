@@ -17,9 +17,10 @@ import {
 import type { HandlerKind, NodeKind } from "./graph.ts";
 import type { DeadmanSettings } from "./options.ts";
 import type { Bound } from "./scope.ts";
-import { HANDLERS, type HandlerSpec } from "./table/handlers.ts";
+import { HANDLERS } from "./table/handlers.ts";
 import { NODES } from "./table/nodes.ts";
-import { ANY, type Properties, type Property } from "./table/property.ts";
+import { ANY, type Properties, type Property, type Signature } from "./table/property.ts";
+import type { Spec } from "./table/spec.ts";
 
 const NEVER_CHAINED = ["stream", "batch", "from", "query", "queryFlux", "noop", "udf"];
 const ORDINARY = Object.keys(NODES).filter((kind) => !NEVER_CHAINED.includes(kind));
@@ -37,7 +38,7 @@ const ANYTHING = { parameters: [], rest: ANY };
 const normal = (name: string): string => name.charAt(0).toLowerCase() + name.slice(1);
 
 /** By the name that a script writes. */
-function settable(spec: HandlerSpec, properties: Properties): Map<string, [string, Property<unknown>]> {
+function settable(spec: Spec, properties: Properties): Map<string, [string, Property<unknown>]> {
   const all = { ...spec.args, ...properties };
   const spellings = Object.entries(properties).map(([key, { spelling }]) => [spelling ?? key, key] as const);
   return new Map(
@@ -72,11 +73,7 @@ function refuseProperty(cursor: Cursor, { name, span }: Link): never {
 function setProperty(cursor: Cursor, link: Link, given: readonly Bound[]): Cursor {
   const { node, handler } = cursor;
   const name = normal(link.name);
-  const record = (
-    owner: Configurable<unknown>,
-    key: string,
-    signature: Parameters<typeof checkedArguments>[2],
-  ) => {
+  const record = (owner: Configurable<unknown>, key: string, signature: Signature) => {
     const args = checkedArguments(link, given, signature);
     owner.calls.push({ name: key, args, span: link.span });
     return args;

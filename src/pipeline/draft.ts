@@ -3,9 +3,10 @@ import type { Span } from "../diagnostics/diagnostic.ts";
 import type { Lambda } from "../parse/expression.ts";
 import { checkLimit } from "../parse/limits.ts";
 import type { Edge, HandlerKind, NodeKind, PipelineNode, PropertyCall } from "./graph.ts";
-import { HANDLERS, type HandlerSpec } from "./table/handlers.ts";
-import { NODES, type NodeSpec } from "./table/nodes.ts";
+import { HANDLERS } from "./table/handlers.ts";
+import { NODES } from "./table/nodes.ts";
 import { flag, type Properties } from "./table/property.ts";
+import type { NodeSpec, Spec } from "./table/spec.ts";
 import type { Value } from "./value.ts";
 
 export interface Configurable<Kind> {
@@ -40,7 +41,7 @@ export interface Cursor {
 }
 
 export const specOf = (kind: NodeKind): NodeSpec => NODES[kind];
-export const handlerSpecOf = (kind: HandlerKind): HandlerSpec => HANDLERS[kind];
+export const handlerSpecOf = (kind: HandlerKind): Spec => HANDLERS[kind];
 export const propertiesOf = (kind: NodeKind): Properties => ({ ...specOf(kind).properties, quiet: flag });
 
 function resolveProps(

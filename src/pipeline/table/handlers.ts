@@ -14,15 +14,8 @@ import {
   STRING,
   string,
   variadic,
-  type Properties,
 } from "./property.ts";
-
-export interface HandlerSpec {
-  readonly args: Properties;
-  readonly properties: Properties;
-  /** Other names under which a script may set an argument or a property. */
-  readonly aliases?: Readonly<Record<string, string>>;
-}
+import type { Spec } from "./spec.ts";
 
 const url = spelt("uRL", string());
 
@@ -180,4 +173,4 @@ export const HANDLERS = {
       customField: entries(ANY),
     },
   },
-} satisfies Record<string, HandlerSpec>;
+} satisfies Record<string, Spec>;

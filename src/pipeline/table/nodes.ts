@@ -1,5 +1,6 @@
 /** Every node that Kapacitor has, with its arguments, properties and defaults. Every node also has `quiet`. */
-import type { HandlerSpec } from "./handlers.ts";
+import { AUTOSCALERS } from "./autoscalers.ts";
+import { FUNCTIONS } from "./functions.ts";
 import {
   ANY,
   BOOL,
@@ -9,9 +10,7 @@ import {
   entries,
   field,
   flag,
-  FLOAT,
   growingList,
-  INT,
   int,
   LAMBDA,
   lambda,
@@ -24,111 +23,15 @@ import {
   STRING,
   string,
   variadic,
-  type Properties,
-  type Property,
 } from "./property.ts";
-import {
-  conjunction,
-  dimensions,
-  flapping,
-  keep,
-  queryGrouping,
-  select,
-  stateChangesOnly,
-  TEMPLATE,
-  template,
-} from "./special.ts";
-
-export interface NodeSpec extends HandlerSpec {
-  /** Kapacitor names a node by this and its id. It is the kind unless given. */
-  readonly stem?: string;
-  /** Both are whatever the parent provides, unless given. */
-  readonly wants?: "stream" | "batch" | "nothing";
-  readonly provides?: "stream" | "batch" | "nothing";
-}
+import { SOURCES } from "./sources.ts";
+import { dimensions, flapping, keep, stateChangesOnly, TEMPLATE, template } from "./special.ts";
+import type { NodeSpec } from "./spec.ts";
 
 const SECOND = 1_000_000_000n;
-const fieldName = required(STRING);
-const schedule = {
-  period: duration(),
-  every: duration(),
-  align: flag,
-  cron: string(),
-  offset: duration(),
-  cluster: string(),
-};
-const scaling = {
-  cluster: string(),
-  currentField: string(),
-  max: int(),
-  min: int(1n),
-  replicas: lambda,
-  increaseCooldown: duration(),
-  decreaseCooldown: duration(),
-};
-
-interface FunctionSpec<Args> extends Omit<NodeSpec, "args" | "properties"> {
-  readonly args: Args;
-  readonly properties: { readonly as: Property<string>; readonly usePointTimes: Property<boolean> };
-}
-
-/** One of the InfluxQL functions that can be chained as nodes. */
-function influxql<Args extends Properties>(
-  stem: string,
-  args: Args,
-  provides?: "stream" | "batch",
-): FunctionSpec<Args> {
-  const usePointTimes = stem === "holtWinters" ? { ...flag, resolve: () => true } : flag;
-  return {
-    stem,
-    args,
-    provides,
-    properties: { as: string(stem), usePointTimes },
-    aliases: { field: "field" },
-  };
-}
-
-const aggregate = (stem: string) => influxql(stem, { field: fieldName }, "stream");
-const ranking = { count: required(INT), field: fieldName, fieldsAndTags: list(STRING) };
-const forecast = {
-  field: fieldName,
-  count: required(INT),
-  season: required(INT),
-  interval: required(DURATION),
-};
 
 export const NODES = {
-  stream: { wants: "stream", provides: "stream", args: {}, properties: {} },
-  batch: { wants: "nothing", provides: "batch", args: {}, properties: {} },
-  from: {
-    args: {},
-    properties: {
-      database: string(),
-      retentionPolicy: string(),
-      measurement: string(),
-      where: conjunction,
-      groupBy: dimensions,
-      groupByMeasurement: flag,
-      truncate: duration(),
-      round: duration(),
-    },
-  },
-  query: {
-    args: { query: select },
-    properties: {
-      ...schedule,
-      alignGroup: flag,
-      groupBy: queryGrouping,
-      groupByMeasurement: flag,
-      fill: field(ANY, undefined),
-    },
-    aliases: { queryStr: "query" },
-  },
-  queryFlux: {
-    args: { query: required(STRING) },
-    properties: { ...schedule, org: string(), orgID: string() },
-    aliases: { queryStr: "query" },
-  },
+  ...SOURCES,
   alert: {
     args: {},
     properties: {
@@ -170,7 +73,7 @@ export const NODES = {
   default: { args: {}, properties: { field: entries(SCALAR), tag: entries(STRING) } },
   delete: { args: {}, properties: { field: repeated(STRING), tag: repeated(STRING) } },
   derivative: {
-    args: { field: fieldName },
+    args: { field: required(STRING) },
     // Unless the script sets it, `as` is the field's name.
     properties: { as: string(), unit: duration(SECOND), nonNegative: flag },
     aliases: { field: "field" },
@@ -294,59 +197,6 @@ export const NODES = {
       everyCount: int(),
     },
   },
-
-  count: aggregate("count"),
-  first: aggregate("first"),
-  last: aggregate("last"),
-  max: aggregate("max"),
-  mean: aggregate("mean"),
-  median: aggregate("median"),
-  min: aggregate("min"),
-  mode: aggregate("mode"),
-  spread: aggregate("spread"),
-  stddev: aggregate("stddev"),
-  sum: aggregate("sum"),
-  percentile: influxql("percentile", { field: fieldName, percentile: required(FLOAT) }, "stream"),
-  distinct: influxql("distinct", { field: fieldName }, "batch"),
-  top: influxql("top", ranking, "batch"),
-  bottom: influxql("bottom", ranking, "batch"),
-  holtWinters: influxql("holtWinters", forecast, "batch"),
-  holtWintersWithFit: influxql("holtWinters", forecast, "batch"),
-  cumulativeSum: influxql("cumulativeSum", { field: fieldName }),
-  difference: influxql("difference", { field: fieldName }),
-  elapsed: influxql("elapsed", { field: fieldName, unit: required(DURATION) }),
-  movingAverage: influxql("movingAverage", { field: fieldName, window: required(INT) }),
-
-  ec2Autoscale: {
-    stem: "ec2_autoscale",
-    provides: "stream",
-    args: {},
-    properties: { ...scaling, groupName: string(), groupNameTag: string(), outputGroupNameTag: string() },
-  },
-  k8sAutoscale: {
-    stem: "k8s_autoscale",
-    provides: "stream",
-    args: {},
-    properties: {
-      ...scaling,
-      namespace: string(),
-      kind: string("deployments"),
-      resourceName: string(),
-      resourceNameTag: string(),
-      namespaceTag: string("namespace"),
-      kindTag: string("kind"),
-      resourceTag: string("resource"),
-    },
-  },
-  swarmAutoscale: {
-    stem: "swarm_autoscale",
-    provides: "stream",
-    args: {},
-    properties: {
-      ...scaling,
-      serviceName: string(),
-      serviceNameTag: string(),
-      outputServiceNameTag: string(),
-    },
-  },
+  ...FUNCTIONS,
+  ...AUTOSCALERS,
 } satisfies Record<string, NodeSpec>;
