@@ -1,4 +1,6 @@
 /** Durations as InfluxQL, and so Kapacitor, writes them. */
+import { fitsInt64 } from "./int64.ts";
+
 const SECOND = 1_000_000_000n;
 const UNITS: Readonly<Record<string, bigint>> = {
   w: 604_800n * SECOND,
@@ -11,8 +13,6 @@ const UNITS: Readonly<Record<string, bigint>> = {
   µ: 1000n,
   ns: 1n,
 };
-
-export const fitsInt64 = (value: bigint): boolean => BigInt.asIntN(64, value) === value;
 
 /** Undefined unless it is like `90s` or `-1h30m`, and within 292 years. */
 export function parseDuration(text: string): bigint | undefined {

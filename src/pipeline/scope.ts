@@ -5,7 +5,8 @@ import { operandsOf, type Expression } from "../parse/expression.ts";
 import { checkLimit } from "../parse/limits.ts";
 import { didYouMean } from "../parse/suggest.ts";
 import type { Name, Syntax } from "../parse/tickscript/tree.ts";
-import { foldBinary, foldCall, foldUnary } from "./constants.ts";
+import { foldCall } from "./constants/calls.ts";
+import { foldBinary, foldUnary } from "./constants/operators.ts";
 import type { Cursor } from "./draft.ts";
 import { describeKind, type Value } from "./value.ts";
 

@@ -1,5 +1,5 @@
 import type { Span } from "../diagnostics/diagnostic.ts";
-import type { Locate } from "../parse/excerpt.ts";
+import { excerptAt, type Excerpt, type Locate } from "../parse/excerpt.ts";
 import type { Expression, Literal } from "../parse/expression.ts";
 
 /** What a var holds or an argument passes, with constants folded. */
@@ -20,6 +20,9 @@ export type Value = (
 
 export type ValueOf<Kind extends Value["kind"]> = Value & { readonly kind: Kind };
 export type Scalar = ValueOf<"int" | "float" | "string" | "bool">;
+
+export const excerptOf = ({ value, span, locate }: ValueOf<"string">): Excerpt =>
+  locate ? { text: value, locate } : excerptAt(value, span);
 
 export function describeKind(kind: Value["kind"]): string {
   if (kind === "star") return "`*`";

@@ -1,7 +1,7 @@
 /** Go's string, character and number constants. */
 import { Refusal, type Span } from "../../diagnostics/diagnostic.ts";
 import { badTemplate } from "../../diagnostics/kinds/syntax.ts";
-import { fitsInt64 } from "../duration.ts";
+import { fitsInt64 } from "../int64.ts";
 import type { Operand } from "./tree.ts";
 
 const ESCAPES: Readonly<Record<string, string>> = {

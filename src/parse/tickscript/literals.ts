@@ -1,7 +1,8 @@
 import { Refusal, type Span } from "../../diagnostics/diagnostic.ts";
 import { badSyntax } from "../../diagnostics/kinds/syntax.ts";
-import { fitsInt64, parseDuration } from "../duration.ts";
+import { parseDuration } from "../duration.ts";
 import type { Locate } from "../excerpt.ts";
+import { fitsInt64 } from "../int64.ts";
 import { checkedRegex } from "../regex.ts";
 import type { Token } from "../tokens.ts";
 import type { Syntax } from "./tree.ts";

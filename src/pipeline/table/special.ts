@@ -1,11 +1,10 @@
 /** The properties whose values take more than a line to work out. */
-import { excerptAt, type Excerpt } from "../../parse/excerpt.ts";
 import type { Lambda } from "../../parse/expression.ts";
 import { parseSelect } from "../../parse/influxql/parse.ts";
 import type { Select } from "../../parse/influxql/tree.ts";
 import { parseTemplate } from "../../parse/template/parse.ts";
 import type { Template } from "../../parse/template/tree.ts";
-import type { ValueOf } from "../value.ts";
+import { excerptOf, type ValueOf } from "../value.ts";
 import {
   DURATION,
   FLOAT,
@@ -25,9 +24,6 @@ export interface QueryGrouping {
   readonly tags: Dimensions;
   readonly time?: { readonly every: bigint; readonly offset: bigint };
 }
-
-export const excerptOf = ({ value, span, locate }: ValueOf<"string">): Excerpt =>
-  locate ? { text: value, locate } : excerptAt(value, span);
 
 export const TEMPLATE = (functions: readonly string[] = []): Parameter<Template> =>
   parameter(["string"], (text) => ({
