@@ -1,8 +1,7 @@
 /** What must be so of the server before anything on it is changed. */
 import { readKapacitor } from "../inputs/estate.ts";
 import { isTable } from "../../src/estate/options.ts";
-import { serviceSecret } from "../../src/estate/reach.ts";
-import { nameOf, type Section } from "../../src/estate/services.ts";
+import { nameOf, type Section, serviceSecret } from "../../src/estate/services.ts";
 import { CommandError, EXIT } from "../errors.ts";
 import { warn } from "../terminal/output.ts";
 import type { LocalTask } from "./plan.ts";

@@ -6,9 +6,8 @@ export const fixed = (
   verdict: Verdict,
   message: string,
   hint?: string,
-  more = "",
 ): ((span: Span) => Diagnostic) =>
-  defineDiagnostic({ code, verdict, about: [message, more, hint].filter(Boolean).join(" ") }, () => ({
+  defineDiagnostic({ code, verdict, about: [message, hint].filter(Boolean).join(" ") }, () => ({
     message,
     hint,
   }));

@@ -12,8 +12,11 @@ function copyNameOf({ options }: Handler<SenderKind>): string {
   return String(named.workspace ?? named["broker-name"] ?? named.endpoint ?? named.cluster ?? "");
 }
 
+/** Its key under `webhooks`, if only a webhook can stand in for this kind. */
+const webhookNameOf = (kind: SenderKind) => WEBHOOK_HANDLERS.find((each) => each.toLowerCase() === kind);
+
 export function webhookFor(kind: SenderKind, { settings }: Estate): string | undefined {
-  const name = WEBHOOK_HANDLERS.find((each) => each.toLowerCase() === kind);
+  const name = webhookNameOf(kind);
   return name && settings.webhooks[name];
 }
 
@@ -31,10 +34,6 @@ export function reachOf(handler: Handler<SenderKind>, estate: Estate): Reach {
   )
     return "off";
   if (kind === "smtp") return estate.settings.mail ? "sent" : "lost";
-  if (!WEBHOOK_HANDLERS.some((each) => each.toLowerCase() === kind)) return "sent";
+  if (!webhookNameOf(kind)) return "sent";
   return webhookFor(kind, estate) ? "webhook" : "lost";
 }
-
-/** The key of the secret that holds an option of kapacitor.conf: `kapacitor.slack.url`, or `kapacitor.slack.ops.url` for a named copy. */
-export const serviceSecret = (section: Section, copy: string, option: string): string =>
-  ["kapacitor", section, copy, option].filter(Boolean).join(".");

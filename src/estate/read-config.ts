@@ -1,13 +1,7 @@
 /** Reads Kapacitor's configuration. Both readers throw an `EstateFileError` for bad input. */
 import { readToml, readYaml } from "./documents.ts";
 import { decodeOptions, type Fail, isTable, type Table } from "./options.ts";
-import {
-  type DeadmanConfig,
-  type KapacitorConfig,
-  type Section,
-  type Service,
-  SERVICE_DEFAULTS,
-} from "./services.ts";
+import { type KapacitorConfig, type Section, type Service, SERVICE_DEFAULTS } from "./services.ts";
 
 const SECTIONS = Object.keys(SERVICE_DEFAULTS) as Section[];
 const INPUTS = ["collectd", "graphite", "opentsdb", "scraper", "udp"];
@@ -29,7 +23,7 @@ function tablesOf(value: unknown, what: string, fail: Fail): Table[] {
   );
 }
 
-function readDeadman(given: Table, fail: Fail): DeadmanConfig {
+function readDeadman(given: Table, fail: Fail): KapacitorConfig["deadman"] {
   const written = Object.keys(given).map((name) => name.toLowerCase());
   const options = Object.entries(decodeOptions(DEADMAN, given, fail));
   return Object.fromEntries(options.filter(([name]) => written.includes(name)));

@@ -1,4 +1,5 @@
 /** The sections of kapacitor.conf that decide who is told, with Kapacitor's defaults. */
+import type { DeadmanSettings } from "../pipeline/options.ts";
 import type { Table, Withholdable } from "./options.ts";
 
 const CREDENTIAL = "" as Withholdable;
@@ -123,19 +124,11 @@ const NAMED_BY: Readonly<Partial<Record<Section, string>>> = {
   slack: "workspace",
 };
 
-/** What `[deadman]` sets; Kapacitor's defaults hold for the rest. The interval is in nanoseconds. */
-export interface DeadmanConfig {
-  readonly global?: boolean;
-  readonly threshold?: number;
-  readonly interval?: bigint;
-  readonly id?: string;
-  readonly message?: string;
-}
-
 export interface KapacitorConfig {
   /** The policy of points that were written to Kapacitor without one. */
   readonly defaultRetentionPolicy?: string;
-  readonly deadman: DeadmanConfig;
+  /** What `[deadman]` sets; Kapacitor's defaults hold for the rest. */
+  readonly deadman: Partial<DeadmanSettings>;
   /** The sections of the enabled inputs, such as `scraper` and `udp`. Their points reach Kapacitor only, never InfluxDB. */
   readonly inputs: readonly string[];
   readonly services: { readonly [Name in Section]?: readonly Service<Name>[] };
@@ -155,3 +148,7 @@ export function findService<Name extends Section>(
   if (named || name !== "" || section === "httppost" || section === "kafka") return named;
   return copies.length === 1 ? copies[0] : copies.findLast((copy) => "default" in copy && copy.default);
 }
+
+/** The key of the secret that holds an option of kapacitor.conf: `kapacitor.slack.url`, or `kapacitor.slack.ops.url` for a named copy. */
+export const serviceSecret = (section: Section, copy: string, option: string): string =>
+  ["kapacitor", section, copy, option].filter(Boolean).join(".");

@@ -1,7 +1,6 @@
-export interface Dbrp {
-  readonly database: string;
-  readonly retentionPolicy: string;
-}
+import type { Dbrp } from "../pipeline/graph.ts";
+
+export type { Dbrp };
 
 /** The operator's choices for one conversion. Plain data, so that it can be sent to a worker. Durations are nanoseconds. */
 export interface Settings {

@@ -3,7 +3,7 @@ import type { Span } from "../diagnostics/diagnostic.ts";
 /** Says where each character of a string stands in the script, through escapes, vars and `+`. */
 export type Locate = (start: number, end: number) => Span;
 
-/** Text to parse that is not a whole file, such as a query or a template. */
+/** Text to parse: a script, or a query or a template inside one. */
 export interface Excerpt {
   readonly text: string;
   readonly locate: Locate;
@@ -12,11 +12,8 @@ export interface Excerpt {
 /** For text that is not spelt out in the script: every part of it is blamed on one place. */
 export const excerptAt = (text: string, span: Span): Excerpt => ({ text, locate: () => span });
 
-/** For text that stands letter for letter in the script, from `offset` on. */
-export const excerptFrom = (text: string, offset: number): Excerpt => ({
-  text,
-  locate: (start, end) => ({ start: offset + start, end: offset + end }),
-});
+/** For the script itself. */
+export const wholeScript = (text: string): Excerpt => ({ text, locate: (start, end) => ({ start, end }) });
 
 export function concatenate(left: Excerpt, right: Excerpt): Excerpt {
   const seam = left.text.length;

@@ -35,7 +35,7 @@ const followersOf = ({ kind }: Draft): string[] => [...(FOLLOWERS[kind] ?? ORDIN
 const ANYTHING = { parameters: [], rest: ANY };
 
 /** Kapacitor capitalises a name before it looks it up, so either case will do for the first letter. */
-const normal = (name: string): string => name.charAt(0).toLowerCase() + name.slice(1);
+const uncapitalised = (name: string): string => name.charAt(0).toLowerCase() + name.slice(1);
 
 /** By the name that a script writes. */
 function settable(spec: Spec, properties: Properties): Map<string, [string, Property<unknown>]> {
@@ -63,7 +63,8 @@ function tablesOf({ node, handler }: Cursor) {
 }
 
 function refuseProperty(cursor: Cursor, { name, span }: Link): never {
-  if (followersOf(cursor.node).includes(normal(name))) throw new Refusal(wrongOperator(span, name, true));
+  if (followersOf(cursor.node).includes(uncapitalised(name)))
+    throw new Refusal(wrongOperator(span, name, true));
   const owner = cursor.handler?.kind ?? cursor.node.kind;
   throw new Refusal(
     unknownName(span, `\`${owner}\` has no property \`${name}\`.`, didYouMean(name, tablesOf(cursor).names)),
@@ -72,7 +73,7 @@ function refuseProperty(cursor: Cursor, { name, span }: Link): never {
 
 function setProperty(cursor: Cursor, link: Link, given: readonly Bound[]): Cursor {
   const { node, handler } = cursor;
-  const name = normal(link.name);
+  const name = uncapitalised(link.name);
   const record = (owner: Configurable<unknown>, key: string, signature: Signature) => {
     const args = checkedArguments(link, given, signature);
     owner.calls.push({ name: key, args, span: link.span });
@@ -80,11 +81,12 @@ function setProperty(cursor: Cursor, link: Link, given: readonly Bound[]): Curso
   };
   node.comment.push(...link.comment);
   const { ofNode, ofHandler, handlers } = tablesOf(cursor);
-  const [own, nodes] = [ofHandler?.get(name), ofNode.get(name)];
-  if (handler && own) record(handler, ...own);
-  else if (nodes) {
-    record(node, ...nodes);
-    if (!nodes[1].isField) return { kind: "cursor", node };
+  const [handlerProperty, nodeProperty] = [ofHandler?.get(name), ofNode.get(name)];
+  if (handler && handlerProperty) record(handler, ...handlerProperty);
+  else if (nodeProperty) {
+    const [key, property] = nodeProperty;
+    record(node, key, property);
+    if (!property.isField) return { kind: "cursor", node };
   } else if (handlers.includes(name)) {
     const kind = name as HandlerKind;
     const added = {
@@ -102,9 +104,9 @@ function setProperty(cursor: Cursor, link: Link, given: readonly Bound[]): Curso
 
 /** `node.period`: the value that the script gave a plain property. */
 function readProperty(cursor: Cursor, link: Link): Bound {
-  const value = cursor.node.calls.findLast(({ name }) => name === normal(link.name))?.args[0];
+  const value = cursor.node.calls.findLast(({ name }) => name === uncapitalised(link.name))?.args[0];
   if (value) return value;
-  if (!tablesOf(cursor).names.includes(normal(link.name))) refuseProperty(cursor, link);
+  if (!tablesOf(cursor).names.includes(uncapitalised(link.name))) refuseProperty(cursor, link);
   throw new Refusal(
     badArguments(link.span, `\`${link.name}\` has no parentheses.`, `Write \`.${link.name}(…)\`.`),
   );
@@ -119,7 +121,7 @@ function addNode(
 ): Draft {
   const { node: parent } = cursor;
   const { span } = link;
-  const name = normal(link.name);
+  const name = uncapitalised(link.name);
   if (!followersOf(parent).includes(name)) {
     if (tablesOf(cursor).names.includes(name)) throw new Refusal(wrongOperator(span, name, false));
     const message = Object.hasOwn(NODES, name)

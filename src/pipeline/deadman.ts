@@ -27,12 +27,7 @@ export function addDeadman(
   settings: DeadmanSettings,
 ): Draft {
   const [limit, every, ...lambdas] = args as [Value, Value, ...Value[]];
-  const deadman = {
-    observed,
-    threshold: FLOAT.read(limit),
-    interval: DURATION.read(every),
-    conditions: lambdas.map(LAMBDA.read),
-  };
+  const deadman = { observed, interval: DURATION.read(every) };
   const text = (value: string): Value => ({ kind: "string", value, span });
   const preset = (draft: Draft, values: Record<string, Value[]>): Draft => {
     draft.presets.push(...Object.entries(values).map(([name, args]) => ({ name, args, span })));
@@ -40,14 +35,19 @@ export function addDeadman(
     return draft;
   };
 
-  const literal: Expression = { kind: "float", value: deadman.threshold, span };
+  const literal: Expression = { kind: "float", value: FLOAT.read(limit), span };
   const right: Expression = limit.variable
     ? { kind: "variable", name: limit.variable, value: literal, span }
     : literal;
-  const body = deadman.conditions.reduce<Expression>(
-    (left, { body }) => ({ kind: "binary", operator: "AND", left, right: body, span }),
-    { kind: "binary", operator: "<=", left: { kind: "reference", name: "emitted", span }, right, span },
-  );
+  const body = lambdas
+    .map(LAMBDA.read)
+    .reduce<Expression>((left, { body }) => ({ kind: "binary", operator: "AND", left, right: body, span }), {
+      kind: "binary",
+      operator: "<=",
+      left: { kind: "reference", name: "emitted", span },
+      right,
+      span,
+    });
   const stats = preset(addStats(graph, observed, [every], span), { align: [] });
   const rate = preset(graph.add("derivative", [stats], [text("emitted")], span), {
     nonNegative: [],

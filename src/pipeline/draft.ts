@@ -1,6 +1,5 @@
 /** The graph while a script is still adding to it. Properties are worked out at the end, since a var can set them late. */
 import type { Span } from "../diagnostics/diagnostic.ts";
-import type { Lambda } from "../parse/expression.ts";
 import { checkLimit } from "../parse/limits.ts";
 import type { Edge, HandlerKind, NodeKind, PipelineNode, PropertyCall } from "./graph.ts";
 import { HANDLERS } from "./table/handlers.ts";
@@ -30,7 +29,7 @@ export interface Draft extends Configurable<NodeKind> {
   variable?: string;
   observed?: Draft;
   function?: string;
-  deadman?: { observed: Draft; threshold: number; interval: bigint; conditions: readonly Lambda[] };
+  deadman?: { observed: Draft; interval: bigint };
 }
 
 /** What a chain has arrived at: a node, and in an alert the handler that properties now go to. */

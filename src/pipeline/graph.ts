@@ -1,6 +1,6 @@
 /** A script as Kapacitor defines it: a graph of nodes with typed properties. Durations are nanoseconds. */
 import type { Span } from "../diagnostics/diagnostic.ts";
-import type { Expression, Lambda } from "../parse/expression.ts";
+import type { Expression } from "../parse/expression.ts";
 import type { HANDLERS } from "./table/handlers.ts";
 import type { NODES } from "./table/nodes.ts";
 import type { Resolved } from "./table/property.ts";
@@ -49,7 +49,7 @@ export type HandlerKind = keyof typeof HANDLERS;
 export type PropsOf<Kind extends NodeKind> = Resolved<(typeof NODES)[Kind]["args"]> &
   Resolved<(typeof NODES)[Kind]["properties"]> & { readonly quiet: boolean };
 
-export type HandlerPropsOf<Kind extends HandlerKind> = Resolved<(typeof HANDLERS)[Kind]["args"]> &
+type HandlerPropsOf<Kind extends HandlerKind> = Resolved<(typeof HANDLERS)[Kind]["args"]> &
   Resolved<(typeof HANDLERS)[Kind]["properties"]>;
 
 interface Configured<Kind, Props> {
@@ -67,10 +67,7 @@ interface Configured<Kind, Props> {
 /** Marks the `stats`, `derivative` and `alert` that one `deadman` stands for. */
 export interface Deadman {
   readonly observed: PipelineNode;
-  readonly threshold: number;
   readonly interval: bigint;
-  /** The extra lambdas. The alert's `crit` already includes them. */
-  readonly conditions: readonly Lambda[];
 }
 
 interface Linked {
@@ -109,7 +106,6 @@ type Handlers = { [Kind in HandlerKind]: Configured<Kind, HandlerPropsOf<Kind>> 
 
 export type NodeOf<Kind extends NodeKind> = Nodes[Kind];
 export type PipelineNode = Nodes[NodeKind];
-export type HandlerOf<Kind extends HandlerKind> = Handlers[Kind];
 export type Handler = Handlers[HandlerKind];
 
 /** The call that last set a property: its span, and its arguments with the vars that they came from. */

@@ -2,7 +2,7 @@
 import type { Node } from "ohm-js";
 import { Refusal, type Diagnostic } from "../../diagnostics/diagnostic.ts";
 import { badSyntax, emptyScript } from "../../diagnostics/kinds/syntax.ts";
-import { excerptFrom, type Excerpt } from "../excerpt.ts";
+import { wholeScript, type Excerpt } from "../excerpt.ts";
 import type { BinaryOperator } from "../expression.ts";
 import { RECIPE, type TickScriptActionDict } from "../generated/tickscript.ts";
 import { associate } from "../precedence.ts";
@@ -157,7 +157,7 @@ function explain(mismatch: Mismatch): Diagnostic {
 const reader = new Reader(RECIPE, actions, explain);
 
 export function parseScript(text: string): Script {
-  const excerpt = excerptFrom(text, 0);
+  const excerpt = wholeScript(text);
   const { tokens, opening } = scanTickScript(excerpt);
   if (!tokens.length) throw new Refusal(emptyScript({ start: 0, end: 0 }, text.trim() !== ""));
   return { statements: reader.read("script", tokens, excerpt), comment: opening };

@@ -1,8 +1,7 @@
 /** The `post` handler and the `httpPost` node, with the endpoints of kapacitor.conf. */
 import { handlerDiffers } from "../../diagnostics/kinds/handlers.ts";
 import { credentialsInText, isCredentialHeader } from "../../estate/credentials.ts";
-import { serviceSecret } from "../../estate/reach.ts";
-import { findService } from "../../estate/services.ts";
+import { findService, serviceSecret } from "../../estate/services.ts";
 import { bool, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";

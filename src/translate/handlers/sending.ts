@@ -2,8 +2,14 @@
 import type { Report, Span } from "../../diagnostics/diagnostic.ts";
 import { credentialsInText, isCredentialName } from "../../estate/credentials.ts";
 import type { Script } from "../../estate/estate.ts";
-import { serviceSecret } from "../../estate/reach.ts";
-import { findService, nameOf, type Section, type Service, SERVICE_DEFAULTS } from "../../estate/services.ts";
+import {
+  findService,
+  nameOf,
+  type Section,
+  type Service,
+  SERVICE_DEFAULTS,
+  serviceSecret,
+} from "../../estate/services.ts";
 import { str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { mapChildren } from "../../flux/walk.ts";
