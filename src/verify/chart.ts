@@ -1,6 +1,7 @@
 /** One replay, small enough to draw: a few series, and both sides' events. Times are seconds since 1970. */
 import { type Level, LEVELS } from "../model/index.ts";
 import type { Point } from "../runtime/index.ts";
+import { DECOY_MEASUREMENT } from "./data/generate.ts";
 import type { Seen } from "./run.ts";
 
 export interface Chart {
@@ -42,7 +43,10 @@ export function chartOf(data: readonly Point[], scriptText: string, expected: Se
       if (typeof value !== "number" && typeof value !== "bigint") continue;
       const label = [measurement, field, ...Object.values(tags)].join(" ");
       if (!series.has(label))
-        series.set(label, { isNamed: scriptText.includes(field) && measurement !== "unrelated", points: [] });
+        series.set(label, {
+          isNamed: scriptText.includes(field) && measurement !== DECOY_MEASUREMENT,
+          points: [],
+        });
       series.get(label)!.points.push([seconds(time), Number(value)]);
     }
   }

@@ -1,6 +1,6 @@
 /** Makes up points: series that sit below, on and above each threshold in turn, fall silent, and sometimes lack a field. */
 import type { PlainPoint, PlainValue } from "../../model/index.ts";
-import type { ColumnWish, SourceWish, Wishes } from "./wishes.ts";
+import { ANY_MEASUREMENT, blankColumn, type ColumnWish, type SourceWish, type Wishes } from "./wishes.ts";
 
 export interface Recipe {
   readonly seed: number;
@@ -15,6 +15,12 @@ export interface Recipe {
   /** Whether all series have their points at the same times. */
   readonly inStep: boolean;
 }
+
+/** The measurement of points that the script does not read. */
+export const DECOY_MEASUREMENT = "unrelated";
+
+/** A field that is never left out, so that no point is empty. */
+const SPARE_FIELD = "spare";
 
 type Random = () => number;
 type Signal = (index: number) => PlainValue;
@@ -94,55 +100,45 @@ function seriesOf({ columns }: SourceWish): Record<string, string>[] {
   );
 }
 
-export function generate({ sources }: Wishes, recipe: Recipe): PlainPoint[] {
-  const { seed, sparse, start, step, count, inStep } = recipe;
-  const random = randomFrom(seed);
-  const points = [...sources.values()].flatMap((source) => {
-    const blank: ColumnWish = {
-      isTag: false,
-      isField: true,
-      isBool: false,
-      isCounter: false,
-      isFilter: false,
-      thresholds: new Set(),
-      wanted: [],
-      unwanted: [],
-    };
-    const fields = [
-      ...new Map([["spare", blank], ...[...source.columns].filter(([, column]) => !isTag(column))]),
-    ];
-    return seriesOf(source).flatMap((tags, series) => {
-      const signals = fields.map(([name, column]) => [name, signalOf(column, recipe, random)] as const);
-      const isSilent = (share: number): boolean =>
-        (series === 0 && share > 0.3 && share < 0.48) || (share > 0.72 && share < 0.84);
-      return Array.from({ length: count }, (_, index) => {
-        const values = signals
-          .map(([name, signal]) => [name, signal(index)] as const)
-          .filter(([name]) => !sparse || name === "spare" || random() > 0.06);
-        const time = start + BigInt(index) * step + (inStep ? 0n : (BigInt((3 * series) % 8) * step) / 8n);
-        return isSilent(index / count)
-          ? []
-          : {
-              bucket: source.bucket,
-              measurement: source.measurement,
-              tags,
-              fields: Object.fromEntries(values),
-              time,
-            };
-      }).flat();
+/** The first series falls silent for a while, and later all do. `share` is how much of the time has passed. */
+const isSilent = (series: number, share: number): boolean =>
+  (series === 0 && share > 0.3 && share < 0.48) || (share > 0.72 && share < 0.84);
+
+function pointsOf(source: SourceWish, recipe: Recipe, random: Random): PlainPoint[] {
+  const { bucket, measurement, columns } = source;
+  const { sparse, start, step, count, inStep } = recipe;
+  const fields = new Map([
+    [SPARE_FIELD, blankColumn()],
+    ...[...columns].filter(([, column]) => !isTag(column)),
+  ]);
+  return seriesOf(source).flatMap((tags, series) => {
+    const signals = [...fields].map(([name, column]) => [name, signalOf(column, recipe, random)] as const);
+    const lag = inStep ? 0n : (BigInt((3 * series) % 8) * step) / 8n;
+    const points = Array.from({ length: count }, (_, index) => {
+      const values = signals
+        .map(([name, signal]) => [name, signal(index)] as const)
+        .filter(([name]) => !sparse || name === SPARE_FIELD || random() > 0.06);
+      const time = start + BigInt(index) * step + lag;
+      return { bucket, measurement, tags, fields: Object.fromEntries(values), time };
     });
+    return points.filter((_point, index) => !isSilent(series, index / count));
   });
-  // Another measurement, with the fields of other points, shows whether a task reads too much.
-  const readsAll = [...sources.values()].some(({ measurement }) => measurement === "metrics");
-  const strangers = readsAll
-    ? []
-    : points
-        .filter((_point, index) => index % 7 === 0)
-        .map((point, index, chosen) => ({
-          ...point,
-          measurement: "unrelated",
-          fields: chosen.at(-1 - index)!.fields,
-          time: point.time + step / 16n,
-        }));
-  return [...points, ...strangers].sort((a, b) => Number(a.time - b.time));
+}
+
+/** Another measurement, with the fields of other points, shows whether a task reads too much. */
+const decoysOf = (points: readonly PlainPoint[], { step }: Recipe): PlainPoint[] =>
+  points
+    .filter((_point, index) => index % 7 === 0)
+    .map((point, index, chosen) => ({
+      ...point,
+      measurement: DECOY_MEASUREMENT,
+      fields: chosen.at(-1 - index)!.fields,
+      time: point.time + step / 16n,
+    }));
+
+export function generate({ sources }: Wishes, recipe: Recipe): PlainPoint[] {
+  const random = randomFrom(recipe.seed);
+  const points = [...sources.values()].flatMap((source) => pointsOf(source, recipe, random));
+  const readsAll = [...sources.values()].some(({ measurement }) => measurement === ANY_MEASUREMENT);
+  return [...points, ...(readsAll ? [] : decoysOf(points, recipe))].sort((a, b) => Number(a.time - b.time));
 }

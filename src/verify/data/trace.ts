@@ -7,6 +7,10 @@ import { type Aim, formulaOf, solve, throughFunction } from "./formulas.ts";
 import { textMatching } from "./texts.ts";
 import { Wishes } from "./wishes.ts";
 
+type AnyExpression = Expression | QueryExpression;
+
+const COMPARISON = /[<>=~]/;
+
 const lambdasIn = (value: unknown): Lambda[] =>
   Array.isArray(value)
     ? value.flatMap(lambdasIn)
@@ -20,15 +24,15 @@ const within = (expression: Expression): Expression[] => [
 const unwrapped = (expression: Expression): Expression =>
   expression.kind === "variable" ? unwrapped(expression.value) : expression;
 
-function aimOf(other: Expression | QueryExpression, operator: string, isFilter: boolean): Aim {
+function aimOf(other: AnyExpression, operator: string, isFilter: boolean): Aim {
   if (other.kind === "bool") return { note: (column) => (column.isBool = true) };
   if (other.kind === "string" || other.kind === "regex") {
     const text = other.kind === "regex" ? textMatching(other.value) : other.value;
     return {
-      note: (column) => (
-        (column.isFilter ||= isFilter),
-        column[operator.startsWith("!") ? "unwanted" : "wanted"].push(text)
-      ),
+      note(column) {
+        column.isFilter ||= isFilter;
+        column[operator.startsWith("!") ? "unwanted" : "wanted"].push(text);
+      },
     };
   }
   const formula = formulaOf(other);
@@ -63,13 +67,13 @@ class Tracer {
   }
 
   /** A name among what a node is given. */
-  input(node: PipelineNode, name: string, aim: Aim): void {
+  private input(node: PipelineNode, name: string, aim: Aim): void {
     if (node.kind === "from" || node.kind === "query") return this.store(node, name, aim);
     for (const parent of node.kind === "stats" ? [node.observed] : node.parents)
       this.output(parent, name, aim);
   }
 
-  /** A name among what a node gives. */
+  /** A name among what a node gives. Of an `eval`, only the lambdas below the index `before` count. */
   private output(node: PipelineNode, name: string, aim: Aim, before = Infinity): void {
     if (this.steps-- < 0) return;
     const props: Readonly<Record<string, unknown>> = node.props;
@@ -110,63 +114,76 @@ class Tracer {
     if (!isMadeHere) this.input(node, name, aim);
   }
 
-  read(node: PipelineNode): void {
-    const props: Readonly<Record<string, unknown>> = node.props;
-    const isFilter = ["from", "query", "where"].includes(node.kind);
-    const reach = (name: string, aim: Aim): void =>
-      node.kind === "eval"
-        ? this.output(node, name, aim, node.props.as.indexOf(name) + 1)
-        : this.input(node, name, aim);
-    const mark = (flag: "isTag" | "isField", names: readonly string[]) =>
-      names.forEach((name) => this.input(node, name, { note: (column) => (column[flag] = true) }));
-    const compare = (
-      left: Expression | QueryExpression,
-      operator: string,
-      right: Expression | QueryExpression,
-    ): void => {
-      solve(formulaOf(left), aimOf(right, operator, isFilter), reach);
-      solve(formulaOf(right), aimOf(left, operator, isFilter), reach);
-    };
+  /** A name that one of a node's own lambdas reads. An `eval` may have made it in an earlier one. */
+  private operand(node: PipelineNode, name: string, aim: Aim): void {
+    if (node.kind === "eval") this.output(node, name, aim, node.props.as.indexOf(name) + 1);
+    else this.input(node, name, aim);
+  }
 
-    if (node.kind === "from" || node.kind === "query") this.wishes.sourcesOf(node);
+  private mark(node: PipelineNode, flag: "isTag" | "isField", names: readonly string[]): void {
+    for (const name of names) this.input(node, name, { note: (column) => (column[flag] = true) });
+  }
+
+  private compare(node: PipelineNode, left: AnyExpression, operator: string, right: AnyExpression): void {
+    const isFilter = ["from", "query", "where"].includes(node.kind);
+    const reach = (name: string, aim: Aim): void => this.operand(node, name, aim);
+    solve(formulaOf(left), aimOf(right, operator, isFilter), reach);
+    solve(formulaOf(right), aimOf(left, operator, isFilter), reach);
+  }
+
+  private readProperties(node: PipelineNode): void {
+    const props: Readonly<Record<string, unknown>> = node.props;
     const grouping =
       node.kind === "query" ? node.props.groupBy.tags : (props.groupBy ?? props.dimensions ?? props.on);
-    if (Array.isArray(grouping)) mark("isTag", grouping as string[]);
-    if (typeof props.field === "string") mark("isField", [props.field]);
-    if (node.kind === "changeDetect") mark("isField", node.props.fields);
+    if (Array.isArray(grouping)) this.mark(node, "isTag", grouping as string[]);
+    if (typeof props.field === "string") this.mark(node, "isField", [props.field]);
+    if (node.kind === "changeDetect") this.mark(node, "isField", node.props.fields);
     if (node.kind === "default")
       for (const [name, value] of node.props.field) this.input(node, name, typedAs(value));
-    for (const each of lambdasIn(Object.values(props)).flatMap(({ body }) => within(body))) {
-      if (each.kind === "reference") reach(each.name, {});
-      if (each.kind === "binary" && /[<>=~]/.test(each.operator))
-        compare(unwrapped(each.left), each.operator, unwrapped(each.right));
-      if (each.kind === "call" && each.name.startsWith("str") && each.name !== "string" && each.args[0]) {
-        compare(
-          each.args[0],
-          "==",
-          each.args[1] && unwrapped(each.args[1]).kind === "string"
-            ? unwrapped(each.args[1])
-            : { kind: "string", value: "Some text", span: each.span },
-        );
+  }
+
+  private readLambdas(node: PipelineNode): void {
+    for (const each of lambdasIn(Object.values(node.props)).flatMap(({ body }) => within(body))) {
+      if (each.kind === "reference") this.operand(node, each.name, {});
+      if (each.kind === "binary" && COMPARISON.test(each.operator))
+        this.compare(node, unwrapped(each.left), each.operator, unwrapped(each.right));
+      if (each.kind === "call" && each.name.startsWith("str") && each.name !== "string") {
+        const [text, second] = each.args;
+        const part = second && unwrapped(second);
+        const anyText: Expression = { kind: "string", value: "Some text", span: each.span };
+        if (text) this.compare(node, text, "==", part?.kind === "string" ? part : anyText);
       }
     }
-    if (node.kind === "query") {
-      const { fields, where } = node.props.query;
-      mark(
-        "isField",
-        fields.flatMap(({ expression }) =>
-          descendants(expression).flatMap((each) => (each.kind === "name" ? each.name : [])),
-        ),
-      );
-      for (const each of where ? descendants(where) : [])
-        if (each.kind === "binary" && /[<>=~]/.test(each.operator))
-          compare(each.left, each.operator, each.right);
-    }
+  }
+
+  private readQuery(node: NodeOf<"query">): void {
+    const { fields, where } = node.props.query;
+    const selected = fields.flatMap(({ expression }) => descendants(expression));
+    this.mark(
+      node,
+      "isField",
+      selected.flatMap((each) => (each.kind === "name" ? each.name : [])),
+    );
+    for (const each of where ? descendants(where) : [])
+      if (each.kind === "binary" && COMPARISON.test(each.operator))
+        this.compare(node, each.left, each.operator, each.right);
+  }
+
+  private readTemplates(node: PipelineNode): void {
     const texts = node.calls
       .flatMap(({ args }) => args.flatMap((value) => (value.kind === "string" ? value.value : [])))
       .join(" ");
     for (const [, kind, quoted, dotted] of texts.matchAll(/\.(Tags|Fields)(?: +"([^"]+)"|\.(\w+))/g))
-      mark(kind === "Tags" ? "isTag" : "isField", [quoted ?? dotted!]);
+      this.mark(node, kind === "Tags" ? "isTag" : "isField", [quoted ?? dotted!]);
+  }
+
+  read(node: PipelineNode): void {
+    // A source gets points even if nothing names a column of it.
+    if (node.kind === "from" || node.kind === "query") this.wishes.sourcesOf(node);
+    this.readProperties(node);
+    this.readLambdas(node);
+    if (node.kind === "query") this.readQuery(node);
+    this.readTemplates(node);
   }
 }
 

@@ -20,7 +20,7 @@ const YEAR_ONE = -62_135_596_800n * SECOND;
 const ATTEMPTS = 12;
 const MOST_TRIALS = 4;
 
-const longest = (durations: readonly bigint[]): bigint => durations.reduce((a, b) => (b > a ? b : a), 0n);
+const largest = (values: readonly bigint[]): bigint => values.reduce((a, b) => (b > a ? b : a), 0n);
 const absolute = (duration: bigint): bigint => (duration < 0n ? -duration : duration);
 
 function durationsOf({ nodes }: Pipeline, ...keys: string[]): bigint[] {
@@ -34,11 +34,9 @@ function durationsOf({ nodes }: Pipeline, ...keys: string[]): bigint[] {
 /** `unit` is the longest time between two runs of the script's tasks. */
 export function trialOn(script: ModelScript, points: readonly PlainPoint[], unit: bigint): Trial {
   const times = points.map(({ time }) => time);
-  const [first = START, last = START] = [
-    times.reduce((a, b) => (b < a ? b : a), times[0]!),
-    longest(times) || undefined,
-  ];
-  const delay = longest(durationsOf(script.pipeline, "offset", "shift", "tolerance"));
+  const first = times.reduce((a, b) => (b < a ? b : a), times[0] ?? START);
+  const last = largest(times) || START;
+  const delay = largest(durationsOf(script.pipeline, "offset", "shift", "tolerance"));
   // With a count window, the model cannot release what an earlier node still holds at the end.
   const held = durationsOf(script.pipeline, "periodCount").some(Boolean) ? 2n * unit : 0n;
   const period = { start: first - ((first - YEAR_ONE) % unit), end: last + 3n * unit + delay };
@@ -69,9 +67,9 @@ export const firedIn = ({ expected, until }: Trial): string[] => [
 export function madeUpTrials(script: ModelScript, unit: bigint, seed: number): Trial[] {
   const { pipeline } = script;
   const wishes = wishesOf(pipeline);
-  const period = longest(durationsOf(pipeline, "period")) || unit;
+  const period = largest(durationsOf(pipeline, "period")) || unit;
   const units = Math.min(wishes.wait ? 120 : 48, Math.max(20, Number((6n * (period + wishes.wait)) / unit)));
-  const roughStep = longest([(period < unit ? period : unit) / 4n, (BigInt(units) * unit) / 300n]);
+  const roughStep = largest([(period < unit ? period : unit) / 4n, (BigInt(units) * unit) / 300n]);
   // The model's points arrive some nanoseconds late, so none may lie that close before a tick.
   const step = roughStep - (roughStep % MILLISECOND) || roughStep;
   const dwell = Math.max(3, Math.min(Number((period * 3n) / 2n / step), 24), Number(wishes.wait / step));
@@ -82,11 +80,10 @@ export function madeUpTrials(script: ModelScript, unit: bigint, seed: number): T
     ...(pipeline.nodes.some(({ provides }) => !provides) ? ["a write"] : []),
   ]);
   const trials: Trial[] = [];
-  for (
-    let attempt = 0;
-    attempt < ATTEMPTS && trials.length < MOST_TRIALS && (attempt < 2 || missing.size);
-    attempt++
-  ) {
+  for (let attempt = 0; attempt < ATTEMPTS && trials.length < MOST_TRIALS; attempt++) {
+    // The first two always count: one has floats, and the other ints and missing fields.
+    const isOptional = attempt >= 2;
+    if (isOptional && !missing.size) break;
     // Later attempts stay longer at each value, for the alerts that wait.
     const shape = {
       step,
@@ -104,7 +101,7 @@ export function madeUpTrials(script: ModelScript, unit: bigint, seed: number): T
     const trial = trialOn(script, points, unit);
     if (trial.expected.crashed) continue;
     const news = firedIn(trial).filter((name) => missing.delete(name));
-    if (attempt < 2 || news.length) trials.push(trial);
+    if (!isOptional || news.length) trials.push(trial);
   }
   return trials;
 }

@@ -26,6 +26,20 @@ export interface SourceWish {
   readonly columns: Map<string, ColumnWish>;
 }
 
+/** Made up for a `from` that names none. */
+export const ANY_MEASUREMENT = "metrics";
+
+export const blankColumn = (): ColumnWish => ({
+  isTag: false,
+  isField: false,
+  isBool: false,
+  isCounter: false,
+  isFilter: false,
+  thresholds: new Set(),
+  wanted: [],
+  unwanted: [],
+});
+
 export class Wishes {
   readonly sources = new Map<string, SourceWish>();
 
@@ -63,7 +77,7 @@ export class Wishes {
       this.source(
         given(node, "database"),
         given(node, "retentionPolicy"),
-        given(node, "measurement") || "metrics",
+        given(node, "measurement") || ANY_MEASUREMENT,
       ),
     ];
   }
@@ -71,9 +85,7 @@ export class Wishes {
   columnsOf(node: NodeOf<"from" | "query">, name: string): ColumnWish[] {
     if (name === "time") return [];
     return this.sourcesOf(node).map(({ columns }) => {
-      const flags = { isTag: false, isField: false, isBool: false, isCounter: false, isFilter: false };
-      if (!columns.has(name))
-        columns.set(name, { ...flags, thresholds: new Set(), wanted: [], unwanted: [] });
+      if (!columns.has(name)) columns.set(name, blankColumn());
       return columns.get(name)!;
     });
   }
