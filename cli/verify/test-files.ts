@@ -3,7 +3,8 @@ import { posix, resolve } from "node:path";
 import { readHeader } from "../../src/convert/header.ts";
 import { readYaml } from "../../src/estate/documents.ts";
 import type { Path } from "../../src/estate/options.ts";
-import { runUnitTest, TEST_FILE, type TestResult, type UnitTest } from "../../src/verify/unit-tests.ts";
+import { TEST_FILE, type UnitTest } from "../../src/verify/test-file.ts";
+import { runUnitTest, type TestResult } from "../../src/verify/unit-tests.ts";
 import { attempt, CommandError } from "../errors.ts";
 import { readingFile } from "../files/located.ts";
 import { MEBIBYTE, readTextFile } from "../files/read.ts";
@@ -41,7 +42,8 @@ export async function runTestFiles(
   { existing }: Migration,
   verified: readonly Verified[],
 ): Promise<{ results: FileResult[]; problems: CommandError[] }> {
-  const [results, problems] = [new Array<FileResult>(), new Array<CommandError>()];
+  const results: FileResult[] = [];
+  const problems: CommandError[] = [];
   for (const file of testFilesIn(paths)) {
     const tests = attempt(() => readTests(file));
     if (tests instanceof CommandError) {

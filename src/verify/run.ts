@@ -1,5 +1,13 @@
 /** Runs a script's tasks on the bundled runtime, and reads what a user would see: statuses, notifications and points. */
-import { finalPoints, type FluxProgram, type Point, runTasks, scheduleOf, Store } from "../runtime/index.ts";
+import {
+  finalPoints,
+  type FluxProgram,
+  loadFlux,
+  type Point,
+  runTasks,
+  scheduleOf,
+  Store,
+} from "../runtime/index.ts";
 import type { Level, Period } from "../model/index.ts";
 
 export interface SeenEvent {
@@ -20,6 +28,12 @@ export interface Seen {
 
 const LEVELS: Readonly<Record<string, Level>> = { ok: "OK", info: "INFO", warn: "WARNING", crit: "CRITICAL" };
 const RUNS_TO_LOOK_AT = 8;
+
+export async function loadTasks(tasks: readonly string[]): Promise<FluxProgram[]> {
+  const programs = [];
+  for (const task of tasks) programs.push(await loadFlux(task));
+  return programs;
+}
 
 /** The longest time between two runs of any of them. */
 export function longestGap(programs: readonly FluxProgram[], from: bigint): bigint {

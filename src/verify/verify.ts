@@ -4,13 +4,13 @@ import { pipelineOf } from "../convert/front.ts";
 import type { Estate } from "../estate/estate.ts";
 import { credentialsOf, redact } from "../estate/redact.ts";
 import { type ModelScript, NotModelled } from "../model/index.ts";
-import { finalPoints, FluxError, formatTime, loadFlux, type Point } from "../runtime/index.ts";
+import { finalPoints, FluxError, formatTime, type Point } from "../runtime/index.ts";
 import { callOf } from "../pipeline/graph.ts";
 import { type Chart, chartOf } from "./chart.ts";
 import { firstParting, leadingTo } from "./compare.ts";
 import { firedIn, madeUpTrials, possibleEvents, START, type Trial, trialOn } from "./data/trials.ts";
 import { wishesOf } from "./data/trace.ts";
-import { longestGap, runOn, type Seen } from "./run.ts";
+import { loadTasks, longestGap, runOn, type Seen } from "./run.ts";
 import { toldOf } from "./told.ts";
 import { skipped, type Verification } from "./verification.ts";
 
@@ -66,8 +66,7 @@ async function compare(
   estate: Estate,
   { seed, data }: VerifyOptions,
 ): Promise<Replayed> {
-  const programs = [];
-  for (const task of tasks) programs.push(await loadFlux(task));
+  const programs = await loadTasks(tasks);
   const unit = longestGap(programs, START);
   const trials = data ? [trialOn(script, placed(data, script), unit)] : madeUpTrials(script, unit, seed);
   if (!trials.length || trials[0]!.expected.crashed)

@@ -1,7 +1,8 @@
 /** Converts a small estate with the command, and runs its tasks on the bundled runtime. */
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { loadFlux, readLineProtocol, runTasks, Store, type Surroundings } from "../../src/runtime/index.ts";
+import { readLineProtocol, runTasks, Store, type Surroundings } from "../../src/runtime/index.ts";
+import { loadTasks } from "../../src/verify/run.ts";
 import { folderWith, runIn } from "../cli/command-line.ts";
 
 export const START = 1_700_000_010n * 1_000_000_000n;
@@ -27,8 +28,7 @@ export async function convertEstate(files: Record<string, string>) {
 
 /** The requests of the first two minutes. */
 export async function requestsOnRuntime(tasks: string[], data: string, secrets?: Surroundings["secrets"]) {
-  const programs = [];
-  for (const flux of tasks) programs.push(await loadFlux(flux));
+  const programs = await loadTasks(tasks);
   const points = readLineProtocol(data, { bucket: "telegraf/autogen" });
   const runs = runTasks(programs, { store: new Store(), start: START, stop: at(120), points, secrets });
   const error = runs.find((run) => run.error)?.error;
