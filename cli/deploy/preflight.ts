@@ -14,21 +14,21 @@ export interface Provisions {
 
 /** Every text in kapacitor.conf's services, by the key under which a task would ask for it. */
 function secretsIn(conf: string): Map<string, string> {
-  const services = Object.entries(readKapacitor(conf, [])?.services ?? {});
-  const entries = services.flatMap(([section, copies]) =>
-    copies.flatMap((copy) =>
-      Object.entries(copy)
-        .flatMap(([option, value]): [string, unknown][] =>
-          isTable(value) ? Object.entries(value) : [[option, value]],
-        )
-        .flatMap(([option, value]) =>
-          typeof value === "string" && value
-            ? [[serviceSecret(section as Section, nameOf(section as Section, copy), option), value] as const]
-            : [],
-        ),
-    ),
-  );
-  return new Map(entries);
+  const services = readKapacitor(conf, [])?.services ?? {};
+  const secrets = new Map<string, string>();
+  for (const section of Object.keys(services) as Section[]) {
+    for (const copy of services[section] ?? []) {
+      // Each header, and each half of `basic-auth`, counts as an option.
+      const options = Object.entries(copy).flatMap(([option, value]): [string, unknown][] =>
+        isTable(value) ? Object.entries(value) : [[option, value]],
+      );
+      for (const [option, value] of options) {
+        if (typeof value === "string" && value)
+          secrets.set(serviceSecret(section, nameOf(section, copy), option), value);
+      }
+    }
+  }
+  return secrets;
 }
 
 function versionFault(version: string): string | undefined {

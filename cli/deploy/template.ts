@@ -1,11 +1,10 @@
 /** The tasks as a template for `influx apply`. */
 import { createHash } from "node:crypto";
-import { existsSync } from "node:fs";
 import { stringify } from "yaml";
 import { readHeader } from "../../src/convert/header.ts";
 import { CommandError } from "../errors.ts";
-import { MEBIBYTE, readTextFile } from "../files/read.ts";
 import { writeFileAtomically } from "../files/write.ts";
+import { checkReplaceable } from "../formats/own-file.ts";
 import { tell, warn } from "../terminal/output.ts";
 import { readTaskOption, type TaskOption } from "./task-option.ts";
 
@@ -77,11 +76,7 @@ function influxTemplate(tasks: Tasks): Template {
 }
 
 export function writeTemplate(path: string, tasks: Tasks): void {
-  if (existsSync(path) && !readTextFile(path, 512 * MEBIBYTE).startsWith(TEMPLATE_TITLE)) {
-    throw new CommandError(`${path} is not a template of ours, so it stays as it is.`, {
-      hint: "Name another file.",
-    });
-  }
+  checkReplaceable(path, TEMPLATE_TITLE, "template");
   const { text, leftOut } = influxTemplate(tasks);
   writeFileAtomically(path, text);
   if (leftOut.length)

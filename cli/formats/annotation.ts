@@ -1,5 +1,5 @@
 /** One form for all that `check` finds, from which the formats for CI are written. */
-import { join } from "node:path";
+import { normalize } from "node:path";
 import { reaches } from "../../src/convert/report.ts";
 import type { Severity } from "../../src/diagnostics/diagnostic.ts";
 import type { Migration, Outcome } from "../migration.ts";
@@ -20,7 +20,7 @@ export interface Annotation {
 }
 
 export const wholeFile = (file: string): Place => ({
-  file: join(file),
+  file: normalize(file),
   line: 1,
   column: 1,
   endLine: 1,
@@ -41,7 +41,9 @@ export function annotateScripts({ config }: Migration, outcomes: readonly Outcom
 }
 
 export const annotateFile = ({ code, message, hint, file, source }: Complaint): Annotation => ({
-  ...{ code, message, hint },
+  code,
+  message,
+  hint,
   severity: "error",
   place: wholeFile(file),
   subject: source ?? file,

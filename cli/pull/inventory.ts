@@ -1,6 +1,6 @@
 /** Reads all that a running Kapacitor has been told to do. */
 import * as z from "zod";
-import { type Kapacitor, Refusal } from "./kapacitor.ts";
+import { type Kapacitor, RefusedRequest } from "./kapacitor.ts";
 
 const PAGE_SIZE = 100;
 
@@ -61,7 +61,7 @@ async function allPages<Item extends { id: string }>(
 export async function readInventory(kapacitor: Kapacitor): Promise<Inventory> {
   const warnings: string[] = [];
   const warnIf = (statuses: number[], warning: (reason: string) => string) => (error: unknown) => {
-    if (!(error instanceof Refusal && statuses.includes(error.status))) throw error;
+    if (!(error instanceof RefusedRequest && statuses.includes(error.status))) throw error;
     warnings.push(warning(error.reason));
     return undefined;
   };

@@ -10,7 +10,7 @@ export type Credentials =
   { readonly token: string } | { readonly username: string; readonly password: string };
 
 /** Kapacitor understood the request, and will not answer it. */
-export class Refusal extends CommandError {
+export class RefusedRequest extends CommandError {
   constructor(
     readonly status: number,
     readonly reason: string,
@@ -87,11 +87,11 @@ export class Kapacitor {
     return [response, await text(response)];
   }
 
-  private refusal(path: string, status: number, body: string): Refusal {
+  private refusal(path: string, status: number, body: string): RefusedRequest {
     const said = (parseJson(body) as { error?: unknown } | null | undefined)?.error;
     const reason = typeof said === "string" ? `HTTP ${status}, ${said}` : `HTTP ${status}`;
     const refusal = (message: string, hint: string) =>
-      new Refusal(status, reason, `${message} (${reason}).`, hint);
+      new RefusedRequest(status, reason, `${message} (${reason}).`, hint);
     if (status === 401) {
       return refusal(
         `${this.name} ${this.credentials ? "refuses these" : "asks for"} credentials`,

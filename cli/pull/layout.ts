@@ -14,10 +14,7 @@ const NANOSECONDS = { h: 3600e9, m: 60e9, s: 1e9, ms: 1e6, u: 1e3, ns: 1 };
 export const asJson = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
 function durationText(nanoseconds: bigint): string {
-  const [unit, size] = Object.entries(NANOSECONDS).find(([, size]) => nanoseconds % BigInt(size) === 0n) ?? [
-    "ns",
-    1,
-  ];
+  const [unit, size] = Object.entries(NANOSECONDS).find(([, size]) => nanoseconds % BigInt(size) === 0n)!;
   return `${nanoseconds / BigInt(size)}${unit}`;
 }
 

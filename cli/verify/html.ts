@@ -1,9 +1,7 @@
 /** `verify --report`: one page that loads nothing from outside. Its script builds the page from data, as text and never as markup. */
 import { createHash } from "node:crypto";
-import { existsSync } from "node:fs";
-import { CommandError } from "../errors.ts";
-import { MEBIBYTE, readTextFile } from "../files/read.ts";
 import { writeFileAtomically } from "../files/write.ts";
+import { checkReplaceable } from "../formats/own-file.ts";
 import { SCRIPT, STYLE } from "./generated/page.ts";
 import type { Entry } from "./page/entry.ts";
 import type { Verified } from "./replay.ts";
@@ -44,10 +42,6 @@ function pageOf(verified: readonly Verified[]): string {
 }
 
 export function writeReport(path: string, verified: readonly Verified[]): void {
-  if (existsSync(path) && !readTextFile(path, 512 * MEBIBYTE).startsWith(OPENING)) {
-    throw new CommandError(`${path} is not a report of ours, so it stays as it is.`, {
-      hint: "Name another file.",
-    });
-  }
+  checkReplaceable(path, OPENING, "report");
   writeFileAtomically(path, pageOf(verified));
 }

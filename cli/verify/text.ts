@@ -4,7 +4,7 @@ import type { TestCase } from "../formats/junit.ts";
 import { type Colors, counted, printable } from "../terminal/output.ts";
 import type { Verified } from "./replay.ts";
 
-export const STATUSES: readonly Status[] = ["same", "differs", "quiet", "skipped"];
+const STATUSES: readonly Status[] = ["same", "differs", "quiet", "skipped"];
 
 export function summaryOf({ status, reason, events, points, difference }: Verification): string {
   if (difference)

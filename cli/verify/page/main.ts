@@ -90,7 +90,10 @@ function tiles(title: string, names: readonly string[]): HTMLElement {
       element("button", count ? name : "", element("b", "", String(count)), name),
       { value: name },
     );
-    button.addEventListener("click", () => ((chosen = chosen === name ? undefined : name), applyFilters()));
+    button.addEventListener("click", () => {
+      chosen = chosen === name ? undefined : name;
+      applyFilters();
+    });
     return button;
   });
   return element("section", "", element("h2", "", title), element("div", "tiles", ...buttons));
