@@ -6,11 +6,11 @@ import type { Task } from "@influxdata/influxdb-client-apis";
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from "vitest";
 import { type Header, headerLines, seal } from "../src/convert/header.ts";
 import { folderWith, runIn } from "../test/cli/command-line.ts";
+import { deployInto } from "./support/deployer.ts";
 import { type Influxd, startInfluxd } from "./support/influxd.ts";
 import type { Organization } from "./support/organization.ts";
 import { type Received, type Reply, startReceiver } from "./support/receiver.ts";
 
-const PERMISSIONS = ["tasks", "buckets", "secrets"].flatMap((kind) => [`read:${kind}`, `write:${kind}`]);
 const READ = 'from(bucket: "data") |> range(start: -1m)';
 
 let server: Influxd;
@@ -49,9 +49,7 @@ afterAll(() => server.stop());
 beforeEach(async () => {
   org = await server.newOrganization();
   await org.createBuckets(["data"]);
-  vi.stubEnv("INFLUX_HOST", server.url);
-  vi.stubEnv("INFLUX_ORG", org.name);
-  vi.stubEnv("INFLUX_TOKEN", await org.newToken(["read:orgs", ...PERMISSIONS]));
+  await deployInto(org);
 });
 
 test("a second deploy changes nothing, and a change keeps the task", async () => {

@@ -1,9 +1,10 @@
 /** Whole estates, from Kapacitor's files or its API to InfluxDB's own scheduler. */
 import { setTimeout as sleep } from "node:timers/promises";
-import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { folderWith, runIn } from "../test/cli/command-line.ts";
 import { at, convertEstate, timeAt } from "../test/handlers/estate.ts";
 import { meaningOf } from "../test/handlers/services.ts";
+import { deployInto } from "./support/deployer.ts";
 import { type Influxd, startInfluxd } from "./support/influxd.ts";
 import { startKapacitord } from "./support/kapacitord.ts";
 import type { Organization } from "./support/organization.ts";
@@ -18,10 +19,7 @@ afterAll(() => influxd.stop());
 async function setUp(): Promise<[Organization, Receiver]> {
   const [org, receiver] = await Promise.all([influxd.newOrganization(), startReceiver()]);
   onTestFinished(receiver.stop);
-  vi.stubEnv("INFLUX_HOST", influxd.url);
-  vi.stubEnv("INFLUX_ORG", org.name);
-  const both = ["tasks", "buckets", "secrets"].flatMap((kind) => [`read:${kind}`, `write:${kind}`]);
-  vi.stubEnv("INFLUX_TOKEN", await org.newToken(["read:orgs", ...both]));
+  await deployInto(org);
   return [org, receiver];
 }
 

@@ -3,7 +3,7 @@ import { chained, declared, type Draft, type Field, type Flow, numbers, quoted, 
 import { computation, condition } from "./lambdas.ts";
 import { rareSteps } from "./rare-steps.ts";
 
-export function window(draft: Draft, flow: Flow): Flow {
+function window(draft: Draft, flow: Flow): Flow {
   const { random } = draft;
   if (random.chance(0.15)) {
     return chained(
@@ -162,25 +162,16 @@ const summary: Step = (draft, flow) => {
   return draft.random.chance(0.75) ? aggregate(draft, windowed) : windowed;
 };
 
+const times = (count: number, step: Step): Step[] => Array<Step>(count).fill(step);
+
 /** Each step as often as it should be drawn. */
 const STEPS: readonly Step[] = [
-  ...[
-    summary,
-    summary,
-    summary,
-    summary,
-    summary,
-    summary,
-    evaluate,
-    evaluate,
-    evaluate,
-    evaluate,
-    where,
-    where,
-    where,
-  ],
-  ...[stateTracker, stateTracker, derivative, derivative, transformation, ranking, regroup],
-  ...[withDefault, deletion, changeDetect, sample, shift, log],
+  ...times(6, summary),
+  ...times(4, evaluate),
+  ...times(3, where),
+  ...times(2, stateTracker),
+  ...times(2, derivative),
+  ...[transformation, ranking, regroup, withDefault, deletion, changeDetect, sample, shift, log],
 ];
 
 export function withSteps(draft: Draft, flow: Flow, count: number): Flow {

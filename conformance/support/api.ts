@@ -1,12 +1,5 @@
 /** A server refused a request. The message is the server's own. */
-export class ServerError extends Error {
-  constructor(
-    message: string,
-    readonly status: number,
-  ) {
-    super(message);
-  }
-}
+export class ServerError extends Error {}
 
 /** Sends a text as it is and anything else as JSON. Answers likewise, and throws a `ServerError` unless with a 2xx. */
 export type Api = <Answer = unknown>(method: string, path: string, body?: unknown) => Promise<Answer>;
@@ -24,6 +17,6 @@ export function apiAt(url: string, headers: Record<string, string> = {}): Api {
     const answer: unknown = isJson ? JSON.parse(text) : text;
     if (reply.ok) return answer as Answer;
     const { message, error } = answer as { message?: string; error?: string };
-    throw new ServerError(message ?? error ?? text, reply.status);
+    throw new ServerError(message ?? error ?? text);
   };
 }

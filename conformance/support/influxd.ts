@@ -1,12 +1,10 @@
 /** A real InfluxDB. */
 import { join } from "node:path";
-import { type Api, apiAt } from "./api.ts";
+import { apiAt } from "./api.ts";
 import { Organization } from "./organization.ts";
 import { type ServerProcess, startServer } from "./server-process.ts";
 
 export interface Influxd extends ServerProcess {
-  /** With the operator's token. */
-  readonly api: Api;
   /** Takes milliseconds, so each test can have its own. */
   newOrganization(): Promise<Organization>;
 }
@@ -32,9 +30,5 @@ export async function startInfluxd(): Promise<Influxd> {
     token: OPERATOR_TOKEN,
   });
   let organizations = 0;
-  return {
-    ...server,
-    api,
-    newOrganization: () => Organization.create(api, server.url, `org${++organizations}`),
-  };
+  return { ...server, newOrganization: () => Organization.create(api, server.url, `org${++organizations}`) };
 }

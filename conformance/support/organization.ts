@@ -72,7 +72,7 @@ export class Organization {
   async query(flux: string, now?: string): Promise<Row[]> {
     const rows = readRows(await this.csv(flux, now));
     const failure = rows.find((row) => "error" in row && "reference" in row && !("table" in row));
-    if (failure) throw new ServerError(String(failure.error), 200);
+    if (failure) throw new ServerError(String(failure.error));
     return rows;
   }
 

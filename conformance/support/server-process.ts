@@ -11,8 +11,6 @@ import { type Engine, enginePath } from "../engines/build.ts";
 export interface ServerProcess {
   /** Without a final slash. */
   readonly url: string;
-  /** The end of what it has printed. */
-  log(): string;
   stop(): Promise<void>;
 }
 
@@ -23,7 +21,7 @@ interface Launch {
 }
 
 const START_SECONDS = 120;
-const KEPT_LOG_CHARACTERS = 200_000;
+const KEPT_LOG_CHARACTERS = 2000;
 
 async function freeAddress(): Promise<string> {
   const probe = createServer().listen(0, "127.0.0.1");
@@ -51,7 +49,6 @@ export async function startServer(engine: Engine, { args, readyPath }: Launch): 
 
   const server: ServerProcess = {
     url: `http://${address}`,
-    log: () => log,
     async stop() {
       process.off("exit", kill);
       kill();
@@ -66,5 +63,5 @@ export async function startServer(engine: Engine, { args, readyPath }: Launch): 
     await sleep(100);
   }
   await server.stop();
-  throw new Error(`${engine} did not start:\n${log.slice(-2000)}`);
+  throw new Error(`${engine} did not start:\n${log}`);
 }
