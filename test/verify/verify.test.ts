@@ -66,6 +66,13 @@ describe("the command", () => {
     });
   });
 
+  test("--report leaves a file that is not a report as it is", () => {
+    const cwd = folderWith({ "hot.tick": HOT, "page.html": "mine" });
+    const { status, stderr } = tick2flux(["verify", "hot.tick", "--report", "page.html"], { cwd });
+    expect(stderr).toContain("page.html is not a report of ours");
+    expect([status, readFileSync(join(cwd, "page.html"), "utf8")]).toEqual([2, "mine"]);
+  });
+
   test("goes on after a broken script, and keeps hostile text out of the page's markup", () => {
     const hostile = "</script><img src=x onerror=alert(1)><!--";
     const cwd = folderWith({
