@@ -20,6 +20,15 @@ test.each([
   expect(await codesOf(script)).toEqual([code]);
 });
 
+test("says what stands in for Kapacitor's host name, and how to keep it", async () => {
+  const script = `${LOGS}|alert().crit(lambda: "count" > 1).message('on {{ .ServerInfo.Hostname }}')`;
+  const { diagnostics, tasks } = await convert(script, OPTIONS);
+  expect(diagnostics).toMatchObject([
+    { code: "template-server-info", hint: "Write the host name in its place." },
+  ]);
+  expect(tasks[0].flux).toContain("on localhost");
+});
+
 test("does not warn of a text that is always empty, or never", async () => {
   const texts = `.details('').message('is {{ if eq .Level "OK" }}fine{{ end }}')`;
   expect(await codesOf(`${LOGS}|alert().crit(lambda: "count" > 1)${texts}`)).toEqual([]);

@@ -55,7 +55,7 @@ export const lambdaFunctionDiffers = defineDiagnostic(
     code: "lambda-function-differs",
     verdict: "approximate",
     about:
-      "`now()` and `rand()` depend on more than the points. In a task, `now()` is the time for which the run was scheduled, " +
+      "`now()` and `rand()` depend on more than the points. In a task, `now()` is the time of the point, the window or the query, " +
       "and `rand()` is worked out from the point's time, so that a repeated run gives the same result.",
   },
   (name: string, difference: string) => ({

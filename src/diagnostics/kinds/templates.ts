@@ -45,13 +45,12 @@ export const templateServerInfo = defineDiagnostic(
     code: "template-server-info",
     verdict: "approximate",
     about:
-      "`.ServerInfo` describes the Kapacitor server, which a task does not have. `.ServerInfo.Hostname` is taken from " +
-      "`--kapacitor-conf`, and is `localhost` without it. The cluster and server ids are empty.",
+      "`.ServerInfo` describes the Kapacitor server, which a task does not have. The task prints `localhost` " +
+      "for its host name, and nothing for the cluster and server ids.",
   },
   (name: string, instead: string) => ({
     message: `.ServerInfo.${name} describes the Kapacitor server; the task prints "${instead}" for it.`,
-    hint:
-      name === "Hostname" ? "Pass --kapacitor-conf to keep the host name." : "Remove it from the template.",
+    hint: name === "Hostname" ? "Write the host name in its place." : "Remove it from the template.",
   }),
 );
 
