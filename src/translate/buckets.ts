@@ -6,7 +6,8 @@ import type { Expr } from "../flux/tree.ts";
 import type { Dbrp } from "../pipeline/graph.ts";
 import type { Planning, Surroundings } from "./node.ts";
 
-const nameOf = ({ database, retentionPolicy }: Dbrp): string => `${database}/${retentionPolicy || "autogen"}`;
+export const nameOf = ({ database, retentionPolicy }: Dbrp): string =>
+  `${database}/${retentionPolicy || "autogen"}`;
 
 function mappedBucket(dbrp: Dbrp, { script }: Surroundings): string | undefined {
   const { buckets } = script.estate.settings;

@@ -15,6 +15,11 @@ test.each([
   ["fills-at-once", `var a = ${LOGS}\n${LOGS}|join(a).as('a', 'b').fill(0)${WRITE}`],
   ["barrier-windows", `${LOGS}|barrier().idle(1m)|window().period(2m)|count('count')${WRITE}`],
   ["held-windows", `${LOGS}|mean('count')|stats(1m)${WRITE}`],
+  ["several-origins", `dbrp "a"."b"\ndbrp "a"."c"\n${LOGS}${WRITE}`],
+  [
+    "several-origins",
+    `dbrp "a"."b"\ndbrp "c"."b"\nvar a = ${LOGS}.database('a')\n${LOGS}.database('c')|union(a)|influxDBOut()`,
+  ],
   ["writes-nowhere", `${LOGS}|window().period(1m).every(1m)|mean('count')|influxDBOut()`],
 ])("warns of %s: %s", async (code, script) => {
   expect(await codesOf(script)).toEqual([code]);

@@ -66,6 +66,19 @@ export const writesNowhere = fixed(
   "Add `.database(…)`.",
 );
 
+export const severalOrigins = defineDiagnostic(
+  {
+    code: "several-origins",
+    verdict: "approximate",
+    about:
+      "An `influxDBOut` leaves its database or retention policy to the points, and they come from more than one. Kapacitor goes by each point's own, and a task writes to one bucket.",
+  },
+  (dbrp: string) => ({
+    message: `Kapacitor takes the database and retention policy that are not named here from each point, and they differ. The task writes every point to ${dbrp}.`,
+    hint: "Add `.database(…)` and `.retentionPolicy(…)`, or give each source an `influxDBOut` of its own.",
+  }),
+);
+
 export const atSignName = defineDiagnostic(
   {
     code: "at-sign-name",

@@ -101,6 +101,9 @@ export const NUMBER: readonly ValueType[] = ["float", "int"];
 export const STRING: readonly ValueType[] = ["string"];
 export const NO_COLUMNS: Columns = { named: new Map() };
 
+/** That of an aggregated point. */
+export const NO_ORIGIN = { database: "", retentionPolicy: "" };
+
 export type Typed = Pick<Column, "types"> & Partial<Pick<Entry, "optional" | "computed" | "sample">>;
 
 /** The flow after more steps, and with whatever those change. */

@@ -12,9 +12,14 @@ export const deletion: NodeTranslator<"delete"> = {
   consumes: ["field", "tag"],
   asks: (_node, { range, needs }) => [{ range, needs: needing(needs) }],
   translate({ props: { field, tag } }, [input], context) {
-    const { grouping, batches } = input;
+    const { grouping } = input;
+    const batches = input.batches && {
+      ...input.batches,
+      ownTags: new Map([...(input.batches.ownTags ?? [])].filter(([name]) => !tag.includes(name))),
+    };
     const rest = (flow = input) => ({
       ...without(without(flow, "fields", field, context), "tags", tag, context),
+      batches,
       stored: undefined,
     });
     if (!tag.some((name) => grouping.all || grouping.names.includes(name)))

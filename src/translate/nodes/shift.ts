@@ -1,6 +1,7 @@
 /** `|shift(1h)` becomes `|> timeShift(duration: 1h)`, and the range that is read moves the other way. */
 import { call, duration, pipe, strings } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
+import { callOf } from "../../pipeline/graph.ts";
 import { through, tickKey } from "../flow/flow.ts";
 import { throughHeads } from "../flow/layout.ts";
 import type { NodeTranslator } from "../node.ts";
@@ -24,12 +25,14 @@ export const shift: NodeTranslator<"shift"> = {
       needs: { ...needs, hints: undefined },
     },
   ],
-  translate({ props: { shift }, args }, [flow], { task }) {
+  translate(node, [flow], { task }) {
+    const { shift } = node.props;
+    const [given] = (callOf(node, "shift") ?? node).args;
     const moving = (columns: readonly string[]): Call[] =>
       columns.length
         ? [
             call("timeShift", {
-              duration: args[0] ? task.argument(args[0]) : duration(shift),
+              duration: given ? task.argument(given) : duration(shift),
               columns: strings(columns),
             }),
           ]

@@ -1,11 +1,11 @@
 /** `influxDBOut` and `kapacitorLoopback` become a `to`. A point that InfluxDB would refuse is left out. */
-import { loopbackDelay, writesNowhere } from "../../diagnostics/kinds/nodes.ts";
+import { loopbackDelay, severalOrigins, writesNowhere } from "../../diagnostics/kinds/nodes.ts";
 import { and, call, column, exists, or, pipe, str, strings, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { callOf, type NodeOf } from "../../pipeline/graph.ts";
-import { bucketToWrite } from "../buckets.ts";
+import { callOf, type Dbrp, type NodeOf } from "../../pipeline/graph.ts";
+import { bucketToWrite, nameOf } from "../buckets.ts";
 import { columnsOf, withTags } from "../flow/columns.ts";
-import { type Flow, through } from "../flow/flow.ts";
+import { type Flow, NO_ORIGIN, through } from "../flow/flow.ts";
 import { has, measurementOf } from "../flow/view.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { EVERYTHING, needing } from "../plan/needs.ts";
@@ -81,22 +81,26 @@ function written(input: Flow, node: Writer, bucket: Expr, context: Context): Exp
   return pipe(flow.rows, naming, ...steps, lib(clashes ? "writeClashingPoints" : "writePoints", args));
 }
 
+/** What the node does not name, each point takes from where it came from. */
+function destinationsOf({ batches, origins }: Flow, { props }: Writer, { script }: Context): Dbrp[] {
+  const byDefault = script.estate.kapacitor?.defaultRetentionPolicy ?? "";
+  const all = ((!batches && origins) || [NO_ORIGIN]).map(({ database, retentionPolicy }) => ({
+    database: props.database || database,
+    retentionPolicy: props.retentionPolicy || retentionPolicy || byDefault,
+  }));
+  return [...new Map(all.map((dbrp) => [dbrp.database && nameOf(dbrp), dbrp])).values()];
+}
+
 function translate(node: Writer, [flow]: readonly [Flow, ...Flow[]], context: Context): Flow {
   if (!context.roles.has("acts")) return flow;
-  const origin = flow.batches ? undefined : flow.origins?.[0];
-  const database = node.props.database || origin?.database;
-  const retentionPolicy =
-    node.props.retentionPolicy ||
-    origin?.retentionPolicy ||
-    context.script.estate.kapacitor?.defaultRetentionPolicy ||
-    "";
-  if (!database) context.report(writesNowhere(node.span));
-  else
-    context.task.save(
-      node.name,
-      written(flow, node, bucketToWrite({ database, retentionPolicy }, context), context),
-      ...node.comment,
-    );
+  const destinations = destinationsOf(flow, node, context);
+  const first = destinations.find(({ database }) => database);
+  if (!first) {
+    context.report(writesNowhere(node.span));
+    return flow;
+  }
+  if (destinations.length > 1) context.report(severalOrigins(node.span, nameOf(first)));
+  context.task.save(node.name, written(flow, node, bucketToWrite(first, context), context), ...node.comment);
   return flow;
 }
 

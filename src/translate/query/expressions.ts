@@ -75,6 +75,9 @@ export interface Condition {
   readonly fields: readonly string[];
 }
 
+/** Such a test is made on series alone. */
+const withoutFields = (test: Expr): Condition => ({ test, series: test, fields: [] });
+
 /** A tag that a series lacks counts as empty, whereas no comparison holds for a field that a point lacks. */
 function textComparison(
   name: Name,
@@ -82,7 +85,7 @@ function textComparison(
   other: QueryExpression & { kind: "string" | "regex" },
   schema: Schema,
 ): Condition {
-  if (!["==", "!=", "=~", "!~"].includes(operator)) return { test: FALSE, series: FALSE, fields: [] };
+  if (!["==", "!=", "=~", "!~"].includes(operator)) return withoutFields(FALSE);
   const value = column(name.name);
   const comparison = binary(value, operator, other.kind === "regex" ? regex(other.value) : str(other.value));
   const matchesBlank =
@@ -90,10 +93,7 @@ function textComparison(
   const holdsIfAbsent = matchesBlank !== operator.startsWith("!");
   const isTag = schema.isTag(name);
   const absent = not(exists(value));
-  if (isTag === TRUE) {
-    const test = or(comparison, holdsIfAbsent ? absent : FALSE);
-    return { test, series: test, fields: [] };
-  }
+  if (isTag === TRUE) return withoutFields(or(comparison, holdsIfAbsent ? absent : FALSE));
   const test = or(
     and(lib("holdsType", { v: value, type: str("string") }), comparison),
     holdsIfAbsent ? and(absent, isTag) : FALSE,
@@ -123,13 +123,12 @@ function comparison(
     };
   }
   if (left.kind === "string" && right.kind === "string") {
-    const test = bool(
-      operator === "==" ? left.value === right.value : operator === "!=" && left.value !== right.value,
-    );
-    return { test, series: test, fields };
+    const isSame = left.value === right.value;
+    return withoutFields(bool(operator === "==" ? isSame : operator === "!=" && !isSame));
   }
   const [a, b] = [left, right].map((side) => arithmetic(side, (leaf) => toFloat(column(leaf.name))));
   const numbers = and(...fields.map((field) => isNumber(column(field))), binary(a!, operator, b!));
+  if (!fields.length) return withoutFields(numbers);
   if (left.kind !== "name" || right.kind !== "name") return { test: numbers, series: TRUE, fields };
   // Two names may also be texts. Most often, the second is a string in the wrong quotes, and nothing matches.
   const texts = [left, right].map((side) => lib("orEmpty", { v: column(side.name) }));
@@ -148,8 +147,7 @@ function comparison(
 
 export function conditionOf(given: QueryExpression | undefined, schema: Schema): Condition {
   const expression = given && bare(given);
-  if (!expression || expression.kind === "bool")
-    return { test: bool(expression?.value ?? true), series: TRUE, fields: [] };
+  if (!expression || expression.kind === "bool") return withoutFields(bool(expression?.value ?? true));
   if (expression.kind === "binary" && (expression.operator === "AND" || expression.operator === "OR")) {
     const join = expression.operator === "AND" ? and : or;
     const [a, b] = [conditionOf(expression.left, schema), conditionOf(expression.right, schema)];
