@@ -31,6 +31,7 @@ withSteps = (tables=<-) =>
         |> map(fn: (r) => ({r with _step: if exists r._step then r._step else r._rank}))
 
 // Keeps the rows that are not OK, and the recoveries. Adds the level _before each, and _since when it has not been OK.
+// Every table gets a _saved, since later steps compile their functions again whenever the columns change.
 trackLevels = (tables=<-, at=(r) => r._time) =>
     tables
         |> duplicate(column: "_rank", as: "_step")
@@ -41,6 +42,7 @@ trackLevels = (tables=<-, at=(r) => r._time) =>
                 before = if exists r._step then r._rank - r._step else OK
 
                 return {r with _before: before,
+                    _saved: if exists r._saved then r._saved else debug.null(type: "string"),
                     _since: if exists r._saved then r._since else if before == OK then int(v: at(r: r)) else debug.null(type: "int"),
                 }
             },
@@ -152,9 +154,10 @@ writeStatuses = (tables=<-, check, tags, topic="") =>
         )
         |> group()
         |> sort(columns: ["_source_timestamp"])
-        |> numbered(column: "_n")
-        |> map(fn: (r) => ({r with _time: time(v: int(v: now()) + r._n - 1)}))
         |> drop(columns: ["_n", "_rank", "_id", "_text", "_details"])
+        |> stateCount(fn: (r) => true, column: "_n")
+        |> map(fn: (r) => ({r with _time: time(v: int(v: now()) + r._n - 1)}))
+        |> drop(columns: ["_n"])
         |> group(columns: ["_time", "_message", "_source_timestamp", "_duration", "id", "details"], mode: "except")
         |> experimental.to(bucket: monitor.bucket)
 

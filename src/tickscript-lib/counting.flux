@@ -13,7 +13,7 @@ countedEach = (tables=<-) => tables |> map(fn: (r) => ({r with _tracked: 1}))
 totalsAt = (tables=<-, node, ticks, isGrouped) => {
     recalled = recall(node: node) |> map(fn: (r) => ({r with _tracked: int(v: r._saved), _time: time(v: 0)}))
     timesOf = (tables=<-) => tables |> keep(columns: ["_time"]) |> group() |> sort(columns: ["_time"]) |> findColumn(fn: (key) => true, column: "_time")
-    known = if isGrouped then recalled |> filter(fn: (r) => not exists r._nobody) |> timesOf() else []
+    known = if isGrouped then recall(node: node) |> filter(fn: (r) => not exists r._nobody) |> timesOf() else []
     seen = if isGrouped and length(arr: known) == 0 then tables |> timesOf() else known
     firstSeen = if length(arr: seen) > 0 then seen[0] else now()
     zero = array.from(rows: [{_time: time(v: 1), _tracked: 0}]) |> debug.opaque()

@@ -11,7 +11,8 @@ finished = (tables=<-) => tables |> filter(fn: (r) => false) |> debug.opaque()
 
 // Gives the status code.
 httpPost = (url, headers, body, timeout, insecureSkipVerify=false) =>
-    requests.post(
+    requests.do(
+        method: "POST",
         url: url,
         headers: headers,
         body: bytes(v: body),

@@ -96,20 +96,20 @@ anyValueOf = (tables=<-, tag) => {
 // The fields of these series, sorted.
 fieldKeysOf = (tables=<-) => tables |> namesIn(column: "_field")
 
-// Both lists from one read, and whether they share a name.
+// The columns that each field's series have. Straight after a read, storage does this with no table for each series.
+columnsByField = (tables=<-) => tables |> group(columns: ["_measurement", "_field"]) |> last() |> columns(column: "_key")
+
+// The tags and the fields among those, sorted, and whether they share a name.
 keysOf = (tables=<-) => {
     names =
         tables
-            |> keys(column: "_key")
-            |> keep(columns: ["_key", "_field"])
-            |> unique(column: "_key")
             |> group()
             |> map(fn: (r) => ({_key: if r._key == "_field" then "_field " + r._field else r._key}))
             |> namesIn(column: "_key")
     fields = names |> array.filter(fn: (x) => x =~ /^_field /) |> array.map(fn: (x) => strings.trimPrefix(v: x, prefix: "_field "))
 
     return {
-        tags: names |> array.filter(fn: (x) => x !~ /^_(field |(start|stop|measurement|name|nobody)$)/),
+        tags: names |> array.filter(fn: (x) => x !~ /^_(field |(start|stop|time|value|measurement|name|nobody)$)/),
         fields: fields,
         clash: length(arr: fields |> array.filter(fn: (x) => contains(value: x, set: names))) > 0,
     }

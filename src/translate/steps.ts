@@ -15,6 +15,7 @@ import {
   library,
   type Named,
   not,
+  or,
   pipe,
   record,
   rowFn,
@@ -39,8 +40,6 @@ export function namesAnd(names: Names, more: readonly string[]): Expr {
 }
 
 export const lib = (name: string, args: Named = {}): Call => call(library(name), args);
-export const helper = (name: string, args: Named): Call =>
-  call(imported("contrib/bonitoo-io/tickscript", name), args);
 
 /** No step at all if the condition always holds. */
 export const filter = (condition: Expr): Call[] =>
@@ -74,6 +73,9 @@ export function unionOf(streams: readonly Expr[]): Expr {
 }
 
 export const TIME = column("_time");
+export const FIELD = column("_field");
+export const isOneOf = (value: Expr, names: readonly Expr[]): Expr =>
+  or(...names.map((name) => binary(value, "==", name)));
 export const lacks = (name: string): Expr => not(exists(column(name)));
 export const nullOf = (type: string): Expr => call(imported("internal/debug", "null"), { type: str(type) });
 export const toInt = (v: Expr): Expr => call("int", { v });

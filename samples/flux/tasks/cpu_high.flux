@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key, kapacitor.slack.url
-// checksum: a8d4d5b1cdc52029
+// checksum: 3ecece8e37d2f449
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -65,6 +65,7 @@ recallLevels = (node) =>
         |> map(fn: (r) => ({r with _rank: int(v: savedPart(text: r._saved, index: 0)), _since: int(v: savedPart(text: r._saved, index: 1))}))
 
 // Keeps the rows that are not OK, and the recoveries. Adds the level _before each, and _since when it has not been OK.
+// Every table gets a _saved, since later steps compile their functions again whenever the columns change.
 trackLevels = (tables=<-, at=(r) => r._time) =>
     tables
         |> duplicate(column: "_rank", as: "_step")
@@ -75,6 +76,7 @@ trackLevels = (tables=<-, at=(r) => r._time) =>
                 before = if exists r._step then r._rank - r._step else OK
 
                 return {r with _before: before,
+                    _saved: if exists r._saved then r._saved else debug.null(type: "string"),
                     _since: if exists r._saved then r._since else if before == OK then int(v: at(r: r)) else debug.null(type: "int"),
                 }
             },
@@ -84,9 +86,6 @@ trackLevels = (tables=<-, at=(r) => r._time) =>
 inOneTable = (tables=<-, order) => tables |> group() |> sort(columns: order)
 
 INFO = 1
-
-// Counts the rows in a row for which fn holds, and gives the others -1. stateCount alone would add a second such column.
-numbered = (tables=<-, column, fn=(r) => true) => tables |> drop(columns: [column]) |> stateCount(fn: fn, column: column)
 
 // tickscript.alert would stamp all of a run's statuses now(), and only one of each series would be stored.
 option monitor.write = (tables=<-) => tables
@@ -107,9 +106,10 @@ writeStatuses = (tables=<-, check, tags, topic="") =>
         )
         |> group()
         |> sort(columns: ["_source_timestamp"])
-        |> numbered(column: "_n")
-        |> map(fn: (r) => ({r with _time: time(v: int(v: now()) + r._n - 1)}))
         |> drop(columns: ["_n", "_rank", "_id", "_text", "_details"])
+        |> stateCount(fn: (r) => true, column: "_n")
+        |> map(fn: (r) => ({r with _time: time(v: int(v: now()) + r._n - 1)}))
+        |> drop(columns: ["_n"])
         |> group(columns: ["_time", "_message", "_source_timestamp", "_duration", "id", "details"], mode: "except")
         |> experimental.to(bucket: monitor.bucket)
 
@@ -123,7 +123,8 @@ finished = (tables=<-) => tables |> filter(fn: (r) => false) |> debug.opaque()
 
 // Gives the status code.
 httpPost = (url, headers, body, timeout, insecureSkipVerify=false) =>
-    requests.post(
+    requests.do(
+        method: "POST",
         url: url,
         headers: headers,
         body: bytes(v: body),
@@ -367,20 +368,20 @@ anyValueOf = (tables=<-, tag) => {
     return regexp.compile(v: if length(arr: values) > 300 then ".*" else "^(" + strings.joinStr(arr: quoted, v: "|") + ")$")
 }
 
-// Both lists from one read, and whether they share a name.
+// The columns that each field's series have. Straight after a read, storage does this with no table for each series.
+columnsByField = (tables=<-) => tables |> group(columns: ["_measurement", "_field"]) |> last() |> columns(column: "_key")
+
+// The tags and the fields among those, sorted, and whether they share a name.
 keysOf = (tables=<-) => {
     names =
         tables
-            |> keys(column: "_key")
-            |> keep(columns: ["_key", "_field"])
-            |> unique(column: "_key")
             |> group()
             |> map(fn: (r) => ({_key: if r._key == "_field" then "_field " + r._field else r._key}))
             |> namesIn(column: "_key")
     fields = names |> array.filter(fn: (x) => x =~ /^_field /) |> array.map(fn: (x) => strings.trimPrefix(v: x, prefix: "_field "))
 
     return {
-        tags: names |> array.filter(fn: (x) => x !~ /^_(field |(start|stop|measurement|name|nobody)$)/),
+        tags: names |> array.filter(fn: (x) => x !~ /^_(field |(start|stop|time|value|measurement|name|nobody)$)/),
         fields: fields,
         clash: length(arr: fields |> array.filter(fn: (x) => contains(value: x, set: names))) > 0,
     }
@@ -424,7 +425,7 @@ from1Keys =
                 and r.host =~ from1Active
                 and r._field != "host",
         )
-        |> last()
+        |> columnsByField()
         |> keysOf()
 
 from1Tags = from1Keys.tags
@@ -444,15 +445,19 @@ alert2Levels =
         |> filter(fn: (r) => string(v: r.cpu) == "cpu-total")
         |> group(columns: ["host"])
         |> map(
-            fn: (r) => ({r with
-                _rank:
-                    if isNumber(v: r.usage_user) and float(v: r.usage_user) > crit then
-                        CRITICAL
-                    else if isNumber(v: r.usage_user) and float(v: r.usage_user) > warn then
-                        WARNING
-                    else
-                        OK,
-            }),
+            fn: (r) => {
+                usage_userIsNumber = isNumber(v: r.usage_user)
+
+                return {r with
+                    _rank:
+                        if usage_userIsNumber and float(v: r.usage_user) > crit then
+                            CRITICAL
+                        else if usage_userIsNumber and float(v: r.usage_user) > warn then
+                            WARNING
+                        else
+                            OK,
+                }
+            },
         )
         |> merged(other: recallLevels(node: "alert1"))
         |> sort(columns: ["_time"])

@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key
-// checksum: 7ed068c1e6ab8f70
+// checksum: 0a031a067cd5fb96
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -61,6 +61,7 @@ recallLevels = (node) =>
         |> map(fn: (r) => ({r with _rank: int(v: savedPart(text: r._saved, index: 0)), _since: int(v: savedPart(text: r._saved, index: 1))}))
 
 // Keeps the rows that are not OK, and the recoveries. Adds the level _before each, and _since when it has not been OK.
+// Every table gets a _saved, since later steps compile their functions again whenever the columns change.
 trackLevels = (tables=<-, at=(r) => r._time) =>
     tables
         |> duplicate(column: "_rank", as: "_step")
@@ -71,6 +72,7 @@ trackLevels = (tables=<-, at=(r) => r._time) =>
                 before = if exists r._step then r._rank - r._step else OK
 
                 return {r with _before: before,
+                    _saved: if exists r._saved then r._saved else debug.null(type: "string"),
                     _since: if exists r._saved then r._since else if before == OK then int(v: at(r: r)) else debug.null(type: "int"),
                 }
             },
@@ -145,9 +147,10 @@ writeStatuses = (tables=<-, check, tags, topic="") =>
         )
         |> group()
         |> sort(columns: ["_source_timestamp"])
-        |> numbered(column: "_n")
-        |> map(fn: (r) => ({r with _time: time(v: int(v: now()) + r._n - 1)}))
         |> drop(columns: ["_n", "_rank", "_id", "_text", "_details"])
+        |> stateCount(fn: (r) => true, column: "_n")
+        |> map(fn: (r) => ({r with _time: time(v: int(v: now()) + r._n - 1)}))
+        |> drop(columns: ["_n"])
         |> group(columns: ["_time", "_message", "_source_timestamp", "_duration", "id", "details"], mode: "except")
         |> experimental.to(bucket: monitor.bucket)
 
@@ -184,7 +187,8 @@ finished = (tables=<-) => tables |> filter(fn: (r) => false) |> debug.opaque()
 
 // Gives the status code.
 httpPost = (url, headers, body, timeout, insecureSkipVerify=false) =>
-    requests.post(
+    requests.do(
+        method: "POST",
         url: url,
         headers: headers,
         body: bytes(v: body),
@@ -367,17 +371,18 @@ alert2Levels =
         |> map(fn: (r) => ({r with _given: int(v: r._copy)}))
         |> experimental.group(columns: ["_given"], mode: "extend")
         |> map(
-            fn: (r) => ({r with
-                _rank:
+            fn: (r) => {
+                _rank =
                     if r._given == CRITICAL
                         and r._rank < CRITICAL
                         and not (r.used < crit - 5.0) then
                         CRITICAL
                     else
-                        r._rank,
-            }),
+                        r._rank
+
+                return {r with _rank: _rank, _when: if _rank == OK then now() else r._time}
+            },
         )
-        |> map(fn: (r) => ({r with _when: if r._rank == OK then now() else r._time}))
         |> group(columns: ["host"])
         |> merged(other: recallLevels(node: "alert1"))
         |> sort(columns: ["_given"])

@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // secrets: kapacitor.pagerduty2.routing-key
-// checksum: 1e49ca463a54a165
+// checksum: 40b6be29d2716a0f
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -58,6 +58,7 @@ recallLevels = (node) =>
         |> map(fn: (r) => ({r with _rank: int(v: savedPart(text: r._saved, index: 0)), _since: int(v: savedPart(text: r._saved, index: 1))}))
 
 // Keeps the rows that are not OK, and the recoveries. Adds the level _before each, and _since when it has not been OK.
+// Every table gets a _saved, since later steps compile their functions again whenever the columns change.
 trackLevels = (tables=<-, at=(r) => r._time) =>
     tables
         |> duplicate(column: "_rank", as: "_step")
@@ -68,6 +69,7 @@ trackLevels = (tables=<-, at=(r) => r._time) =>
                 before = if exists r._step then r._rank - r._step else OK
 
                 return {r with _before: before,
+                    _saved: if exists r._saved then r._saved else debug.null(type: "string"),
                     _since: if exists r._saved then r._since else if before == OK then int(v: at(r: r)) else debug.null(type: "int"),
                 }
             },
@@ -79,9 +81,6 @@ inOneTable = (tables=<-, order) => tables |> group() |> sort(columns: order)
 WARNING = 2
 
 INFO = 1
-
-// Counts the rows in a row for which fn holds, and gives the others -1. stateCount alone would add a second such column.
-numbered = (tables=<-, column, fn=(r) => true) => tables |> drop(columns: [column]) |> stateCount(fn: fn, column: column)
 
 // tickscript.alert would stamp all of a run's statuses now(), and only one of each series would be stored.
 option monitor.write = (tables=<-) => tables
@@ -102,9 +101,10 @@ writeStatuses = (tables=<-, check, tags, topic="") =>
         )
         |> group()
         |> sort(columns: ["_source_timestamp"])
-        |> numbered(column: "_n")
-        |> map(fn: (r) => ({r with _time: time(v: int(v: now()) + r._n - 1)}))
         |> drop(columns: ["_n", "_rank", "_id", "_text", "_details"])
+        |> stateCount(fn: (r) => true, column: "_n")
+        |> map(fn: (r) => ({r with _time: time(v: int(v: now()) + r._n - 1)}))
+        |> drop(columns: ["_n"])
         |> group(columns: ["_time", "_message", "_source_timestamp", "_duration", "id", "details"], mode: "except")
         |> experimental.to(bucket: monitor.bucket)
 
@@ -130,7 +130,7 @@ copied = (tables=<-, values) => {
 totalsAt = (tables=<-, node, ticks, isGrouped) => {
     recalled = recall(node: node) |> map(fn: (r) => ({r with _tracked: int(v: r._saved), _time: time(v: 0)}))
     timesOf = (tables=<-) => tables |> keep(columns: ["_time"]) |> group() |> sort(columns: ["_time"]) |> findColumn(fn: (key) => true, column: "_time")
-    known = if isGrouped then recalled |> filter(fn: (r) => not exists r._nobody) |> timesOf() else []
+    known = if isGrouped then recall(node: node) |> filter(fn: (r) => not exists r._nobody) |> timesOf() else []
     seen = if isGrouped and length(arr: known) == 0 then tables |> timesOf() else known
     firstSeen = if length(arr: seen) > 0 then seen[0] else now()
     zero = array.from(rows: [{_time: time(v: 1), _tracked: 0}]) |> debug.opaque()
@@ -172,7 +172,8 @@ finished = (tables=<-) => tables |> filter(fn: (r) => false) |> debug.opaque()
 
 // Gives the status code.
 httpPost = (url, headers, body, timeout, insecureSkipVerify=false) =>
-    requests.post(
+    requests.do(
+        method: "POST",
         url: url,
         headers: headers,
         body: bytes(v: body),
@@ -306,6 +307,34 @@ asPoints = (tables=<-, mayClash=true) =>
         |> drop(columns: ["_start", "_stop", "_measurement"])
         |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
 
+// The columns that each field's series have. Straight after a read, storage does this with no table for each series.
+columnsByField = (tables=<-) => tables |> group(columns: ["_measurement", "_field"]) |> last() |> columns(column: "_key")
+
+// The distinct texts in a column, sorted.
+namesIn = (tables=<-, column) =>
+    tables
+        |> keep(columns: [column])
+        |> group()
+        |> distinct(column: column)
+        |> sort()
+        |> findColumn(fn: (key) => true, column: "_value")
+
+// The tags and the fields among those, sorted, and whether they share a name.
+keysOf = (tables=<-) => {
+    names =
+        tables
+            |> group()
+            |> map(fn: (r) => ({_key: if r._key == "_field" then "_field " + r._field else r._key}))
+            |> namesIn(column: "_key")
+    fields = names |> array.filter(fn: (x) => x =~ /^_field /) |> array.map(fn: (x) => strings.trimPrefix(v: x, prefix: "_field "))
+
+    return {
+        tags: names |> array.filter(fn: (x) => x !~ /^_(field |(start|stop|time|value|measurement|name|nobody)$)/),
+        fields: fields,
+        clash: length(arr: fields |> array.filter(fn: (x) => contains(value: x, set: names))) > 0,
+    }
+}
+
 // Remembers the text that `state` gives for each group's last row, and renews it for a silent group. "" forgets it.
 remember = (tables=<-, node, state) =>
     tables
@@ -320,11 +349,18 @@ remember = (tables=<-, node, state) =>
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
+from1Keys =
+    from(bucket: "telegraf/autogen")
+        |> range(start: -2m)
+        |> filter(fn: (r) => r._measurement == "system" and r._field != "host")
+        |> columnsByField()
+        |> keysOf()
+
 derivative4Totals =
     from(bucket: "telegraf/autogen")
         |> range(start: -2m)
         |> filter(fn: (r) => r._measurement == "system" and r._field != "host")
-        |> asPoints()
+        |> asPoints(mayClash: from1Keys.clash)
         |> group(columns: ["host"])
         |> countedAtOnce()
         |> totalsAt(node: "derivative1", ticks: [now()], isGrouped: true)

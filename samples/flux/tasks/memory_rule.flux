@@ -7,7 +7,7 @@
 // reads: telegraf/autogen
 // writes: chronograf/autogen
 // state: _monitoring
-// checksum: 8f86f0752a479b35
+// checksum: d5f302b55719f536
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -66,6 +66,7 @@ recallLevels = (node) =>
         |> map(fn: (r) => ({r with _rank: int(v: savedPart(text: r._saved, index: 0)), _since: int(v: savedPart(text: r._saved, index: 1))}))
 
 // Keeps the rows that are not OK, and the recoveries. Adds the level _before each, and _since when it has not been OK.
+// Every table gets a _saved, since later steps compile their functions again whenever the columns change.
 trackLevels = (tables=<-, at=(r) => r._time) =>
     tables
         |> duplicate(column: "_rank", as: "_step")
@@ -76,6 +77,7 @@ trackLevels = (tables=<-, at=(r) => r._time) =>
                 before = if exists r._step then r._rank - r._step else OK
 
                 return {r with _before: before,
+                    _saved: if exists r._saved then r._saved else debug.null(type: "string"),
                     _since: if exists r._saved then r._since else if before == OK then int(v: at(r: r)) else debug.null(type: "int"),
                 }
             },
@@ -87,9 +89,6 @@ inOneTable = (tables=<-, order) => tables |> group() |> sort(columns: order)
 WARNING = 2
 
 INFO = 1
-
-// Counts the rows in a row for which fn holds, and gives the others -1. stateCount alone would add a second such column.
-numbered = (tables=<-, column, fn=(r) => true) => tables |> drop(columns: [column]) |> stateCount(fn: fn, column: column)
 
 // tickscript.alert would stamp all of a run's statuses now(), and only one of each series would be stored.
 option monitor.write = (tables=<-) => tables
@@ -110,9 +109,10 @@ writeStatuses = (tables=<-, check, tags, topic="") =>
         )
         |> group()
         |> sort(columns: ["_source_timestamp"])
-        |> numbered(column: "_n")
-        |> map(fn: (r) => ({r with _time: time(v: int(v: now()) + r._n - 1)}))
         |> drop(columns: ["_n", "_rank", "_id", "_text", "_details"])
+        |> stateCount(fn: (r) => true, column: "_n")
+        |> map(fn: (r) => ({r with _time: time(v: int(v: now()) + r._n - 1)}))
+        |> drop(columns: ["_n"])
         |> group(columns: ["_time", "_message", "_source_timestamp", "_duration", "id", "details"], mode: "except")
         |> experimental.to(bucket: monitor.bucket)
 
@@ -126,7 +126,8 @@ finished = (tables=<-) => tables |> filter(fn: (r) => false) |> debug.opaque()
 
 // Gives the status code.
 httpPost = (url, headers, body, timeout, insecureSkipVerify=false) =>
-    requests.post(
+    requests.do(
+        method: "POST",
         url: url,
         headers: headers,
         body: bytes(v: body),
@@ -346,14 +347,6 @@ namesIn = (tables=<-, column) =>
         |> sort()
         |> findColumn(fn: (key) => true, column: "_value")
 
-// The tags of these series, sorted.
-tagKeysOf = (tables=<-) =>
-    tables
-        |> keys(column: "_key")
-        |> keep(columns: ["_key"])
-        |> filter(fn: (r) => r._key !~ /^_(start|stop|measurement|field|name|nobody)$/)
-        |> namesIn(column: "_key")
-
 // A sorted list of names with some added and some taken out.
 changedNames = (names, add=[], remove=[]) =>
     array.from(rows: names |> array.concat(v: add) |> array.concat(v: [""]) |> array.map(fn: (x) => ({name: x})))
@@ -375,6 +368,25 @@ anyValueOf = (tables=<-, tag) => {
     quoted = values |> array.map(fn: (x) => if x == "\n" then "" else regexp.quoteMeta(v: x))
 
     return regexp.compile(v: if length(arr: values) > 300 then ".*" else "^(" + strings.joinStr(arr: quoted, v: "|") + ")$")
+}
+
+// The columns that each field's series have. Straight after a read, storage does this with no table for each series.
+columnsByField = (tables=<-) => tables |> group(columns: ["_measurement", "_field"]) |> last() |> columns(column: "_key")
+
+// The tags and the fields among those, sorted, and whether they share a name.
+keysOf = (tables=<-) => {
+    names =
+        tables
+            |> group()
+            |> map(fn: (r) => ({_key: if r._key == "_field" then "_field " + r._field else r._key}))
+            |> namesIn(column: "_key")
+    fields = names |> array.filter(fn: (x) => x =~ /^_field /) |> array.map(fn: (x) => strings.trimPrefix(v: x, prefix: "_field "))
+
+    return {
+        tags: names |> array.filter(fn: (x) => x !~ /^_(field |(start|stop|time|value|measurement|name|nobody)$)/),
+        fields: fields,
+        clash: length(arr: fields |> array.filter(fn: (x) => contains(value: x, set: names))) > 0,
+    }
 }
 
 // Remembers the text that `state` gives for each group's last row, and renews it for a silent group. "" forgets it.
@@ -401,15 +413,17 @@ from1Active =
         |> merged(other: recall(node: "alert1"))
         |> anyValueOf(tag: "host")
 
-from1Tags =
+from1Keys =
     from(bucket: "telegraf/autogen")
         |> range(start: -30s)
         |> filter(
             fn: (r) =>
                 r._measurement == "mem" and r.host =~ from1Active and r._field == "used_percent",
         )
-        |> last()
-        |> tagKeysOf()
+        |> columnsByField()
+        |> keysOf()
+
+from1Tags = from1Keys.tags
 
 data =
     from(bucket: "telegraf/autogen")

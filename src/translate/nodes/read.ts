@@ -1,31 +1,18 @@
 /** Reads the points of a stream from storage: only the series and the fields that later nodes need. */
-import {
-  and,
-  binary,
-  call,
-  column,
-  FALSE,
-  ifElse,
-  member,
-  not,
-  or,
-  pipe,
-  ROW,
-  str,
-  TRUE,
-} from "../../flux/build.ts";
+import { and, binary, call, column, FALSE, ifElse, member, not, pipe, str, TRUE } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { Dbrp } from "../../pipeline/graph.ts";
 import type { Dimensions } from "../../pipeline/table/special.ts";
 import { fromBucket } from "../buckets.ts";
 import { columnNamed, isTagAmong } from "../flow/columns.ts";
 import { type Entry, type Flow, STRING } from "../flow/flow.ts";
+import { namesPresent } from "../flow/grouping.ts";
 import { seriesFilter } from "../lambdas/index.ts";
 import type { Context } from "../node.ts";
 import { mayCauseEvents } from "../passes/quiet-series.ts";
 import { namedFields, type Needs } from "../plan/needs.ts";
 import { ANY_TYPE } from "../row.ts";
-import { drop, filter, lib, mapWith, rangeOf, rename, TIME, unionOf } from "../steps.ts";
+import { drop, FIELD, filter, isOneOf, lib, mapWith, rangeOf, rename, TIME, unionOf } from "../steps.ts";
 
 export interface Reading {
   readonly sources: readonly Dbrp[];
@@ -35,11 +22,6 @@ export interface Reading {
   readonly byMeasurement: boolean;
   readonly needs: Needs;
 }
-
-const FIELD = column("_field");
-export const isOneOf = (value: Expr, names: readonly Expr[]): Expr =>
-  or(...names.map((name) => binary(value, "==", name)));
-const LAST = call("last");
 
 export function readPoints(
   { sources, measurements, dimensions, byMeasurement, needs }: Reading,
@@ -92,18 +74,13 @@ export function readPoints(
   const apart = clashing.map((name) =>
     mapWith({ _field: ifElse(binary(FIELD, "==", str(name)), str(`${name} (field)`), FIELD) }),
   );
-  const keys = needs.allFields
-    ? task.define(`${node.name}Keys`, pipe(series(LAST), lib("keysOf")))
-    : undefined;
+  const keys = task.define(`${node.name}Keys`, pipe(series(lib("columnsByField")), lib("keysOf")));
   const shaping = single
     ? [drop("_start", "_stop", "_measurement", "_field"), rename("_value", single)]
-    : [...apart, lib("asPoints", { mayClash: keys && member(keys, "clash") })];
+    : [...apart, lib("asPoints", { mayClash: member(keys, "clash") })];
 
-  const tagKeys = task.define(
-    `${node.name}Tags`,
-    keys ? member(keys, "tags") : pipe(series(LAST), lib("tagKeysOf")),
-  );
-  const fieldKeys = keys && task.define(`${node.name}Fields`, member(keys, "fields"));
+  const tagKeys = task.define(`${node.name}Tags`, member(keys, "tags"));
+  const fieldKeys = needs.allFields ? task.define(`${node.name}Fields`, member(keys, "fields")) : undefined;
   const guards = new Map(
     [...fieldNames, ...tagNames].map((name) => [name, isTagAmong(name, tagKeys, context)]),
   );
@@ -112,7 +89,7 @@ export function readPoints(
     types: ANY_TYPE,
     optional: !single,
     only: needs.sureFields.has(name) ? undefined : not(guards.get(name) ?? FALSE),
-    sample: read(binary(FIELD, "==", str(name)), LAST),
+    sample: read(binary(FIELD, "==", str(name)), call("last")),
   });
   const tag = (name: string): Entry => ({
     column: name,
@@ -131,7 +108,7 @@ export function readPoints(
     },
     tags: { named: new Map(tagNames.map((name) => [name, tag(name)])), all: tagKeys },
     grouping: isStar
-      ? { names: [], all: tagKeys, perRow: lib("namesPresent", { r: ROW, names: tagKeys }), byMeasurement }
+      ? { names: [], all: tagKeys, perRow: namesPresent(tagKeys), byMeasurement }
       : { names: [...new Set(dimensions)].sort(), byMeasurement },
     measurement,
     grouped,

@@ -3,8 +3,12 @@ import { assign, call, id, rowFn } from "../../flux/build.ts";
 import type { Assignment, Call, Expr, Property } from "../../flux/tree.ts";
 import { childrenOf, mapChildren } from "../../flux/walk.ts";
 
-/** An event's texts are never null and are read by name alone, so a local can stand for each. */
-const TEXTS = ["_id", "_text"];
+/** An event's texts and rank are never null and are read by name alone, so a local can stand for each. */
+const SHAREABLE: Readonly<Record<string, readonly Expr["type"][]>> = {
+  _id: ["string", "interpolation", "identifier"],
+  _text: ["string", "interpolation", "identifier"],
+  _rank: ["conditional", "identifier"],
+};
 
 interface Setting {
   readonly locals: readonly Assignment[];
@@ -16,7 +20,9 @@ function settingOf({ callee, args: [only] }: Call): Setting | undefined {
   if (callee.type !== "identifier" || callee.name !== "map" || only?.value.type !== "function")
     return undefined;
   const { locals, result } = only.value;
-  return result.type === "record" && result.with === "r" && locals.every(({ name }) => TEXTS.includes(name))
+  return result.type === "record" &&
+    result.with === "r" &&
+    locals.every(({ name }) => Object.hasOwn(SHAREABLE, name))
     ? { locals, columns: result.properties }
     : undefined;
 }
@@ -41,17 +47,17 @@ function withLocals(expr: Expr, names: readonly string[]): Expr {
     : mapChildren(expr, (child) => withLocals(child, names));
 }
 
-const isText = ({ key, value }: Property): boolean =>
-  TEXTS.includes(key) && ["string", "interpolation", "identifier"].includes(value.type);
+const isShareable = ({ key, value }: Property): boolean =>
+  Object.hasOwn(SHAREABLE, key) && SHAREABLE[key]!.includes(value.type);
 
 function merged(first: Setting, second: Setting): Expr | undefined {
-  const others = first.columns.filter((each) => !isText(each)).map(({ key }) => key);
+  const others = first.columns.filter((each) => !isShareable(each)).map(({ key }) => key);
   const isInTheWay = ({ key, value }: Property): boolean =>
     first.columns.some((each) => each.key === key) || mayRead(value, others);
   if (second.locals.length || second.columns.some(isInTheWay)) return undefined;
 
   const shared = first.columns.filter(
-    (each) => isText(each) && second.columns.some(({ value }) => mayRead(value, [each.key])),
+    (each) => isShareable(each) && second.columns.some(({ value }) => mayRead(value, [each.key])),
   );
   const names = shared.map(({ key }) => key);
   const added = shared.filter(({ key }) => !first.locals.some(({ name }) => name === key));

@@ -21,6 +21,7 @@ import {
   allNames,
   drop,
   duplicate,
+  FIELD,
   filter,
   group,
   isNumber,
@@ -43,7 +44,7 @@ import {
   type Shape,
   spelling,
 } from "./shape.ts";
-import { FIELD, selects } from "./source.ts";
+import { selects } from "./source.ts";
 
 const BOUNDS = drop("_start", "_stop", "_measurement");
 

@@ -1,18 +1,40 @@
 /** `FROM` and `WHERE`: the values that one run of a query looks at. */
-import { and, binary, call, column, FALSE, not, or, pipe, regex, str, TRUE } from "../../flux/build.ts";
+import {
+  and,
+  binary,
+  call,
+  column,
+  FALSE,
+  member,
+  not,
+  or,
+  pipe,
+  regex,
+  str,
+  TRUE,
+} from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { Measurement } from "../../parse/influxql/tree.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
 import { fromBucket, sourcesOf } from "../buckets.ts";
 import type { Context } from "../node.ts";
-import { isOneOf } from "../nodes/read.ts";
 import type { Range } from "../plan/timing.ts";
-import { drop, filter, group, isAmong, later, lib, namesAnd, rename, unionOf } from "../steps.ts";
+import {
+  drop,
+  FIELD,
+  filter,
+  group,
+  isAmong,
+  isOneOf,
+  later,
+  lib,
+  namesAnd,
+  rename,
+  unionOf,
+} from "../steps.ts";
 import { boundsOf } from "./bounds.ts";
 import { type Condition, conditionOf } from "./expressions.ts";
 import type { Name, Pattern } from "./shape.ts";
-
-export const FIELD = column("_field");
 
 /** Which fields a name or a pattern selects. */
 export function selects(subject: Name | Pattern): Expr {
@@ -48,9 +70,10 @@ export class Source {
     this.measurement = this.measurements.every(({ name, isRegex }) => !isRegex && name === first!.name)
       ? str(first!.name)
       : undefined;
-    const everything = () => this.read(whole(this.range), TRUE, call("last"));
-    this.tagKeys = context.task.define(`${node.name}Tags`, pipe(everything(), lib("tagKeysOf")));
-    this.fieldKeys = context.task.define(`${node.name}Fields`, pipe(everything(), lib("fieldKeysOf")));
+    const columns = this.read(whole(this.range), TRUE, lib("columnsByField"));
+    const keys = context.task.define(`${node.name}Keys`, pipe(columns, lib("keysOf")));
+    this.tagKeys = context.task.define(`${node.name}Tags`, member(keys, "tags"));
+    this.fieldKeys = context.task.define(`${node.name}Fields`, member(keys, "fields"));
     const isTag = ({ name, cast }: Name): Expr => {
       if (cast === "tag" || (!cast && groupBy.tags !== "*" && groupBy.tags.includes(name))) return TRUE;
       return cast ? FALSE : context.task.define(`${name}IsTag`, not(isAmong(name, this.fieldKeys)));

@@ -32,14 +32,16 @@ const jsonObject = (members: readonly (readonly [string, Expr])[]): Expr =>
 
 const jsonArray = (items: readonly Expr[]): Expr => text("[", joined(items, ","), "]");
 
+/** Only for a row with no NaN and no infinity. */
+export const ROW_JSON = call("string", { v: call(imported("json", "encode"), { v: ROW }) });
+
 function membersOf(map: Mapping): Expr {
   const names = map.names();
   if (areKnown(names))
     return joinEntries(map, ",", ({ key, value }) => text(jsonOf(key), ":", jsonOfValue(value)));
   const pattern = call(library("memberPattern"), { names });
   if (!map.finite) return call(library("jsonOfColumns"), { r: ROW, names, pattern });
-  const row = call("string", { v: call(imported("json", "encode"), { v: ROW }) });
-  return call(library("namedMembers"), { row, pattern });
+  return call(library("namedMembers"), { row: ROW_JSON, pattern });
 }
 
 function jsonOfScalar(scalar: Scalar): Expr {

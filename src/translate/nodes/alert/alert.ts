@@ -1,5 +1,16 @@
 /** `|alert()`: ranks each point, follows each group's level from run to run, and tells of each event. */
-import { and, binary, column, library, pipe, str, strings, TRUE } from "../../../flux/build.ts";
+import {
+  and,
+  binary,
+  call,
+  column,
+  imported,
+  library,
+  pipe,
+  str,
+  strings,
+  TRUE,
+} from "../../../flux/build.ts";
 import type { Expr } from "../../../flux/tree.ts";
 import { callOf, type NodeOf } from "../../../pipeline/graph.ts";
 import { groupTags } from "../../flow/columns.ts";
@@ -14,7 +25,7 @@ import type { Context, NodeTranslator, Planning } from "../../node.ts";
 import type { QuietRule } from "../../passes/quiet-series.ts";
 import { evaluating, needing, withoutFields, withoutTags } from "../../plan/needs.ts";
 import type { EventReads, EventView, RowView } from "../../row.ts";
-import { filter, helper, lib, mapWith, TIME, toInt } from "../../steps.ts";
+import { filter, lib, mapWith, TIME, toInt } from "../../steps.ts";
 import { type TemplateKind, templateReads, translateTemplate } from "../../templates/index.ts";
 import { inhibitorsFor, recordInhibitions, uninhibited } from "./inhibition.ts";
 import { levelsOf, OK, RANK, withLevels } from "./levels.ts";
@@ -101,7 +112,7 @@ function tell(events: Flow, node: Alert, view: EventView, context: Context): voi
   const checkId = str(`${script.key}/${stateKey}`);
   const check = task.define(
     `${node.name}Check`,
-    helper("defineCheck", {
+    call(imported("contrib/bonitoo-io/tickscript", "defineCheck"), {
       id: checkId,
       name: str(script.id),
       type: str(node.deadman ? "deadman" : "threshold"),
