@@ -1,4 +1,4 @@
-# Both take the scripts' folder and --out as `args`. docs/commands.md has an example.
+# Both take the scripts' folder and --out as `args`. docs/configuration.md has an example.
 - id: tick2flux-check
   name: Check that the Flux tasks match their TICKscripts
   entry: tick2flux check

@@ -14,7 +14,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { enginePath, isBuilt } from "../conformance/engines/build.ts";
 import { CASES, pathOf } from "../test/cases/case.ts";
-import { type Benchmark, compared, timed } from "./measure.ts";
+import { type Benchmark, compared, median, timed } from "./measure.ts";
 
 const inProject = (path: string): string => fileURLToPath(new URL(`../${path}`, import.meta.url));
 const BIN = inProject("bin/tick2flux.js");
@@ -22,9 +22,13 @@ const SAMPLE = inProject("samples/kapacitor/tasks/cpu_high.tick");
 const REPORT_PEAK =
   'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
 
+/** These slow every start of Node, which would flatter the cold start. */
+const ENVIRONMENT = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, NODE_OPTIONS: undefined };
+
 /** An estate may have scripts that fail, which is exit code 1. */
 function node(...args: string[]): string {
-  const { status, stderr } = spawnSync(process.execPath, args, { encoding: "utf8", maxBuffer: 2 ** 28 });
+  const options = { env: ENVIRONMENT, encoding: "utf8", maxBuffer: 2 ** 28 } as const;
+  const { status, stderr } = spawnSync(process.execPath, args, options);
   if (status !== 0 && status !== 1) throw new Error(stderr.slice(-1000));
   return stderr;
 }
@@ -72,9 +76,18 @@ function definingTime(estate: string): number {
 }
 
 const benchmark: Benchmark = async function* () {
-  const cold = await timed(() => node(BIN, "convert", SAMPLE), 9);
-  const bare = await timed(() => node("-e", "0"), 9);
-  yield { name: "one script from a cold start, against `node -e 0`", ...compared(cold, bare), atMost: 10 };
+  // In turns, since a machine's pace drifts.
+  const cold: number[] = [];
+  const bare: number[] = [];
+  while (cold.length < 15) {
+    cold.push(await timed(() => node(BIN, "convert", SAMPLE)));
+    bare.push(await timed(() => node("-e", "0")));
+  }
+  yield {
+    name: "one script from a cold start, against `node -e 0`",
+    ...compared(median(cold), median(bare)),
+    atMost: 10,
+  };
 
   const folder = mkdtempSync(join(tmpdir(), "tick2flux-"));
   try {

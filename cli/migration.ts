@@ -1,5 +1,4 @@
 /** The two steps that every converting command starts with: read all that the flags name, and convert it. */
-import { withCrossReferences } from "./inputs/cross-references.ts";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Conversion, ConvertedTask } from "../src/convert/conversion.ts";
@@ -13,6 +12,7 @@ import type { Config } from "./config/schema.ts";
 import { settingsOf } from "./config/settings.ts";
 import { CommandError } from "./errors.ts";
 import { withManifests, withVars } from "./inputs/complete.ts";
+import { withCrossReferences } from "./inputs/cross-references.ts";
 import { readHandlerFiles, readKapacitor } from "./inputs/estate.ts";
 import { type InputScript, scriptsOf } from "./inputs/scripts.ts";
 import { findSources, inputsFolder } from "./inputs/sources.ts";

@@ -57,7 +57,10 @@ async function buildCommand() {
     },
     footer: { js: "})" },
   });
-  execFileSync(process.execPath, ["scripts/warm-up.cjs", "convert", "samples/kapacitor"], { stdio: "pipe" });
+  execFileSync(process.execPath, ["scripts/warm-up.cjs", "convert", "samples/kapacitor"], {
+    stdio: "pipe",
+    encoding: "utf8",
+  });
 }
 
 rmSync("dist", { recursive: true, force: true });

@@ -9,7 +9,7 @@ import {
   Store,
 } from "../../src/runtime/index.ts";
 import { defineCommand } from "../command.ts";
-import { lastOf } from "../config/flags.ts";
+import { valued } from "../config/flags.ts";
 import { CommandError, EXIT } from "../errors.ts";
 import { readDataFile } from "../files/data.ts";
 import { readTextFile } from "../files/read.ts";
@@ -50,26 +50,12 @@ export default defineCommand({
       // Without this, yargs reads a lone - as no value.
       .nargs("file", 1)
       .options({
-        data: {
-          type: "string",
-          requiresArg: true,
-          coerce: lastOf<string>,
-          describe: "Line protocol to store first, which may be gzipped",
-        },
+        data: valued("Line protocol to store first, which may be gzipped"),
         bucket: {
-          type: "string",
-          requiresArg: true,
-          coerce: lastOf<string>,
-          describe: "For data with no `# CONTEXT-DATABASE:` line",
+          ...valued("For data with no `# CONTEXT-DATABASE:` line"),
           defaultDescription: "the first that the file reads",
         },
-        now: {
-          type: "string",
-          requiresArg: true,
-          coerce: lastOf<string>,
-          describe: "The time of the run, in RFC 3339",
-          defaultDescription: "the clock's",
-        },
+        now: { ...valued("The time of the run, in RFC 3339"), defaultDescription: "the clock's" },
       })
       .example(
         "$0 run flux/cpu.flux --data cpu.lp --now 2026-01-05T00:01:00Z",

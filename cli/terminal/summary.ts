@@ -2,8 +2,7 @@
 import { failsOn, type Requirements } from "../../src/convert/report.ts";
 import { type Verdict, VERDICTS } from "../../src/diagnostics/diagnostic.ts";
 import { unheardAlerts } from "../audit/unheard.ts";
-import type { CommandError } from "../errors.ts";
-import { EXIT, type ExitCode } from "../errors.ts";
+import { type CommandError, EXIT, type ExitCode } from "../errors.ts";
 import type { Migration, Outcome } from "../migration.ts";
 import type { Complaint } from "../output/plan.ts";
 import { type Colors, colorsFor, counted, printable, printError, tell } from "./output.ts";

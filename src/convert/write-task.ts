@@ -1,6 +1,6 @@
 /** Makes the text of one translated task: its header, its code without credentials in the comments, its checksum. */
-import type { Verdict } from "../diagnostics/diagnostic.ts";
 import { posix } from "node:path";
+import type { Verdict } from "../diagnostics/diagnostic.ts";
 import { emitFile } from "../emit/emit.ts";
 import type { Estate } from "../estate/estate.ts";
 import type { TranslatedTask } from "../translate/task.ts";

@@ -17,8 +17,6 @@ import type { OutboxContext } from "./context.ts";
 import { splitRequest } from "./endpoint.ts";
 import { type Delivery, deliveryStatements, type Logged } from "./statements.ts";
 
-export type { OutboxContext };
-
 /** A point or a batch that `httpPost` sends, as expressions over the row `r` that stands for it. */
 export type PostView = Pick<EventView, "point" | "data">;
 

@@ -3,7 +3,7 @@ import { pipe, ROW, strings } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Context } from "../node.ts";
 import { allSame, isAmong, lib } from "../steps.ts";
-import { mergedNames } from "./columns.ts";
+import { changedList, mergedNames } from "./columns.ts";
 import type { Flow, Grouping } from "./flow.ts";
 
 /** Whether its points can fall in more than one group. */
@@ -19,6 +19,13 @@ export const relisted = (grouping: Grouping, all: Expr | undefined): Grouping =>
   all,
   perRow: grouping.perRow && all && namesPresent(all),
 });
+
+export function groupedAlsoBy(flow: Flow, added: readonly string[], context: Context): Flow {
+  const { grouping } = flow;
+  const all = changedList(grouping.all, { add: added }, "Groups", context);
+  const names = all ? grouping.names : [...new Set([...grouping.names, ...added])].sort();
+  return { ...flow, grouping: { ...relisted(grouping, all), names }, grouped: false };
+}
 
 /** Inputs that are grouped differently can share a key if each has no tags but those that it is grouped by. */
 export function mergedGrouping(flows: readonly Flow[], context: Context): Grouping {

@@ -5,13 +5,13 @@ import type { Scalar } from "../../pipeline/value.ts";
 import { fieldColumn, withFields, withTags } from "../flow/columns.ts";
 import { warnOfEmptyText } from "../flow/empty-text.ts";
 import { type Flow, through } from "../flow/flow.ts";
+import { groupedAlsoBy } from "../flow/grouping.ts";
 import { throughHeads } from "../flow/layout.ts";
 import { standIn } from "../flow/stand-in.ts";
 import { has } from "../flow/view.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
 import { fill, mapWith } from "../steps.ts";
-import { groupedAlsoBy } from "./reduction.ts";
 
 function withField(flow: Flow, name: string, constant: Scalar, context: Context): Flow {
   const entry = flow.fields.named.get(name);

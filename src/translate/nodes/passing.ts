@@ -3,9 +3,9 @@ import { Refusal } from "../../diagnostics/diagnostic.ts";
 import { pointsOutOfOrder } from "../../diagnostics/kinds/arrival.ts";
 import { httpOutLost, logLost, notConverted } from "../../diagnostics/kinds/nodes.ts";
 import { type NodeKind, reaches } from "../../pipeline/graph.ts";
+import { groupedAlsoBy } from "../flow/grouping.ts";
 import { ordered, unbatched } from "../flow/layout.ts";
 import type { NodeTranslator } from "../node.ts";
-import { groupedAlsoBy } from "./reduction.ts";
 
 export const noop: NodeTranslator<"noop"> = { consumes: [], translate: (_node, [flow]) => flow };
 

@@ -1,8 +1,8 @@
 /** What the nodes that reduce a batch have in common. On a stream, the points of one time count as a batch. */
 import { column } from "../../flux/build.ts";
-import { changedList, groupTags, withTags } from "../flow/columns.ts";
+import { groupTags, withTags } from "../flow/columns.ts";
 import { type Batches, type Flow, through, tickKey } from "../flow/flow.ts";
-import { relisted } from "../flow/grouping.ts";
+import { groupedAlsoBy } from "../flow/grouping.ts";
 import { withOneName } from "../flow/layout.ts";
 import type { Context, Demand, Planning } from "../node.ts";
 import { gathered, gatheredDemand } from "../plan/gathering.ts";
@@ -57,11 +57,4 @@ export function withBatchTags(flow: Batched, context: Context): Batched {
   return own.length
     ? (groupedAlsoBy(withTags(through(bare, [mapWith(own)]), names, context), names, context) as Batched)
     : bare;
-}
-
-export function groupedAlsoBy(flow: Flow, added: readonly string[], context: Context): Flow {
-  const { grouping } = flow;
-  const all = changedList(grouping.all, { add: added }, "Groups", context);
-  const names = all ? grouping.names : [...new Set([...grouping.names, ...added])].sort();
-  return { ...flow, grouping: { ...relisted(grouping, all), names }, grouped: false };
 }

@@ -3,7 +3,7 @@ import { and, call, column, int, or } from "../../flux/build.ts";
 import type { Call } from "../../flux/tree.ts";
 import { callOf } from "../../pipeline/graph.ts";
 import { mergedNames, namesOf } from "../flow/columns.ts";
-import { type Columns, type Entry, type Flow, through, tickKey, NO_ORIGIN } from "../flow/flow.ts";
+import { type Columns, type Entry, type Flow, NO_ORIGIN, through, tickKey } from "../flow/flow.ts";
 import { mergedGrouping } from "../flow/grouping.ts";
 import { grouped, withTick } from "../flow/layout.ts";
 import type { Context, NodeTranslator } from "../node.ts";

@@ -30,8 +30,6 @@ export interface AlertScope {
   readonly event?: Readonly<Partial<Record<EventPart | "time", Expr>>>;
   /** That of Kapacitor's host; UTC unless given. */
   readonly timeZone?: string;
-  /** From Kapacitor's configuration, if there is one. */
-  readonly hostname?: string;
   readonly report: Report;
 }
 
@@ -44,7 +42,7 @@ const guessed = (name: string, guess: string) => (): Scalar => ({
   caveat: (span) => templateServerInfo(span, name, guess),
 });
 
-function alertData({ kind, point, taskName, event = {}, hostname }: AlertScope): Struct {
+function alertData({ kind, point, taskName, event = {} }: AlertScope): Struct {
   function part(name: EventPart): Expr {
     const value = event[name];
     if (!value) throw new Error(`An alert's ${kind} reads the event's ${name}, which it was not given.`);
@@ -57,8 +55,7 @@ function alertData({ kind, point, taskName, event = {}, hostname }: AlertScope):
     Tags: () => tagsOf(point),
     ServerInfo: () =>
       structValue({
-        Hostname:
-          hostname === undefined ? guessed("Hostname", "localhost") : () => stringValue(str(hostname)),
+        Hostname: guessed("Hostname", "localhost"),
         ClusterID: guessed("ClusterID", ""),
         ServerID: guessed("ServerID", ""),
       }),

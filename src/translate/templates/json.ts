@@ -1,7 +1,8 @@
 /** JSON text as Go's `encoding/json` writes it. Each function gives a Flux string expression. */
 import { call, ifElse, imported, library, ROW, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { areKnown, joinEntries } from "./maps.ts";
+import { isKnown } from "../steps.ts";
+import { joinEntries } from "./maps.ts";
 import { joined } from "./print.ts";
 import { formatTime } from "./time.ts";
 import { type Mapping, onlyType, type Scalar, type Value } from "./value.ts";
@@ -37,7 +38,7 @@ export const ROW_JSON = call("string", { v: call(imported("json", "encode"), { v
 
 function membersOf(map: Mapping): Expr {
   const names = map.names();
-  if (areKnown(names))
+  if (isKnown(names))
     return joinEntries(map, ",", ({ key, value }) => text(jsonOf(key), ":", jsonOfValue(value)));
   const pattern = call(library("memberPattern"), { names });
   if (!map.finite) return call(library("jsonOfColumns"), { r: ROW, names, pattern });

@@ -15,7 +15,7 @@ import {
   text,
 } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import type { Names } from "../row.ts";
+import { isKnown } from "../steps.ts";
 import { isPresent, type Mapping, type Scalar } from "./value.ts";
 
 export interface Entry {
@@ -24,8 +24,6 @@ export interface Entry {
   readonly value: Scalar;
   readonly present: Expr;
 }
-
-export const areKnown = (names: Names): names is readonly string[] => Array.isArray(names);
 
 export const sortedNames = (names: readonly string[]): string[] =>
   [...new Set(names)].sort((a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b)));
@@ -58,7 +56,7 @@ export const withoutPrefix = (v: Expr, prefix: string): Expr =>
 export function joinEntries(map: Mapping, separator: string, piece: (entry: Entry) => Expr): Expr {
   const separated = (entry: Entry): Expr => ifElse(entry.present, text(separator, piece(entry)), str(""));
   const names = map.names();
-  if (!areKnown(names)) {
+  if (!isKnown(names)) {
     const entry = entryAt(map, KEY);
     return entry ? withoutPrefix(eachName(names, separated(entry)), separator) : str("");
   }
@@ -80,6 +78,6 @@ export function sizeOf(map: Mapping): Expr {
 
 export function hasEntries(map: Mapping): Expr {
   const names = map.names();
-  if (!areKnown(names)) return binary(sizeOf(map), ">", int(0));
+  if (!isKnown(names)) return binary(sizeOf(map), ">", int(0));
   return or(...knownEntries(map, names).map(({ present }) => present));
 }

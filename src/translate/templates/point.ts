@@ -2,8 +2,9 @@
 import { binary, call, ifElse, int, library, ROW, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { ANY_TYPE, type Reads, type RowView, type ValueType } from "../row.ts";
+import { isKnown } from "../steps.ts";
 import { jsonOf, jsonOfValue } from "./json.ts";
-import { areKnown, eachName, hasEntries, joinEntries, KEY, sortedNames, withoutPrefix } from "./maps.ts";
+import { eachName, hasEntries, joinEntries, KEY, sortedNames, withoutPrefix } from "./maps.ts";
 import { joined, printScalar } from "./print.ts";
 import { columnValue, type Mapping, type Scalar } from "./value.ts";
 
@@ -33,7 +34,7 @@ export function groupId(row: RowView, ungrouped = "nil"): Expr {
     return text(key, "=", tag ? printScalar(tag, "") : "");
   };
   const dimensions = row.dimensions();
-  const pairs = areKnown(dimensions)
+  const pairs = isKnown(dimensions)
     ? joined(
         sortedNames(dimensions).map((name) => pair(str(name))),
         ",",
@@ -41,13 +42,10 @@ export function groupId(row: RowView, ungrouped = "nil"): Expr {
     : withoutPrefix(eachName(dimensions, text(",", pair(KEY))), ",");
   const grouped = row.byMeasurement ? text(row.measurement, "\n", pairs) : pairs;
   const whole = row.byMeasurement ? row.measurement : str(ungrouped);
-  if (areKnown(dimensions)) return dimensions.length ? grouped : whole;
+  if (isKnown(dimensions)) return dimensions.length ? grouped : whole;
   if (!row.byMeasurement && !ungrouped) return pairs;
   return ifElse(binary(call("length", { arr: dimensions }), ">", int(0)), grouped, whole);
 }
-
-export const jsonOfTags = (row: RowView): Expr => jsonOfValue(tagsOf(row));
-export const jsonOfFields = (row: RowView): Expr => jsonOfValue(fieldsOf(row));
 
 /** `["time","a","b"]`: the fields that this point has. */
 const jsonOfHeadings = (row: RowView): Expr =>
@@ -68,7 +66,7 @@ export const jsonOfValues = (row: RowView): Expr =>
 
 /** A `models.Row`. `values` is its rows with commas between them: this one point unless given. */
 export function jsonOfSeries(row: RowView, values = jsonOfValues(row), columns = jsonOfHeadings(row)): Expr {
-  const tags = ifElse(hasEntries(tagsOf(row)), text(',"tags":', jsonOfTags(row)), str(""));
+  const tags = ifElse(hasEntries(tagsOf(row)), text(',"tags":', jsonOfValue(tagsOf(row))), str(""));
   return text('{"name":', jsonOf(row.measurement), tags, ',"columns":', columns, ',"values":[', values, "]}");
 }
 

@@ -18,10 +18,11 @@ import {
 } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Pipe } from "../../parse/template/tree.ts";
+import { isKnown } from "../steps.ts";
 import { bind } from "./evaluate.ts";
 import { type Site, TooLarge, type Variable } from "./execution.ts";
 import { truth } from "./functions.ts";
-import { areKnown, eachName, entryAt, hasEntries, joinEntries, KEY, knownEntries } from "./maps.ts";
+import { eachName, entryAt, hasEntries, joinEntries, KEY, knownEntries } from "./maps.ts";
 import {
   boolValue,
   choose,
@@ -152,7 +153,7 @@ export function range(collection: Value, loop: Loop, site: Site): Expr {
     run.declare(STOPPED, boolValue(FALSE));
     if (collection.kind !== "map") return unrolled(numbered);
     const names = collection.names();
-    if (!areKnown(names)) return overNames(collection, names, loop, site);
+    if (!isKnown(names)) return overNames(collection, names, loop, site);
     return unrolled(
       knownEntries(collection, names).map((entry) => ({ ...entry, key: stringValue(entry.key) })),
     );

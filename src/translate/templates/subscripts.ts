@@ -1,9 +1,9 @@
 /** `index` and `slice`. Go counts a string in bytes. */
 import { and, binary, bool, call, exists, ifElse, imported, int, library, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { atMost } from "../steps.ts";
+import { atMost, isKnown } from "../steps.ts";
 import type { Site } from "./execution.ts";
-import { areKnown, knownEntries } from "./maps.ts";
+import { knownEntries } from "./maps.ts";
 import { printScalar } from "./print.ts";
 import {
   asType,
@@ -38,7 +38,7 @@ export const byteLength = (v: Expr): Expr =>
 function lookUp(map: Mapping, key: Expr): Value {
   if (key.type === "string") return map.get(key) ?? NIL;
   const names = map.names();
-  if (!areKnown(names)) {
+  if (!isKnown(names)) {
     // The row has other columns than this map's.
     return choose(call("contains", { value: key, set: names }), map.get(key) ?? NIL, NIL);
   }

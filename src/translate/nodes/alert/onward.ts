@@ -3,11 +3,11 @@ import { column, pipe } from "../../../flux/build.ts";
 import type { Expr } from "../../../flux/tree.ts";
 import { fieldColumn, withFields, withTags } from "../../flow/columns.ts";
 import { type Flow, INT, STRING, through } from "../../flow/flow.ts";
+import { groupedAlsoBy } from "../../flow/grouping.ts";
 import { groupKey, grouped } from "../../flow/layout.ts";
 import type { Context } from "../../node.ts";
 import type { EventView } from "../../row.ts";
 import { drop, group, keep, lib, mapWith } from "../../steps.ts";
-import { groupedAlsoBy } from "../reduction.ts";
 import type { AlertProps } from "./levels.ts";
 
 const EVENT_COLUMNS = ["_rank", "_id", "_text", "_since", "_when"];
