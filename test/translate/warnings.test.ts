@@ -20,6 +20,7 @@ test.each([
     "several-origins",
     `dbrp "a"."b"\ndbrp "c"."b"\nvar a = ${LOGS}.database('a')\n${LOGS}.database('c')|union(a)|influxDBOut()`,
   ],
+  ["union-ties", `var a = ${LOGS}\na|shift(1m)|union(a)|join(a).as('x', 'y')${WRITE}`],
   ["writes-nowhere", `${LOGS}|window().period(1m).every(1m)|mean('count')|influxDBOut()`],
 ])("warns of %s: %s", async (code, script) => {
   expect(await codesOf(script)).toEqual([code]);

@@ -130,3 +130,10 @@ export const barrierWindows = fixed(
   "Kapacitor sends this window at each barrier too, and the task only at each point.",
   "Give the window an `.every(…)`.",
 );
+
+export const unionTies = fixed(
+  "union-ties",
+  "approximate",
+  "The inputs of this union come from the same points, so a later join may meet two of one time. Kapacitor pairs those as they arrive, and the task in the order of the union's inputs.",
+  "Join each input on its own.",
+);

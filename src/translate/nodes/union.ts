@@ -1,7 +1,8 @@
 /** `a|union(b)` becomes `union(tables: [a, b])`. Each input keeps tables of its own, so their types cannot collide. */
+import { unionTies } from "../../diagnostics/kinds/arrival.ts";
 import { and, call, column, int, or } from "../../flux/build.ts";
 import type { Call } from "../../flux/tree.ts";
-import { callOf } from "../../pipeline/graph.ts";
+import { callOf, type PipelineNode, reaches, upstreamOf } from "../../pipeline/graph.ts";
 import { mergedNames, namesOf } from "../flow/columns.ts";
 import { type Columns, type Entry, type Flow, NO_ORIGIN, through, tickKey } from "../flow/flow.ts";
 import { mergedGrouping } from "../flow/grouping.ts";
@@ -54,9 +55,20 @@ function fittedTo(whole: Pick<Flow, "fields" | "tags">, flow: Flow, { needs }: C
   return [...renamed, ...(lost.length ? [drop(...new Set(lost.map(([, { column }]) => column)))] : [])];
 }
 
+/** Whether two inputs have a node in common, other than the `stream` or `batch` that starts them all. */
+function sharePoints(parents: readonly PipelineNode[]): boolean {
+  const above = parents.flatMap((parent) =>
+    [...upstreamOf(parent)].filter((node) => node.parents.length > 0),
+  );
+  return new Set(above).size < above.length;
+}
+
 export const union: NodeTranslator<"union"> = {
   consumes: ["rename"],
   timing: (_node, inputs) => together(inputs),
+  remark(node, { report }) {
+    if (reaches(node, ["join"]) && sharePoints(node.parents)) report(unionTies(node.span));
+  },
   asks: ({ parents }, { range, needs }) => parents.map(() => ({ range, needs: needing(needs) })),
   translate(node, given, context) {
     const sameClock = allSame(given.map(({ clock }) => clock));
