@@ -36,7 +36,7 @@ function parser(args: readonly string[], onExit: (code: ExitCode) => void) {
       async (parsed) => onExit(await (await load()).default.run(parsed)),
     );
   }
-  // yargs lays out the help before each command, in case that asks for it. None does, and it is a tenth of a short run.
+  // yargs lays out the help before each command, in case that asks for it. None does, and it is slow.
   (cli as unknown as Internals).getInternalMethods().getUsageInstance().cacheHelpMessage = () => {};
   return cli.completion("completion", "Print a completion script for bash or zsh");
 }

@@ -1,4 +1,4 @@
-/** Has storage leave out a field's values that are not numbers. Flux takes as long to test a value as storage to read twenty. */
+/** Has storage leave out a field's values that are not numbers. That is far quicker than a test of each in Flux. */
 import { and, binary, column, fingerprint, float, or } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { mapChildren } from "../../flux/walk.ts";
