@@ -1,36 +1,10 @@
+import { AS_IN_JAVASCRIPT } from "../../numeric/shared-functions.ts";
 import { besselJ, besselY, erf, erfc, gamma, logb } from "../../numeric/special-functions.ts";
 import { power } from "../go/numbers.ts";
 import { wallClock } from "../go/time.ts";
 import { CONVERSIONS } from "./conversions.ts";
 import { STRING_FUNCTIONS } from "./string-functions.ts";
 import { MISSING, type Overload, overload } from "./values.ts";
-
-const AS_IN_JAVASCRIPT = [
-  "abs",
-  "acos",
-  "acosh",
-  "asin",
-  "asinh",
-  "atan",
-  "atanh",
-  "cbrt",
-  "ceil",
-  "cos",
-  "cosh",
-  "exp",
-  "expm1",
-  "floor",
-  "log",
-  "log10",
-  "log1p",
-  "log2",
-  "sin",
-  "sinh",
-  "sqrt",
-  "tan",
-  "tanh",
-  "trunc",
-] as const;
 
 const ofFloat = (call: (x: number) => number): Overload[] => [overload(["float"], "float", call)];
 const ofFloats = (call: (x: number, y: number) => number): Overload[] => [

@@ -1,3 +1,4 @@
+import { AS_IN_JAVASCRIPT } from "../../numeric/shared-functions.ts";
 import { besselJ, besselY, erf, erfc, gamma, logb } from "../../numeric/special-functions.ts";
 import { builtin, type Builtin } from "../language/callable.ts";
 import { power } from "../values/operators.ts";
@@ -9,33 +10,6 @@ const ofTwo = (work: (x: number, y: number) => number): Builtin =>
   builtin("(x: float, y: float) => float", work);
 const isNegative = (x: number): boolean => x < 0 || Object.is(x, -0);
 const withSignOf = (x: number, y: number): number => (isNegative(y) ? -Math.abs(x) : Math.abs(x));
-
-const AS_IN_JAVASCRIPT = [
-  "abs",
-  "acos",
-  "acosh",
-  "asin",
-  "asinh",
-  "atan",
-  "atanh",
-  "cbrt",
-  "ceil",
-  "cos",
-  "cosh",
-  "exp",
-  "expm1",
-  "floor",
-  "log",
-  "log10",
-  "log1p",
-  "log2",
-  "sin",
-  "sinh",
-  "sqrt",
-  "tan",
-  "tanh",
-  "trunc",
-] as const;
 
 export const math: Package = {
   values: {
