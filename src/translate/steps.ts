@@ -74,6 +74,7 @@ export function unionOf(streams: readonly Expr[]): Expr {
 
 export const TIME = column("_time");
 export const FIELD = column("_field");
+export const VALUE = column("_value");
 export const isOneOf = (value: Expr, names: readonly Expr[]): Expr =>
   or(...names.map((name) => binary(value, "==", name)));
 export const lacks = (name: string): Expr => not(exists(column(name)));

@@ -9,7 +9,6 @@ import { replay } from "../../src/model/index.ts";
 import { buildPipeline } from "../../src/pipeline/pipeline.ts";
 import {
   finalPoints,
-  loadFlux,
   parseTime,
   type Point,
   readLineProtocol,
@@ -17,7 +16,7 @@ import {
   Store,
 } from "../../src/runtime/index.ts";
 import { firstParting, type Parting } from "../../src/verify/compare.ts";
-import type { Seen, SeenEvent } from "../../src/verify/run.ts";
+import { loadTasks, type Seen, type SeenEvent } from "../../src/verify/run.ts";
 
 const FOLDER = fileURLToPath(new URL(".", import.meta.url));
 
@@ -115,8 +114,7 @@ export async function onRuntime(
   { points, start, end }: Case,
   tasks: readonly { flux: string }[],
 ): Promise<Outcome> {
-  const programs = [];
-  for (const { flux } of tasks) programs.push(await loadFlux(flux));
+  const programs = await loadTasks(tasks.map(({ flux }) => flux));
   const runs = runTasks(programs, { store: new Store(), start: start - 1n, stop: end, points });
   const failed = runs.find(({ error }) => error);
   if (failed) throw failed.error;

@@ -2,11 +2,11 @@
 import { assign, id } from "../../flux/build.ts";
 import type { Expr, Statement } from "../../flux/tree.ts";
 import { mapChildren } from "../../flux/walk.ts";
+import { calls } from "./recognise.ts";
 
 /** The `names` of `memberPattern(names: names)`. */
 function patternSource(expr: Expr): string | undefined {
-  if (expr.type !== "call" || expr.callee.type !== "library" || expr.callee.name !== "memberPattern")
-    return undefined;
+  if (expr.type !== "call" || !calls(expr, "memberPattern", "library")) return undefined;
   const names = expr.args[0]!.value;
   return names.type === "identifier" ? names.name : undefined;
 }

@@ -2,6 +2,7 @@
 import { assign, call, id, rowFn } from "../../flux/build.ts";
 import type { Assignment, Call, Expr, Property } from "../../flux/tree.ts";
 import { childrenOf, mapChildren } from "../../flux/walk.ts";
+import { calls, columnRead } from "./recognise.ts";
 
 /** An event's texts and rank are never null and are read by name alone, so a local can stand for each. */
 const SHAREABLE: Readonly<Record<string, readonly Expr["type"][]>> = {
@@ -16,9 +17,9 @@ interface Setting {
 }
 
 /** Of `map(fn: (r) => ({r with …}))`. */
-function settingOf({ callee, args: [only] }: Call): Setting | undefined {
-  if (callee.type !== "identifier" || callee.name !== "map" || only?.value.type !== "function")
-    return undefined;
+function settingOf(step: Call): Setting | undefined {
+  const [only] = step.args;
+  if (!calls(step, "map") || only?.value.type !== "function") return undefined;
   const { locals, result } = only.value;
   return result.type === "record" &&
     result.with === "r" &&
@@ -26,11 +27,6 @@ function settingOf({ callee, args: [only] }: Call): Setting | undefined {
     ? { locals, columns: result.properties }
     : undefined;
 }
-
-const columnRead = (expr: Expr): string | undefined =>
-  expr.type === "member" && expr.object.type === "identifier" && expr.object.name === "r"
-    ? expr.name
-    : undefined;
 
 function mayRead(expr: Expr, columns: readonly string[]): boolean {
   const name = columnRead(expr);

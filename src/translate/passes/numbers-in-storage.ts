@@ -1,19 +1,16 @@
 /** Has storage leave out a field's values that are not numbers. That is far quicker than a test of each in Flux. */
-import { and, binary, column, fingerprint, float, or } from "../../flux/build.ts";
-import type { Call, Expr } from "../../flux/tree.ts";
+import { and, binary, float, or } from "../../flux/build.ts";
+import type { Expr } from "../../flux/tree.ts";
 import { mapChildren } from "../../flux/walk.ts";
-import { filter, isNumber, rename } from "../steps.ts";
+import { allSame, filter, isNumber, rename, VALUE } from "../steps.ts";
+import { calls } from "./recognise.ts";
 
-const VALUE = column("_value");
 /** In storage, a comparison of a number with a text or a boolean is false. */
 const IS_NUMERIC = or(binary(VALUE, ">=", float(0)), binary(VALUE, "<", float(0)));
 
 type Step = Expr & { readonly type: "pipe" };
 
-const calls = ({ callee }: Call, name: string): boolean =>
-  callee.type === "identifier" && callee.name === name;
 const isStep = (expr: Expr, name: string): expr is Step => expr.type === "pipe" && calls(expr.call, name);
-const isSame = (a: Expr, b: Expr): boolean => fingerprint(a) === fingerprint(b);
 
 function conditionOf({ call }: Step): Expr | undefined {
   const fn = call.args[0]?.value;
@@ -25,7 +22,7 @@ function testedColumn(step: Step): string | undefined {
   const condition = conditionOf(step);
   const first = condition?.type === "binary" ? condition.left : undefined;
   const tested = first?.type === "unary" ? first.operand : undefined;
-  return tested?.type === "member" && isSame(condition!, isNumber(tested)) ? tested.name : undefined;
+  return tested?.type === "member" && allSame([condition, isNumber(tested)]) ? tested.name : undefined;
 }
 
 /** Undefined unless the stream comes straight from storage, with its `_value` in the column `name`. */
@@ -34,11 +31,11 @@ function numbersOnly(stream: Expr, name: string): Expr | undefined {
   const { input, call } = stream;
   if (name === "_value" && calls(call, "filter") && isStep(input, "range")) {
     const condition = conditionOf(stream);
-    if (!condition || input.input.type !== "call" || !calls(input.input, "from")) return undefined;
+    if (!condition || !calls(input.input, "from")) return undefined;
     return { ...stream, call: filter(and(condition, IS_NUMERIC))[0]! };
   }
-  const renames = isSame(call, rename("_value", name));
-  const isNeutral = calls(call, "drop") || isSame(call, rename("_measurement", "_name"));
+  const renames = allSame([call, rename("_value", name)]);
+  const isNeutral = calls(call, "drop") || allSame([call, rename("_measurement", "_name")]);
   const source = renames || isNeutral ? numbersOnly(input, renames ? "_value" : name) : undefined;
   return source && { ...stream, input: source };
 }

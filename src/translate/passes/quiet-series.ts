@@ -6,7 +6,7 @@ import { and, binary, column, or, pipe, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Comparison } from "../lambdas/index.ts";
 import type { Context } from "../node.ts";
-import { lib, unionOf } from "../steps.ts";
+import { FIELD, lib, unionOf, VALUE } from "../steps.ts";
 
 export interface QuietRule {
   /** At least one of these holds for any point that is not OK. */
@@ -46,9 +46,9 @@ export function mayCauseEvents(
   const names = [...new Set(thresholds.map(({ name }) => name))];
   const crossings = names.map((field) => {
     const tests = thresholds.flatMap(({ name, operator, bound }) =>
-      name === field ? binary(column("_value"), operator, bound) : [],
+      name === field ? binary(VALUE, operator, bound) : [],
     );
-    return read(and(binary(column("_field"), "==", str(field)), or(...tests)));
+    return read(and(binary(FIELD, "==", str(field)), or(...tests)));
   });
   const active = task.define(
     `${node.name}Active`,

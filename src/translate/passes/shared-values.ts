@@ -1,8 +1,10 @@
 /** Has a `map` work out once for each row what it would work out several times. Every call is slow in Flux. */
-import { assign, fingerprint, id } from "../../flux/build.ts";
+import { assign, id } from "../../flux/build.ts";
 import type { Assignment, Expr } from "../../flux/tree.ts";
 import { childrenOf, mapChildren } from "../../flux/walk.ts";
+import { allSame } from "../steps.ts";
 import { ROW_JSON } from "../templates/json.ts";
+import { calls, columnRead } from "./recognise.ts";
 
 type RowFunction = Expr & { readonly type: "function" };
 type NewName = (wanted: string) => string;
@@ -10,13 +12,11 @@ type NewName = (wanted: string) => string;
 /** A name for each value that cannot fail, and so may be worked out before it is known to be needed. */
 function nameOf(expr: Expr): string | undefined {
   if (expr.type !== "call") return undefined;
-  const [{ callee }, given] = [expr, expr.args[0]?.value];
-  if (callee.type === "identifier" && given?.type === "call")
-    return fingerprint(expr) === fingerprint(ROW_JSON) ? "rowJson" : undefined;
-  if (callee.type !== "library" || callee.name !== "isNumber" || given?.type !== "member") return undefined;
-  return given.object.type === "identifier" && given.object.name === "r"
-    ? `${given.name}IsNumber`
-    : undefined;
+  const given = expr.args[0]?.value;
+  if (calls(expr, "string"))
+    return given?.type === "call" && allSame([expr, ROW_JSON]) ? "rowJson" : undefined;
+  const tested = given && calls(expr, "isNumber", "library") ? columnRead(given) : undefined;
+  return tested === undefined ? undefined : `${tested}IsNumber`;
 }
 
 function sharing(fn: RowFunction, newName: NewName): RowFunction {
@@ -42,7 +42,7 @@ function sharing(fn: RowFunction, newName: NewName): RowFunction {
 }
 
 export function withSharedValues(expr: Expr, newName: NewName): Expr {
-  const isMap = expr.type === "call" && expr.callee.type === "identifier" && expr.callee.name === "map";
+  const isMap = calls(expr, "map");
   return mapChildren(expr, (child) =>
     child.type !== "function" ? withSharedValues(child, newName) : isMap ? sharing(child, newName) : child,
   );

@@ -1,19 +1,6 @@
 /** One function of a `SELECT`, from the values of its field to its own. Each table is one field of one group. */
 import { forecastDiffers } from "../../diagnostics/kinds/nodes.ts";
-import {
-  binary,
-  bool,
-  call,
-  column,
-  duration,
-  exists,
-  float,
-  id,
-  int,
-  pipe,
-  str,
-  TRUE,
-} from "../../flux/build.ts";
+import { binary, bool, call, duration, exists, float, id, int, pipe, str, TRUE } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { Fill, QueryExpression } from "../../parse/influxql/tree.ts";
 import type { Context } from "../node.ts";
@@ -33,6 +20,7 @@ import {
   sort,
   TIME,
   toFloat,
+  VALUE,
 } from "../steps.ts";
 import { type Name, type Pattern, type QueryCall, SELECTORS, TRANSFORMS } from "./shape.ts";
 import { selects, type Source } from "./source.ts";
@@ -53,7 +41,6 @@ export interface Run {
   readonly context: Context;
 }
 
-const VALUE = column("_value");
 const TAKE_ANY_TYPE = ["count", "first", "last", "distinct", "elapsed", "mode"];
 
 /** Whether the result is surely a number. */

@@ -1,5 +1,6 @@
 /** The value of a pipeline: `index .Fields "load" | printf "%.1f"`. */
 import { bool, float, int, not, str } from "../../flux/build.ts";
+import { fitsInt64 } from "../../parse/int64.ts";
 import type { Operand, Pipe } from "../../parse/template/tree.ts";
 import type { Execution, Site } from "./execution.ts";
 import { FUNCTIONS, truth } from "./functions.ts";
@@ -89,8 +90,7 @@ function evaluateOperand(operand: Operand, args: readonly Argument[], dot: Value
     case "float":
       return scalarOf("float", float(operand.value));
     case "int":
-      if (BigInt.asIntN(64, operand.value) !== operand.value)
-        return run.fail(span, "the number is too large");
+      if (!fitsInt64(operand.value)) return run.fail(span, "the number is too large");
       return intValue(int(operand.value));
   }
 }
