@@ -3,7 +3,7 @@ import { fail, FluxError, placed } from "./errors.ts";
 import type { Callable } from "./language/callable.ts";
 import { compile, type Code, type Frame } from "./language/compile.ts";
 import type { Step, Unit } from "./language/tree.ts";
-import type { Request } from "./outside.ts";
+import type { HttpRequest, Request } from "./outside.ts";
 import type { Point } from "./store/point.ts";
 import type { Store } from "./store/store.ts";
 import { Stream } from "./tables/stream.ts";
@@ -27,6 +27,10 @@ export interface Surroundings {
   readonly store: Store;
   readonly secrets?: Readonly<Record<string, string>> | ((key: string) => string | undefined);
   readonly limits?: Partial<Limits>;
+  /** What `system.time()` gives throughout the run. By default it is the run's `now()`. */
+  readonly wallClock?: bigint;
+  /** The status code for a request, or undefined to hang up. By default it is 200. */
+  readonly answer?: (request: HttpRequest, wallClock: bigint) => number | undefined;
 }
 
 const codes = new WeakMap<Step, Code>();
@@ -41,6 +45,7 @@ export class Context {
   /** Counts the steps of all plans so far, which is how the server names the result of a `to`. */
   planned = 0;
   readonly store: Store;
+  readonly wallClock: bigint;
   private readonly limits: Limits;
   private readonly frames = new Map<Unit, Frame>();
   private readonly started = Date.now();
@@ -51,6 +56,7 @@ export class Context {
     private readonly surroundings: Surroundings,
   ) {
     this.store = surroundings.store;
+    this.wallClock = surroundings.wallClock ?? now;
     this.limits = { ...DEFAULT_LIMITS, ...surroundings.limits };
   }
 
@@ -91,6 +97,14 @@ export class Context {
     const found =
       typeof secrets === "function" ? secrets(key) : Object.hasOwn(secrets, key) ? secrets[key] : undefined;
     return found ?? fail(`cannot retrieve secret "${key}": secret not found`);
+  }
+
+  /** Gives the status code. Only a request that its receiver takes is recorded. */
+  send(request: HttpRequest): number {
+    const { answer = () => 200 } = this.surroundings;
+    const status = answer(request, this.wallClock) ?? fail(`${request.method} "${request.url}": EOF`);
+    if (status >= 200 && status < 300) this.requests.push(request);
+    return status;
   }
 
   write(points: readonly Point[]): void {

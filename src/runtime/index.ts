@@ -8,6 +8,6 @@ export { finalPoints, type FieldValue, type Point } from "./store/point.ts";
 export { Store } from "./store/store.ts";
 export { annotatedCsv, annotatedCsvLines, cellText } from "./tables/csv.ts";
 export type { Result } from "./tables/execute.ts";
-export { runTasks } from "./tasks/run-tasks.ts";
+export { type DueRun, dueRuns, runTasks, type TaskRun } from "./tasks/run-tasks.ts";
 export { scheduleOf } from "./tasks/schedule.ts";
-export { formatTime, parseTime } from "./values/time.ts";
+export { formatTime, parseTime, truncateLikeGo } from "./values/time.ts";

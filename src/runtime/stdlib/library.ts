@@ -37,6 +37,7 @@ import { SERIES } from "./series.ts";
 import { SMOOTHING } from "./smoothing.ts";
 import { STORAGE } from "./storage.ts";
 import { hex, strings } from "./strings.ts";
+import { system } from "./system.ts";
 import { WINDOWING } from "./windowing.ts";
 import { to, wideTo } from "./writing.ts";
 
@@ -79,6 +80,7 @@ const PACKAGES: Readonly<Record<string, Package>> = {
   regexp,
   slack,
   strings,
+  system,
   timezone,
   types,
   "contrib/bonitoo-io/hex": hex,

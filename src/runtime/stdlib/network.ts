@@ -1,4 +1,4 @@
-/** What a program sends is recorded, and succeeds. Nothing leaves the process. */
+/** What a program sends is recorded. Nothing leaves the process. */
 import type { Context } from "../context.ts";
 import { fail } from "../errors.ts";
 import { builtin, type Builtin, contextual } from "../language/callable.ts";
@@ -32,9 +32,15 @@ function send(
       typeof value === "string" ? value : fail(`header value "${name as string}" must be a string`),
     ]),
   );
-  context.requests.push({ protocol: "http", method, url, headers: named, body: body?.data.toString() ?? "" });
+  const status = context.send({
+    protocol: "http",
+    method,
+    url,
+    headers: named,
+    body: body?.data.toString() ?? "",
+  });
   return record({
-    statusCode: 200n,
+    statusCode: BigInt(status),
     body: new Bytes(Buffer.alloc(0)),
     headers: new Dict(),
     duration: new Duration(0n),
