@@ -3,11 +3,12 @@ import type { Argv } from "yargs";
 import { FAIL_ON, type FailOn } from "../../src/convert/report.ts";
 import { CommandError } from "../errors.ts";
 import type { Config } from "./schema.ts";
-import { BUCKET, DBRP, DELAY, HTTP_URL, INTERVAL, type ValueKind } from "./values.ts";
+import { BUCKET, DBRP, DELAY, ESTATE, HTTP_URL, INTERVAL, type ValueKind } from "./values.ts";
 
 export interface ConversionFlags {
   readonly paths: readonly string[];
   readonly config?: string;
+  readonly estate?: string;
   readonly id?: string;
   readonly dbrp?: readonly string[];
   readonly vars?: string;
@@ -62,6 +63,7 @@ export function formatFlag<Format extends string>(
 
 const CONVERSION_FLAGS = {
   config: { ...valued("The configuration file"), defaultDescription: "the nearest tick2flux.config.yaml" },
+  estate: valued("Whose tasks and state these are, within an organization"),
   dbrp: { type: "string", array: true, requiresArg: true, describe: "db.rp, for scripts that name none" },
   vars: valued("A file in Kapacitor's vars format, in place of NAME.vars.json"),
   id: valued("The id of a single script, in place of its file's stem"),
@@ -98,6 +100,7 @@ export function flagWords(
   const given = {
     ...more,
     ...{ config, dbrp, vars, id, every, offset },
+    estate: flags.estate,
     "kapacitor-conf": flags.kapacitorConf,
     // The rest of the URL may hold a credential, and a replay sends nothing to it.
     "redirect-alerts": redirectAlerts && new URL(redirectAlerts).origin,
@@ -109,7 +112,11 @@ export function flagWords(
   return flags.allowPartial ? [...words, "--allow-partial"] : words;
 }
 
-function checked<Text extends string | undefined>(flag: string, kind: ValueKind<unknown>, text: Text): Text {
+export function checked<Text extends string | undefined>(
+  flag: string,
+  kind: ValueKind<unknown>,
+  text: Text,
+): Text {
   if (text === undefined || kind.read(text) !== undefined) return text;
   throw new CommandError(`--${flag} must be ${kind.expected}.`);
 }
@@ -119,6 +126,7 @@ export function overriddenBy(flags: ConversionFlags, config: Config): Config {
   if (out === "") throw new CommandError("--out must name a folder.");
   const given: Config = {
     dbrp: flags.dbrp?.map((dbrp) => checked("dbrp", DBRP, dbrp)),
+    estate: checked("estate", ESTATE, flags.estate),
     every: checked("every", INTERVAL, flags.every),
     offset: checked("offset", DELAY, flags.offset),
     redirectAlerts: checked("redirect-alerts", HTTP_URL, flags.redirectAlerts),

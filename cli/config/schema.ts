@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { FAIL_ON } from "../../src/convert/report.ts";
 import { WEBHOOK_HANDLERS } from "../../src/estate/settings.ts";
-import { BUCKET, DBRP, DELAY, HTTP_URL, INTERVAL, TIME_ZONE, type ValueKind } from "./values.ts";
+import { BUCKET, DBRP, DELAY, ESTATE, HTTP_URL, INTERVAL, TIME_ZONE, type ValueKind } from "./values.ts";
 
 const spelled = ({ expected, read }: ValueKind<unknown>) =>
   z.string(`must be ${expected}`).refine((text) => read(text) !== undefined, `must be ${expected}`);
@@ -47,6 +47,7 @@ export const CONFIG = z
     version: z
       .literal(1, "must be 1; a later version needs a later tick2flux")
       .describe("The version of this format."),
+    estate: spelled(ESTATE).describe("Whose tasks and state these are, within an organization."),
     out: text.describe("The folder of the converted tasks."),
     dbrp: oneOrMany(spelled(DBRP), DBRP.expected).describe(
       "The database and policy of scripts that name none.",

@@ -10,6 +10,7 @@ export function settingsOf(config: Config): Settings {
     { source: readTextFile(udf.file, MEBIBYTE), function: udf.function ?? name },
   ]);
   return {
+    estate: config.estate,
     dbrps: [config.dbrp ?? []].flat().flatMap((dbrp) => DBRP.read(dbrp) ?? []),
     buckets: config.buckets ?? DEFAULT_SETTINGS.buckets,
     stateBucket: config.stateBucket ?? DEFAULT_SETTINGS.stateBucket,

@@ -52,6 +52,11 @@ export const BUCKET: ValueKind<string> = {
   read: (text) => (/^[^"\p{Cc}]+$/u.test(text) ? text : undefined),
 };
 
+export const ESTATE: ValueKind<string> = {
+  expected: "a name of up to 64 letters, digits, dots, hyphens and underscores, such as payments",
+  read: (text) => (/^[\p{L}\p{N}._-]{1,64}$/u.test(text) ? text : undefined),
+};
+
 export const TIME_ZONE: ValueKind<string> = {
   expected: "an IANA time zone, such as UTC or Europe/Berlin",
   read(text) {

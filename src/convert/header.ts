@@ -4,10 +4,16 @@
  */
 import { createHash } from "node:crypto";
 import { type Verdict, VERDICTS } from "../diagnostics/diagnostic.ts";
+import type { Settings } from "../estate/settings.ts";
+
+const REDIRECTS = ["alerts", "writes"] as const;
+export type Redirect = (typeof REDIRECTS)[number];
 
 export interface Header {
   /** The script's file name. */
   readonly source: string;
+  /** Whose task this is, within an organization. */
+  readonly estate?: string;
   /** Names the script in the stored state. With `part`, it identifies the task. */
   readonly key: string;
   /** Tells a script's tasks apart. Empty for its only task. */
@@ -21,7 +27,17 @@ export interface Header {
   /** The bucket of its state, if it keeps any. */
   readonly state: string | undefined;
   readonly secrets: readonly string[];
+  /** What a trial's task keeps from its real destination. */
+  readonly redirects?: readonly Redirect[];
 }
+
+/** The fields that the settings decide, alike for a script's task and a courier. */
+export const scopeOf = (settings: Settings): Pick<Header, "estate" | "redirects"> => ({
+  estate: settings.estate,
+  redirects: REDIRECTS.filter((kind) =>
+    kind === "alerts" ? settings.redirectAlerts : settings.redirectWrites,
+  ),
+});
 
 export interface Caveat {
   readonly code: string;
@@ -71,6 +87,7 @@ export function headerLines(header: Header, caveats: readonly Caveat[]): string[
     TITLE + quote(header.source),
     ...field("verdict", [header.verdict]),
     ...caveats.flatMap(({ code, text }) => wrap(`- [${code}] ${text}`)),
+    ...field("estate", [header.estate]),
     ...field("key", [header.key]),
     ...field("part", [header.part]),
     ...field("status", header.status === "inactive" ? [header.status] : []),
@@ -78,6 +95,7 @@ export function headerLines(header: Header, caveats: readonly Caveat[]): string[
     ...field("writes", header.writes),
     ...field("state", [header.state]),
     ...field("secrets", header.secrets),
+    ...field("redirects", header.redirects ?? []),
     UNSEALED,
   ];
 }
@@ -112,6 +130,7 @@ export function readHeader(flux: string): StoredHeader | undefined {
   if (source === undefined || key === undefined) return undefined;
   return {
     source,
+    estate: after("estate: ")[0],
     key,
     part: after("part: ")[0] ?? "",
     verdict: VERDICTS.find((verdict) => verdict === after("verdict: ")[0]) ?? "approximate",
@@ -120,6 +139,7 @@ export function readHeader(flux: string): StoredHeader | undefined {
     writes: after("writes: "),
     state: after("state: ")[0],
     secrets: after("secrets: "),
+    redirects: REDIRECTS.filter((kind) => after("redirects: ").includes(kind)),
     checksum,
     edited: checksum !== checksumOf(flux),
   };

@@ -5,7 +5,7 @@ import { emitFile } from "../emit/emit.ts";
 import type { Estate } from "../estate/estate.ts";
 import type { TranslatedTask } from "../translate/task.ts";
 import type { ConvertedTask, Finding, ScriptSource } from "./conversion.ts";
-import { type Caveat, type Header, headerLines, seal } from "./header.ts";
+import { type Caveat, type Header, headerLines, scopeOf, seal } from "./header.ts";
 import { sortedSet, taskPath } from "./paths.ts";
 
 export interface TaskContext {
@@ -53,6 +53,7 @@ export function writeTask(task: TranslatedTask, context: TaskContext): WrittenTa
   };
   const header: Header = {
     source: posix.basename(source.path),
+    ...scopeOf(estate.settings),
     key: source.key,
     part: suffix,
     verdict,

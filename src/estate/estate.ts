@@ -21,10 +21,17 @@ export interface Estate {
 export interface Script {
   /** Kapacitor's task id, which templates read as `.TaskName`. */
   readonly id: string;
-  /** Unique in the estate and stable. It tags the stored state, and names the script's secrets. */
+  /** Unique in the estate and stable. What is stored goes under `ownerOf(script)`. */
   readonly key: string;
   readonly estate: Estate;
 }
+
+/** An estate's name has no colon, so no two estates share an owner. This is a stored format. */
+export const ownerIn = (estate: string | undefined, key: string): string =>
+  estate === undefined ? key : `${estate}:${key}`;
+
+/** The name under which a script's state, progress and events are stored. */
+export const ownerOf = ({ key, estate }: Script): string => ownerIn(estate.settings.estate, key);
 
 export const EMPTY_ESTATE: Estate = {
   settings: DEFAULT_SETTINGS,

@@ -4,6 +4,8 @@ export type { Dbrp };
 
 /** The operator's choices for one conversion. Plain data, so that it can be sent to a worker. Durations are nanoseconds. */
 export interface Settings {
+  /** Whose tasks and state these are, within an organization. */
+  readonly estate?: string;
   /** For scripts that name none. */
   readonly dbrps: readonly Dbrp[];
   /** From `db/rp` to a bucket, where that is not the bucket's name. */
