@@ -1,4 +1,5 @@
 /** Translates the nodes of one task, in the script's order, and tidies the result. */
+import { deliveryOf } from "../delivery/index.ts";
 import { Refusal } from "../diagnostics/diagnostic.ts";
 import { atSignName } from "../diagnostics/kinds/nodes.ts";
 import { call, duration, id, pipe, record, str } from "../flux/build.ts";
@@ -89,7 +90,9 @@ export function assembleTask(plan: TaskPlan, suffix: string, options: AssemblyOp
     (instance.roles.has("shows") ? shown : idle).push({ type: "expression", value });
   }
 
-  const effects = [...task.outbox.finish(task.saves), ...shown];
+  const delivery = deliveryOf(task.tellings, task.delivering);
+  task.keepsState ||= delivery.keepsState;
+  const effects = [...delivery.ending(task.saves), ...shown];
   // InfluxDB fails a run that has no result.
   const ending = effects.length ? effects : idle;
   const leftOut = options.leftOut.map((text): Statement => ({ type: "comment", comments: [text] }));
@@ -101,7 +104,7 @@ export function assembleTask(plan: TaskPlan, suffix: string, options: AssemblyOp
   const option: Statement = { type: "option", target: id("task"), value: schedule };
   const file = {
     header: pipeline.comment,
-    settings: [option, ...task.settings()],
+    settings: [option, ...task.settings(), ...delivery.settings],
     body: [...task.body, ...ending, ...leftOut],
     supplied: task.supplied,
   };
@@ -111,7 +114,8 @@ export function assembleTask(plan: TaskPlan, suffix: string, options: AssemblyOp
     file: tidied(file, task.scriptNames, (wanted) => task.name(wanted)),
     reads: [...task.reads],
     writes: [...task.writes],
-    keepsState: task.keepsState || task.outbox.keepsState,
-    secrets: task.outbox.secrets,
+    keepsState: task.keepsState,
+    secrets: delivery.secrets,
+    formerSecrets: delivery.formerSecrets,
   };
 }

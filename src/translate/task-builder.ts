@@ -6,11 +6,12 @@ import { isReservedName } from "../flux/reserved.ts";
 import type { Assignment, Expr, Statement } from "../flux/tree.ts";
 import type { Pipeline } from "../pipeline/graph.ts";
 import type { Value } from "../pipeline/value.ts";
-import { createOutbox, type Outbox } from "./delivery/index.ts";
+import type { DeliveryContext, Telling } from "../delivery/index.ts";
 import { literalOf, Variables } from "./variables.ts";
 
 export class TaskBuilder {
-  readonly outbox: Outbox;
+  readonly delivering: DeliveryContext;
+  readonly tellings: (Telling & { readonly rows: Expr })[] = [];
   readonly reads = new Set<string>();
   readonly writes = new Set<string>();
   readonly supplied: string[] = [];
@@ -29,7 +30,7 @@ export class TaskBuilder {
     report: Report,
   ) {
     this.variables = new Variables(pipeline.variables, (wanted) => this.name(wanted));
-    this.outbox = createOutbox({ script, report, interval, name: (wanted) => this.name(wanted) });
+    this.delivering = { script, report, interval, name: (wanted) => this.name(wanted) };
   }
 
   /** A name that nothing else in the task has: the wanted one, if it is free. */

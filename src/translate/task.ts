@@ -14,4 +14,5 @@ export interface TranslatedTask {
   readonly writes: readonly string[];
   readonly keepsState: boolean;
   readonly secrets: readonly string[];
+  readonly formerSecrets: Readonly<Record<string, string>>;
 }

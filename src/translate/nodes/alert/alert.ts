@@ -1,16 +1,5 @@
 /** `|alert()`: ranks each point, follows each group's level from run to run, and tells of each event. */
-import {
-  and,
-  binary,
-  call,
-  column,
-  imported,
-  library,
-  pipe,
-  str,
-  strings,
-  TRUE,
-} from "../../../flux/build.ts";
+import { and, binary, column, library, pipe, str, strings, TRUE } from "../../../flux/build.ts";
 import type { Expr } from "../../../flux/tree.ts";
 import { callOf, type NodeOf } from "../../../pipeline/graph.ts";
 import { groupTags } from "../../flow/columns.ts";
@@ -19,7 +8,7 @@ import { warnOfEmptyText } from "../../flow/empty-text.ts";
 import { type Flow, through } from "../../flow/flow.ts";
 import { ordered } from "../../flow/layout.ts";
 import { batchViewOf, measurementOf, viewOf } from "../../flow/view.ts";
-import { remarkOnHandlers } from "../../handlers/index.ts";
+import { eventNeeds, remarkOnHandlers, storing } from "../../../delivery/index.ts";
 import { statefulCalls, thresholds } from "../../lambdas/index.ts";
 import type { Context, NodeTranslator, Planning } from "../../node.ts";
 import type { QuietRule } from "../../passes/quiet-series.ts";
@@ -39,8 +28,8 @@ const COLUMNS = { id: "_id", message: "_text", details: "_details" } as const;
 const levelName = (rank: Expr): Expr => ({ type: "index", array: library("LEVELS"), index: rank });
 const lambdasOf = ({ props }: Alert) =>
   levelsOf(props).flatMap(({ reach, reset }) => (reset ? [reach, reset] : [reach]));
-const handlerReads = (node: Alert, { task, roles }: Planning): EventReads =>
-  roles.has("acts") ? task.outbox.alertReads(node) : {};
+const handlerReads = (node: Alert, { script, roles }: Planning): EventReads =>
+  roles.has("acts") ? eventNeeds(node, script) : {};
 
 /** Kapacitor's default details hold the whole point, so they are worked out only if something sends them. */
 function templatesOf(node: Alert, planning: Planning): TemplateKind[] {
@@ -92,7 +81,7 @@ function withTexts(
 
 /** Stores a status for each event, and hands it to the alert's handlers. */
 function tell(events: Flow, node: Alert, view: EventView, context: Context): void {
-  const { task, script, stateKey } = context;
+  const { task, stateKey } = context;
   const heard = { ...events, rows: uninhibited(events, node, view.point, context) };
   const ranked = handlerReads(node, context).previousLevel
     ? withPreviousLevels(heard, node, context)
@@ -103,36 +92,26 @@ function tell(events: Flow, node: Alert, view: EventView, context: Context): voi
       ranked,
       mapWith({
         _time: view.time === TIME ? undefined : view.time,
+        _arrival: events.clock,
         _measurement: measurementOf(events),
         _duration: view.duration,
       }),
       lib("inOneTable", { order: strings(events.order) }),
     ),
   );
-  const checkId = str(`${script.key}/${stateKey}`);
-  const check = task.define(
-    `${node.name}Check`,
-    call(imported("contrib/bonitoo-io/tickscript", "defineCheck"), {
-      id: checkId,
-      name: str(script.id),
-      type: str(node.deadman ? "deadman" : "threshold"),
-    }),
-  );
   const topic = callOf(node, "topic")?.args[0];
   const tags =
     events.grouping.all ?? strings(events.grouping.names.filter((name) => !["id", "details"].includes(name)));
-  task.save(
-    `${node.name}Statuses`,
-    pipe(
-      rows,
-      lib("writeStatuses", {
-        check,
-        tags,
-        topic: topic && node.props.topic ? task.argument(topic) : undefined,
-      }),
-    ),
-  );
-  task.outbox.alert(node, rows, { ...view, duration: column("_duration") }, checkId);
+  const telling = {
+    node,
+    name: stateKey.replace(/~.*/, ""),
+    view: { ...view, time: TIME, duration: column("_duration") },
+    groupTags: tags,
+    topic: topic && node.props.topic ? task.argument(topic) : undefined,
+    rows,
+  };
+  task.save(`${node.name}Statuses`, pipe(rows, ...storing(telling, task.delivering)));
+  task.tellings.push(telling);
 }
 
 export const alert: NodeTranslator<"alert"> = {

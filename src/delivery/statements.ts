@@ -16,9 +16,9 @@ import {
   rowFn,
   str,
   strings,
-} from "../../flux/build.ts";
-import type { Call, Expr, Statement } from "../../flux/tree.ts";
-import type { OutboxContext } from "./context.ts";
+} from "../flux/build.ts";
+import type { Call, Expr, Statement } from "../flux/tree.ts";
+import type { DeliveryContext } from "./telling.ts";
 import type { SplitRequest } from "./endpoint.ts";
 
 /** What the alert history shows of a request. */
@@ -74,7 +74,7 @@ export function deliveryStatements(
   deliveries: readonly Delivery[],
   saves: readonly Expr[],
   node: string,
-  context: OutboxContext,
+  context: DeliveryContext,
 ): Statement[] {
   const statements: Statement[] = [];
   function define(wanted: string, value: Expr, ...comments: string[]): Expr {

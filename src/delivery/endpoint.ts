@@ -1,10 +1,10 @@
 /** Splits a request into what each event's row carries, which may be stored, and how it is sent, which alone reads secrets. */
 import { createHash } from "node:crypto";
-import { call, column, fingerprint, ifElse, imported, str, text } from "../../flux/build.ts";
-import type { Expr } from "../../flux/tree.ts";
-import { descendantsOf } from "../../flux/walk.ts";
-import type { Request } from "../handlers/request.ts";
-import { secretsIn } from "../handlers/secret.ts";
+import { call, column, fingerprint, ifElse, imported, str, text } from "../flux/build.ts";
+import type { Expr } from "../flux/tree.ts";
+import { descendantsOf } from "../flux/walk.ts";
+import type { Request } from "./handlers/request.ts";
+import { secretsIn } from "./handlers/secret.ts";
 
 export interface Endpoint {
   /** The same for requests that are sent alike, and from one conversion to the next: it tags those that wait. */
