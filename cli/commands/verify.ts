@@ -1,3 +1,4 @@
+import { type WeatherName, WEATHERS } from "../../src/verify/weather.ts";
 import { defineCommand } from "../command.ts";
 import { formatFlag, flagWords, lastOf, valued, withConversionFlags } from "../config/flags.ts";
 import { jsonReport, reportFailure } from "../formats/json.ts";
@@ -23,6 +24,13 @@ export default defineCommand({
           default: 0,
           coerce: lastOf<number>,
         },
+        weather: {
+          choices: WEATHERS,
+          requiresArg: true,
+          describe: "Replay with a restart, failed runs, late points or receivers that fail",
+          defaultDescription: "calm",
+          coerce: lastOf<WeatherName>,
+        },
         report: valued("Also write a self-contained HTML page"),
         format: formatFlag(["text", "json", "junit"] as const),
       })
@@ -34,7 +42,7 @@ export default defineCommand({
       .example("$0 verify cpu.tick --data export.lp.gz", "Replay your own points"),
 
   async run(args) {
-    const { paths, seed, data, format } = args;
+    const { paths, seed, data, weather, format } = args;
     const mayBeEmpty = args.tasks !== undefined && testFilesIn(paths).length > 0;
     const migration = await readMigration({ ...args, out: args.tasks, mayBeEmpty }).catch((error) =>
       reportFailure(format, error),
@@ -43,6 +51,7 @@ export default defineCommand({
     const verified = await replayAll(migration, outcomes, {
       seed,
       data,
+      weather,
       onDisk: args.tasks !== undefined,
     }).catch((error) => reportFailure(format, error));
     const { results: tests, problems } = await runTestFiles(paths, migration, verified);
@@ -58,7 +67,7 @@ export default defineCommand({
       print(junitXml("tick2flux verify", [...verified.map(testCaseOf), ...cases]));
     } else {
       const colors = colorsFor(process.stdout);
-      const given = flagWords(args, { tasks: args.tasks, data });
+      const given = flagWords(args, { tasks: args.tasks, data, weather });
       const command = ({ outcome }: Verified): string =>
         `tick2flux verify ${shellWords([...(args.tasks ? paths : [outcome.script.origin.file]), ...given, "--seed", String(seed)])}`;
       reportLines(verified, colors, command).forEach(print);

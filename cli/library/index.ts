@@ -47,7 +47,7 @@ export const convert: Convert = async (script, options = {}) => {
   };
 };
 
-export const verify: Verify = async (script, { tasks, data, seed = 0, ...options } = {}) => {
+export const verify: Verify = async (script, { tasks, data, seed = 0, weather, ...options } = {}) => {
   const [{ verifyScript }, { readLineProtocol }] = await Promise.all([
     import("../../src/verify/verify.ts"),
     import("../../src/runtime/index.ts"),
@@ -66,6 +66,6 @@ export const verify: Verify = async (script, { tasks, data, seed = 0, ...options
     points: written,
     neverFired,
     difference,
-  } = await verifyScript(source, texts, estate, { seed, data: points });
+  } = await verifyScript(source, texts, estate, { seed, weather, data: points });
   return { status, reason, events, points: written, neverFired, difference };
 };

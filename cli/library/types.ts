@@ -45,6 +45,8 @@ export interface VerifyOptions extends ConvertOptions {
   /** Line protocol to replay. Without it, data is made up from `seed`. */
   readonly data?: string;
   readonly seed?: number;
+  /** What goes wrong on the server meanwhile. The default is `calm`. */
+  readonly weather?: "calm" | "restart" | "stumble" | "late" | "flaky";
 }
 
 export interface VerifyResult {

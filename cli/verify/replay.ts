@@ -1,6 +1,7 @@
 /** Verifies every script of a migration, on all cores. */
 import { skipped } from "../../src/verify/verification.ts";
 import type { Replayed } from "../../src/verify/verify.ts";
+import type { WeatherName } from "../../src/verify/weather.ts";
 import { CommandError } from "../errors.ts";
 import { readDataFile } from "../files/data.ts";
 import type { Migration, Outcome } from "../migration.ts";
@@ -10,6 +11,7 @@ import { runJobs } from "../workers/pool.ts";
 export interface ReplayFlags {
   readonly seed?: number;
   readonly data?: string;
+  readonly weather?: WeatherName;
   /** Whether to take the tasks in the output folder as they stand, and not convert afresh. */
   readonly onDisk?: boolean;
 }
@@ -33,10 +35,10 @@ function dataOf({ estate }: Migration, path: string | undefined) {
 export async function replayAll(
   migration: Migration,
   outcomes: readonly Outcome[],
-  { seed = 0, data, onDisk }: ReplayFlags,
+  { seed = 0, data, weather, onDisk }: ReplayFlags,
 ): Promise<Verified[]> {
   if (!Number.isSafeInteger(seed) || seed < 0) throw new CommandError("--seed takes a whole number, from 0.");
-  const options = { seed, data: dataOf(migration, data) };
+  const options = { seed, weather, data: dataOf(migration, data) };
   const subjects = outcomes.map((outcome) => ({
     outcome,
     tasks: onDisk

@@ -4,7 +4,7 @@ export { FluxError } from "./errors.ts";
 export type { HttpRequest, Request } from "./outside.ts";
 export { loadFlux, runFlux, type FluxProgram, type Run } from "./program.ts";
 export { LineProtocolError, readLineProtocol, writeLineProtocol } from "./store/line-protocol.ts";
-export { finalPoints, type FieldValue, type Point } from "./store/point.ts";
+export { finalPoints, type FieldValue, type Point, seriesId } from "./store/point.ts";
 export { Store } from "./store/store.ts";
 export { annotatedCsv, annotatedCsvLines, cellText } from "./tables/csv.ts";
 export type { Result } from "./tables/execute.ts";

@@ -1,7 +1,7 @@
 /** Finds where what Kapacitor would do and what the tasks did first part. */
 import { formatGoDuration } from "../parse/duration.ts";
 import { type FieldValue, formatTime, type Point, writeLineProtocol } from "../runtime/index.ts";
-import type { Seen, SeenEvent } from "./run.ts";
+import type { Seen, SeenEvent, Sent } from "./run.ts";
 
 export interface Parting {
   readonly time: bigint;
@@ -28,9 +28,12 @@ export function sameText(left: string, right: string): boolean {
   );
 }
 
-function groupedBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
+export function groupedBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
   const groups = new Map<string, T[]>();
-  for (const item of items) groups.set(keyOf(item), [...(groups.get(keyOf(item)) ?? []), item]);
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
   return groups;
 }
 
@@ -112,6 +115,27 @@ export function firstParting(expected: Seen, got: Seen): Parting | undefined {
     (first, each) => (first && first.time <= each.time ? first : each),
     undefined,
   );
+}
+
+/** The first request that the receivers got more or less often than on a calm day. */
+export function requestParting(calm: readonly Sent[], got: readonly Sent[]): Parting | undefined {
+  const sides = [calm, got].map((sent) => groupedBy(sent, ({ url, body }) => `${url} ${body}`));
+  for (const key of new Set(sides.flatMap((side) => [...side.keys()]))) {
+    const [wanted = [], actual = []] = sides.map((side) => side.get(key));
+    if (wanted.length === actual.length) continue;
+    const { time, url, body } = (wanted[0] ?? actual[0])!;
+    const [kapacitor, task] = [wanted, actual].map(({ length }) =>
+      length ? `${length === 1 ? "once" : `${length} times`}: ${body}` : undefined,
+    );
+    return {
+      time,
+      subject: `a request to ${URL.parse(url)?.host ?? "a receiver"}`,
+      kapacitor,
+      task,
+      clues: body,
+    };
+  }
+  return undefined;
 }
 
 const LEADING_POINTS = 6;

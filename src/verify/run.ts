@@ -1,14 +1,7 @@
 /** Runs a script's tasks on the bundled runtime, and reads what a user would see: statuses, notifications and points. */
-import {
-  finalPoints,
-  type FluxProgram,
-  loadFlux,
-  type Point,
-  runTasks,
-  scheduleOf,
-  Store,
-} from "../runtime/index.ts";
+import { finalPoints, type FluxProgram, loadFlux, type Point, scheduleOf } from "../runtime/index.ts";
 import type { Level, Period } from "../model/index.ts";
+import { type Conditions, play } from "./play.ts";
 
 export interface SeenEvent {
   readonly time: bigint;
@@ -24,6 +17,13 @@ export interface SeenEvent {
 export interface Seen {
   readonly events: readonly SeenEvent[];
   readonly points: readonly Point[];
+}
+
+/** A request that its receiver took, with the `now()` of the run that made it. */
+export interface Sent {
+  readonly time: bigint;
+  readonly url: string;
+  readonly body: string;
 }
 
 const LEVELS: Readonly<Record<string, Level>> = { ok: "OK", info: "INFO", warn: "WARNING", crit: "CRITICAL" };
@@ -70,24 +70,22 @@ function eventsIn(written: readonly Point[]): SeenEvent[] {
   }));
 }
 
+/** State, statuses and receipts, as against the points that a script writes. */
+export const isBookkeeping = ({ bucket, measurement }: Point): boolean =>
+  bucket === "_monitoring" || measurement.startsWith("tick2flux_");
+
 /** Throws the error of the first run that fails. */
 export function runOn(
   programs: readonly FluxProgram[],
   points: readonly Point[],
-  { start, end }: Period,
-): Seen {
-  // A secret may be a whole URL. Nothing is sent to it.
-  const runs = runTasks(programs, {
-    store: new Store(),
-    secrets: (key) => `http://secret.invalid/${key}`,
-    start: start - 1n,
-    stop: end,
-    points,
-  });
-  const failed = runs.find(({ error }) => error);
-  if (failed) throw failed.error;
+  period: Period,
+  conditions?: Conditions,
+): Seen & { readonly sent: readonly Sent[] } {
+  const runs = play(programs, points, period, conditions);
   const written = runs.flatMap((run) => run.written);
-  const isOurs = ({ bucket, measurement }: Point): boolean =>
-    bucket === "_monitoring" || measurement.startsWith("tick2flux_");
-  return { events: eventsIn(written), points: finalPoints(written.filter((point) => !isOurs(point))) };
+  return {
+    events: eventsIn(written),
+    points: finalPoints(written.filter((point) => !isBookkeeping(point))),
+    sent: runs.flatMap(({ now, requests }) => requests.map(({ url, body }) => ({ time: now, url, body }))),
+  };
 }

@@ -7,22 +7,28 @@ import { type ModelScript, NotModelled } from "../model/index.ts";
 import { finalPoints, FluxError, formatTime, type Point } from "../runtime/index.ts";
 import { callOf } from "../pipeline/graph.ts";
 import { type Chart, chartOf } from "./chart.ts";
-import { firstParting, leadingTo } from "./compare.ts";
+import { firstParting, leadingTo, requestParting } from "./compare.ts";
 import { firedIn, madeUpTrials, possibleEvents, START, type Trial, trialOn } from "./data/trials.ts";
 import { wishesOf } from "./data/trace.ts";
+import { weatherFor } from "./fairness.ts";
 import { loadTasks, longestGap, runOn, type Seen } from "./run.ts";
 import { toldOf } from "./told.ts";
 import { skipped, type Verification } from "./verification.ts";
+import { MINUTE, type WeatherName } from "./weather.ts";
 
 export interface VerifyOptions {
   readonly seed: number;
   /** The user's own points, under `database/policy`, or under "" for what the script reads. Without them, data is made up. */
   readonly data?: readonly Point[];
+  readonly weather?: WeatherName;
 }
 
 export interface Replayed extends Verification {
   readonly chart?: Chart;
 }
+
+/** Long enough for any weather to come and go. */
+const SPAN_OF_WEATHER = 8n * MINUTE;
 
 const inBuckets = (points: readonly Point[], { settings: { buckets } }: Estate): Point[] =>
   points.map((point) =>
@@ -64,11 +70,13 @@ async function compare(
   source: ScriptSource,
   tasks: readonly string[],
   estate: Estate,
-  { seed, data }: VerifyOptions,
+  { seed, data, weather: name = "calm" }: VerifyOptions,
 ): Promise<Replayed> {
   const programs = await loadTasks(tasks);
   const unit = longestGap(programs, START);
-  const trials = data ? [trialOn(script, placed(data, script), unit)] : madeUpTrials(script, unit, seed);
+  const trials = data
+    ? [trialOn(script, placed(data, script), unit)]
+    : madeUpTrials(script, unit, seed, name === "calm" ? 0n : SPAN_OF_WEATHER);
   if (!trials.length || trials[0]!.expected.crashed)
     return skipped("Kapacitor's task would stop with an error on this data.");
 
@@ -81,8 +89,18 @@ async function compare(
   let chart: Chart | undefined;
   for (const trial of trials) {
     const expected = upTo(expectedIn(trial, source, estate), trial.until);
-    const got = upTo(runOn(programs, inBuckets(trial.points, estate), trial.period), trial.until);
-    const parting = firstParting(expected, got);
+    const weather = weatherFor(name, script, trial.points, {
+      ...trial.period,
+      until: trial.until,
+      interval: unit,
+    });
+    if ("unfit" in weather) return skipped(`This weather shows nothing: ${weather.unfit}.`);
+    const stored = inBuckets(trial.points, estate);
+    const all = runOn(programs, stored, trial.period, { weather });
+    const got = upTo(all, trial.until);
+    const parting =
+      firstParting(expected, got) ??
+      (weather.spell && requestParting(runOn(programs, stored, trial.period).sent, all.sent));
     if (parting || totals.events + totals.points === 0)
       chart = chartOf(trial.points, source.text, expected, got);
     totals.events += expected.events.length;

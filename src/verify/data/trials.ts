@@ -64,11 +64,13 @@ export const firedIn = ({ expected, until }: Trial): string[] => [
   ...(expected.points.length ? ["a write"] : []),
 ];
 
-export function madeUpTrials(script: ModelScript, unit: bigint, seed: number): Trial[] {
+/** Each lasts for `atLeast` or longer. */
+export function madeUpTrials(script: ModelScript, unit: bigint, seed: number, atLeast = 0n): Trial[] {
   const { pipeline } = script;
   const wishes = wishesOf(pipeline);
   const period = largest(durationsOf(pipeline, "period")) || unit;
-  const units = Math.min(wishes.wait ? 120 : 48, Math.max(20, Number((6n * (period + wishes.wait)) / unit)));
+  const needed = Math.min(wishes.wait ? 120 : 48, Number((6n * (period + wishes.wait)) / unit));
+  const units = Math.max(20, needed, Number(atLeast / unit));
   const roughStep = largest([(period < unit ? period : unit) / 4n, (BigInt(units) * unit) / 300n]);
   // The model's points arrive some nanoseconds late, so none may lie that close before a tick.
   const step = roughStep - (roughStep % MILLISECOND) || roughStep;
