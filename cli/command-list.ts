@@ -20,6 +20,11 @@ export const COMMANDS: readonly Entry[] = [
     load: () => import("./commands/init.ts"),
   },
   {
+    usage: "survey <paths..>",
+    summary: "Record what the scripts' data looks like",
+    load: () => import("./commands/survey.ts"),
+  },
+  {
     usage: "audit <paths..>",
     summary: "Tell what an estate needs before it can move",
     load: () => import("./commands/audit.ts"),

@@ -18,6 +18,7 @@ import { type InputScript, scriptsOf } from "./inputs/scripts.ts";
 import { findSources, inputsFolder } from "./inputs/sources.ts";
 import { type ExistingTask, existingTasks } from "./output/existing.ts";
 import { SETTINGS_FILE } from "./pull/manifest.ts";
+import { loadSurvey } from "./survey/file.ts";
 import { startProgress } from "./terminal/progress.ts";
 import { runJobs } from "./workers/pool.ts";
 
@@ -46,7 +47,7 @@ export interface Outcome {
 const POOL = { itemsPerThread: 150, maxThreads: 6 };
 
 export async function readMigration(
-  flags: ConversionFlags & { readonly mayBeEmpty?: boolean },
+  flags: ConversionFlags & { readonly mayBeEmpty?: boolean; readonly withoutSurvey?: boolean },
 ): Promise<Migration> {
   const root = inputsFolder(flags.paths);
   const loaded = await loadConfig(flags.config, root);
@@ -73,8 +74,11 @@ export async function readMigration(
     .map((folder) => join(folder, SETTINGS_FILE))
     .filter((path) => existsSync(path));
   const { handlers, lost } = readHandlerFiles(handlerFiles);
+  const survey = config.survey === undefined || flags.withoutSurvey ? undefined : loadSurvey(config.survey);
+  const buckets = { ...Object.fromEntries(survey?.buckets ?? []), ...config.buckets };
   const estate: Estate = {
-    settings: settingsOf(config),
+    settings: settingsOf({ ...config, buckets }),
+    survey,
     kapacitor: readKapacitor(config.kapacitorConf, saved),
     topicHandlers: handlers,
     lostHandlerFiles: [...lost.keys()],

@@ -15,6 +15,7 @@ export interface ConversionFlags {
   readonly every?: string;
   readonly offset?: string;
   readonly kapacitorConf?: string;
+  readonly survey?: string;
   readonly redirectAlerts?: string;
   readonly redirectWrites?: string;
   readonly allowPartial?: boolean;
@@ -70,6 +71,7 @@ const CONVERSION_FLAGS = {
   every: { ...valued("How often a stream without a window is polled"), defaultDescription: "30s" },
   offset: { ...valued("How long a run waits for late points"), defaultDescription: "15s" },
   "kapacitor-conf": valued("Kapacitor's configuration, for its services and defaults"),
+  survey: valued("What the data looks like: a file that `survey` wrote"),
   "redirect-alerts": valued("Post every alert event to this URL, and to no handler"),
   "redirect-writes": valued("Write every point to this bucket"),
   "allow-partial": { type: "boolean", describe: "Keep the tasks of scripts that convert only in part" },
@@ -102,6 +104,7 @@ export function flagWords(
     ...{ config, dbrp, vars, id, every, offset },
     estate: flags.estate,
     "kapacitor-conf": flags.kapacitorConf,
+    survey: flags.survey,
     // The rest of the URL may hold a credential, and a replay sends nothing to it.
     "redirect-alerts": redirectAlerts && new URL(redirectAlerts).origin,
     "redirect-writes": flags.redirectWrites,
@@ -129,6 +132,7 @@ export function overriddenBy(flags: ConversionFlags, config: Config): Config {
     estate: checked("estate", ESTATE, flags.estate),
     every: checked("every", INTERVAL, flags.every),
     offset: checked("offset", DELAY, flags.offset),
+    survey: flags.survey,
     redirectAlerts: checked("redirect-alerts", HTTP_URL, flags.redirectAlerts),
     redirectWrites: checked("redirect-writes", BUCKET, flags.redirectWrites),
     ...{ kapacitorConf, allowPartial, out, failOn, format },

@@ -31,6 +31,7 @@ function withPathsFrom(folder: string, config: Config): Config {
     out: config.out && place(config.out),
     vars: config.vars && place(config.vars),
     kapacitorConf: config.kapacitorConf && place(config.kapacitorConf),
+    survey: config.survey && place(config.survey),
     udfs: mapValues(config.udfs, (udf) => ({ ...udf, file: place(udf.file) })),
     sideloads: mapValues(config.sideloads, place),
   };

@@ -56,6 +56,7 @@ export const CONFIG = z
     every: spelled(INTERVAL).describe("How often a stream without a window is polled. The default is 30s."),
     offset: spelled(DELAY).describe("How long a run waits for late points. The default is 15s."),
     kapacitorConf: text.describe("Kapacitor's configuration file."),
+    survey: text.describe("What the scripts' data looks like: a file that `tick2flux survey` wrote."),
     format: z
       .enum(["text", "json", "markdown", "junit", "sarif", "github"])
       .describe("The report's format, in the commands that have it."),

@@ -16,6 +16,7 @@ export function settingsOf(config: Config): Settings {
     stateBucket: config.stateBucket ?? DEFAULT_SETTINGS.stateBucket,
     every: INTERVAL.read(config.every ?? "") ?? DEFAULT_SETTINGS.every,
     offset: DELAY.read(config.offset ?? "") ?? DEFAULT_SETTINGS.offset,
+    offsetGiven: config.offset !== undefined,
     requestTimeout: INTERVAL.read(config.requestTimeout ?? "") ?? DEFAULT_SETTINGS.requestTimeout,
     timeZone: config.timeZone ?? DEFAULT_SETTINGS.timeZone,
     udfs: Object.fromEntries(udfs),

@@ -9,6 +9,7 @@ import {
 } from "../diagnostics/kinds/conversion.ts";
 import type { Estate } from "../estate/estate.ts";
 import { credentialsOf, redact } from "../estate/redact.ts";
+import { surveyFindings } from "../estate/survey-findings.ts";
 import { callOf, type Pipeline } from "../pipeline/graph.ts";
 import type { TranslatedTask } from "../translate/task.ts";
 import { translatePipeline } from "../translate/translate.ts";
@@ -51,6 +52,7 @@ function translate(source: ScriptSource, estate: Estate, report: Report): Transl
     if (!made.pipeline) return made;
     made.uses = usesOf(made.pipeline, script);
     reportLostHandlers(made.pipeline, estate, report);
+    surveyFindings(made.pipeline, estate).forEach(report);
     made.tasks = translatePipeline(made.pipeline, script, report);
   } catch (error) {
     report(asDiagnostic(error));

@@ -23,13 +23,14 @@ const YAML_FAULTS: Readonly<Record<string, string>> = {
 const withoutMark = (text: string): string => text.replace(/^\uFEFF/, "");
 
 /** JSON is read as the YAML that it is. Kapacitor reads YAML 1.1, in which `yes` is true and `0600` is octal. */
-export function readYaml(text: string): Document {
+export function readYaml(text: string, schema?: "failsafe"): Document {
   const lineCounter = new LineCounter();
   const source = withoutMark(text);
   const isJson = source.trimStart().startsWith("{");
   const document = parseDocument(source, {
     lineCounter,
     version: isJson ? "1.2" : "1.1",
+    ...(schema && { schema, version: "1.2" }),
     uniqueKeys: false,
     prettyErrors: false,
     logLevel: "error",

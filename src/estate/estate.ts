@@ -4,6 +4,7 @@ import type { Inhibitor } from "./inhibitors.ts";
 import type { KapacitorConfig } from "./services.ts";
 import { DEFAULT_SETTINGS, type Settings } from "./settings.ts";
 import type { SideloadFiles } from "./sideloads.ts";
+import type { Survey } from "./survey.ts";
 
 export interface Estate {
   readonly settings: Settings;
@@ -16,6 +17,8 @@ export interface Estate {
   readonly inhibitors: readonly Inhibitor[];
   /** By the folder that a script names. One that could not be read is absent. */
   readonly sideloads: Readonly<Record<string, SideloadFiles>>;
+  /** Without it, a task is right for any data. */
+  readonly survey?: Survey;
 }
 
 export interface Script {

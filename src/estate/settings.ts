@@ -15,6 +15,8 @@ export interface Settings {
   readonly every: bigint;
   /** How long a run waits for late points. */
   readonly offset: bigint;
+  /** The user chose `offset`, so it is used as it is. */
+  readonly offsetGiven?: boolean;
   /** The IANA time zone of Kapacitor's host, in which it read cron expressions. */
   readonly timeZone: string;
   /** By the name of the UDF that each stands in for. */
