@@ -48,6 +48,8 @@ async function buildCommand() {
     outfile: "dist/command.js",
     format: "cjs",
     minifyWhitespace: true,
+    // Only the relay needs these, so the other commands need not even read them.
+    external: ["mqtt", "net-snmp", "nodemailer"],
     plugins: [lazyHelp],
     legalComments: "linked",
     supported: { "dynamic-import": false },

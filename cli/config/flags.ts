@@ -18,6 +18,8 @@ export interface ConversionFlags {
   readonly survey?: string;
   readonly redirectAlerts?: string;
   readonly redirectWrites?: string;
+  readonly relay?: boolean;
+  readonly relayHttp?: boolean;
   readonly allowPartial?: boolean;
   readonly out?: string;
   readonly failOn?: FailOn;
@@ -74,6 +76,8 @@ const CONVERSION_FLAGS = {
   survey: valued("What the data looks like: a file that `survey` wrote"),
   "redirect-alerts": valued("Post every alert event to this URL, and to no handler"),
   "redirect-writes": valued("Write every point to this bucket"),
+  relay: { type: "boolean", describe: "Leave to `tick2flux relay` the handlers that Flux cannot serve" },
+  "relay-http": { type: "boolean", describe: "Leave the HTTP handlers to the relay too" },
   "allow-partial": { type: "boolean", describe: "Keep the tasks of scripts that convert only in part" },
 } as const;
 
@@ -112,7 +116,11 @@ export function flagWords(
   const words = Object.entries(given).flatMap(([name, values]) =>
     [values ?? []].flat().flatMap((value) => [`--${name}`, value]),
   );
-  return flags.allowPartial ? [...words, "--allow-partial"] : words;
+  const switches = { relay: flags.relay, "relay-http": flags.relayHttp, "allow-partial": flags.allowPartial };
+  const switched = Object.entries(switches).flatMap(([name, on]) =>
+    on === undefined ? [] : [`--${on ? "" : "no-"}${name}`],
+  );
+  return [...words, ...switched];
 }
 
 export function checked<Text extends string | undefined>(
@@ -135,6 +143,8 @@ export function overriddenBy(flags: ConversionFlags, config: Config): Config {
     survey: flags.survey,
     redirectAlerts: checked("redirect-alerts", HTTP_URL, flags.redirectAlerts),
     redirectWrites: checked("redirect-writes", BUCKET, flags.redirectWrites),
+    relay: flags.relay,
+    relayHttp: flags.relayHttp,
     ...{ kapacitorConf, allowPartial, out, failOn, format },
   };
   return {

@@ -70,6 +70,8 @@ export const CONFIG = z
     stateBucket: spelled(BUCKET).describe("Where tasks keep their state. The default is _monitoring."),
     timeZone: spelled(TIME_ZONE).describe("The time zone of Kapacitor's host. The default is UTC."),
     requestTimeout: spelled(INTERVAL).describe("How long a handler's request may take. The default is 10s."),
+    relay: z.boolean().describe("Leave to `tick2flux relay` the handlers that Flux cannot serve."),
+    relayHttp: z.boolean().describe("Leave the HTTP handlers to the relay too. It implies `relay`."),
     mail: mail.describe("What sends e-mail, since Flux has no SMTP."),
     webhooks: z
       .strictObject(Object.fromEntries(WEBHOOK_HANDLERS.map((kind) => [kind, url.optional()])))

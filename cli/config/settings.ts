@@ -20,6 +20,8 @@ export function settingsOf(config: Config): Settings {
     requestTimeout: INTERVAL.read(config.requestTimeout ?? "") ?? DEFAULT_SETTINGS.requestTimeout,
     timeZone: config.timeZone ?? DEFAULT_SETTINGS.timeZone,
     udfs: Object.fromEntries(udfs),
+    relay: config.relay || config.relayHttp,
+    relayHttp: config.relayHttp,
     mail: config.mail,
     webhooks: config.webhooks ?? DEFAULT_SETTINGS.webhooks,
     redirectAlerts: config.redirectAlerts,

@@ -7,7 +7,7 @@ const TEXTS: readonly string[] = [];
 const SWITCH = { enabled: false };
 const GLOBAL = { ...SWITCH, global: false };
 const QUIET = { ...GLOBAL, "state-changes-only": false };
-const TLS = { "ssl-ca": "", "ssl-cert": "", "insecure-skip-verify": false };
+const TLS = { "ssl-ca": "", "ssl-cert": "", "ssl-key": "", "insecure-skip-verify": false };
 const WORKSPACE = { ...QUIET, ...TLS, default: false, workspace: "", url: CREDENTIAL, username: "" };
 const OPSGENIE = { ...GLOBAL, "api-key": CREDENTIAL, teams: TEXTS, recipients: TEXTS };
 
@@ -78,8 +78,17 @@ export const SERVICE_DEFAULTS = {
   sensu: { ...SWITCH, addr: "", source: "Kapacitor", handlers: TEXTS },
   servicenow: { ...QUIET, url: "", source: "", username: "", password: CREDENTIAL },
   slack: { ...WORKSPACE, token: CREDENTIAL, channel: "", "icon-emoji": "" },
-  smtp: { ...QUIET, from: "", to: TEXTS },
-  snmptrap: { ...SWITCH, addr: "localhost:162" },
+  smtp: {
+    ...QUIET,
+    host: "localhost",
+    port: 25,
+    username: "",
+    password: CREDENTIAL,
+    "no-verify": false,
+    from: "",
+    to: TEXTS,
+  },
+  snmptrap: { ...SWITCH, addr: "localhost:162", community: "kapacitor" as Withholdable },
   talk: { ...SWITCH, url: CREDENTIAL, author_name: "" },
   teams: { ...QUIET, "channel-url": CREDENTIAL },
   telegram: {

@@ -21,6 +21,9 @@ export interface Settings {
   readonly timeZone: string;
   /** By the name of the UDF that each stands in for. */
   readonly udfs: Readonly<Record<string, UdfMapping>>;
+  /** Whether the relay serves the handlers that Flux cannot, and whether it serves the HTTP handlers too. */
+  readonly relay?: boolean;
+  readonly relayHttp?: boolean;
   /** What sends e-mail, since Flux has no SMTP. */
   readonly mail?: MailSettings;
   /** URLs that take the events of handlers which Flux cannot stand in for. */
