@@ -7,6 +7,7 @@ import {
   udfFunctionMisfit,
   unreadableInput,
 } from "../diagnostics/kinds/conversion.ts";
+import { overLimit } from "../diagnostics/kinds/syntax.ts";
 import type { Estate } from "../estate/estate.ts";
 import { credentialsOf, redact } from "../estate/redact.ts";
 import { surveyFindings } from "../estate/survey-findings.ts";
@@ -85,6 +86,8 @@ export async function convertScript(source: ScriptSource, estate: Estate): Promi
     for (const task of translated.tasks) {
       const { task: written, outline } = writeTask(task, context);
       const error = await firstTypeError(written.flux, outline);
+      if (error?.includes("nested too deep"))
+        return failed(overLimit(START, 180, "levels that Flux can nest"));
       if (error)
         return failed(
           (translated.uses.udfs.length && task.file.supplied?.length ? udfFunctionMisfit : converterFault)(

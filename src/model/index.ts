@@ -1,6 +1,6 @@
 /** Kapacitor, a point at a time. It shares the front end with the translator and nothing else, so that one can check the other. */
 export { NotModelled } from "./go/values.ts";
-export { replay } from "./replay.ts";
+export { holdsResults, replay } from "./replay.ts";
 export { subscriptionsOf } from "./task.ts";
 export * from "./types.ts";
 export { takesRoute } from "./matches.ts";

@@ -1,4 +1,4 @@
-import type { Pipeline } from "../pipeline/graph.ts";
+import type { Pipeline, PipelineNode } from "../pipeline/graph.ts";
 import { Clock } from "./clock.ts";
 import { MINUTE } from "./go/time.ts";
 import { Database } from "./influxql/database.ts";
@@ -10,10 +10,14 @@ import type { ModelScript, Outcome, Period, PlainPoint } from "./types.ts";
 
 const HOLDING = ["window", "join", "union", "flatten", "combine"];
 
-/** Whether a node may hold its last result until a later point comes. A window of a count would take that point in. */
-function holdsResults({ nodes }: Pipeline): boolean {
+/** Whether it may hold its last result until a later point comes. */
+export const holdsResults = (node: PipelineNode): boolean =>
+  HOLDING.includes(node.kind) || ("usePointTimes" in node.props && node.parents[0]?.provides === "stream");
+
+/** Whether later points would release something. A window of a count would take them in. */
+function needsRelease({ nodes }: Pipeline): boolean {
   if (nodes.some((node) => node.kind === "window" && node.props.periodCount > 0n)) return false;
-  return nodes.some((node) => HOLDING.includes(node.kind) || "usePointTimes" in node.props);
+  return nodes.some(holdsResults);
 }
 
 /** So far that no later point shares a window with an earlier one, or is shifted among them. */
@@ -68,7 +72,7 @@ export function replay(
   };
 
   const streams = tasks.filter(({ script }) => script.pipeline.type === "stream");
-  const holding = streams.filter(({ script }) => holdsResults(script.pipeline));
+  const holding = streams.filter(({ script }) => needsRelease(script.pipeline));
   feed(streams, 0n);
   feed(
     holding,

@@ -96,7 +96,7 @@ export const overLimit = defineDiagnostic(
     code: "over-limit",
     verdict: "failed",
     about:
-      "The script is past a limit that keeps conversion quick: 1,000,000 characters in a script or a string, 50,000 tokens, 64 levels of nesting, 500 operators applied one after another, 10,000 terms in an expression with its vars written out, or 1,000 nodes.",
+      "The script is past a limit that keeps conversion quick: 1,000,000 characters in a script or a string, 50,000 tokens, 64 levels of nesting, 500 operators applied one after another, 10,000 terms in an expression with its vars written out, or 1,000 nodes. Flux itself nests at most 180 levels, which a sum or a product of some 150 terms passes.",
   },
   (most: number, what: string) => ({
     message: `This is past the limit of ${most.toLocaleString("en-US")} ${what}.`,

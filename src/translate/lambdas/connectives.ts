@@ -15,9 +15,21 @@ export function decided(ok: Logic, truth: Logic): Case {
 
 export const inverted = (operand: Case): Case => decided(validity(operand), negation(truthOf(operand)));
 
+const MOST_IN_TURN = 20;
+
+/** Each operand that can fail nests the rest a level deeper, and Flux's parser stops at 80. So a long chain goes in parts. */
+function inParts(operator: "AND" | "OR", operands: readonly Case[]): readonly Case[] {
+  if (operands.length <= MOST_IN_TURN) return operands;
+  const size = Math.ceil(Math.sqrt(operands.length));
+  return Array.from({ length: Math.ceil(operands.length / size) }, (_, index) =>
+    chained(operator, operands.slice(index * size, (index + 1) * size)),
+  );
+}
+
 /** `a AND b AND c`. The types of all operands are checked before any is evaluated. */
-export function chained(operator: "AND" | "OR", operands: readonly Case[]): Case {
-  const typed = all(...operands.map((each) => each.typed));
+export function chained(operator: "AND" | "OR", given: readonly Case[]): Case {
+  const typed = all(...given.map((each) => each.typed));
+  const operands = inParts(operator, given);
   const settles = (each: Case): Logic => (operator === "OR" ? truthOf(each) : negation(truthOf(each)));
   const inTurn = (atEnd: (last: Case) => Logic): Logic =>
     operands.reduceRight<Logic | undefined>(

@@ -1,6 +1,14 @@
 /** Chooses the data to replay: enough sets for every level and every recovery to fire, if any set can make it. */
-import { type ModelScript, type Outcome, type Period, type PlainPoint, replay } from "../../model/index.ts";
-import type { NodeOf, Pipeline } from "../../pipeline/graph.ts";
+import {
+  holdsResults,
+  type ModelScript,
+  type Outcome,
+  type Period,
+  type PlainPoint,
+  replay,
+} from "../../model/index.ts";
+import type { NodeOf, Pipeline, PipelineNode } from "../../pipeline/graph.ts";
+import { truncateLikeGo } from "../../runtime/index.ts";
 import { generate } from "./generate.ts";
 import { wishesOf } from "./trace.ts";
 
@@ -16,7 +24,6 @@ const MILLISECOND = 1_000_000n;
 const SECOND = 1000n * MILLISECOND;
 /** A Monday, on which every usual interval starts. */
 export const START = 1_767_571_200n * SECOND;
-const YEAR_ONE = -62_135_596_800n * SECOND;
 const ATTEMPTS = 12;
 const MOST_TRIALS = 4;
 
@@ -31,21 +38,22 @@ function durationsOf({ nodes }: Pipeline, ...keys: string[]): bigint[] {
   );
 }
 
-/** `unit` is the longest time between two runs of the script's tasks. */
+const countsPoints = (node: PipelineNode): boolean => node.kind === "window" && node.props.periodCount > 0n;
+
+/** With a count window, the model cannot release what another node still holds at the end. */
+const endsUnfinished = ({ nodes }: Pipeline): boolean =>
+  nodes.some(countsPoints) && nodes.some((node) => !countsPoints(node) && holdsResults(node));
+
+/** `unit` is the longest time between two runs of the script's tasks. All that the last point causes is compared. */
 export function trialOn(script: ModelScript, points: readonly PlainPoint[], unit: bigint): Trial {
+  const { pipeline } = script;
   const times = points.map(({ time }) => time);
   const first = times.reduce((a, b) => (b < a ? b : a), times[0] ?? START);
-  const last = largest(times) || START;
-  const delay = largest(durationsOf(script.pipeline, "offset", "shift", "tolerance"));
-  // With a count window, the model cannot release what an earlier node still holds at the end.
-  const held = durationsOf(script.pipeline, "periodCount").some(Boolean) ? 2n * unit : 0n;
-  const period = { start: first - ((first - YEAR_ONE) % unit), end: last + 3n * unit + delay };
-  return {
-    points,
-    period,
-    until: last - ((last - YEAR_ONE) % unit) - held - 1n,
-    expected: replay([script], points, period)[0]!,
-  };
+  const last = truncateLikeGo(largest(times) || START, unit);
+  const delay = largest(durationsOf(pipeline, "offset", "shift", "tolerance"));
+  const period = { start: truncateLikeGo(first, unit), end: last + 4n * unit + delay };
+  const until = endsUnfinished(pipeline) ? last - 2n * unit - 1n : last + unit;
+  return { points, period, until, expected: replay([script], points, period)[0]! };
 }
 
 /** Such as `alert2 CRITICAL`. */
