@@ -1,25 +1,12 @@
 import { join } from "node:path";
-import { unescape } from "node:querystring";
 import { defineCommand } from "../command.ts";
-import { parseServerUrl, TLS_OPTIONS, tlsOf } from "../connection.ts";
-import { CommandError, EXIT } from "../errors.ts";
+import { TLS_OPTIONS, tlsOf } from "../connection.ts";
+import { EXIT } from "../errors.ts";
 import { readInventory } from "../pull/inventory.ts";
-import { type Credentials, Kapacitor } from "../pull/kapacitor.ts";
+import { Kapacitor } from "../pull/kapacitor.ts";
 import { layOut } from "../pull/layout.ts";
 import { saveLayout } from "../pull/save.ts";
 import { counted, print, tell, warn } from "../terminal/output.ts";
-
-/** No option takes a password or a token, since other users can see a command's arguments. */
-function credentialsOf(url: URL, option: string | undefined): Credentials | undefined {
-  const { KAPACITOR_USERNAME, KAPACITOR_PASSWORD, KAPACITOR_TOKEN } = process.env;
-  const named = option || unescape(url.username);
-  if (KAPACITOR_TOKEN && !named) return { token: KAPACITOR_TOKEN.trim() };
-  const username = named || KAPACITOR_USERNAME;
-  if (!username) return undefined;
-  const password = unescape(url.password) || KAPACITOR_PASSWORD;
-  if (password) return { username, password };
-  throw new CommandError("A user is named, but no password.", { hint: "Set KAPACITOR_PASSWORD." });
-}
 
 export default defineCommand({
   options: (yargs) =>
@@ -52,8 +39,7 @@ export default defineCommand({
       .example("$0 pull https://kapacitor:9092 -o kapacitor --ca-cert ca.pem", "Trust a private authority"),
 
   async run(args) {
-    const url = parseServerUrl(args.url, "Kapacitor's address", "http://localhost:9092");
-    const inventory = await readInventory(new Kapacitor(url, credentialsOf(url, args.username), tlsOf(args)));
+    const inventory = await readInventory(Kapacitor.at(args.url, tlsOf(args), args.username));
     const { written, removed, kept } = saveLayout(args.out, layOut(inventory), args.force ?? false);
 
     inventory.warnings.forEach((warning) => warn(warning));

@@ -1,83 +1,139 @@
 /** InfluxDB's API, through its own client, with retries and with errors in the user's terms. */
 import { flux as fluxQuery, HttpError, InfluxDB } from "@influxdata/influxdb-client";
-import { BucketsAPI, HealthAPI, OrgsAPI, type Task, TasksAPI } from "@influxdata/influxdb-client-apis";
 import {
-  Busy,
-  isBusyStatus,
-  parseServerUrl,
-  patiently,
-  TIMEOUT_MILLISECONDS,
-  type Tls,
-  unreachable,
-} from "../connection.ts";
+  BucketsAPI,
+  HealthAPI,
+  OrgsAPI,
+  type Task,
+  TasksAPI,
+  WriteAPI,
+} from "@influxdata/influxdb-client-apis";
+import { parseTime } from "../../src/runtime/index.ts";
+import { Busy, isBusyStatus, patiently, TIMEOUT_MILLISECONDS, type Tls, unreachable } from "../connection.ts";
 import { CommandError } from "../errors.ts";
+import { agentFor, routeTo } from "../proxy.ts";
+import { type Account, findAccount } from "./account.ts";
+import { type Row, rowsIn } from "./rows.ts";
 
 const [TASKS_A_PAGE, BUCKETS_A_PAGE] = [500, 100];
 
-function required(name: string): string {
-  const value = process.env[name]?.trim();
-  if (value) return value;
-  throw new CommandError(`${name} is not set.`, {
-    hint: "deploy reads INFLUX_HOST, INFLUX_ORG and INFLUX_TOKEN.",
+export type TaskStatus = "active" | "inactive";
+
+/** The server understood the request, and the token may not make it. */
+export class Forbidden extends CommandError {}
+
+/** `permission` is what the request needs, as a flag of `influx auth create`. */
+function explained(error: unknown, doing: string, permission: string, server: string): Error {
+  if (!(error instanceof HttpError)) return unreachable(server, error);
+  const { statusCode, headers, json } = error;
+  if (isBusyStatus(statusCode)) return new Busy(statusCode, [headers?.["retry-after"] ?? []].flat()[0]);
+  // What is not JSON is some proxy's page, and may be long.
+  const message = `Cannot ${doing}: ${json ? error.message : `${server} answers ${error.statusMessage}`} (HTTP ${statusCode}).`;
+  if (statusCode !== 401 && statusCode !== 403) return new CommandError(message);
+  return new Forbidden(message, {
+    hint: `Check that the token (INFLUX_TOKEN, or the influx CLI's config) is valid, and was made with --${permission}.`,
   });
 }
 
-function explained(error: unknown, doing: string, server: string): Error {
-  if (!(error instanceof HttpError)) return unreachable(server, error);
-  const { statusCode, headers } = error;
-  if (isBusyStatus(statusCode)) return new Busy(statusCode, [headers?.["retry-after"] ?? []].flat()[0]);
-  const hint =
-    statusCode === 401 || statusCode === 403
-      ? "Check that INFLUX_TOKEN is valid, and may read the organization, its buckets and secrets, and read and write tasks."
-      : undefined;
-  return new CommandError(`Cannot ${doing}: ${error.message} (HTTP ${statusCode}).`, { hint });
-}
-
 export class Server {
-  private readonly url = parseServerUrl(required("INFLUX_HOST"), "INFLUX_HOST", "http://localhost:8086");
-  private readonly organization = required("INFLUX_ORG");
+  /** For messages: it has no credentials. */
+  readonly name: string;
   private readonly client: InfluxDB;
   private readonly tasksApi: TasksAPI;
   private orgID = "";
+  private orgName = "";
 
-  private constructor(tls: Tls) {
-    const url = this.url.origin + this.url.pathname.replace(/\/+$/, "");
+  private constructor(
+    private readonly account: Account,
+    tls: Tls,
+  ) {
+    const { url, token } = account;
+    this.name = routeTo(url);
     this.client = new InfluxDB({
-      url,
-      token: required("INFLUX_TOKEN"),
+      url: url.origin + url.pathname.replace(/\/+$/, ""),
+      token,
       timeout: TIMEOUT_MILLISECONDS,
-      transportOptions: tls,
+      transportOptions: { ...tls, agent: agentFor(url) },
     });
     this.tasksApi = new TasksAPI(this.client);
   }
 
-  static async connect(tls: Tls): Promise<Server> {
-    const server = new Server(tls);
-    const { orgs = [] } = await server.ask("find the organization", () =>
-      new OrgsAPI(server.client).getOrgs({ org: server.organization }),
-    );
-    server.orgID = orgs[0]?.id ?? "";
-    if (!server.orgID)
-      throw new CommandError(`The token sees no organization called ${server.organization}.`);
+  /** `config` names one of the influx CLI's saved configs. */
+  static async connect(tls: Tls, config?: string): Promise<Server> {
+    const server = new Server(findAccount(config), tls);
+    const { organization } = server.account;
+    server.orgName = "org" in organization ? organization.org : organization.orgID;
+    server.orgID = "org" in organization ? await server.idOf(organization.org) : organization.orgID;
     return server;
   }
 
-  private ask<Answer>(doing: string, request: (isRepeat: boolean) => Promise<Answer>): Promise<Answer> {
-    return patiently(this.url.origin, (isRepeat) =>
+  /** Says where changes go, since a saved config chooses that out of sight. */
+  get description(): string {
+    const { config } = this.account;
+    return `${this.orgName} at ${this.name}${config === undefined ? "" : ` (the influx config ${config})`}`;
+  }
+
+  private async idOf(org: string): Promise<string> {
+    const { orgs = [] } = await this.ask("find the organization", "read-orgs", () =>
+      new OrgsAPI(this.client).getOrgs({ org }),
+    );
+    if (orgs[0]?.id) return orgs[0].id;
+    throw new CommandError(`The token sees no organization called ${org}.`, {
+      hint: "Make the token with --read-orgs, or set INFLUX_ORG_ID in place of INFLUX_ORG.",
+    });
+  }
+
+  private ask<Answer>(
+    doing: string,
+    permission: string,
+    request: (isRepeat: boolean) => Promise<Answer>,
+  ): Promise<Answer> {
+    return patiently(this.name, (isRepeat) =>
       request(isRepeat).catch((error) => {
-        throw error instanceof CommandError ? error : explained(error, doing, this.url.origin);
+        throw error instanceof CommandError ? error : explained(error, doing, permission, this.name);
       }),
     );
   }
 
   async version(): Promise<string> {
-    return (await this.ask("read the version", () => new HealthAPI(this.client).getHealth())).version ?? "";
+    const health = await this.ask("read the version", "read-orgs", () =>
+      new HealthAPI(this.client).getHealth(),
+    );
+    return health.version ?? "";
+  }
+
+  /** `doing` follows "Cannot" in an error. */
+  async rows(doing: string, query: string): Promise<Row[]> {
+    const dialect = { annotations: ["datatype", "group", "default"] };
+    return this.ask(doing, "read-buckets", async () => {
+      const csv: string = await this.client.transport.request(
+        `/api/v2/query?orgID=${encodeURIComponent(this.orgID)}`,
+        { query, dialect },
+        { method: "POST", headers: { "content-type": "application/json", accept: "text/csv" } },
+      );
+      return rowsIn(csv ?? "", doing);
+    });
+  }
+
+  /** Line protocol, with times in nanoseconds. */
+  async write(bucket: string, lines: string): Promise<void> {
+    await this.ask(`write to ${bucket}`, "write-buckets", () =>
+      new WriteAPI(this.client).postWrite({ org: this.orgID, bucket, body: lines }),
+    );
+  }
+
+  /** By the server's clock, which the tasks go by. */
+  async now(): Promise<bigint> {
+    const [row] = await this.rows("read the clock", 'import "array"\narray.from(rows: [{now: now()}])');
+    const now = parseTime(String(row?.now));
+    if (now === undefined) throw new CommandError(`${this.name} does not answer queries as InfluxDB does.`);
+    return now;
   }
 
   async buckets(): Promise<Set<string>> {
     const names = new Set<string>();
     for (let offset = 0; ; offset += BUCKETS_A_PAGE) {
-      const { buckets = [] } = await this.ask("list the buckets", () =>
+      const { buckets = [] } = await this.ask("list the buckets", "read-buckets", () =>
         new BucketsAPI(this.client).getBuckets({ orgID: this.orgID, limit: BUCKETS_A_PAGE, offset }),
       );
       for (const { name } of buckets) names.add(name);
@@ -86,28 +142,25 @@ export class Server {
   }
 
   async createBucket(name: string): Promise<void> {
-    await this.ask(`create the bucket ${name}`, () =>
+    await this.ask(`create the bucket ${name}`, "write-buckets", () =>
       new BucketsAPI(this.client).postBuckets({ body: { orgID: this.orgID, name, retentionRules: [] } }),
     );
   }
 
   async hasRecentPoints(bucket: string): Promise<boolean> {
     const query = fluxQuery`from(bucket: ${bucket}) |> range(start: -1h) |> first() |> keep(columns: ["_time"]) |> limit(n: 1)`;
-    return (
-      (await this.ask(`read ${bucket}`, () => this.client.getQueryApi(this.organization).collectRows(query)))
-        .length > 0
-    );
+    return (await this.rows(`read ${bucket}`, query.toString())).length > 0;
   }
 
   async secretKeys(): Promise<Set<string>> {
-    const { secrets } = await this.ask("list the secrets", () =>
+    const { secrets } = await this.ask("list the secrets", "read-secrets", () =>
       new OrgsAPI(this.client).getOrgsIDSecrets({ orgID: this.orgID }),
     );
     return new Set(secrets ?? []);
   }
 
   async putSecrets(body: Readonly<Record<string, string>>): Promise<void> {
-    await this.ask("store the secrets", () =>
+    await this.ask("store the secrets", "write-secrets", () =>
       new OrgsAPI(this.client).patchOrgsIDSecrets({ orgID: this.orgID, body }),
     );
   }
@@ -116,7 +169,7 @@ export class Server {
   async tasks(name?: string): Promise<Task[]> {
     const all: Task[] = [];
     for (;;) {
-      const { tasks = [] } = await this.ask("list the tasks", () =>
+      const { tasks = [] } = await this.ask("list the tasks", "read-tasks", () =>
         this.tasksApi.getTasks({ orgID: this.orgID, name, limit: TASKS_A_PAGE, after: all.at(-1)?.id }),
       );
       all.push(...tasks);
@@ -124,9 +177,13 @@ export class Server {
     }
   }
 
+  task({ id, name }: Task): Promise<Task> {
+    return this.ask(`read the task ${name}`, "read-tasks", () => this.tasksApi.getTasksID({ taskID: id }));
+  }
+
   /** A proxy may answer 503 to a request that went through, so a repeat looks before it creates. */
   createTask(name: string, flux: string, description: string): Promise<Task> {
-    return this.ask(`create the task ${name}`, async (isRepeat) => {
+    return this.ask(`create the task ${name}`, "write-tasks", async (isRepeat) => {
       const made = isRepeat
         ? (await this.tasks(name)).find((task) => task.description === description)
         : undefined;
@@ -134,14 +191,21 @@ export class Server {
     });
   }
 
-  async updateTask(
+  /** The server refuses a description that comes alone. */
+  updateTask(
     { id, name }: Task,
-    body: { flux?: string; status?: "active" | "inactive" },
-  ): Promise<void> {
-    await this.ask(`update the task ${name}`, () => this.tasksApi.patchTasksID({ taskID: id, body }));
+    body: { flux?: string; status?: TaskStatus; description?: string },
+  ): Promise<Task> {
+    return this.ask(`update the task ${name}`, "write-tasks", () =>
+      this.tasksApi.patchTasksID({ taskID: id, body }),
+    );
   }
 
   async deleteTask({ id, name }: Task): Promise<void> {
-    await this.ask(`delete the task ${name}`, () => this.tasksApi.deleteTasksID({ taskID: id }));
+    await this.ask(`delete the task ${name}`, "write-tasks", (isRepeat) =>
+      this.tasksApi.deleteTasksID({ taskID: id }).catch((error) => {
+        if (!(isRepeat && error instanceof HttpError && error.statusCode === 404)) throw error;
+      }),
+    );
   }
 }
