@@ -14,9 +14,10 @@ import { CommandError } from "./errors.ts";
 import { withManifests, withVars } from "./inputs/complete.ts";
 import { withCrossReferences } from "./inputs/cross-references.ts";
 import { readHandlerFiles, readKapacitor } from "./inputs/estate.ts";
+import { surroundingsOf } from "./inputs/estate-root.ts";
 import { type InputScript, scriptsOf } from "./inputs/scripts.ts";
 import { findSources, inputsFolder } from "./inputs/sources.ts";
-import { type ExistingTask, existingTasks } from "./output/existing.ts";
+import type { ExistingTask } from "./output/existing.ts";
 import { SETTINGS_FILE } from "./pull/manifest.ts";
 import { loadSurvey } from "./survey/file.ts";
 import { startProgress } from "./terminal/progress.ts";
@@ -29,6 +30,10 @@ export interface Migration {
   readonly isConfigured: boolean;
   readonly estate: Estate;
   readonly scripts: readonly InputScript[];
+  /** The scripts of the estate that were not named, where only a part of it is converted. */
+  readonly others: readonly InputScript[];
+  /** The folder that the output mirrors. */
+  readonly root: string;
   /** Our tasks in `config.out`. */
   readonly existing: readonly ExistingTask[];
   readonly idleTemplates: readonly string[];
@@ -49,10 +54,11 @@ const POOL = { itemsPerThread: 150, maxThreads: 6 };
 export async function readMigration(
   flags: ConversionFlags & { readonly mayBeEmpty?: boolean; readonly withoutSurvey?: boolean },
 ): Promise<Migration> {
-  const root = inputsFolder(flags.paths);
-  const loaded = await loadConfig(flags.config, root);
+  const folder = inputsFolder(flags.paths);
+  const loaded = await loadConfig(flags.config, folder);
   const config = overriddenBy(flags, loaded.config);
-  const { definitions, handlerFiles, loadDirectories, idleTemplates, problems } = findSources(flags.paths);
+  const named = findSources(flags.paths);
+  const { definitions, idleTemplates, problems } = named;
   if (definitions.length === 0 && !flags.mayBeEmpty) {
     const hint = "Name .tick files, or folders that hold some.";
     throw problems[0] ?? new CommandError(`There is no script in ${flags.paths.join(", ")}.`, { hint });
@@ -63,13 +69,12 @@ export async function readMigration(
   }
 
   const complete = withVars(withManifests(definitions), flags.vars, config.vars);
-  const existing = config.out === undefined ? [] : existingTasks(config.out, root);
-  const scripts = scriptsOf(
-    id ? complete.map((each) => ({ ...each, id })) : complete,
-    root,
-    loaded,
-    existing,
-  );
+  const { root, existing, rest } = surroundingsOf(folder, named, config.out);
+  const unnamed = withVars(withManifests(rest.definitions), undefined, config.vars);
+  const own = id ? complete.map((each) => ({ ...each, id })) : complete;
+  const all = scriptsOf([...own, ...unnamed], root, loaded, existing);
+  const [scripts, others] = [all.slice(0, own.length), all.slice(own.length)];
+  const { loadDirectories, handlerFiles } = rest;
   const saved = loadDirectories
     .map((folder) => join(folder, SETTINGS_FILE))
     .filter((path) => existsSync(path));
@@ -89,8 +94,10 @@ export async function readMigration(
   return {
     config,
     isConfigured,
-    estate: withCrossReferences(estate, scripts, config.sideloads),
+    estate: withCrossReferences(estate, all, config.sideloads),
     scripts,
+    others,
+    root,
     existing,
     idleTemplates,
     problems: [...problems, ...lost.values()],

@@ -9,7 +9,8 @@ export type Row = Readonly<Partial<Record<string, string | bigint | number | boo
 function valueOf(text: string, type: string): Row[string] {
   if (type === "long" || type === "unsignedLong") return BigInt(text);
   if (type === "double") return Number(text.replace("Inf", "Infinity"));
-  return type === "boolean" ? text === "true" : text;
+  // The server writes a line break within a text as it ends its own lines.
+  return type === "boolean" ? text === "true" : text.replaceAll("\r\n", "\n");
 }
 
 function rowOf(cells: string[], { columns }: FluxTableMetaData): Row {

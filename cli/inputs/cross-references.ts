@@ -3,6 +3,7 @@ import { readdirSync } from "node:fs";
 import { join, sep } from "node:path";
 import { parse } from "yaml";
 import { pipelineOf } from "../../src/convert/front.ts";
+import { compareText } from "../../src/convert/paths.ts";
 import type { Estate } from "../../src/estate/estate.ts";
 import { inhibitorsOf } from "../../src/estate/inhibitors.ts";
 import { type SideloadFiles, sideloadFolders } from "../../src/estate/sideloads.ts";
@@ -29,7 +30,9 @@ export function withCrossReferences(
   scripts: readonly InputScript[],
   copies: Readonly<Record<string, string>> = {},
 ): Estate {
-  const pipelines = scripts.flatMap(({ source }) => {
+  // In one order, whichever of them were named.
+  const inOrder = scripts.toSorted((a, b) => compareText(a.source.path, b.source.path));
+  const pipelines = inOrder.flatMap(({ source }) => {
     const pipeline = /inhibit|sideload/i.test(source.text) ? pipelineOf(source, estate, () => {}) : undefined;
     return pipeline ? [{ pipeline, source }] : [];
   });

@@ -9,7 +9,7 @@ import { attempt, CommandError } from "../errors.ts";
 import { readingFile } from "../files/located.ts";
 import { MEBIBYTE, readTextFile } from "../files/read.ts";
 import { filesBelow, isFolder, relativePath, statOf } from "../files/walk.ts";
-import { inputsFolder, isTestFile, stemPath } from "../inputs/sources.ts";
+import { isTestFile, stemPath } from "../inputs/sources.ts";
 import type { Migration } from "../migration.ts";
 import type { Verified } from "./replay.ts";
 
@@ -39,7 +39,7 @@ function readTests(file: string): UnitTest[] {
 
 export async function runTestFiles(
   paths: readonly string[],
-  { existing }: Migration,
+  { existing, root }: Migration,
   verified: readonly Verified[],
 ): Promise<{ results: FileResult[]; problems: CommandError[] }> {
   const results: FileResult[] = [];
@@ -50,7 +50,7 @@ export async function runTestFiles(
       problems.push(tests);
       continue;
     }
-    const stem = relativePath(inputsFolder(paths), resolve(file)).replace(/\.test\.ya?ml$/i, "");
+    const stem = relativePath(root, resolve(file)).replace(/\.test\.ya?ml$/i, "");
     const isItsScript = (source: string): boolean =>
       source.slice(0, source.length - posix.extname(source).length) === stem;
     const tasks =
