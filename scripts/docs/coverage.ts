@@ -1,12 +1,16 @@
 import { HANDLERS } from "../../src/pipeline/table/handlers.ts";
 import { NODES } from "../../src/pipeline/table/nodes.ts";
 import type { NodeSpec } from "../../src/pipeline/table/spec.ts";
-import { lambdaFunctions } from "../../src/translate/lambdas/index.ts";
+import { lambdaFunctions } from "../../src/expressions/lambdas/index.ts";
 import type { Coverage } from "../../src/translate/node.ts";
 import { TRANSLATORS } from "../../src/translate/nodes/index.ts";
 import { AGGREGATES, MATH, SELECTORS, TRANSFORMS } from "../../src/translate/query/shape.ts";
-import { FUNCTIONS } from "../../src/translate/templates/functions.ts";
-import { DURATION_METHODS, OTHER_TIME_METHODS, TIME_METHODS } from "../../src/translate/templates/methods.ts";
+import { FUNCTIONS } from "../../src/expressions/templates/functions.ts";
+import {
+  DURATION_METHODS,
+  OTHER_TIME_METHODS,
+  TIME_METHODS,
+} from "../../src/expressions/templates/methods.ts";
 
 const code = (names: Iterable<string>): string => [...names].map((name) => `\`${name}\``).join(", ");
 const table = (heading: string[], rows: string[][]): string =>

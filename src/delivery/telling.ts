@@ -3,7 +3,7 @@ import type { Report } from "../diagnostics/diagnostic.ts";
 import type { Script } from "../estate/estate.ts";
 import type { Expr } from "../flux/tree.ts";
 import type { NodeOf } from "../pipeline/graph.ts";
-import type { EventView } from "../translate/row.ts";
+import type { EventView } from "../expressions/row.ts";
 
 /** A point or a batch that `httpPost` sends, as expressions over the row `r` that stands for it. */
 export type PostView = Pick<EventView, "point" | "data">;

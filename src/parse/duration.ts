@@ -1,7 +1,10 @@
 /** Durations as InfluxQL, and so Kapacitor, writes them. */
 import { fitsInt64 } from "./int64.ts";
 
-const SECOND = 1_000_000_000n;
+export const SECOND = 1_000_000_000n;
+/** From the year 1 to 1970. Go rounds times counting from the year 1. */
+export const SINCE_YEAR_ONE = 62_135_596_800n * SECOND;
+
 const UNITS: Readonly<Record<string, bigint>> = {
   w: 604_800n * SECOND,
   d: 86_400n * SECOND,

@@ -8,7 +8,7 @@ import { badCron } from "../diagnostics/kinds/nodes.ts";
 import { and, array, binary, call, imported, int, or, str } from "../flux/build.ts";
 import type { Expr } from "../flux/tree.ts";
 import { SECOND } from "./plan/timing.ts";
-import { lib } from "./steps.ts";
+import { lib } from "../expressions/steps.ts";
 
 export interface CronTicks {
   /** Equal for equal schedules. */

@@ -7,7 +7,8 @@ import type { Assignment, Expr, Statement } from "../flux/tree.ts";
 import type { Pipeline } from "../pipeline/graph.ts";
 import type { Value } from "../pipeline/value.ts";
 import type { DeliveryContext, Telling } from "../delivery/index.ts";
-import { literalOf, Variables } from "./variables.ts";
+import { literalOf } from "../expressions/literals.ts";
+import { Variables } from "./variables.ts";
 
 export class TaskBuilder {
   readonly delivering: DeliveryContext;

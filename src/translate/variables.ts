@@ -1,28 +1,10 @@
 /** The script's vars in its task: under their own names, with their comments, and only those that the task uses. */
-import { assign, binary, bool, duration, float, id, int, regex, str } from "../flux/build.ts";
+import { literalOf } from "../expressions/literals.ts";
+import { assign, binary, id } from "../flux/build.ts";
 import type { Assignment, Expr } from "../flux/tree.ts";
 import type { Expression, Literal } from "../parse/expression.ts";
 import type { Variable } from "../pipeline/graph.ts";
 import type { Value } from "../pipeline/value.ts";
-
-export function literalOf(value: Value | Literal): Expr | undefined {
-  switch (value.kind) {
-    case "int":
-      return int(value.value);
-    case "float":
-      return float(value.value);
-    case "string":
-      return str(value.value);
-    case "bool":
-      return bool(value.value);
-    case "duration":
-      return duration(value.value);
-    case "regex":
-      return regex(value.value);
-    default:
-      return undefined;
-  }
-}
 
 export class Variables {
   private readonly byName: ReadonlyMap<string, Variable & { readonly fluxName: string }>;

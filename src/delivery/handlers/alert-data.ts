@@ -1,5 +1,5 @@
 /** The JSON that Kapacitor's `post`, `exec`, `tcp`, `log` and `kafka` handlers share. */
-import type { EventView } from "../../translate/row.ts";
+import type { EventView } from "../../expressions/row.ts";
 import { computed, type JsonObject, raw } from "./json.ts";
 
 /** All but `data`, for which a task has to read every field of the point. */

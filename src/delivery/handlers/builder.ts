@@ -2,8 +2,8 @@
 import type { OptionsOf, SenderKind } from "../../estate/handlers.ts";
 import { binary, call, imported, int, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import type { EventView } from "../../translate/row.ts";
-import { toInt } from "../../translate/steps.ts";
+import type { EventView } from "../../expressions/row.ts";
+import { toInt } from "../../expressions/steps.ts";
 import {
   durationValue,
   fieldsOf,
@@ -14,7 +14,7 @@ import {
   timeValue,
   type Value,
   wordValue,
-} from "../../translate/templates/index.ts";
+} from "../../expressions/templates/index.ts";
 import type { Headers, Request } from "./request.ts";
 import type { Sending } from "./sending.ts";
 

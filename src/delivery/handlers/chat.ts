@@ -1,7 +1,7 @@
 /** The handlers that post a message to a room or a phone. */
 import { bool, call, duration, ifElse, imported, int, regex, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { lib, toText } from "../../translate/steps.ts";
+import { lib, toText } from "../../expressions/steps.ts";
 import { authorization, below, type Builder, cut, renderer } from "./builder.ts";
 import { computed } from "./json.ts";
 import { byLevel } from "./levels.ts";

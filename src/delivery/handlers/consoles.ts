@@ -2,9 +2,9 @@
 import type { Table } from "../../estate/options.ts";
 import { binary, call, ifElse, imported, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { lib } from "../../translate/steps.ts";
-import { fieldsOf, jsonOf, jsonOfValue, tagsOf } from "../../translate/templates/index.ts";
-import { joinEntries } from "../../translate/templates/maps.ts";
+import { lib } from "../../expressions/steps.ts";
+import { fieldsOf, jsonOf, jsonOfValue, tagsOf } from "../../expressions/templates/index.ts";
+import { joinEntries } from "../../expressions/templates/maps.ts";
 import {
   authorization,
   basicAuthorization,

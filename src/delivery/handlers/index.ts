@@ -15,7 +15,7 @@ import { reachOf, webhookFor } from "../../estate/reach.ts";
 import { type Route, routesOf } from "../../estate/routes.ts";
 import { and, TRUE } from "../../flux/build.ts";
 import { callOf, type NodeOf } from "../../pipeline/graph.ts";
-import type { EventView } from "../../translate/row.ts";
+import type { EventView } from "../../expressions/row.ts";
 import type { Builder } from "./builder.ts";
 import { discord, hipchat, mqtt, pushover, slack, talk, teams, telegram } from "./chat.ts";
 import { alerta, bigpanda, servicenow, zenoss } from "./consoles.ts";

@@ -1,7 +1,7 @@
 /** Builds the JSON text of a request. Flux encodes what it can; text that is JSON already is spliced in around that. */
 import { array, bool, call, float, int, library, record, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { joined } from "../../translate/templates/index.ts";
+import { joined } from "../../expressions/templates/index.ts";
 import { secretsIn } from "./secret.ts";
 
 /** An expression whose value is JSON text. */

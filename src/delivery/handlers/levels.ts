@@ -1,7 +1,7 @@
 /** Choices by an event's level, made on its rank. */
 import { array, binary, library, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import type { EventView } from "../../translate/row.ts";
+import type { EventView } from "../../expressions/row.ts";
 
 const LEVELS = ["OK", "INFO", "WARNING", "CRITICAL"] as const;
 export type Level = (typeof LEVELS)[number];

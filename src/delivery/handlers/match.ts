@@ -5,8 +5,8 @@ import { parseMatch } from "../../estate/match.ts";
 import type { Route } from "../../estate/routes.ts";
 import { and, binary, exists, FALSE, int, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { type Operand, type ResultType, translateCondition } from "../../translate/lambdas/index.ts";
-import type { EventView } from "../../translate/row.ts";
+import { type Operand, type ResultType, translateCondition } from "../../expressions/lambdas/index.ts";
+import type { EventView } from "../../expressions/row.ts";
 
 /** Whether an event passes the `match` of every topic handler on a route. */
 export function matching({ steps, span }: Route, event: EventView, script: Script, report: Report): Expr {

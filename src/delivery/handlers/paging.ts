@@ -1,8 +1,8 @@
 /** The handlers that open and close incidents. Each keys them as Kapacitor does, so one that was opened before the move is closed after it. */
 import { ifElse, not, str, text } from "../../flux/build.ts";
-import { lib, toText } from "../../translate/steps.ts";
-import { jsonOf, jsonOfValue, tagsOf } from "../../translate/templates/index.ts";
-import { joinEntries } from "../../translate/templates/maps.ts";
+import { lib, toText } from "../../expressions/steps.ts";
+import { jsonOf, jsonOfValue, tagsOf } from "../../expressions/templates/index.ts";
+import { joinEntries } from "../../expressions/templates/maps.ts";
 import { authorization, below, type Builder, orElse, renderer, unixSeconds } from "./builder.ts";
 import { computed, json, jsonMembers, raw } from "./json.ts";
 import { byLevel, isLevel } from "./levels.ts";

@@ -5,7 +5,7 @@ import { findService, serviceSecret } from "../../estate/services.ts";
 import { bool, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
-import type { EventView } from "../../translate/row.ts";
+import type { EventView } from "../../expressions/row.ts";
 import {
   boolValue,
   durationValue,
@@ -17,7 +17,7 @@ import {
   timeValue,
   type Value,
   wordValue,
-} from "../../translate/templates/index.ts";
+} from "../../expressions/templates/index.ts";
 import { alertData } from "./alert-data.ts";
 import { basicAuthorization, type Builder } from "./builder.ts";
 import { json } from "./json.ts";

@@ -1,7 +1,7 @@
 /** How one handler tells of one event, as expressions over the event's row. */
 import { call, duration, library, str, text, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { lib } from "../../translate/steps.ts";
+import { lib } from "../../expressions/steps.ts";
 
 export interface Request {
   /** A URL, or a broker's topic. */

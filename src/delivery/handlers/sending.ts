@@ -15,7 +15,7 @@ import type { Expr } from "../../flux/tree.ts";
 import { mapChildren } from "../../flux/walk.ts";
 import { excerptAt } from "../../parse/excerpt.ts";
 import { parseTemplate } from "../../parse/template/parse.ts";
-import { renderTemplate, type Value } from "../../translate/templates/index.ts";
+import { renderTemplate, type Value } from "../../expressions/templates/index.ts";
 import { json, type Json } from "./json.ts";
 import { type Headers, httpRequest, JSON_TYPE, type Request } from "./request.ts";
 import { secret } from "./secret.ts";

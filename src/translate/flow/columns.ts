@@ -4,8 +4,8 @@ import { reservedName } from "../../diagnostics/kinds/nodes.ts";
 import { strings } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Context } from "../node.ts";
-import { ANY_TYPE, type Names } from "../row.ts";
-import { allNames, isAmong, lib, namesAnd } from "../steps.ts";
+import { ANY_TYPE, type Names } from "../../expressions/row.ts";
+import { allNames, isAmong, lib, namesAnd } from "../../expressions/steps.ts";
 import { type Columns, type Entry, type Flow, STRING, type Typed } from "./flow.ts";
 
 /** Flux's own columns, and those that tasks add. */

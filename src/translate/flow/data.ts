@@ -1,8 +1,8 @@
 /** A point or a batch as the JSON that Kapacitor posts. */
 import { column, rowFn, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { lib, mapWith } from "../steps.ts";
-import { jsonOfSeries, jsonOfValues } from "../templates/index.ts";
+import { lib, mapWith } from "../../expressions/steps.ts";
+import { jsonOfSeries, jsonOfValues } from "../../expressions/templates/index.ts";
 import { type Flow, through } from "./flow.ts";
 import { batchViewOf, viewOf } from "./view.ts";
 

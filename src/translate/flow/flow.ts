@@ -2,7 +2,7 @@
 import type { Span } from "../../diagnostics/diagnostic.ts";
 import { pipe } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
-import type { Column, ValueType } from "../row.ts";
+import type { Column, ValueType } from "../../expressions/row.ts";
 
 /** A field or a tag. */
 export interface Entry {

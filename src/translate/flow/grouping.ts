@@ -2,7 +2,7 @@
 import { pipe, ROW, strings } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Context } from "../node.ts";
-import { allSame, isAmong, lib } from "../steps.ts";
+import { allSame, isAmong, lib } from "../../expressions/steps.ts";
 import { changedList, mergedNames } from "./columns.ts";
 import type { Flow, Grouping } from "./flow.ts";
 

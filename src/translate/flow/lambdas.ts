@@ -21,10 +21,10 @@ import {
   type StatefulCall,
   statefulCalls,
   translateStatefulCall,
-} from "../lambdas/index.ts";
+} from "../../expressions/lambdas/index.ts";
 import type { Context } from "../node.ts";
-import { duplicate, extendKey, lib, toInt } from "../steps.ts";
-import { joined } from "../templates/index.ts";
+import { duplicate, extendKey, lib, toInt } from "../../expressions/steps.ts";
+import { joined } from "../../expressions/templates/index.ts";
 import { type Flow, through } from "./flow.ts";
 import { hasGroups } from "./grouping.ts";
 import { unbatched } from "./layout.ts";

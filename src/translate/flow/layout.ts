@@ -7,7 +7,8 @@ import { and, binary, column, pipe, str } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { Context } from "../node.ts";
 import type { Range } from "../plan/timing.ts";
-import { filter, group, lib, mapWith, namesAnd, sort, TIME, timeAt } from "../steps.ts";
+import { filter, group, lib, mapWith, namesAnd, sort, TIME } from "../../expressions/steps.ts";
+import { timeAt } from "../time.ts";
 import { type Entry, type Flow, isColumn, through } from "./flow.ts";
 
 /** The columns of the key that stands for a group, with more after them. */

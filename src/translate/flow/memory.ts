@@ -17,7 +17,19 @@ import {
 import type { Assignment, Call, Expr } from "../../flux/tree.ts";
 import type { Context } from "../node.ts";
 import { SECOND } from "../plan/timing.ts";
-import { drop, fill, filter, group, lacks, lib, mapWith, merged, sort, timeAt, toText } from "../steps.ts";
+import {
+  drop,
+  fill,
+  filter,
+  group,
+  lacks,
+  lib,
+  mapWith,
+  merged,
+  sort,
+  toText,
+} from "../../expressions/steps.ts";
+import { timeAt } from "../time.ts";
 import { type Flow, through } from "./flow.ts";
 import { grouped, groupKey, ordered } from "./layout.ts";
 

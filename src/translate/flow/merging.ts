@@ -1,7 +1,7 @@
 /** The order in which Kapacitor sees the points of groups that become one. */
 import type { Call } from "../../flux/tree.ts";
-import { mapWith } from "../steps.ts";
-import { groupId } from "../templates/index.ts";
+import { mapWith } from "../../expressions/steps.ts";
+import { groupId } from "../../expressions/templates/index.ts";
 import { type Flow, isColumn, through, tickKey } from "./flow.ts";
 import { viewOf } from "./view.ts";
 

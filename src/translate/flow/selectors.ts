@@ -1,7 +1,7 @@
 /** Keeps whole rows by one column. Flux's own selectors would turn the chosen row's nulls into zeros. */
 import { call, column, int, str } from "../../flux/build.ts";
 import type { Call } from "../../flux/tree.ts";
-import { mapWith, minus, sort, toFloat } from "../steps.ts";
+import { mapWith, minus, sort, toFloat } from "../../expressions/steps.ts";
 
 const ONE = { n: int(1) };
 

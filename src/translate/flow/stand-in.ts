@@ -20,8 +20,8 @@ import {
 import type { Expr } from "../../flux/tree.ts";
 import type { Scalar } from "../../pipeline/value.ts";
 import type { Context } from "../node.ts";
-import type { ValueType } from "../row.ts";
-import { filter, lib, opaque, toFloat, toInt } from "../steps.ts";
+import type { ValueType } from "../../expressions/row.ts";
+import { filter, lib, opaque, toFloat, toInt } from "../../expressions/steps.ts";
 import { type Entry, NUMBER } from "./flow.ts";
 
 export interface StandIn {

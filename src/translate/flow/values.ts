@@ -1,8 +1,8 @@
 /** For the nodes that work on the values of one field. */
 import { and, column, FALSE, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import type { ValueType } from "../row.ts";
-import { filter, isNumber, opaque } from "../steps.ts";
+import type { ValueType } from "../../expressions/row.ts";
+import { filter, isNumber, opaque } from "../../expressions/steps.ts";
 import { type Entry, FLOAT, type Flow, NUMBER, through } from "./flow.ts";
 import { has } from "./view.ts";
 

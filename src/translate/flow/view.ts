@@ -1,10 +1,11 @@
 /** A flow's rows as lambdas, templates and handlers see them. */
 import { and, column, exists, ifElse, not, ROW, str, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import type { LambdaScope } from "../lambdas/index.ts";
+import type { LambdaScope } from "../../expressions/lambdas/index.ts";
 import type { Context } from "../node.ts";
-import { ANY_TYPE, type Column, type RowView } from "../row.ts";
-import { later, lib, nullOf, TIME } from "../steps.ts";
+import { ANY_TYPE, type Column, type RowView } from "../../expressions/row.ts";
+import { lib, nullOf, TIME } from "../../expressions/steps.ts";
+import { later } from "../time.ts";
 import { groupTags, namesOf } from "./columns.ts";
 import { type Entry, type Flow, STRING } from "./flow.ts";
 

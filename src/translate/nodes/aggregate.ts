@@ -11,8 +11,8 @@ import { standIn } from "../flow/stand-in.ts";
 import { withValues } from "../flow/values.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { groupOnly, needing, usingField, withoutFields } from "../plan/needs.ts";
-import type { ValueType } from "../row.ts";
-import { drop, duplicate, lib, mapWith, merged, rename, TIME, toFloat } from "../steps.ts";
+import type { ValueType } from "../../expressions/row.ts";
+import { drop, duplicate, lib, mapWith, merged, rename, TIME, toFloat } from "../../expressions/steps.ts";
 import { type Batched, inBatches, reducedDemand, reducedTiming, withBatchTags } from "./reduction.ts";
 
 type Kind =

@@ -19,11 +19,11 @@ import {
   sort,
   stepsOn,
   TIME,
-  timeAt,
   toInt,
   toText,
   toTime,
-} from "../steps.ts";
+} from "../../expressions/steps.ts";
+import { timeAt } from "../time.ts";
 
 const reachesWindow = (node: PipelineNode): boolean => reaches(node, ["window"]);
 

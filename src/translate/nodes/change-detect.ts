@@ -7,7 +7,7 @@ import { through } from "../flow/flow.ts";
 import { has } from "../flow/view.ts";
 import type { NodeTranslator } from "../node.ts";
 import { dropping, needing } from "../plan/needs.ts";
-import { filter, lib } from "../steps.ts";
+import { filter, lib } from "../../expressions/steps.ts";
 
 /** The memory is 1 or 0, for whether the row was a change, and then each value, with tabs between them. */
 export const changeDetect: NodeTranslator<"changeDetect"> = {

@@ -18,12 +18,22 @@ import { type Columns, type Entry, type Flow, through, tickKey } from "../flow/f
 import { prepared } from "../flow/lambdas.ts";
 import { groupKey, ordered, unbatched } from "../flow/layout.ts";
 import { viewOf } from "../flow/view.ts";
-import { translateCondition } from "../lambdas/index.ts";
+import { translateCondition } from "../../expressions/lambdas/index.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { gathered, gatheredDemand, gatheredTiming } from "../plan/gathering.ts";
 import { evaluating, groupOnly, needing } from "../plan/needs.ts";
-import { allNames, filter, isAmong, keep, lib, mapWith, numbered, TIME, ungroup } from "../steps.ts";
-import { groupId } from "../templates/index.ts";
+import {
+  allNames,
+  filter,
+  isAmong,
+  keep,
+  lib,
+  mapWith,
+  numbered,
+  TIME,
+  ungroup,
+} from "../../expressions/steps.ts";
+import { groupId } from "../../expressions/templates/index.ts";
 import { needsUnder, prefixedColumns } from "./prefixes.ts";
 
 /** The tags that a point is not grouped by. These get a prefix, as its fields do. */

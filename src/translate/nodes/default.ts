@@ -11,7 +11,7 @@ import { standIn } from "../flow/stand-in.ts";
 import { has } from "../flow/view.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
-import { fill, mapWith } from "../steps.ts";
+import { fill, mapWith } from "../../expressions/steps.ts";
 
 function withField(flow: Flow, name: string, constant: Scalar, context: Context): Flow {
   const entry = flow.fields.named.get(name);

@@ -6,7 +6,7 @@ import { groupKey, grouped } from "../flow/layout.ts";
 import { inArrivalOrder, labellingGroups } from "../flow/merging.ts";
 import type { NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
-import { group } from "../steps.ts";
+import { group } from "../../expressions/steps.ts";
 
 export const deletion: NodeTranslator<"delete"> = {
   consumes: ["field", "tag"],

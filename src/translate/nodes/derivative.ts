@@ -7,7 +7,7 @@ import { continued } from "../flow/memory.ts";
 import { withValues } from "../flow/values.ts";
 import type { NodeTranslator } from "../node.ts";
 import { dropping, needing, usingField, withoutFields } from "../plan/needs.ts";
-import { differences, filter, lib, mapWith, TIME, toFloat, toInt, toText } from "../steps.ts";
+import { differences, filter, lib, mapWith, TIME, toFloat, toInt, toText } from "../../expressions/steps.ts";
 import { counting, countingDemand, countingTiming } from "./stats.ts";
 
 export const derivative: NodeTranslator<"derivative"> = {

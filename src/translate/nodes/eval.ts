@@ -15,8 +15,8 @@ import {
   type Operand,
   statefulCalls,
   translateValue,
-} from "../lambdas/index.ts";
-import { withoutVariables } from "../lambdas/tree.ts";
+} from "../../expressions/lambdas/index.ts";
+import { withoutVariables } from "../../expressions/lambdas/tree.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import {
   evaluating,
@@ -27,7 +27,7 @@ import {
   withoutFields,
   withoutTags,
 } from "../plan/needs.ts";
-import { duplicate, filter, lib, mapWith, opaque, ungroup } from "../steps.ts";
+import { duplicate, filter, lib, mapWith, opaque, ungroup } from "../../expressions/steps.ts";
 
 type Props = NodeOf<"eval">["props"];
 

@@ -7,8 +7,8 @@ import { has } from "../flow/view.ts";
 import type { NodeTranslator } from "../node.ts";
 import { gathered, gatheredDemand, gatheredTiming } from "../plan/gathering.ts";
 import { groupOnly, namedFields, needing } from "../plan/needs.ts";
-import { drop, filter, group, lib, mapWith, namesAnd, namesExpr, sort } from "../steps.ts";
-import { joined } from "../templates/index.ts";
+import { drop, filter, group, lib, mapWith, namesAnd, namesExpr, sort } from "../../expressions/steps.ts";
+import { joined } from "../../expressions/templates/index.ts";
 
 export const flatten: NodeTranslator<"flatten"> = {
   consumes: ["on", "delimiter", "tolerance", "dropOriginalFieldName"],

@@ -7,7 +7,7 @@ import { grouped } from "../flow/layout.ts";
 import { withValues } from "../flow/values.ts";
 import type { NodeTranslator } from "../node.ts";
 import { groupOnly, needing, usingField } from "../plan/needs.ts";
-import { extendKey, lib, mapWith, rename, toFloat } from "../steps.ts";
+import { extendKey, lib, mapWith, rename, toFloat } from "../../expressions/steps.ts";
 import { type Batched, inBatches, reducedDemand, reducedTiming, withBatchTags } from "./reduction.ts";
 
 export const forecast: NodeTranslator<"holtWinters" | "holtWintersWithFit"> = {

@@ -9,7 +9,8 @@ import { keepingClock } from "../flow/layout.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { type Needs, needing } from "../plan/needs.ts";
 import { fitsRuns, lcm, POLLED } from "../plan/timing.ts";
-import { filter, mapWith, rounded, TIME, truncated } from "../steps.ts";
+import { filter, mapWith, TIME } from "../../expressions/steps.ts";
+import { rounded, truncated } from "../time.ts";
 import { readPoints } from "./read.ts";
 import { filtered, filterNeeds } from "./where.ts";
 

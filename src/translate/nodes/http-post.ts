@@ -8,7 +8,7 @@ import { batchViewOf, viewOf } from "../flow/view.ts";
 import { batchData, pointData } from "../flow/data.ts";
 import type { NodeTranslator } from "../node.ts";
 import { needing, withoutFields } from "../plan/needs.ts";
-import { lib, mapWith } from "../steps.ts";
+import { lib, mapWith } from "../../expressions/steps.ts";
 
 export const httpPost: NodeTranslator<"httpPost"> = {
   consumes: ["endpoint", "header", "codeField", "captureResponse", "timeout"],

@@ -23,7 +23,7 @@ import { type Entry, type Flow, through } from "../flow/flow.ts";
 import { ordered } from "../flow/layout.ts";
 import { standIn } from "../flow/stand-in.ts";
 import type { Context } from "../node.ts";
-import { filter, lib, mapWith, namesExpr, nullOf, unionOf } from "../steps.ts";
+import { filter, lib, mapWith, namesExpr, nullOf, unionOf } from "../../expressions/steps.ts";
 import { markOf } from "./prefixes.ts";
 
 export interface Filling {

@@ -9,7 +9,8 @@ import { measurementOf, viewOf } from "../flow/view.ts";
 import type { Context } from "../node.ts";
 import { gathered } from "../plan/gathering.ts";
 import { ticksIn } from "../plan/timing.ts";
-import { allNames, allSame, filter, keep, lib, mapWith, rounded } from "../steps.ts";
+import { allNames, allSame, filter, keep, lib, mapWith } from "../../expressions/steps.ts";
+import { rounded } from "../time.ts";
 
 type Props = NodeOf<"join">["props"];
 

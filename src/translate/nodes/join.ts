@@ -24,9 +24,9 @@ import {
   mapWith,
   namesAnd,
   TIME,
-  timeAt,
   unionOf,
-} from "../steps.ts";
+} from "../../expressions/steps.ts";
+import { timeAt } from "../time.ts";
 import { filled, withPattern } from "./join-fill.ts";
 import { aligned, copiedTo, sharedKey } from "./join-partners.ts";
 import { joinTiming } from "./join-timing.ts";

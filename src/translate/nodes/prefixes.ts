@@ -5,7 +5,7 @@ import { mergedNames } from "../flow/columns.ts";
 import type { Columns, Entry } from "../flow/flow.ts";
 import type { Context } from "../node.ts";
 import type { MoreNeeds, Needs } from "../plan/needs.ts";
-import type { Names } from "../row.ts";
+import type { Names } from "../../expressions/row.ts";
 
 const under = (prefix: string, names: Iterable<string>): string[] =>
   [...names].flatMap((name) => (name.startsWith(prefix) ? name.slice(prefix.length) : []));

@@ -11,8 +11,8 @@ import type { NodeTranslator } from "../node.ts";
 import { namedFields } from "../plan/needs.ts";
 import { ticksIn } from "../plan/timing.ts";
 import { atEachTick, scheduleOf } from "../query/schedule.ts";
-import { ANY_TYPE } from "../row.ts";
-import { extendKey, lib } from "../steps.ts";
+import { ANY_TYPE } from "../../expressions/row.ts";
+import { extendKey, lib } from "../../expressions/steps.ts";
 
 /** The query with its result in a variable. */
 function assignedTo(name: string, { props: { query }, span }: NodeOf<"queryFlux">): string {

@@ -24,7 +24,8 @@ import { atEachTick, scheduleOf } from "../query/schedule.ts";
 import { selected } from "../query/select.ts";
 import { isRanking, shapeOf, TRANSFORMS } from "../query/shape.ts";
 import { Source } from "../query/source.ts";
-import { extendKey, filter, later, lib, numbered, opaque, sort, TIME, timeAt, toInt } from "../steps.ts";
+import { extendKey, filter, lib, numbered, opaque, sort, TIME, toInt } from "../../expressions/steps.ts";
+import { later, timeAt } from "../time.ts";
 
 type Query = NodeOf<"query">;
 

@@ -7,7 +7,7 @@ import { best } from "../flow/selectors.ts";
 import { withValues } from "../flow/values.ts";
 import type { NodeTranslator } from "../node.ts";
 import { groupOnly, needing, tagsOnly, usingField } from "../plan/needs.ts";
-import { duplicate, mapWith, numbered, sort } from "../steps.ts";
+import { duplicate, mapWith, numbered, sort } from "../../expressions/steps.ts";
 import { type Batched, inBatches, reducedDemand, reducedTiming, withBatchTags } from "./reduction.ts";
 
 const withSteadyClock = (flow: Flow): Flow => (isColumn(flow.clock, "_end") ? withTick(flow) : flow);

@@ -7,12 +7,23 @@ import { fromBucket } from "../buckets.ts";
 import { columnNamed, isTagAmong } from "../flow/columns.ts";
 import { type Entry, type Flow, STRING } from "../flow/flow.ts";
 import { namesPresent } from "../flow/grouping.ts";
-import { seriesFilter } from "../lambdas/index.ts";
+import { seriesFilter } from "../../expressions/lambdas/index.ts";
 import type { Context } from "../node.ts";
 import { mayCauseEvents } from "../passes/quiet-series.ts";
 import { namedFields, type Needs } from "../plan/needs.ts";
-import { ANY_TYPE } from "../row.ts";
-import { drop, FIELD, filter, isOneOf, lib, mapWith, rangeOf, rename, TIME, unionOf } from "../steps.ts";
+import { ANY_TYPE } from "../../expressions/row.ts";
+import {
+  drop,
+  FIELD,
+  filter,
+  isOneOf,
+  lib,
+  mapWith,
+  rename,
+  TIME,
+  unionOf,
+} from "../../expressions/steps.ts";
+import { rangeOf } from "../time.ts";
 
 export interface Reading {
   readonly sources: readonly Dbrp[];

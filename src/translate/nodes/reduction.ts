@@ -9,7 +9,7 @@ import { gathered, gatheredDemand } from "../plan/gathering.ts";
 import type { Needs } from "../plan/needs.ts";
 import { byStamps, type Range, type Timing } from "../plan/timing.ts";
 import type { PipelineNode } from "../../pipeline/graph.ts";
-import { duplicate, mapWith } from "../steps.ts";
+import { duplicate, mapWith } from "../../expressions/steps.ts";
 
 export type Batched = Flow & { readonly batches: Batches };
 

@@ -5,7 +5,8 @@ import { keepingHeads } from "../flow/layout.ts";
 import { continued } from "../flow/memory.ts";
 import type { NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
-import { drop, filter, lib, TIME, toInt, toText, truncated } from "../steps.ts";
+import { drop, filter, lib, TIME, toInt, toText } from "../../expressions/steps.ts";
+import { truncated } from "../time.ts";
 
 export const sample: NodeTranslator<"sample"> = {
   consumes: [],

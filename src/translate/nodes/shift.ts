@@ -5,7 +5,7 @@ import { callOf } from "../../pipeline/graph.ts";
 import { through, tickKey } from "../flow/flow.ts";
 import { throughHeads } from "../flow/layout.ts";
 import type { NodeTranslator } from "../node.ts";
-import { later } from "../steps.ts";
+import { later } from "../time.ts";
 
 export const shift: NodeTranslator<"shift"> = {
   consumes: ["shift"],

@@ -11,9 +11,9 @@ import { through } from "../flow/flow.ts";
 import { viewOf } from "../flow/view.ts";
 import type { NodeTranslator, Surroundings } from "../node.ts";
 import { needing, withoutFields, withoutTags } from "../plan/needs.ts";
-import type { RowView, ValueType } from "../row.ts";
-import { mapWith } from "../steps.ts";
-import { readsOf, renderTemplate, tagsOf } from "../templates/index.ts";
+import type { RowView, ValueType } from "../../expressions/row.ts";
+import { mapWith } from "../../expressions/steps.ts";
+import { readsOf, renderTemplate, tagsOf } from "../../expressions/templates/index.ts";
 
 /** A value takes the type of its default. Undefined if it cannot. */
 function asType(found: unknown, kind: Value["kind"]): Expr | undefined {

@@ -5,11 +5,16 @@ import { FLOAT, INT, through } from "../flow/flow.ts";
 import { prepared } from "../flow/lambdas.ts";
 import { keepingHeads } from "../flow/layout.ts";
 import { continued } from "../flow/memory.ts";
-import { numericReferences, statefulCalls, thresholds, translateCondition } from "../lambdas/index.ts";
+import {
+  numericReferences,
+  statefulCalls,
+  thresholds,
+  translateCondition,
+} from "../../expressions/lambdas/index.ts";
 import type { NodeTranslator } from "../node.ts";
 import { beforeTracking } from "../passes/quiet-series.ts";
 import { evaluating, needing, withoutFields } from "../plan/needs.ts";
-import { duplicate, filter, lib, toText } from "../steps.ts";
+import { duplicate, filter, lib, toText } from "../../expressions/steps.ts";
 
 export const stateTracking: NodeTranslator<"stateCount" | "stateDuration"> = {
   // Only `stateDuration` has a unit, and the type lists what both have.

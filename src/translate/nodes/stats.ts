@@ -15,7 +15,8 @@ import { stateNode, untilNextRun } from "../flow/memory.ts";
 import type { Context, Demand, NodeTranslator, Planning } from "../node.ts";
 import { groupOnly, needing } from "../plan/needs.ts";
 import { ticking, ticksIn, type Timing } from "../plan/timing.ts";
-import { duplicate, filter, lacks, later, lib, mapWith, tickTimes, TIME, toText } from "../steps.ts";
+import { duplicate, filter, lacks, lib, mapWith, TIME, toText } from "../../expressions/steps.ts";
+import { later, tickTimes } from "../time.ts";
 import { isTransform } from "./transform.ts";
 
 const HOLDING: readonly NodeKind[] = ["combine", "flatten", "union"];

@@ -10,7 +10,17 @@ import { carried, withoutCarried } from "../flow/memory.ts";
 import { withValues } from "../flow/values.ts";
 import type { NodeTranslator } from "../node.ts";
 import { groupOnly, needing, usingField } from "../plan/needs.ts";
-import { differences, drop, duplicate, filter, lib, mapWith, TIME, toFloat, toInt } from "../steps.ts";
+import {
+  differences,
+  drop,
+  duplicate,
+  filter,
+  lib,
+  mapWith,
+  TIME,
+  toFloat,
+  toInt,
+} from "../../expressions/steps.ts";
 
 const KINDS = ["cumulativeSum", "difference", "elapsed", "movingAverage"] as const;
 type Kind = (typeof KINDS)[number];

@@ -8,8 +8,8 @@ import { namesOf, unknownFields } from "../flow/columns.ts";
 import { ordered } from "../flow/layout.ts";
 import type { NodeTranslator } from "../node.ts";
 import { EVERYTHING, groupOnly, namedFields, needing } from "../plan/needs.ts";
-import { lib, namesExpr, opaque } from "../steps.ts";
-import { literalOf } from "../variables.ts";
+import { lib, namesExpr, opaque } from "../../expressions/steps.ts";
+import { literalOf } from "../../expressions/literals.ts";
 
 export const udf: NodeTranslator<"udf"> = {
   coverage: { verdict: "partial", remark: "Approximate if the configuration maps it to a Flux function." },

@@ -10,8 +10,18 @@ import { grouped, withTick } from "../flow/layout.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
 import { together } from "../plan/timing.ts";
-import type { Names } from "../row.ts";
-import { allNames, allSame, drop, duplicate, extendKey, isKnown, lib, mapWith, unionOf } from "../steps.ts";
+import type { Names } from "../../expressions/row.ts";
+import {
+  allNames,
+  allSame,
+  drop,
+  duplicate,
+  extendKey,
+  isKnown,
+  lib,
+  mapWith,
+  unionOf,
+} from "../../expressions/steps.ts";
 
 function mergedColumns(all: readonly Columns[], hint: "Fields" | "Tags", context: Context): Columns {
   const names = new Set(all.flatMap(({ named }) => [...named.keys()]));

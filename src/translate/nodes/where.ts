@@ -3,10 +3,10 @@ import type { Lambda } from "../../parse/expression.ts";
 import { type Flow, through } from "../flow/flow.ts";
 import { type Evaluation, prepared } from "../flow/lambdas.ts";
 import { keepingHeads } from "../flow/layout.ts";
-import { numericReferences, statefulCalls, translateCondition } from "../lambdas/index.ts";
+import { numericReferences, statefulCalls, translateCondition } from "../../expressions/lambdas/index.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { dropping, evaluating, type Needs, needing } from "../plan/needs.ts";
-import { filter } from "../steps.ts";
+import { filter } from "../../expressions/steps.ts";
 
 export function filterNeeds(lambda: Lambda, needs: Needs): Needs {
   const all = needing(needs, evaluating(lambda));

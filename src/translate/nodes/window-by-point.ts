@@ -14,16 +14,15 @@ import {
   allNames,
   drop,
   filter,
-  later,
   lib,
   mapWith,
   numbered,
   TIME,
-  timeAt,
   toTime,
   ungroup,
-} from "../steps.ts";
-import { groupId } from "../templates/index.ts";
+} from "../../expressions/steps.ts";
+import { later, timeAt } from "../time.ts";
+import { groupId } from "../../expressions/templates/index.ts";
 
 type Props = NodeOf<"window">["props"];
 

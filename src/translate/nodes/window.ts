@@ -15,20 +15,8 @@ import { withFirstTime } from "../flow/memory.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { needing } from "../plan/needs.ts";
 import { byStamps, ceilTo, floorTo, least, most, spreadBack, ticking, ticksIn } from "../plan/timing.ts";
-import {
-  copies,
-  drop,
-  filter,
-  group,
-  later,
-  lib,
-  merged,
-  stepsOn,
-  TIME,
-  timeAt,
-  toTime,
-  truncated,
-} from "../steps.ts";
+import { copies, drop, filter, group, lib, merged, stepsOn, TIME, toTime } from "../../expressions/steps.ts";
+import { later, timeAt, truncated } from "../time.ts";
 import { pointWindows } from "./window-by-point.ts";
 
 type Props = NodeOf<"window">["props"];

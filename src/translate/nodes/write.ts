@@ -10,7 +10,8 @@ import { has, measurementOf } from "../flow/view.ts";
 import type { Context, NodeTranslator } from "../node.ts";
 import { EVERYTHING, needing } from "../plan/needs.ts";
 import { fallsOn, SECOND } from "../plan/timing.ts";
-import { duplicate, filter, lib, mapWith, namesExpr, set, TIME, truncated } from "../steps.ts";
+import { duplicate, filter, lib, mapWith, namesExpr, set, TIME } from "../../expressions/steps.ts";
+import { truncated } from "../time.ts";
 
 type Writer = NodeOf<"influxDBOut" | "kapacitorLoopback">;
 

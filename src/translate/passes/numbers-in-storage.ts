@@ -2,7 +2,7 @@
 import { and, binary, float, or } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { mapChildren } from "../../flux/walk.ts";
-import { allSame, filter, isNumber, rename, VALUE } from "../steps.ts";
+import { allSame, filter, isNumber, rename, VALUE } from "../../expressions/steps.ts";
 import { calls } from "./recognise.ts";
 
 /** In storage, a comparison of a number with a text or a boolean is false. */

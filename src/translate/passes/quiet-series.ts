@@ -4,9 +4,9 @@
  */
 import { and, binary, column, or, pipe, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import type { Comparison } from "../lambdas/index.ts";
+import type { Comparison } from "../../expressions/lambdas/index.ts";
 import type { Context } from "../node.ts";
-import { FIELD, lib, unionOf, VALUE } from "../steps.ts";
+import { FIELD, lib, unionOf, VALUE } from "../../expressions/steps.ts";
 
 export interface QuietRule {
   /** At least one of these holds for any point that is not OK. */

@@ -2,8 +2,8 @@
 import { assign, id } from "../../flux/build.ts";
 import type { Assignment, Expr } from "../../flux/tree.ts";
 import { childrenOf, mapChildren } from "../../flux/walk.ts";
-import { allSame } from "../steps.ts";
-import { ROW_JSON } from "../templates/json.ts";
+import { allSame } from "../../expressions/steps.ts";
+import { ROW_JSON } from "../../expressions/templates/json.ts";
 import { calls, columnRead } from "./recognise.ts";
 
 type RowFunction = Expr & { readonly type: "function" };

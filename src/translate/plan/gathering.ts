@@ -3,7 +3,8 @@ import { column } from "../../flux/build.ts";
 import { type Flow, isColumn, through } from "../flow/flow.ts";
 import { keepingClock, within } from "../flow/layout.ts";
 import type { Demand, Surroundings } from "../node.ts";
-import { filter, mapWith, rounded, TIME } from "../steps.ts";
+import { filter, mapWith, TIME } from "../../expressions/steps.ts";
+import { rounded } from "../time.ts";
 import type { Needs } from "./needs.ts";
 import { byStamps, fallsOn, fitsRuns, floorTo, lcm, type Range, type Timing } from "./timing.ts";
 

@@ -1,6 +1,6 @@
 /** What later nodes want of a node's output. It travels toward the source, so that nothing else is read or worked out. */
 import type { Lambda } from "../../parse/expression.ts";
-import { lambdaReads, numericReferences } from "../lambdas/index.ts";
+import { lambdaReads, numericReferences } from "../../expressions/lambdas/index.ts";
 import type { QuietRule } from "../passes/quiet-series.ts";
 
 type NameSet = ReadonlySet<string>;

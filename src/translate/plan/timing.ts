@@ -1,4 +1,5 @@
 /** When a node's output is known. All times are nanoseconds from a run's `now()`. */
+import { SECOND } from "../../parse/duration.ts";
 import type { CronTicks } from "../cron.ts";
 
 /** Half-open. It holds the messages whose nominal time is in it: a point's arrival, or a window's or query's end. */
@@ -30,9 +31,7 @@ export interface Timing {
   readonly waits?: boolean;
 }
 
-export const SECOND = 1_000_000_000n;
-/** From the year 1 to 1970. Go rounds times counting from the year 1. */
-export const SINCE_YEAR_ONE = 62_135_596_800n * SECOND;
+export { SECOND, SINCE_YEAR_ONE } from "../../parse/duration.ts";
 
 export const POLLED: Timing = {
   grain: 1n,

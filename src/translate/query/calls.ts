@@ -13,7 +13,6 @@ import {
   filter,
   isNumber,
   keep,
-  later,
   lib,
   mapWith,
   opaque,
@@ -21,7 +20,8 @@ import {
   TIME,
   toFloat,
   VALUE,
-} from "../steps.ts";
+} from "../../expressions/steps.ts";
+import { later } from "../time.ts";
 import { type Name, type Pattern, type QueryCall, SELECTORS, TRANSFORMS } from "./shape.ts";
 import { selects, type Source } from "./source.ts";
 

@@ -20,7 +20,7 @@ import {
 import type { BinaryOperator, Expr } from "../../flux/tree.ts";
 import type { QueryExpression } from "../../parse/influxql/tree.ts";
 import { compileRegex } from "../../parse/regex.ts";
-import { isNumber, lib, toFloat } from "../steps.ts";
+import { isNumber, lib, toFloat } from "../../expressions/steps.ts";
 import { bare, leavesOf, MATH, type Name, type QueryCall } from "./shape.ts";
 
 const math = (name: string, args: Record<string, Expr | undefined>): Expr =>

@@ -31,7 +31,7 @@ import {
   set,
   TIME,
   unionOf,
-} from "../steps.ts";
+} from "../../expressions/steps.ts";
 import { atPercentile, callValues, constantOf, givesNumber, intervalStart, type Run } from "./calls.ts";
 import {
   bare,

@@ -7,7 +7,8 @@ import { callOf, type NodeOf } from "../../pipeline/graph.ts";
 import { cronTicks } from "../cron.ts";
 import type { Context, Surroundings } from "../node.ts";
 import { spreadBack, ticking, ticksIn, type Timing } from "../plan/timing.ts";
-import { extendKey, filter, mapWith, opaque, tickTimes, timeAt } from "../steps.ts";
+import { extendKey, filter, mapWith, opaque } from "../../expressions/steps.ts";
+import { tickTimes, timeAt } from "../time.ts";
 
 const MOST_QUERIES = 1000n;
 

@@ -26,12 +26,12 @@ import {
   group,
   isAmong,
   isOneOf,
-  later,
   lib,
   namesAnd,
   rename,
   unionOf,
-} from "../steps.ts";
+} from "../../expressions/steps.ts";
+import { later } from "../time.ts";
 import { boundsOf } from "./bounds.ts";
 import { type Condition, conditionOf } from "./expressions.ts";
 import type { Name, Pattern } from "./shape.ts";

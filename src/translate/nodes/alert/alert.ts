@@ -9,13 +9,14 @@ import { type Flow, through } from "../../flow/flow.ts";
 import { ordered } from "../../flow/layout.ts";
 import { batchViewOf, measurementOf, viewOf } from "../../flow/view.ts";
 import { eventNeeds, remarkOnHandlers, storing } from "../../../delivery/index.ts";
-import { statefulCalls, thresholds } from "../../lambdas/index.ts";
+import { statefulCalls, thresholds } from "../../../expressions/lambdas/index.ts";
 import type { Context, NodeTranslator, Planning } from "../../node.ts";
 import type { QuietRule } from "../../passes/quiet-series.ts";
 import { evaluating, needing, withoutFields, withoutTags } from "../../plan/needs.ts";
-import type { EventReads, EventView, RowView } from "../../row.ts";
-import { filter, lib, mapWith, TIME, toInt } from "../../steps.ts";
-import { type TemplateKind, templateReads, translateTemplate } from "../../templates/index.ts";
+import type { EventReads, EventView, RowView } from "../../../expressions/row.ts";
+import { filter, lib, mapWith, TIME, toInt } from "../../../expressions/steps.ts";
+import { type TemplateKind, translateTemplate } from "../../../expressions/templates/index.ts";
+import { templateNeeds } from "../../../parse/template/needs.ts";
 import { inhibitorsFor, recordInhibitions, uninhibited } from "./inhibition.ts";
 import { levelsOf, OK, RANK, withLevels } from "./levels.ts";
 import { withEvents } from "./lifecycle.ts";
@@ -151,7 +152,7 @@ export const alert: NodeTranslator<"alert"> = {
       [props.levelTag, props.idTag],
     );
     const sent = handlerReads(node, planning);
-    const texts = templatesOf(node, planning).map((kind) => templateReads(props[kind], kind));
+    const texts = templatesOf(node, planning).map((kind) => templateNeeds(props[kind]));
     const matched = { tags: inhibitorsFor(node, planning.script).flatMap(({ equalTags }) => equalTags) };
     const whole = { allFields: sent.data, allTags: sent.data };
     const asked = needing(passed, ...lambdasOf(node).map(evaluating), ...texts, sent, matched, whole, {

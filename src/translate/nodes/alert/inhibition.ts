@@ -6,9 +6,10 @@ import type { Expr } from "../../../flux/tree.ts";
 import type { NodeOf, PipelineNode } from "../../../pipeline/graph.ts";
 import type { Flow } from "../../flow/flow.ts";
 import type { Context } from "../../node.ts";
-import type { RowView } from "../../row.ts";
-import { later, lib, mapWith, timeAt } from "../../steps.ts";
-import { groupId } from "../../templates/index.ts";
+import type { RowView } from "../../../expressions/row.ts";
+import { lib, mapWith } from "../../../expressions/steps.ts";
+import { later, timeAt } from "../../time.ts";
+import { groupId } from "../../../expressions/templates/index.ts";
 import { OK, RANK } from "./levels.ts";
 
 export const inhibitorsFor = (

@@ -9,9 +9,9 @@ import { prepared } from "../../flow/lambdas.ts";
 import { grouped, unbatched } from "../../flow/layout.ts";
 import { stateNode } from "../../flow/memory.ts";
 import { best } from "../../flow/selectors.ts";
-import { statefulCalls, translateCondition } from "../../lambdas/index.ts";
+import { statefulCalls, translateCondition } from "../../../expressions/lambdas/index.ts";
 import type { Context } from "../../node.ts";
-import { copies, extendKey, lib, mapWith, merged, sort, TIME } from "../../steps.ts";
+import { copies, extendKey, lib, mapWith, merged, sort, TIME } from "../../../expressions/steps.ts";
 
 export type AlertProps = NodeOf<"alert">["props"];
 

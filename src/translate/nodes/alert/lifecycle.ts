@@ -22,7 +22,7 @@ import type { Expr } from "../../../flux/tree.ts";
 import { type Flow, through } from "../../flow/flow.ts";
 import { remember } from "../../flow/memory.ts";
 import type { Context } from "../../node.ts";
-import { filter, lacks, lib, toText } from "../../steps.ts";
+import { filter, lacks, lib, toText } from "../../../expressions/steps.ts";
 import { type AlertProps, OK, RANK } from "./levels.ts";
 
 const [OLDEST_WEIGHT, NEWEST_WEIGHT] = [0.8, 1.2];

@@ -6,8 +6,8 @@ import { type Flow, INT, STRING, through } from "../../flow/flow.ts";
 import { groupedAlsoBy } from "../../flow/grouping.ts";
 import { groupKey, grouped } from "../../flow/layout.ts";
 import type { Context } from "../../node.ts";
-import type { EventView } from "../../row.ts";
-import { drop, group, keep, lib, mapWith } from "../../steps.ts";
+import type { EventView } from "../../../expressions/row.ts";
+import { drop, group, keep, lib, mapWith } from "../../../expressions/steps.ts";
 import type { AlertProps } from "./levels.ts";
 
 const EVENT_COLUMNS = ["_rank", "_id", "_text", "_since", "_when"];

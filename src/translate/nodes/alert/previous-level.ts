@@ -5,8 +5,19 @@ import type { NodeOf } from "../../../pipeline/graph.ts";
 import type { Flow } from "../../flow/flow.ts";
 import { remember, stateNode } from "../../flow/memory.ts";
 import type { Context } from "../../node.ts";
-import { drop, filter, group, lacks, lib, mapWith, merged, sort, toInt, toText } from "../../steps.ts";
-import { readsOf, translateTemplate } from "../../templates/index.ts";
+import {
+  drop,
+  filter,
+  group,
+  lacks,
+  lib,
+  mapWith,
+  merged,
+  sort,
+  toInt,
+  toText,
+} from "../../../expressions/steps.ts";
+import { readsOf, translateTemplate } from "../../../expressions/templates/index.ts";
 import { isInhibited } from "./inhibition.ts";
 import { OK, RANK } from "./levels.ts";
 

@@ -1,4 +1,4 @@
-/** Short ways to write the steps of a pipeline, and the lists of names and the times that they take. */
+/** Short ways to write the steps of a pipeline, and the lists of names that they take. */
 import {
   and,
   array,
@@ -25,7 +25,6 @@ import {
   TRUE,
 } from "../flux/build.ts";
 import type { Assignment, Call, Expr } from "../flux/tree.ts";
-import { modulo, type Range, SINCE_YEAR_ONE, ticksIn, type Timing } from "./plan/timing.ts";
 import type { Names } from "./row.ts";
 
 export const isKnown = (names: Names): names is readonly string[] => Array.isArray(names);
@@ -88,27 +87,6 @@ export const minus = (operand: Expr): Expr => ({ type: "unary", operator: "-", o
 export const atMost = (a: Expr, b: Expr): Expr =>
   a.type === "int" && b.type === "int" ? bool(a.value <= b.value) : binary(a, "<=", b);
 
-const NOW = call("now");
-
-export const timeAt = (offset: bigint): Expr =>
-  offset ? call(imported("date", "add"), { d: duration(offset), to: NOW }) : NOW;
-
-/** The times of the ticks in a range, as an array. */
-export function tickTimes(range: Range, ticks: NonNullable<Timing["ticks"]>): Expr {
-  const { first, count } = ticksIn(range, ticks);
-  return array(
-    Array.from({ length: Number(count) }, (_, index) => timeAt(first + BigInt(index) * ticks.every)),
-  );
-}
-
-/** Keeps `now()` plus a constant in that form. */
-export function later(time: Expr, by: bigint): Expr {
-  const offset = time.type === "call" && time.args[1]?.value === NOW ? time.args[0]?.value : undefined;
-  if (offset?.type === "duration") return timeAt(offset.nanoseconds + by);
-  if (time === NOW) return timeAt(by);
-  return by ? call(imported("date", "add"), { d: duration(by), to: time }) : time;
-}
-
 export const keep = (columns: Expr): Call => call("keep", { columns });
 /** A null cell has its column's type, so the type alone does not show that there is a value. */
 export const isNumber = (v: Expr): Expr => and(exists(v), lib("isNumber", { v }));
@@ -124,28 +102,6 @@ export function allNames(...lists: readonly Names[]): Expr {
     known,
   );
 }
-
-export const rangeOf = ({ start, stop }: Range): Call =>
-  call("range", { start: duration(start), stop: stop ? duration(stop) : undefined });
-
-const plus = (time: Expr, nanoseconds: bigint): Expr =>
-  nanoseconds
-    ? toTime(
-        binary(
-          toInt(time),
-          nanoseconds > 0n ? "+" : "-",
-          toInt(duration(nanoseconds > 0n ? nanoseconds : -nanoseconds)),
-        ),
-      )
-    : time;
-
-export function truncated(time: Expr, every: bigint): Expr {
-  const phase = modulo(SINCE_YEAR_ONE, every);
-  return lib("truncatedTime", { t: time, every: duration(every), phase: phase ? int(phase) : undefined });
-}
-
-/** Halfway values go up, as in Go. */
-export const rounded = (time: Expr, every: bigint): Expr => truncated(plus(time, every / 2n), every);
 
 /** Each row once for each of `count` numbers from 0, which the new columns can read. */
 export function copies(count: bigint, columns: (n: Expr | undefined) => Named): Call[] {

@@ -1,11 +1,11 @@
 /** The three templates of an alert node. Each sees what the one before saw, and more. */
 import type { Report } from "../../diagnostics/diagnostic.ts";
 import { templateServerInfo } from "../../diagnostics/kinds/templates.ts";
-import { ROW, str } from "../../flux/build.ts";
+import { str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Template } from "../../parse/template/tree.ts";
-import type { Reads, RowView } from "../row.ts";
-import { fieldsOf, groupId, readsOf, tagsOf } from "./point.ts";
+import type { RowView } from "../row.ts";
+import { fieldsOf, groupId, tagsOf } from "./point.ts";
 import { type Rendered, renderTemplate } from "./render.ts";
 import {
   durationValue,
@@ -19,22 +19,17 @@ import {
 
 export type TemplateKind = "id" | "message" | "details";
 
-const EVENT_PARTS = ["id", "level", "duration", "message"] as const;
-export type EventPart = (typeof EVENT_PARTS)[number];
+type EventPart = "id" | "level" | "duration" | "message";
 
 export interface AlertScope {
   readonly kind: TemplateKind;
   readonly point: RowView;
   readonly taskName: Expr;
-  /** As in EventView. Only the parts that `templateReads` names are needed. `time` is the point's unless given. */
+  /** As in EventView. An id needs none of it. `time` is the point's unless given. */
   readonly event?: Readonly<Partial<Record<EventPart | "time", Expr>>>;
   /** That of Kapacitor's host; UTC unless given. */
   readonly timeZone?: string;
   readonly report: Report;
-}
-
-export interface TemplateReads extends Reads {
-  readonly event: readonly EventPart[];
 }
 
 const guessed = (name: string, guess: string) => (): Scalar => ({
@@ -79,16 +74,3 @@ export const translateTemplate = (template: Template, scope: AlertScope): Render
     timeZone: scope.timeZone ?? "UTC",
     report: scope.report,
   });
-
-/** The tags that the point is grouped by are not listed: a task has those anyway. */
-export function templateReads(template: Template, kind: TemplateKind): TemplateReads {
-  const parts = new Set<EventPart>();
-  const event = {};
-  for (const name of EVENT_PARTS) {
-    Object.defineProperty(event, name, { get: () => (parts.add(name), ROW) });
-  }
-  const reads = readsOf((point) =>
-    translateTemplate(template, { kind, point, taskName: ROW, event, report() {} }),
-  );
-  return { ...reads, event: EVENT_PARTS.filter((name) => parts.has(name)) };
-}

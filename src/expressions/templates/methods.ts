@@ -2,7 +2,7 @@
 import { templateLocalTime } from "../../diagnostics/kinds/templates.ts";
 import { binary, call, FALSE, float, ifElse, int, library, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { SECOND, SINCE_YEAR_ONE } from "../plan/timing.ts";
+import { SECOND, SINCE_YEAR_ONE } from "../../parse/duration.ts";
 import { toFloat } from "../steps.ts";
 import type { Site } from "./execution.ts";
 import { datePart, formatTime, monthName, printTime, wallClock, weekdayName } from "./time.ts";

@@ -14,7 +14,7 @@ import {
   type Literal,
   operandsOf,
 } from "../../parse/expression.ts";
-import { literalOf } from "../variables.ts";
+import { literalOf } from "../literals.ts";
 import { arithmetic, isArithmetic, negated } from "./arithmetic.ts";
 import {
   applied,
