@@ -1,6 +1,7 @@
 /** The flags of every command that converts. Each overrides the configuration's setting of the same name. */
 import type { Argv } from "yargs";
 import { FAIL_ON, type FailOn } from "../../src/convert/report.ts";
+import { PLACEMENTS } from "../../src/estate/settings.ts";
 import { CommandError } from "../errors.ts";
 import type { Config } from "./schema.ts";
 import { BUCKET, DBRP, DELAY, ESTATE, HTTP_URL, INTERVAL, type ValueKind } from "./values.ts";
@@ -18,6 +19,7 @@ export interface ConversionFlags {
   readonly survey?: string;
   readonly redirectAlerts?: string;
   readonly redirectWrites?: string;
+  readonly delivery?: Config["delivery"];
   readonly relay?: boolean;
   readonly relayHttp?: boolean;
   readonly allowPartial?: boolean;
@@ -76,6 +78,13 @@ const CONVERSION_FLAGS = {
   survey: valued("What the data looks like: a file that `survey` wrote"),
   "redirect-alerts": valued("Post every alert event to this URL, and to no handler"),
   "redirect-writes": valued("Write every point to this bucket"),
+  delivery: {
+    describe: "Where requests are sent from",
+    choices: PLACEMENTS,
+    defaultDescription: "inline",
+    requiresArg: true,
+    coerce: lastOf<Config["delivery"]>,
+  },
   relay: { type: "boolean", describe: "Leave to `tick2flux relay` the handlers that Flux cannot serve" },
   "relay-http": { type: "boolean", describe: "Leave the HTTP handlers to the relay too" },
   "allow-partial": { type: "boolean", describe: "Keep the tasks of scripts that convert only in part" },
@@ -107,6 +116,7 @@ export function flagWords(
     ...more,
     ...{ config, dbrp, vars, id, every, offset },
     estate: flags.estate,
+    delivery: flags.delivery,
     "kapacitor-conf": flags.kapacitorConf,
     survey: flags.survey,
     // The rest of the URL may hold a credential, and a replay sends nothing to it.
@@ -143,6 +153,7 @@ export function overriddenBy(flags: ConversionFlags, config: Config): Config {
     survey: flags.survey,
     redirectAlerts: checked("redirect-alerts", HTTP_URL, flags.redirectAlerts),
     redirectWrites: checked("redirect-writes", BUCKET, flags.redirectWrites),
+    delivery: flags.delivery,
     relay: flags.relay,
     relayHttp: flags.relayHttp,
     ...{ kapacitorConf, allowPartial, out, failOn, format },

@@ -1,7 +1,7 @@
 /** The form of tick2flux.config.yaml. The published JSON Schema is generated from this. */
 import * as z from "zod";
 import { FAIL_ON } from "../../src/convert/report.ts";
-import { WEBHOOK_HANDLERS } from "../../src/estate/settings.ts";
+import { PLACEMENTS, TEAMS_FORMATS, WEBHOOK_HANDLERS } from "../../src/estate/settings.ts";
 import { BUCKET, DBRP, DELAY, ESTATE, HTTP_URL, INTERVAL, TIME_ZONE, type ValueKind } from "./values.ts";
 
 const spelled = ({ expected, read }: ValueKind<unknown>) =>
@@ -70,6 +70,15 @@ export const CONFIG = z
     stateBucket: spelled(BUCKET).describe("Where tasks keep their state. The default is _monitoring."),
     timeZone: spelled(TIME_ZONE).describe("The time zone of Kapacitor's host. The default is UTC."),
     requestTimeout: spelled(INTERVAL).describe("How long a handler's request may take. The default is 10s."),
+    delivery: z
+      .enum(PLACEMENTS)
+      .describe(
+        "Where requests are sent from: each task, or a courier for each endpoint. The default is inline.",
+      ),
+    retryFor: spelled(INTERVAL).describe("How long a request is tried again. The default is 1h."),
+    teamsFormat: z
+      .enum(TEAMS_FORMATS)
+      .describe("What Teams is sent. Workflows take adaptive-card. The default is message-card."),
     relay: z.boolean().describe("Leave to `tick2flux relay` the handlers that Flux cannot serve."),
     relayHttp: z.boolean().describe("Leave the HTTP handlers to the relay too. It implies `relay`."),
     mail: mail.describe("What sends e-mail, since Flux has no SMTP."),

@@ -30,10 +30,18 @@ export interface Settings {
   readonly webhooks: Readonly<Partial<Record<(typeof WEBHOOK_HANDLERS)[number], string>>>;
   /** How long a request may take, unless its handler sets a timeout. */
   readonly requestTimeout: bigint;
+  /** Where requests are sent from: the end of each task, or a task for each endpoint. */
+  readonly delivery: (typeof PLACEMENTS)[number];
+  /** How long a request is tried again. */
+  readonly retryFor: bigint;
+  /** Teams' connectors take message cards, and its Workflows take Adaptive Cards. */
+  readonly teamsFormat: (typeof TEAMS_FORMATS)[number];
   readonly redirectAlerts?: string;
   readonly redirectWrites?: string;
 }
 
+export const PLACEMENTS = ["inline", "couriers"] as const;
+export const TEAMS_FORMATS = ["message-card", "adaptive-card"] as const;
 export const WEBHOOK_HANDLERS = ["exec", "tcp", "snmpTrap", "log", "sensu", "kafka"] as const;
 
 /** `from` defaults to that of Kapacitor's `[smtp]`. `url` replaces the provider's origin, as for Mailgun's EU region. */
@@ -62,4 +70,7 @@ export const DEFAULT_SETTINGS: Settings = {
   udfs: {},
   webhooks: {},
   requestTimeout: 10n * SECOND,
+  delivery: "inline",
+  retryFor: 3600n * SECOND,
+  teamsFormat: "message-card",
 };
