@@ -49,7 +49,7 @@ async function buildCommand() {
     format: "cjs",
     minifyWhitespace: true,
     // Only the relay needs these, so the other commands need not even read them.
-    external: ["mqtt", "net-snmp", "nodemailer"],
+    external: ["@platformatic/kafka", "mqtt", "net-snmp", "nodemailer"],
     plugins: [lazyHelp],
     legalComments: "linked",
     supported: { "dynamic-import": false },

@@ -41,7 +41,16 @@ export const SERVICE_DEFAULTS = {
     "row-template": "",
     "row-template-file": "",
   },
-  kafka: { ...SWITCH, id: "", brokers: TEXTS, "use-ssl": false, "sasl-username": "", "sasl-mechanism": "" },
+  kafka: {
+    ...SWITCH,
+    ...TLS,
+    id: "",
+    brokers: TEXTS,
+    "use-ssl": false,
+    "sasl-username": "",
+    "sasl-password": CREDENTIAL,
+    "sasl-mechanism": "",
+  },
   mqtt: {
     ...SWITCH,
     ...TLS,
