@@ -1,18 +1,6 @@
-import { type Colors, printable } from "../terminal/output.ts";
+import type { Colors } from "../terminal/output.ts";
+import { alignedRows, oneLine, type Table } from "../terminal/table.ts";
 import type { Section } from "./sections.ts";
-
-type Table = NonNullable<Section["table"]>;
-
-const oneLine = (text: string): string => printable(text).replace(/\s+/g, " ");
-
-function alignedRows(table: Table): string[] {
-  const widths = (table[0] ?? []).map((_, column) =>
-    Math.max(...table.map((row) => row[column]?.length ?? 0)),
-  );
-  const pad = (cell: string, column: number) =>
-    oneLine(cell)[/^[\d.]+%?$/.test(cell) ? "padStart" : "padEnd"](widths[column] ?? 0);
-  return table.map((row) => row.map(pad).join("  ").trimEnd());
-}
 
 export function asText(sections: readonly Section[], { bold, dim }: Colors): string {
   const paragraphs = sections.map(({ title, lead, table = [] }) => {

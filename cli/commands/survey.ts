@@ -1,36 +1,80 @@
-import { pipelineOf } from "../../src/convert/front.ts";
 import { writeSurvey } from "../../src/estate/survey-file.ts";
-import { readsOf } from "../../src/estate/survey-reads.ts";
+import type { Survey } from "../../src/estate/survey.ts";
 import { defineCommand } from "../command.ts";
-import { valued, withConversionFlags } from "../config/flags.ts";
+import { durationFlag, flagWords, valued, withConversionFlags } from "../config/flags.ts";
+import { DELAY, INTERVAL } from "../config/values.ts";
+import { TLS_OPTIONS, tlsOf } from "../connection.ts";
+import { Server } from "../deploy/server.ts";
+import { CommandError } from "../errors.ts";
 import { readMigration } from "../migration.ts";
-import { saveSurvey, surveyToReplace } from "../survey/file.ts";
+import { driftOf } from "../survey/check.ts";
+import { loadSurvey, saveSurvey, surveyToReplace } from "../survey/file.ts";
 import { surveyData } from "../survey/from-data.ts";
-import { tell } from "../terminal/output.ts";
-import { conclude } from "../terminal/summary.ts";
+import { surveyServer } from "../survey/from-server.ts";
+import { tellSurvey } from "../survey/summary.ts";
+import { wantedBy } from "../survey/wanted.ts";
+import { counted, print, printable, tell } from "../terminal/output.ts";
+import { conclude, shellWords, tellSteps } from "../terminal/summary.ts";
+
+/** Whether they disagree. */
+function printDrift(file: string, filed: Survey, found: Survey): boolean {
+  const { disagreements, news } = driftOf(filed, found);
+  for (const line of disagreements) print(printable(line));
+  for (const line of news) tell(printable(`note: ${line}`));
+  if (disagreements.length === 0) tell(`The data agrees with ${file}.`);
+  else {
+    tell(`The data disagrees with ${file} in ${counted(disagreements.length, "way")}.`);
+    tellSteps(["Run this again without --check, then convert and deploy."]);
+  }
+  return disagreements.length > 0;
+}
 
 export default defineCommand({
   options: (yargs) =>
     withConversionFlags(yargs)
       .options({
-        out: { ...valued("The file to write"), alias: "o", defaultDescription: "the survey setting" },
-        data: { ...valued("Survey this file of line protocol"), demandOption: true },
+        out: { ...valued("The file to write"), alias: "o", defaultDescription: "--survey, or else print it" },
+        data: valued("Survey this file of line protocol, and not the server"),
+        since: { ...valued("How far back data counts"), defaultDescription: "24h", conflicts: "data" },
+        watch: {
+          ...valued("How long to watch how late points arrive"),
+          defaultDescription: "30s, or 0s with --check",
+          conflicts: "data",
+        },
+        check: { type: "boolean", describe: "Write nothing, and exit with 1 if the file no longer holds" },
+        ...TLS_OPTIONS,
       })
-      .example("$0 survey tick --data export.lp --out survey.yaml", ""),
+      .epilogue("It only reads, from the server that INFLUX_HOST, INFLUX_ORG and INFLUX_TOKEN name.")
+      .example("$0 survey tick --out survey.yaml", "Ask the server")
+      .example("$0 survey tick --out survey.yaml --data export.lp", "Read an export")
+      .example("$0 survey tick --survey survey.yaml --check", "See whether the server still agrees"),
 
   async run(args) {
+    const since = durationFlag("since", INTERVAL, args.since ?? "24h");
+    const watch = durationFlag("watch", DELAY, args.watch ?? (args.check ? "0s" : "30s"));
+    if (args.out === "") throw new CommandError("--out must name a file.");
     const migration = await readMigration({ ...args, out: undefined, withoutSurvey: true });
-    const file = args.out ?? migration.config.survey;
-    const earlier = file === undefined ? undefined : surveyToReplace(file);
-    const reads = migration.scripts
-      .flatMap(({ source }) => pipelineOf(source, migration.estate, () => {}) ?? [])
-      .flatMap(readsOf);
-    const survey = surveyData(args.data, reads, earlier);
+    const { config, estate, problems } = migration;
+    const file = args.out ?? config.survey;
+    if (args.check && file === undefined) throw new CommandError("--check needs a file: name it with --survey.");
+    const earlier = file === undefined ? undefined : args.check ? loadSurvey(file) : surveyToReplace(file);
+
+    const wanted = wantedBy(migration);
+    const asking = { buckets: estate.settings.buckets, since, watch, earlier };
+    const survey =
+      args.data === undefined
+        ? await surveyServer(await Server.connect(tlsOf(args)), wanted, asking)
+        : surveyData(args.data, wanted.reads, earlier);
+    if (args.check) return conclude(problems, printDrift(file!, earlier!, survey));
+
+    tellSurvey(survey, wanted, estate);
     if (file === undefined) process.stdout.write(writeSurvey(survey));
     else {
       saveSurvey(file, survey);
       tell(`Wrote ${file}.`);
+      const flags = flagWords({ ...args, survey: file === config.survey ? args.survey : file }, {});
+      tellSteps([`See what the move needs: tick2flux audit ${shellWords([...args.paths, ...flags])}`]);
     }
-    return conclude(migration.problems, false);
+    return conclude(problems, false);
   },
 });

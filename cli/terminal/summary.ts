@@ -15,7 +15,7 @@ const paintVerdict = (verdict: Verdict, colors: Colors): ((text: string) => stri
 export const countOf = (outcomes: readonly Outcome[], verdict: Verdict): number =>
   outcomes.filter(({ conversion }) => conversion.verdict === verdict).length;
 
-function listed(names: readonly string[]): string {
+export function listed(names: readonly string[]): string {
   const more = names.length - MOST_LISTED;
   return printable(names.slice(0, MOST_LISTED).join(", ")) + (more > 0 ? ` and ${more} more` : "");
 }

@@ -16,6 +16,8 @@ export interface Read {
   /** An RE2 pattern if `isPattern`. A `from` that names none has the empty pattern. */
   readonly measurement: string;
   readonly isPattern: boolean;
+  /** A query's `.offset()`. */
+  readonly headStart?: bigint;
 }
 
 /** Those of the task's that fit what a node names or, if none does, what it names. */
@@ -35,7 +37,7 @@ function readsOfNode(node: PipelineNode, pipeline: Pipeline): Read[] {
     return node.props.query.sources
       .filter((source) => source.kind === "measurement")
       .flatMap(({ name: measurement, isRegex: isPattern, ...named }) =>
-        dbrpsFor(named, pipeline).map((dbrp) => ({ node, dbrp, measurement, isPattern })),
+        dbrpsFor(named, pipeline).map((dbrp) => ({ node, dbrp, measurement, isPattern, headStart: node.props.offset })),
       );
   }
   const isOnlyNarrowed = node.children.length > 0 && node.children.every(({ kind }) => kind === "from");

@@ -88,6 +88,13 @@ export function surveyed(estate: Knowing, dbrp: Dbrp, measurement: string): Surv
   return observed?.fields.size ? certain(observed) : undefined;
 }
 
+interface Awaited {
+  readonly dbrp: Dbrp;
+  readonly measurement: string;
+  /** How long before a run the points that it reads end, as a query's `.offset()` says. */
+  readonly headStart?: bigint;
+}
+
 export interface Offset {
   readonly offset: bigint;
   /** Present if the survey chose it. It follows "since". */
@@ -99,21 +106,21 @@ export interface Offset {
 const OFFSET_STEP = 5_000_000_000n;
 
 /** A watch is short and can miss the worst, so a quarter is added, and then up to one step. */
-const offsetCovering = (delay: bigint): bigint => ((delay + delay / 4n) / OFFSET_STEP + 1n) * OFFSET_STEP;
+export const offsetCovering = (delay: bigint): bigint => ((delay + delay / 4n) / OFFSET_STEP + 1n) * OFFSET_STEP;
 
 /** How long a script's runs wait for late points. */
 export function offsetOf(
   { estate }: { readonly estate: Estate },
-  measurements: readonly { readonly dbrp: Dbrp; readonly measurement: string }[],
+  measurements: readonly Awaited[],
 ): Offset {
   const { offset, offsetGiven } = estate.settings;
   if (offsetGiven || offset !== DEFAULT_SETTINGS.offset) return { offset, given: true };
-  const watched = measurements.flatMap(({ dbrp, measurement }) => {
+  const watched = measurements.flatMap(({ dbrp, measurement, headStart = 0n }) => {
     const delay = surveyed(estate, dbrp, measurement)?.delay;
-    return delay === undefined ? [] : { measurement, delay };
+    return delay === undefined ? [] : { measurement, delay, wait: delay > headStart ? delay - headStart : 0n };
   });
-  const [latest] = watched.toSorted((a, b) => Number(b.delay - a.delay));
-  const needed = latest && offsetCovering(latest.delay);
+  const [latest] = watched.toSorted((a, b) => Number(b.wait - a.wait));
+  const needed = latest && offsetCovering(latest.wait);
   const someUnwatched = watched.length < measurements.length;
   if (!needed || (someUnwatched && needed <= offset)) return { offset, given: false };
   const reason = `the survey saw points of ${latest.measurement} arrive up to ${formatDuration(latest.delay)} late`;
