@@ -55,6 +55,11 @@ export const COMMANDS: readonly Entry[] = [
     load: () => import("./commands/deploy.ts"),
   },
   {
+    usage: "compare <folder>",
+    summary: "Watch a trial beside the running Kapacitor",
+    load: () => import("./commands/compare.ts"),
+  },
+  {
     usage: "run <file>",
     summary: "Run Flux on the bundled runtime",
     load: () => import("./commands/run.ts"),

@@ -1,15 +1,9 @@
 /** The audit in words, apart from how text and Markdown lay it out. */
 import { VERDICTS } from "../../src/diagnostics/diagnostic.ts";
 import { counted } from "../terminal/output.ts";
+import type { Section } from "../terminal/sections.ts";
 import type { Audit, Obstacle } from "./audit.ts";
 import type { Silence } from "./unheard.ts";
-
-export interface Section {
-  readonly title: string;
-  readonly lead?: string;
-  /** The first row holds the headings. */
-  readonly table?: readonly (readonly string[])[];
-}
 
 const withRows = (section: Section): Section[] => ((section.table?.length ?? 0) > 1 ? [section] : []);
 

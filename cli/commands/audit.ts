@@ -1,11 +1,11 @@
 import { auditOf } from "../audit/audit.ts";
-import { asMarkdown, asText } from "../audit/render.ts";
 import { sectionsOf } from "../audit/sections.ts";
 import { defineCommand } from "../command.ts";
 import { FAIL_ON_FLAG, formatFlag, withConversionFlags } from "../config/flags.ts";
 import { reportFailure } from "../formats/json.ts";
 import { convertAll, readMigration } from "../migration.ts";
 import { colorsFor, print, printJson } from "../terminal/output.ts";
+import { asMarkdown, asText } from "../terminal/sections.ts";
 import { conclude, tooLow } from "../terminal/summary.ts";
 
 export default defineCommand({
@@ -21,7 +21,7 @@ export default defineCommand({
     const audit = auditOf(migration, outcomes);
     const { format } = migration.config;
     if (format === "json") printJson(audit);
-    else if (format === "markdown") print(asMarkdown(sectionsOf(audit)));
+    else if (format === "markdown") print(asMarkdown("Migration audit", sectionsOf(audit)));
     else print(asText(sectionsOf(audit), colorsFor(process.stdout)));
     return conclude(migration.problems, tooLow(migration, outcomes).length > 0);
   },

@@ -56,7 +56,8 @@ export default defineCommand({
     const migration = await readMigration({ ...args, out: undefined, withoutSurvey: true });
     const { config, estate, problems } = migration;
     const file = args.out ?? config.survey;
-    if (args.check && file === undefined) throw new CommandError("--check needs a file: name it with --survey.");
+    if (args.check && file === undefined)
+      throw new CommandError("--check needs a file: name it with --survey.");
     const earlier = file === undefined ? undefined : args.check ? loadSurvey(file) : surveyToReplace(file);
 
     const wanted = wantedBy(migration);

@@ -4,7 +4,7 @@ import { FAIL_ON, type FailOn } from "../../src/convert/report.ts";
 import { PLACEMENTS } from "../../src/estate/settings.ts";
 import { CommandError } from "../errors.ts";
 import type { Config } from "./schema.ts";
-import { BUCKET, DBRP, DELAY, ESTATE, HTTP_URL, INTERVAL, type ValueKind } from "./values.ts";
+import { BUCKET, DBRP, DELAY, ESTATE, INTERVAL, REDIRECT, type ValueKind } from "./values.ts";
 
 export interface ConversionFlags {
   readonly paths: readonly string[];
@@ -76,7 +76,7 @@ const CONVERSION_FLAGS = {
   offset: { ...valued("How long a run waits for late points"), defaultDescription: "15s" },
   "kapacitor-conf": valued("Kapacitor's configuration, for its services and defaults"),
   survey: valued("What the data looks like: a file that `survey` wrote"),
-  "redirect-alerts": valued("Post every alert event to this URL, and to no handler"),
+  "redirect-alerts": valued("Tell no handler: post every alert event to this URL, or `nowhere`"),
   "redirect-writes": valued("Write every point to this bucket"),
   delivery: {
     describe: "Where requests are sent from",
@@ -120,7 +120,8 @@ export function flagWords(
     "kapacitor-conf": flags.kapacitorConf,
     survey: flags.survey,
     // The rest of the URL may hold a credential, and a replay sends nothing to it.
-    "redirect-alerts": redirectAlerts && new URL(redirectAlerts).origin,
+    "redirect-alerts":
+      redirectAlerts && URL.canParse(redirectAlerts) ? new URL(redirectAlerts).origin : redirectAlerts,
     "redirect-writes": flags.redirectWrites,
   };
   const words = Object.entries(given).flatMap(([name, values]) =>
@@ -142,6 +143,9 @@ export function checked<Text extends string | undefined>(
   throw new CommandError(`--${flag} must be ${kind.expected}.`);
 }
 
+export const durationFlag = (flag: string, kind: ValueKind<bigint>, text: string): bigint =>
+  kind.read(checked(flag, kind, text)) ?? 0n;
+
 export function overriddenBy(flags: ConversionFlags, config: Config): Config {
   const { kapacitorConf, allowPartial, out, failOn, format } = flags;
   if (out === "") throw new CommandError("--out must name a folder.");
@@ -151,7 +155,7 @@ export function overriddenBy(flags: ConversionFlags, config: Config): Config {
     every: checked("every", INTERVAL, flags.every),
     offset: checked("offset", DELAY, flags.offset),
     survey: flags.survey,
-    redirectAlerts: checked("redirect-alerts", HTTP_URL, flags.redirectAlerts),
+    redirectAlerts: checked("redirect-alerts", REDIRECT, flags.redirectAlerts),
     redirectWrites: checked("redirect-writes", BUCKET, flags.redirectWrites),
     delivery: flags.delivery,
     relay: flags.relay,

@@ -2,7 +2,17 @@
 import * as z from "zod";
 import { FAIL_ON } from "../../src/convert/report.ts";
 import { PLACEMENTS, TEAMS_FORMATS, WEBHOOK_HANDLERS } from "../../src/estate/settings.ts";
-import { BUCKET, DBRP, DELAY, ESTATE, HTTP_URL, INTERVAL, TIME_ZONE, type ValueKind } from "./values.ts";
+import {
+  BUCKET,
+  DBRP,
+  DELAY,
+  ESTATE,
+  HTTP_URL,
+  INTERVAL,
+  REDIRECT,
+  TIME_ZONE,
+  type ValueKind,
+} from "./values.ts";
 
 const spelled = ({ expected, read }: ValueKind<unknown>) =>
   z.string(`must be ${expected}`).refine((text) => read(text) !== undefined, `must be ${expected}`);
@@ -62,7 +72,9 @@ export const CONFIG = z
       .describe("The report's format, in the commands that have it."),
     failOn: z.enum(FAIL_ON).describe("The best verdict that gives exit code 1. The default is partial."),
     allowPartial: z.boolean().describe("Write the tasks of partial scripts too."),
-    redirectAlerts: url.describe("Post every alert event to this URL, and to no handler."),
+    redirectAlerts: spelled(REDIRECT).describe(
+      "Tell no handler: post every alert event to this URL, or nowhere.",
+    ),
     redirectWrites: spelled(BUCKET).describe("Write every point to this bucket."),
     buckets: z
       .record(dbrpKey, spelled(BUCKET))

@@ -1,5 +1,5 @@
 /** Values that flags and the configuration file spell alike. Each reader gives undefined for a text that is not one. */
-import type { Dbrp } from "../../src/estate/settings.ts";
+import { type Dbrp, NOWHERE } from "../../src/estate/settings.ts";
 
 export interface ValueKind<Value> {
   readonly expected: string;
@@ -45,6 +45,11 @@ export const DBRP: ValueKind<Dbrp> = {
 export const HTTP_URL: ValueKind<string> = {
   expected: "a URL that starts with http:// or https://",
   read: (text) => (/^https?:\/\//i.test(text) && URL.canParse(text) ? text : undefined),
+};
+
+export const REDIRECT: ValueKind<string> = {
+  expected: `${HTTP_URL.expected}, or ${NOWHERE}`,
+  read: (text) => (text === NOWHERE ? text : HTTP_URL.read(text)),
 };
 
 export const BUCKET: ValueKind<string> = {

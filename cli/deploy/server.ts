@@ -2,12 +2,14 @@
 import { flux as fluxQuery, HttpError, InfluxDB } from "@influxdata/influxdb-client";
 import {
   BucketsAPI,
+  DbrpsAPI,
   HealthAPI,
   OrgsAPI,
   type Task,
   TasksAPI,
   WriteAPI,
 } from "@influxdata/influxdb-client-apis";
+import type { Dbrp } from "../../src/estate/settings.ts";
 import { parseTime } from "../../src/runtime/index.ts";
 import { Busy, isBusyStatus, patiently, TIMEOUT_MILLISECONDS, type Tls, unreachable } from "../connection.ts";
 import { CommandError } from "../errors.ts";
@@ -18,6 +20,14 @@ import { type Row, rowsIn } from "./rows.ts";
 const [TASKS_A_PAGE, BUCKETS_A_PAGE] = [500, 100];
 
 export type TaskStatus = "active" | "inactive";
+
+/** A database and retention policy of the 1.x API, and its bucket. */
+export interface Mapping extends Dbrp {
+  readonly bucket: string;
+  readonly isDefault: boolean;
+  /** Derived from the bucket's name. */
+  readonly isVirtual: boolean;
+}
 
 /** The server understood the request, and the token may not make it. */
 export class Forbidden extends CommandError {}
@@ -130,15 +140,47 @@ export class Server {
     return now;
   }
 
-  async buckets(): Promise<Set<string>> {
-    const names = new Set<string>();
+  /** The parsed answer of the 1.x API, with times in milliseconds. */
+  influxQl(doing: string, { database, retentionPolicy }: Dbrp, query: string): Promise<unknown> {
+    const parameters = new URLSearchParams({ db: database, rp: retentionPolicy, epoch: "ms", q: query });
+    return this.ask(doing, "read-buckets", () =>
+      this.client.transport.request(`/query?${parameters}`, "", {
+        method: "GET",
+        headers: { accept: "application/json" },
+      }),
+    );
+  }
+
+  /** By id. */
+  private async bucketNames(): Promise<Map<string | undefined, string>> {
+    const names = new Map<string | undefined, string>();
     for (let offset = 0; ; offset += BUCKETS_A_PAGE) {
       const { buckets = [] } = await this.ask("list the buckets", "read-buckets", () =>
         new BucketsAPI(this.client).getBuckets({ orgID: this.orgID, limit: BUCKETS_A_PAGE, offset }),
       );
-      for (const { name } of buckets) names.add(name);
+      for (const { id, name } of buckets) names.set(id ?? name, name);
       if (buckets.length < BUCKETS_A_PAGE) return names;
     }
+  }
+
+  async buckets(): Promise<Set<string>> {
+    return new Set((await this.bucketNames()).values());
+  }
+
+  /** Those of the buckets that the token may read. */
+  async mappings(): Promise<Mapping[]> {
+    const names = await this.bucketNames();
+    const { content = [] } = await this.ask("list the DBRP mappings", "read-buckets", () =>
+      new DbrpsAPI(this.client).getDBRPs({ orgID: this.orgID }),
+    );
+    return content.flatMap(
+      ({ database, retention_policy: retentionPolicy, bucketID, default: isDefault, virtual = false }) => {
+        const bucket = names.get(bucketID);
+        return bucket === undefined
+          ? []
+          : { database, retentionPolicy, bucket, isDefault, isVirtual: virtual };
+      },
+    );
   }
 
   async createBucket(name: string): Promise<void> {

@@ -5,7 +5,7 @@ import { type Kapacitor, RefusedRequest } from "./kapacitor.ts";
 const PAGE_SIZE = 100;
 
 /** Go writes an empty list as null. */
-const listOf = <Item>(item: z.ZodType<Item>) =>
+export const listOf = <Item>(item: z.ZodType<Item>) =>
   z
     .array(item)
     .nullable()
@@ -13,7 +13,7 @@ const listOf = <Item>(item: z.ZodType<Item>) =>
 
 const varShape = z.object({ type: z.string(), value: z.unknown() });
 const templateShape = z.object({ id: z.string().min(1), script: z.string() });
-const taskShape = templateShape.extend({
+export const taskShape = templateShape.extend({
   status: z.enum(["enabled", "disabled"]),
   "template-id": z.string().optional(),
   dbrps: listOf(z.object({ db: z.string(), rp: z.string() })).default([]),
@@ -43,7 +43,7 @@ export interface Inventory {
 }
 
 /** Reads on until a page brings nothing new, so a server or proxy that gives shorter pages loses nothing. */
-async function allPages<Item extends { id: string }>(
+export async function allPages<Item extends { id: string }>(
   kapacitor: Kapacitor,
   kind: "tasks" | "templates",
   item: z.ZodType<Item>,

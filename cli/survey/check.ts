@@ -11,7 +11,10 @@ export interface Drift {
 
 function rolesOf({ tags, fields }: Observed): Map<string, string> {
   const role = (name: string): string =>
-    [...(tags.includes(name) ? ["a tag"] : []), ...(fields.get(name) ?? []).toSorted().map((type) => `a field of type ${type}`)].join(" and ");
+    [
+      ...(tags.includes(name) ? ["a tag"] : []),
+      ...(fields.get(name) ?? []).toSorted().map((type) => `a field of type ${type}`),
+    ].join(" and ");
   return new Map([...tags, ...fields.keys()].map((name) => [name, role(name)]));
 }
 
@@ -31,7 +34,9 @@ function compareMeasurement(label: string, filed: Observed | undefined, found: O
   if (added.length > 0) news.push(`${label} now also has ${added.map((name) => `"${name}"`).join(", ")}.`);
   if (filed.delay !== undefined && found.delay !== undefined && found.delay > offsetCovering(filed.delay)) {
     const [late, waited] = [found.delay, offsetCovering(filed.delay)].map(formatDuration);
-    disagreements.push(`${label}: points arrive up to ${late} late, and the file makes tasks wait ${waited}.`);
+    disagreements.push(
+      `${label}: points arrive up to ${late} late, and the file makes tasks wait ${waited}.`,
+    );
   }
 }
 
@@ -40,13 +45,18 @@ export function driftOf(filed: Survey, found: Survey): Drift {
   for (const [database, policy] of found.defaultPolicies) {
     const before = filed.defaultPolicies.get(database);
     if (before !== policy)
-      drift.disagreements.push(`The default retention policy of ${database} is ${policy}, and the file says ${before ?? "nothing of it"}.`);
+      drift.disagreements.push(
+        `The default retention policy of ${database} is ${policy}, and the file says ${before ?? "nothing of it"}.`,
+      );
   }
   const known = [...found.buckets.keys(), ...found.measurements.keys()];
   for (const dbrp of new Set([...known, ...filed.buckets.keys()])) {
     const [before, now] = [filed, found].map(({ buckets }) => buckets.get(dbrp) ?? dbrp);
-    const isAskedFor = known.includes(dbrp) || [...found.defaultPolicies.keys()].some((database) => dbrp.startsWith(`${database}/`));
-    if (before !== now && isAskedFor) drift.disagreements.push(`${dbrp} is the bucket ${now}, and the file says ${before}.`);
+    const isAskedFor =
+      known.includes(dbrp) ||
+      [...found.defaultPolicies.keys()].some((database) => dbrp.startsWith(`${database}/`));
+    if (before !== now && isAskedFor)
+      drift.disagreements.push(`${dbrp} is the bucket ${now}, and the file says ${before}.`);
   }
   for (const [dbrp, measurements] of found.measurements) {
     for (const [name, observed] of measurements)

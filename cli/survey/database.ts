@@ -68,24 +68,34 @@ export class Database {
   }
 
   async tags(name: string): Promise<string[]> {
-    const [keys] = await this.select(`SHOW TAG KEYS FROM ${quoted(name)} WHERE time > now() - ${this.since}ns`);
+    const [keys] = await this.select(
+      `SHOW TAG KEYS FROM ${quoted(name)} WHERE time > now() - ${this.since}ns`,
+    );
     return keys?.values.map(([key]) => String(key)) ?? [];
   }
 
   /** The names are the recent ones. The types are all that each has had, since InfluxQL tells them for no shorter time. */
   async fields(name: string): Promise<Map<string, FieldType[]>> {
-    const recent = await this.values((scope) => flux`schema.measurementFieldKeys(${scope}, measurement: ${name})`);
+    const recent = await this.values(
+      (scope) => flux`schema.measurementFieldKeys(${scope}, measurement: ${name})`,
+    );
     const [keys] = await this.select(`SHOW FIELD KEYS FROM ${quoted(name)}`);
     const fields = new Map<string, FieldType[]>();
     for (const [key, spelled] of keys?.values ?? []) {
       const [field, type] = [String(key), TYPES[String(spelled)]];
-      if (type && recent.includes(field)) fields.set(field, [...new Set([...(fields.get(field) ?? []), type])]);
+      if (type && recent.includes(field))
+        fields.set(field, [...new Set([...(fields.get(field) ?? []), type])]);
     }
     return fields;
   }
 
   /** The times of the last `points` points within `period`, to the millisecond, for each sampled series. */
-  async latestTimes(name: string, fields: readonly string[], points: number, period = this.since): Promise<Map<string, bigint[]>> {
+  async latestTimes(
+    name: string,
+    fields: readonly string[],
+    points: number,
+    period = this.since,
+  ): Promise<Map<string, bigint[]>> {
     const selected = fields.map((field) => `${quoted(field)}::field`).join(", ");
     const sample = await this.select(
       `SELECT ${selected} FROM ${quoted(name)} WHERE time > now() - ${period}ns AND time <= now() ` +

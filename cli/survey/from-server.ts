@@ -32,12 +32,18 @@ async function namesIn(database: Database, dbrp: string, reads: readonly Read[])
   const known = reads.some(({ isPattern }) => isPattern) ? await database.measurements() : [];
   const matches = reads.map((read) => namesRead(read, known));
   if (matches.some(({ length }) => length > MOST_MATCHES))
-    warn(`A script reads over ${MOST_MATCHES} measurements of ${dbrp}. Only the first ${MOST_MATCHES} are surveyed.`);
+    warn(
+      `A script reads over ${MOST_MATCHES} measurements of ${dbrp}. Only the first ${MOST_MATCHES} are surveyed.`,
+    );
   return new Set(matches.flatMap((names) => names.slice(0, MOST_MATCHES)));
 }
 
 /** The sample follows the fields that the scripts name, where they name any. */
-async function observe(database: Database, name: string, named: ReadonlySet<string>): Promise<[Observed, Watched?]> {
+async function observe(
+  database: Database,
+  name: string,
+  named: ReadonlySet<string>,
+): Promise<[Observed, Watched?]> {
   const series = await database.seriesCount(name);
   const fields = series > 0 ? await database.fields(name) : NO_DATA.fields;
   if (fields.size === 0) return [NO_DATA];
@@ -70,9 +76,14 @@ export async function surveyServer(
     const address = addressOf(bucket, mappings);
     if (!existing.has(bucket)) {
       warn(`The server has no bucket ${bucket}, or the token may not read it.`);
-      measurements.set(dbrp, new Map(own.flatMap((read) => namesRead(read, [])).map((name) => [name, NO_DATA])));
+      measurements.set(
+        dbrp,
+        new Map(own.flatMap((read) => namesRead(read, [])).map((name) => [name, NO_DATA])),
+      );
     } else if (!address) {
-      warn(`${bucket} is not surveyed, since no DBRP mapping leads to it. \`influx v1 dbrp create\` makes one.`);
+      warn(
+        `${bucket} is not surveyed, since no DBRP mapping leads to it. \`influx v1 dbrp create\` makes one.`,
+      );
     } else {
       const database = new Database(server, bucket, address, since);
       const found = new Map<string, Observed>();
@@ -86,7 +97,9 @@ export async function surveyServer(
   }
 
   if (watch === 0n || watched.length === 0) return survey;
-  tell(`Watching for ${formatDuration(watch)} how late the points of ${counted(watched.length, "measurement")} arrive.`);
+  tell(
+    `Watching for ${formatDuration(watch)} how late the points of ${counted(watched.length, "measurement")} arrive.`,
+  );
   const delays = await watchDelays(watched, watch, await clockOf(server));
   watched.forEach(({ dbrp, name }, index) => {
     const [found, delay] = [measurements.get(dbrp)!, delays[index]];

@@ -23,7 +23,9 @@ export function wantedBy({ scripts: inputs, estate }: Migration): Wanted {
   const reads = pipelines.flatMap(readsOf);
   const written = pipelines
     .flatMap(({ nodes }) => nodes)
-    .flatMap((node) => (node.kind === "influxDBOut" || node.kind === "kapacitorLoopback" ? node.props.database : []));
+    .flatMap((node) =>
+      node.kind === "influxDBOut" || node.kind === "kapacitorLoopback" ? node.props.database : [],
+    );
   return {
     scripts,
     reads,

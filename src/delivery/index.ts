@@ -1,6 +1,7 @@
 /** How a task stores its events, and how they are sent. */
 import type { Report } from "../diagnostics/diagnostic.ts";
 import type { Script } from "../estate/estate.ts";
+import { NOWHERE } from "../estate/settings.ts";
 import { call, imported, library, ROW, str, TRUE } from "../flux/build.ts";
 import type { Call, Expr, Statement } from "../flux/tree.ts";
 import type { NodeOf } from "../pipeline/graph.ts";
@@ -42,6 +43,7 @@ function eventReads(recoverable: boolean, translate: (event: EventView) => unkno
 
 function alertRequests(node: NodeOf<"alert">, event: EventView, script: Script, report: Report) {
   const { redirectAlerts, requestTimeout: timeout } = script.estate.settings;
+  if (redirectAlerts === NOWHERE) return [];
   if (redirectAlerts === undefined)
     return requestsOf(node, event, script, report).map(({ route, request }) => ({
       kind: route.handler.kind,

@@ -42,6 +42,9 @@ export interface Settings {
 
 export const PLACEMENTS = ["inline", "couriers"] as const;
 export const TEAMS_FORMATS = ["message-card", "adaptive-card"] as const;
+/** As `redirectAlerts`: events are stored, and sent to nobody. */
+export const NOWHERE = "nowhere";
+
 export const WEBHOOK_HANDLERS = ["exec", "tcp", "snmpTrap", "log", "sensu", "kafka"] as const;
 
 /** `from` defaults to that of Kapacitor's `[smtp]`. `url` replaces the provider's origin, as for Mailgun's EU region. */

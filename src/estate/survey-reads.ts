@@ -37,7 +37,13 @@ function readsOfNode(node: PipelineNode, pipeline: Pipeline): Read[] {
     return node.props.query.sources
       .filter((source) => source.kind === "measurement")
       .flatMap(({ name: measurement, isRegex: isPattern, ...named }) =>
-        dbrpsFor(named, pipeline).map((dbrp) => ({ node, dbrp, measurement, isPattern, headStart: node.props.offset })),
+        dbrpsFor(named, pipeline).map((dbrp) => ({
+          node,
+          dbrp,
+          measurement,
+          isPattern,
+          headStart: node.props.offset,
+        })),
       );
   }
   const isOnlyNarrowed = node.children.length > 0 && node.children.every(({ kind }) => kind === "from");

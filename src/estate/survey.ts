@@ -106,18 +106,18 @@ export interface Offset {
 const OFFSET_STEP = 5_000_000_000n;
 
 /** A watch is short and can miss the worst, so a quarter is added, and then up to one step. */
-export const offsetCovering = (delay: bigint): bigint => ((delay + delay / 4n) / OFFSET_STEP + 1n) * OFFSET_STEP;
+export const offsetCovering = (delay: bigint): bigint =>
+  ((delay + delay / 4n) / OFFSET_STEP + 1n) * OFFSET_STEP;
 
 /** How long a script's runs wait for late points. */
-export function offsetOf(
-  { estate }: { readonly estate: Estate },
-  measurements: readonly Awaited[],
-): Offset {
+export function offsetOf({ estate }: { readonly estate: Estate }, measurements: readonly Awaited[]): Offset {
   const { offset, offsetGiven } = estate.settings;
   if (offsetGiven || offset !== DEFAULT_SETTINGS.offset) return { offset, given: true };
   const watched = measurements.flatMap(({ dbrp, measurement, headStart = 0n }) => {
     const delay = surveyed(estate, dbrp, measurement)?.delay;
-    return delay === undefined ? [] : { measurement, delay, wait: delay > headStart ? delay - headStart : 0n };
+    return delay === undefined
+      ? []
+      : { measurement, delay, wait: delay > headStart ? delay - headStart : 0n };
   });
   const [latest] = watched.toSorted((a, b) => Number(b.wait - a.wait));
   const needed = latest && offsetCovering(latest.wait);

@@ -1,0 +1,53 @@
+/** Pairs each script of a folder with its tasks on InfluxDB and its task in Kapacitor. */
+import { posix } from "node:path";
+import type { Task } from "@influxdata/influxdb-client-apis";
+import type { StoredHeader } from "../../src/convert/header.ts";
+import { grouped } from "../../src/estate/survey-points.ts";
+import type { Change } from "../deploy/plan.ts";
+import type { KapacitorTask } from "./kapacitor.ts";
+
+export interface Subject {
+  readonly header: StoredHeader;
+  /** Kapacitor's id for it. */
+  readonly id: string;
+  readonly kapacitor: KapacitorTask | undefined;
+  /** Those that are deployed and active. */
+  readonly tasks: readonly Task[];
+  /** Where its writes go, if it is a trial that keeps them apart. */
+  readonly trialBucket: string | undefined;
+  /** Why it cannot be compared. */
+  readonly obstacle: string | undefined;
+}
+
+function obstacleOf(
+  id: string,
+  kapacitor: KapacitorTask | undefined,
+  changes: readonly Change[],
+): string | undefined {
+  if (!kapacitor) return `Kapacitor has no task ${id}.`;
+  if (!kapacitor.isRunning) return "Kapacitor is not running it.";
+  if (!kapacitor.isUnderstood) return "Kapacitor's copy of the script cannot be read.";
+  const idle = changes.find(({ remote }) => remote?.status !== "active");
+  return idle && `The task ${idle.local.name} is ${idle.remote ? "inactive" : "not deployed"}.`;
+}
+
+/** Couriers and the health check have no counterpart, and a script that is off on both sides has nothing to show. */
+export function subjectsOf(changes: readonly Change[], kapacitorTasks: readonly KapacitorTask[]): Subject[] {
+  const scripts = changes.filter(({ local }) => !/^courier:|^tick2flux-health$/.test(local.header.key));
+  return [...grouped(scripts, ({ local }) => local.header.key).values()].flatMap((own) => {
+    const { header, name } = own[0]!.local;
+    const ids = [
+      header.part ? name.slice(0, -header.part.length - 1) : name,
+      posix.parse(header.source).name,
+    ];
+    const kapacitor = ids.flatMap((id) => kapacitorTasks.find((task) => task.id === id) ?? [])[0];
+    const tasks = own.flatMap(({ remote }) => (remote?.status === "active" ? remote : []));
+    if (header.status === "inactive" && tasks.length === 0 && !kapacitor?.isRunning) return [];
+    const id = kapacitor?.id ?? ids[0]!;
+    const written = own.flatMap(({ local }) =>
+      local.header.writes.filter((bucket) => ![local.header.state, "_monitoring"].includes(bucket)),
+    );
+    const trialBucket = header.redirects?.includes("writes") ? written[0] : undefined;
+    return { header, id, kapacitor, tasks, trialBucket, obstacle: obstacleOf(id, kapacitor, own) };
+  });
+}
