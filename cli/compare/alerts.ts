@@ -87,7 +87,7 @@ function byCounts(
       ? `${alert.check}: Kapacitor raised ${surely[level]} ${level}, and the trial ${most}.`
       : [];
   });
-  const limit = `${alert.check} has no handler and no topic that can be read, so its events are only counted: ${total(surely)} in Kapacitor, ${within.length} in the trial.`;
+  const limit = `${alert.check} has no handler and no topic that can be read, so its events are only counted: ${total(surely)} in Kapacitor, ${stored.filter(({ time }) => time > start && time <= end).length} in the trial.`;
   return {
     both: [],
     onlyKapacitor: [],

@@ -98,14 +98,15 @@ export function compareEvents(
   for (const [id, own] of grouped(stored.toSorted(byTime), (event) => event.id)) {
     const shown = polledOf.get(id) ?? [];
     for (const event of own) {
-      if (matched.has(event) || event.time > end || event.noticed > end) continue;
+      if (matched.has(event) || event.time > end) continue;
       const next = shown.find(
         ({ time }) =>
           time > event.time ||
           (time === event.time && own.some((each) => matched.has(each) && each.time === time)),
       );
       const standing = shown.findLast(({ time }) => time <= event.time);
-      if (next ? next.noticed <= start : isShared && event.time <= start) continue;
+      // Replaced before the watch, when nothing was counted.
+      if ((next && next.noticed <= start) || (isShared && event.time <= start)) continue;
       if (
         event === own[0] &&
         standing?.level === event.level &&

@@ -68,10 +68,8 @@ export class Database {
   }
 
   async tags(name: string): Promise<string[]> {
-    const [keys] = await this.select(
-      `SHOW TAG KEYS FROM ${quoted(name)} WHERE time > now() - ${this.since}ns`,
-    );
-    return keys?.values.map(([key]) => String(key)) ?? [];
+    const keys = await this.values((scope) => flux`schema.measurementTagKeys(${scope}, measurement: ${name})`);
+    return keys.map(String).filter((key) => !["_start", "_stop", "_measurement", "_field"].includes(key));
   }
 
   /** The names are the recent ones. The types are all that each has had, since InfluxQL tells them for no shorter time. */
