@@ -63,7 +63,9 @@ test("tells the scripts that agree from those that were changed on one side", as
   const feed = async (): Promise<void> => {
     const now = Date.now();
     const used = now % 16_000 < 8000 ? 95 : 10;
-    const lines = [`a used=${used} ${now - 1}`, `a used=${used} ${now}`, `b used=92 ${now}`].map((line) => `cpu,host=${line}000000`);
+    const lines = [`a used=${used} ${now - 1}`, `a used=${used} ${now}`, `b used=92 ${now}`].map(
+      (line) => `cpu,host=${line}000000`,
+    );
     await Promise.all([org.write("telegraf/autogen", lines.join("\n")), kapacitor.write(lines.join("\n"))]);
   };
   await feed();
@@ -77,17 +79,31 @@ test("tells the scripts that agree from those that were changed on one side", as
   await sleep(8000);
 
   vi.stubEnv("INFLUX_TOKEN", await org.newToken(["read:orgs", "read:buckets", "read:tasks"]));
-  const { status, stdout, stderr } = await run(`compare trial --kapacitor ${kapacitor.url} --for 20s --format json --report page.html`);
+  const { status, stdout, stderr } = await run(
+    `compare trial --kapacitor ${kapacitor.url} --for 20s --format json --report page.html`,
+  );
   expect(status, stderr).toBe(1);
-  const found = Object.fromEntries((JSON.parse(stdout) as Comparison).scripts.map((script) => [script.id, script]));
-  if (process.env.SHOW) writeFileSync(process.env.SHOW, stdout + (await run(`compare trial --kapacitor ${kapacitor.url} --for 6s --report /tmp/sv/page.html`)).stdout);
-  const withResult = (result: string) => Object.keys(found).filter((id) => found[id]!.result === result).sort();
+  const found = Object.fromEntries(
+    (JSON.parse(stdout) as Comparison).scripts.map((script) => [script.id, script]),
+  );
+  if (process.env.SHOW)
+    writeFileSync(
+      process.env.SHOW,
+      stdout +
+        (await run(`compare trial --kapacitor ${kapacitor.url} --for 6s --report /tmp/sv/page.html`)).stdout,
+    );
+  const withResult = (result: string) =>
+    Object.keys(found)
+      .filter((id) => found[id]!.result === result)
+      .sort();
   expect(withResult("differs"), stdout).toEqual(["lowered", "miscounted", "raised", "scaled"]);
   expect(withResult("quiet")).toEqual(["counted", "silent"]);
   expect(found.raised!.alerts).toMatchObject({ both: [], onlyTrial: [] });
   expect(found.lowered!.alerts).toMatchObject({ both: [], onlyKapacitor: [] });
   expect(found.repeating!.alerts.unseen).not.toEqual([]);
-  expect(found.same!.alerts.openBefore).toContainEqual(expect.objectContaining({ id: "same/b", level: "CRITICAL" }));
+  expect(found.same!.alerts.openBefore).toContainEqual(
+    expect.objectContaining({ id: "same/b", level: "CRITICAL" }),
+  );
   expect(found.same!.delay!.median).toBeGreaterThanOrEqual(1);
   expect(found.scaled!.points).toMatchObject([{ same: 0, onlyKapacitor: 0, onlyTrial: 0 }]);
   expect(readFileSync(join(folder, "page.html"), "utf8")).toContain("&#60;b&#62;CRITICAL");

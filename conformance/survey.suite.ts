@@ -27,7 +27,11 @@ async function organization(...buckets: string[]): Promise<Organization> {
 
 async function map(org: Organization, bucket: string, policy: string): Promise<void> {
   const mapping = { database: "telegraf", retention_policy: policy, default: true };
-  await org.api("POST", "/api/v2/dbrps", { orgID: org.id, bucketID: (await org.buckets()).get(bucket), ...mapping });
+  await org.api("POST", "/api/v2/dbrps", {
+    orgID: org.id,
+    bucketID: (await org.buckets()).get(bucket),
+    ...mapping,
+  });
 }
 
 const alertOn = (measurement: string, field: string): string =>
@@ -47,8 +51,14 @@ test("records names, types, series and default policies, and says what has no da
     [30, 20, 10].map((age) => `cpu,host=h${host},on=x used=1,cores=4i,big=1u,up=true,os="linux" ${ago(age)}`),
   );
   const old = ago(30 * 86_400);
-  await org.write("telegraf/autogen", [`cpu,host=gone,rack=1 cores=4.5,stale=1 ${old}`, `mem used=1 ${old}`].join("\n"));
-  await org.write("telegraf/autogen", [...hosts.flat(), `odd\\ "one",a=b a=1 ${ago(5)}`, `other x=1 ${ago(5)}`].join("\n"));
+  await org.write(
+    "telegraf/autogen",
+    [`cpu,host=gone,rack=1 cores=4.5,stale=1 ${old}`, `mem used=1 ${old}`].join("\n"),
+  );
+  await org.write(
+    "telegraf/autogen",
+    [...hosts.flat(), `odd\\ "one",a=b a=1 ${ago(5)}`, `other x=1 ${ago(5)}`].join("\n"),
+  );
   const folder = folderWith({
     "cpu.tick": alertOn("cpu", "usde"),
     "mem.tick": alertOn("mem", "used"),
@@ -62,21 +72,37 @@ test("records names, types, series and default policies, and says what has no da
   expect(found.buckets).toEqual(new Map([["telegraf/year", "long"]]));
   const types = { big: ["uint"], cores: ["float", "int"], os: ["string"], up: ["bool"], used: ["float"] };
   expect(Object.fromEntries(found.measurements.get("telegraf/autogen")!)).toEqual({
-    cpu: { tags: ["host", "on"], fields: new Map(Object.entries(types)), series: 300, interval: 10n * SECOND },
+    cpu: {
+      tags: ["host", "on"],
+      fields: new Map(Object.entries(types)),
+      series: 300,
+      interval: 10n * SECOND,
+    },
     mem: { tags: [], fields: new Map() },
     'odd "one"': { tags: ["a"], fields: new Map([["a", ["float"]]]), series: 1 },
   });
   expect(stderr).toMatch(/no field or tag "usde" of cpu.*cpu\.tick/);
   expect(stderr).toMatch(/no data of mem.*mem\.tick/);
 
-  const { stdout } = await runIn(folder, "convert", "odd.tick", "--survey", "survey.yaml", "--format", "json");
+  const { stdout } = await runIn(
+    folder,
+    "convert",
+    "odd.tick",
+    "--survey",
+    "survey.yaml",
+    "--format",
+    "json",
+  );
   expect(JSON.parse(stdout).requires.buckets).toEqual(["long", "telegraf/autogen"]);
 });
 
 test("finds a bucket that is named after its database alone, and says when there is none", async () => {
   const org = await organization("telegraf");
   await org.write("telegraf", `cpu used=1 ${ago(5)}`);
-  const folder = folderWith({ "a.tick": alertOn("cpu", "used"), "b.tick": alertOn("cpu", "used").replace("telegraf", "absent") });
+  const folder = folderWith({
+    "a.tick": alertOn("cpu", "used"),
+    "b.tick": alertOn("cpu", "used").replace("telegraf", "absent"),
+  });
   const { stderr, survey: found } = await survey(folder, "--watch", "0s");
   expect(found.buckets).toEqual(new Map([["telegraf/autogen", "telegraf"]]));
   expect(found.measurements.get("telegraf/autogen")?.get("cpu")?.series).toBe(1);
@@ -91,7 +117,8 @@ test("watches how late points arrive, and convert waits for them", async () => {
   onTestFinished(() => clearInterval(agent));
   const folder = folderWith({ "cpu.tick": alertOn("cpu", "used"), "mem.tick": alertOn("mem", "used") });
   const { survey: found } = await survey(folder, "--watch", "4s");
-  const delayOf = (name: string) => Number(found.measurements.get("telegraf/autogen")!.get(name)!.delay! / SECOND);
+  const delayOf = (name: string) =>
+    Number(found.measurements.get("telegraf/autogen")!.get(name)!.delay! / SECOND);
   expect(delayOf("cpu")).toBeLessThan(10);
   expect(delayOf("mem")).toBeGreaterThanOrEqual(40);
   expect(delayOf("mem")).toBeLessThan(50);
@@ -114,6 +141,8 @@ test("--check fails when a type or the default policy has changed, and writes no
   await map(org, "long", "year");
   const { status, stdout, survey: after } = await survey(folder, "--check");
   expect(status).toBe(1);
-  expect(stdout).toMatch(/policy of telegraf is year, and the file says autogen[^]*"used" was a field of type float, and is now/);
+  expect(stdout).toMatch(
+    /policy of telegraf is year, and the file says autogen[^]*"used" was a field of type float, and is now/,
+  );
   expect(after).toEqual(before.survey);
 });

@@ -5,13 +5,25 @@ import { pipelineOf } from "../../src/convert/front.ts";
 import { requirementsOf, tasksToWrite } from "../../src/convert/report.ts";
 import { EMPTY_ESTATE, type Estate } from "../../src/estate/estate.ts";
 import { inhibitorsOf } from "../../src/estate/inhibitors.ts";
+import { EstateFileError } from "../../src/estate/options.ts";
+import { readSurvey } from "../../src/estate/survey-file.ts";
+import type { Survey } from "../../src/estate/survey.ts";
 import { settingsOf } from "../config/settings.ts";
 import { validateConfig } from "../config/validate.ts";
 import type { Convert, ConvertOptions, Verify } from "./types.ts";
 
+function surveyIn(text: string): Survey {
+  try {
+    return readSurvey(text);
+  } catch (error) {
+    if (!(error instanceof EstateFileError)) throw error;
+    throw new TypeError(`survey:${error.line}:${error.column}: ${error.message}`, { cause: error });
+  }
+}
+
 function inputsOf(
   script: string,
-  { id = "task", vars, ...settings }: ConvertOptions,
+  { id = "task", vars, survey: text, ...settings }: ConvertOptions,
 ): { source: ScriptSource; estate: Estate } {
   const config = validateConfig(settings, (_path, message) => {
     throw new TypeError(message);
@@ -23,7 +35,9 @@ function inputsOf(
     text: script.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n"),
     vars,
   };
-  const estate = { ...EMPTY_ESTATE, settings: settingsOf(config) };
+  const survey = text === undefined ? undefined : surveyIn(text);
+  const buckets = { ...Object.fromEntries(survey?.buckets ?? []), ...config.buckets };
+  const estate = { ...EMPTY_ESTATE, settings: settingsOf({ ...config, buckets }), survey };
   const pipeline = pipelineOf(source, estate, () => {});
   return { source, estate: { ...estate, inhibitors: pipeline ? inhibitorsOf(pipeline, source) : [] } };
 }

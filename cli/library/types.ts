@@ -7,6 +7,8 @@ export interface ConvertOptions {
   readonly dbrp?: string | readonly string[];
   /** In Kapacitor's vars format: `{crit: {type: "float", value: 90}}`. */
   readonly vars?: Readonly<Record<string, { readonly type: string; readonly value?: unknown }>>;
+  /** The text of a file that `tick2flux survey` wrote. */
+  readonly survey?: string;
   /** These and the rest are as in tick2flux.config.yaml. */
   readonly every?: string;
   readonly offset?: string;

@@ -68,7 +68,9 @@ export class Database {
   }
 
   async tags(name: string): Promise<string[]> {
-    const keys = await this.values((scope) => flux`schema.measurementTagKeys(${scope}, measurement: ${name})`);
+    const keys = await this.values(
+      (scope) => flux`schema.measurementTagKeys(${scope}, measurement: ${name})`,
+    );
     return keys.map(String).filter((key) => !["_start", "_stop", "_measurement", "_field"].includes(key));
   }
 

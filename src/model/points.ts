@@ -13,6 +13,3 @@ export const rowOf = ({ time, tags, fields }: PlainPoint): Row => ({
     ]),
   ),
 });
-
-export const bucketOf = (database: string, retentionPolicy: string | undefined): string =>
-  `${database}/${retentionPolicy || "autogen"}`;

@@ -56,7 +56,7 @@ export function replay(
   const { start, end } = period;
   // Starting just early puts the first tick of `stats` on the start itself.
   const [clock, topics] = [new Clock(start - 1n), new Topics()];
-  const shared = { clock, topics, period, database: new Database(points) };
+  const shared = { clock, topics, period, database: new Database(points, scripts[0]?.survey) };
   const tasks = scripts.map((script) => new Task(script, shared));
   const arrivals = points.filter(({ time }) => time < end).sort(byTime);
 

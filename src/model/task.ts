@@ -1,10 +1,10 @@
 /** One script, running: its nodes, joined up. */
-import type { Pipeline, PipelineNode } from "../pipeline/graph.ts";
+import { dbrpName } from "../estate/survey.ts";
+import type { PipelineNode } from "../pipeline/graph.ts";
 import { GoError, raise } from "./go/values.ts";
 import { groupId, groupOf, isData, type Message, rowsOf, type StreamPoint } from "./messages.ts";
 import type { Context, Count, Receiver } from "./nodes/node.ts";
 import { startNode } from "./nodes/table.ts";
-import { bucketOf } from "./points.ts";
 import type { ModelScript, PlainPoint } from "./types.ts";
 
 type Shared = Pick<Context, "clock" | "period" | "database" | "topics">;
@@ -19,16 +19,13 @@ function count(counts: Counts, message: Message): void {
 }
 
 /** The task's own `database/policy` pairs, and those that it must have been given for its `from` nodes to see anything. */
-export function subscriptionsOf({ dbrps, nodes }: Pipeline): string[] {
+export function subscriptionsOf(script: ModelScript): string[] {
+  const { dbrps, nodes } = script.pipeline;
   const named = nodes.flatMap((node) => (node.kind === "from" && node.props.database ? [node.props] : []));
   const implied = named.filter(
     ({ database, retentionPolicy }) => retentionPolicy || !dbrps.some((dbrp) => dbrp.database === database),
   );
-  return [
-    ...new Set(
-      [...dbrps, ...implied].map(({ database, retentionPolicy }) => bucketOf(database, retentionPolicy)),
-    ),
-  ];
+  return [...new Set([...dbrps, ...implied].map((dbrp) => dbrpName(script, dbrp)))];
 }
 
 export class Task {
@@ -45,7 +42,7 @@ export class Task {
     shared: Shared,
   ) {
     const { nodes } = script.pipeline;
-    this.subscriptions = subscriptionsOf(script.pipeline);
+    this.subscriptions = subscriptionsOf(script);
     this.measurements = new Set(
       nodes.flatMap((node) => (node.kind === "from" ? [node.props.measurement] : [])),
     );

@@ -1,4 +1,5 @@
 /** What goes into a replay and what comes out. Times and durations are nanoseconds. */
+import type { Survey } from "../estate/survey.ts";
 import type { NodeOf, Pipeline } from "../pipeline/graph.ts";
 
 /** A float is a number and an int a bigint. */
@@ -19,6 +20,8 @@ export interface ModelScript {
   readonly id: string;
   /** That of Kapacitor's host. */
   readonly timeZone: string;
+  /** For the databases' default retention policies. */
+  readonly survey?: Survey;
   /** The values in one file of a `sideload` source. */
   readonly sideloaded?: (source: string, path: string) => Readonly<Record<string, unknown>> | undefined;
 }

@@ -35,8 +35,8 @@ const inBuckets = (points: readonly Point[], { settings: { buckets } }: Estate):
     Object.hasOwn(buckets, point.bucket) ? { ...point, bucket: buckets[point.bucket]! } : point,
   );
 
-function placed(points: readonly Point[], { pipeline }: ModelScript): Point[] {
-  const [source] = wishesOf(pipeline).sources.values();
+function placed(points: readonly Point[], script: ModelScript): Point[] {
+  const [source] = wishesOf(script).sources.values();
   return points.map((point) => (point.bucket || !source ? point : { ...point, bucket: source.bucket }));
 }
 
@@ -148,7 +148,13 @@ export async function verifyScript(
   if (!pipeline || !tasks.length) return skipped("It has no task.");
   const sideloaded: ModelScript["sideloaded"] = (url, path) =>
     estate.sideloads[url.replace(/^file:\/\/[^/]*/, "")]?.[path];
-  const script = { pipeline, id: source.id, timeZone: estate.settings.timeZone, sideloaded };
+  const script = {
+    pipeline,
+    id: source.id,
+    timeZone: estate.settings.timeZone,
+    sideloaded,
+    survey: estate.survey,
+  };
   const result: Replayed = await compare(script, source, tasks, estate, options).catch(afterError);
   const credentials = credentialsOf(source.text, pipeline, estate);
   const hide = (text: string | undefined): string | undefined => text && redact(text, credentials);

@@ -1,10 +1,11 @@
 /** What InfluxDB holds for a batch task to query. */
+import { dbrpName, type Survey } from "../../estate/survey.ts";
 import type { Measurement as Source } from "../../parse/influxql/tree.ts";
 import { matches, regex } from "../go/regex.ts";
 import { compareText } from "../go/values.ts";
 import { groupBy } from "../lists.ts";
 import { byTime, type Field, type Row, sortedKeys, withEntries } from "../messages.ts";
-import { bucketOf, rowOf } from "../points.ts";
+import { rowOf } from "../points.ts";
 import type { PlainPoint } from "../types.ts";
 
 export type FieldType = "float" | "integer" | "string" | "boolean";
@@ -50,12 +51,15 @@ function measurementOf(name: string, points: readonly PlainPoint[]): Measurement
 export class Database {
   private readonly found = new Map<Source, Measurement[]>();
 
-  constructor(private readonly points: readonly PlainPoint[]) {}
+  constructor(
+    private readonly points: readonly PlainPoint[],
+    private readonly survey?: Survey,
+  ) {}
 
   measurementsOf(source: Source): Measurement[] {
     const known = this.found.get(source);
     if (known) return known;
-    const bucket = bucketOf(source.database, source.retentionPolicy);
+    const bucket = dbrpName({ survey: this.survey }, source);
     const measurements = [
       ...groupBy(
         this.points.filter((point) => point.bucket === bucket),

@@ -1,8 +1,8 @@
 /** The nodes that send points out of the pipeline. */
+import { dbrpName } from "../../estate/survey.ts";
 import { Duration, durationText, HOUR, MILLISECOND, MINUTE, SECOND, truncate } from "../go/time.ts";
 import { TypedInt } from "../go/values.ts";
 import { type Data, type Field, isData, rowsOf, type Tags, withEntries, withField } from "../messages.ts";
-import { bucketOf } from "../points.ts";
 import type { PlainValue } from "../types.ts";
 import { type Context, mapRows, type Start, stateless } from "./node.ts";
 
@@ -32,7 +32,10 @@ function write(data: Data, to: Destination, context: Context): void {
   const origin = data.kind === "point" ? data.origin : undefined;
   const database = to.database || origin?.database;
   if (!database) return context.complain("InfluxDB refuses a write with no database");
-  const bucket = bucketOf(database, to.retentionPolicy || origin?.retentionPolicy);
+  const bucket = dbrpName(context, {
+    database,
+    retentionPolicy: to.retentionPolicy || (origin?.retentionPolicy ?? ""),
+  });
   for (const row of rowsOf(data)) {
     const fields = [...row.fields].flatMap(([name, field]): [string, PlainValue][] => {
       const value = plainValue(field);

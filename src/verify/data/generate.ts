@@ -22,6 +22,9 @@ export const DECOY_MEASUREMENT = "unrelated";
 /** A field that is never left out, so that no point is empty. */
 const SPARE_FIELD = "spare";
 
+/** The field and the tag that are made up whatever the script names. */
+export const OWN_NAMES = [SPARE_FIELD, "replica"];
+
 type Random = () => number;
 type Signal = (index: number) => PlainValue;
 
@@ -70,6 +73,7 @@ function signalOf(column: ColumnWish, { integers, dwell, step }: Recipe, random:
         : Number((level * (0.99 + random() / 50)).toPrecision(6));
     // A counter is reset now and then.
     total = column.isCounter && random() > 0.02 ? total + (Math.abs(near) * Number(step)) / 1e9 : near;
+    if (column.isUnsigned) return { uint: BigInt(Math.round(Math.min(Math.abs(total), 9e15))) };
     return (column.isInteger ?? integers)
       ? BigInt(Math.round(Math.max(-9e15, Math.min(total, 9e15))))
       : total;

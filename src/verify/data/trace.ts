@@ -1,7 +1,8 @@
 /** Works back from each comparison, through `eval`, aggregates, queries and joins, to the stored values that decide it. */
+import type { ModelScript } from "../../model/index.ts";
 import { type Expression, type Lambda, operandsOf } from "../../parse/expression.ts";
 import { descendants, type QueryExpression } from "../../parse/influxql/tree.ts";
-import type { NodeOf, Pipeline, PipelineNode } from "../../pipeline/graph.ts";
+import type { NodeOf, PipelineNode } from "../../pipeline/graph.ts";
 import type { Scalar } from "../../pipeline/value.ts";
 import { type Aim, formulaOf, solve, throughFunction } from "./formulas.ts";
 import { textMatching } from "./texts.ts";
@@ -54,8 +55,8 @@ class Tracer {
   /** Paths multiply at every join, so the search is cut off. */
   private steps = 200_000;
 
-  constructor(pipeline: Pipeline) {
-    this.wishes = new Wishes(pipeline);
+  constructor(script: ModelScript) {
+    this.wishes = new Wishes(script);
   }
 
   private store(node: NodeOf<"from" | "query">, name: string, { note, value, isRate }: Aim): void {
@@ -187,8 +188,8 @@ class Tracer {
   }
 }
 
-export function wishesOf(pipeline: Pipeline): Wishes {
-  const tracer = new Tracer(pipeline);
-  for (const node of pipeline.nodes) tracer.read(node);
+export function wishesOf(script: ModelScript): Wishes {
+  const tracer = new Tracer(script);
+  for (const node of script.pipeline.nodes) tracer.read(node);
   return tracer.wishes;
 }

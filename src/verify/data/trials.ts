@@ -9,7 +9,8 @@ import {
 } from "../../model/index.ts";
 import type { NodeOf, Pipeline, PipelineNode } from "../../pipeline/graph.ts";
 import { truncateLikeGo } from "../../runtime/index.ts";
-import { generate } from "./generate.ts";
+import { generate, OWN_NAMES } from "./generate.ts";
+import { agreeWith } from "./surveyed.ts";
 import { wishesOf } from "./trace.ts";
 
 export interface Trial {
@@ -75,7 +76,8 @@ export const firedIn = ({ expected, until }: Trial): string[] => [
 /** Each lasts for `atLeast` or longer. */
 export function madeUpTrials(script: ModelScript, unit: bigint, seed: number, atLeast = 0n): Trial[] {
   const { pipeline } = script;
-  const wishes = wishesOf(pipeline);
+  const wishes = wishesOf(script);
+  for (const source of wishes.sources.values()) agreeWith(script.survey, source, OWN_NAMES);
   const period = largest(durationsOf(pipeline, "period")) || unit;
   const needed = Math.min(wishes.wait ? 120 : 48, Number((6n * (period + wishes.wait)) / unit));
   const units = Math.max(20, needed, Number(atLeast / unit));

@@ -1,6 +1,7 @@
 /** What the data must hold for a script to do all that it can: its measurements, their columns, and the values that matter. */
-import { subscriptionsOf } from "../../model/index.ts";
-import type { NodeOf, Pipeline, PipelineNode } from "../../pipeline/graph.ts";
+import { dbrpName } from "../../estate/survey.ts";
+import { type ModelScript, subscriptionsOf } from "../../model/index.ts";
+import type { NodeOf, PipelineNode } from "../../pipeline/graph.ts";
 import { textMatching } from "./texts.ts";
 
 export interface ColumnWish {
@@ -9,6 +10,7 @@ export interface ColumnWish {
   isBool: boolean;
   /** As a `default` for it shows. */
   isInteger?: boolean;
+  isUnsigned?: boolean;
   /** Its growth is what is compared, in units a second. */
   isCounter: boolean;
   /** Keeps one value, so that a formula's other operand alone decides its result. */
@@ -46,14 +48,16 @@ export class Wishes {
   /** The longest `stateDuration` that something waits for. */
   wait = 0n;
 
-  constructor(private readonly pipeline: Pipeline) {}
+  constructor(private readonly script: ModelScript) {}
 
   private source(database: string, policy: string, measurement: string): SourceWish {
-    const subscribed = subscriptionsOf(this.pipeline).find(
+    const subscribed = subscriptionsOf(this.script).find(
       (name) => !database || name.startsWith(`${database}/`),
     );
     const bucket =
-      database && (policy || !subscribed) ? `${database}/${policy || "autogen"}` : (subscribed ?? "");
+      database && (policy || !subscribed)
+        ? dbrpName(this.script, { database, retentionPolicy: policy })
+        : (subscribed ?? "");
     const key = `${bucket} ${measurement}`;
     if (!this.sources.has(key)) this.sources.set(key, { bucket, measurement, columns: new Map() });
     return this.sources.get(key)!;
