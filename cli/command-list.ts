@@ -60,6 +60,11 @@ export const COMMANDS: readonly Entry[] = [
     load: () => import("./commands/compare.ts"),
   },
   {
+    usage: "relay <folder>",
+    summary: "Send the alerts that Flux cannot: mail, commands, log files and more",
+    load: () => import("./commands/relay.ts"),
+  },
+  {
     usage: "run <file>",
     summary: "Run Flux on the bundled runtime",
     load: () => import("./commands/run.ts"),
