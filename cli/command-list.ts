@@ -65,6 +65,11 @@ export const COMMANDS: readonly Entry[] = [
     load: () => import("./commands/relay.ts"),
   },
   {
+    usage: "status <folder>",
+    summary: "Show the open alerts, and the tasks that fail or lag",
+    load: () => import("./commands/status.ts"),
+  },
+  {
     usage: "run <file>",
     summary: "Run Flux on the bundled runtime",
     load: () => import("./commands/run.ts"),

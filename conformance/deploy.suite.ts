@@ -62,7 +62,9 @@ test("a second deploy changes nothing, and a change keeps the task", async () =>
   expect(await tasks()).toEqual(before);
 
   writeFileSync(join(folder, "flux/cpu.flux"), taskText("cpu", {}, "12h"));
-  expect((await deploy(folder, "--dry-run")).stdout).toContain('+option task = {name: "cpu", every: 12h}');
+  expect((await deploy(folder, "--dry-run", "--diff")).stdout).toContain(
+    '+option task = {name: "cpu", every: 12h}',
+  );
   expect(await tasks()).toEqual(before);
   await deploy(folder);
   expect(await tasks()).toMatchObject([{ id: before[0]?.id, every: "12h" }]);

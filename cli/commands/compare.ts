@@ -8,7 +8,8 @@ import { observe } from "../compare/watch.ts";
 import { durationFlag, formatFlag, valued } from "../config/flags.ts";
 import { DELAY } from "../config/values.ts";
 import { TLS_OPTIONS, tlsOf } from "../connection.ts";
-import { planChanges, readTasks } from "../deploy/plan.ts";
+import { readTasks } from "../deploy/local.ts";
+import { pairUp } from "../deploy/remote.ts";
 import { Server } from "../deploy/server.ts";
 import { CommandError, EXIT } from "../errors.ts";
 import { Kapacitor } from "../pull/kapacitor.ts";
@@ -53,7 +54,7 @@ export default defineCommand({
     const locals = await readTasks(args.folder);
     const server = await Server.connect(tlsOf(args));
     const kapacitorTasks = await readKapacitorTasks(kapacitor);
-    const subjects = subjectsOf(planChanges(locals, await server.tasks(), false).changes, kapacitorTasks);
+    const subjects = subjectsOf(pairUp(locals, await server.tasks()).pairs, kapacitorTasks);
     const comparable = subjects.filter(({ obstacle }) => !obstacle);
     if (comparable.length === 0) {
       throw new CommandError(

@@ -3,7 +3,8 @@ import { posix } from "node:path";
 import type { Task } from "@influxdata/influxdb-client-apis";
 import type { StoredHeader } from "../../src/convert/header.ts";
 import { grouped } from "../../src/estate/survey-points.ts";
-import type { Change } from "../deploy/plan.ts";
+import { scriptIdOf } from "../deploy/local.ts";
+import type { Pair } from "../deploy/remote.ts";
 import type { KapacitorTask } from "./kapacitor.ts";
 
 export interface Subject {
@@ -22,26 +23,23 @@ export interface Subject {
 function obstacleOf(
   id: string,
   kapacitor: KapacitorTask | undefined,
-  changes: readonly Change[],
+  pairs: readonly Pair[],
 ): string | undefined {
   if (!kapacitor) return `Kapacitor has no task ${id}.`;
   if (!kapacitor.isRunning) return "Kapacitor is not running it.";
   if (!kapacitor.isUnderstood) return "Kapacitor's copy of the script cannot be read.";
-  const idle = changes.find(({ remote }) => remote?.status !== "active");
+  const idle = pairs.find(({ remote }) => remote?.task.status !== "active");
   return idle && `The task ${idle.local.name} is ${idle.remote ? "inactive" : "not deployed"}.`;
 }
 
 /** Couriers and the health check have no counterpart, and a script that is off on both sides has nothing to show. */
-export function subjectsOf(changes: readonly Change[], kapacitorTasks: readonly KapacitorTask[]): Subject[] {
-  const scripts = changes.filter(({ local }) => !/^courier:|^tick2flux-health$/.test(local.header.key));
+export function subjectsOf(pairs: readonly Pair[], kapacitorTasks: readonly KapacitorTask[]): Subject[] {
+  const scripts = pairs.filter(({ local }) => !/^courier:|^tick2flux-health$/.test(local.header.key));
   return [...grouped(scripts, ({ local }) => local.header.key).values()].flatMap((own) => {
-    const { header, name } = own[0]!.local;
-    const ids = [
-      header.part ? name.slice(0, -header.part.length - 1) : name,
-      posix.parse(header.source).name,
-    ];
+    const { header } = own[0]!.local;
+    const ids = [scriptIdOf(own[0]!.local), posix.parse(header.source).name];
     const kapacitor = ids.flatMap((id) => kapacitorTasks.find((task) => task.id === id) ?? [])[0];
-    const tasks = own.flatMap(({ remote }) => (remote?.status === "active" ? remote : []));
+    const tasks = own.flatMap(({ remote }) => (remote?.task.status === "active" ? remote.task : []));
     if (header.status === "inactive" && tasks.length === 0 && !kapacitor?.isRunning) return [];
     const id = kapacitor?.id ?? ids[0]!;
     const written = own.flatMap(({ local }) =>

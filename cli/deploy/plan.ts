@@ -1,99 +1,103 @@
-/** The tasks in a folder, and what it takes to make a server's the same. */
+/** What it takes to make the estate's tasks on a server the same as a folder's. */
 import type { Task } from "@influxdata/influxdb-client-apis";
-import { readHeader, type StoredHeader } from "../../src/convert/header.ts";
-import { firstTypeError } from "../../src/convert/type-check.ts";
-import { CommandError } from "../errors.ts";
-import { readTextFile } from "../files/read.ts";
-import { filesBelow, isFolder } from "../files/walk.ts";
-import { warn } from "../terminal/output.ts";
-import type { Server } from "./server.ts";
-import { readTaskOption } from "./task-option.ts";
+import { markOf } from "./description.ts";
+import { renamesAmong } from "./likeness.ts";
+import { isCourier, type LocalTask } from "./local.ts";
+import { isEditedOnServer, type Pair, pairUp, type RemoteTask } from "./remote.ts";
+import type { TaskStatus } from "./server.ts";
 
-export interface LocalTask {
-  readonly file: string;
-  readonly name: string;
-  readonly flux: string;
-  readonly header: StoredHeader;
-  /** The task's description on the server, by which we know it again. This is a stored format. */
-  readonly mark: string;
+export interface PlanFlags {
+  readonly inactive?: boolean;
+  readonly prune?: boolean;
+  readonly force?: boolean;
+  readonly takeOver?: boolean;
 }
 
-const MARK = "Managed by tick2flux: ";
-export const isOurs = ({ description }: Task): boolean => description?.startsWith(MARK) ?? false;
+export type Action = "create" | "update" | "rename" | "take over" | "activate" | "deactivate" | "keep";
 
-async function readTask(file: string): Promise<LocalTask | undefined> {
-  const flux = readTextFile(file);
-  const header = readHeader(flux);
-  if (!header) return void warn(`${file} was not made by tick2flux, so it is left out.`);
-  // The server checks only a task's syntax when it saves it.
-  const error = header.edited ? await firstTypeError(flux) : undefined;
-  const option = error ? undefined : readTaskOption(flux);
-  if (!option)
-    throw new CommandError(`${file}: ${error ?? "it has no task option with a name and a schedule."}`);
-  return { file, name: option.name, flux, header, mark: MARK + JSON.stringify([header.key, header.part]) };
+export interface Change extends Pair {
+  readonly action: Action;
+  readonly status: TaskStatus;
+  /** A roll-back only switches off a task that was edited on the server. */
+  readonly keepsServerText: boolean;
+  /** A task of no estate that may be this one, or another team's. */
+  readonly namesake?: RemoteTask;
 }
 
-export async function readTasks(folder: string): Promise<LocalTask[]> {
-  if (!isFolder(folder))
-    throw new CommandError(`${folder} is not a folder.`, {
-      hint: "Name the folder that `convert --out` wrote.",
-    });
-  const tasks = new Map<string, LocalTask>();
-  const files = filesBelow(folder, (problem) => {
-    throw problem;
+export interface Plan {
+  /** Couriers come first, so that none is missing when an event is stored. */
+  readonly changes: readonly Change[];
+  readonly deletions: readonly RemoteTask[];
+  /** The estate's tasks that are not in the folder, and stay. */
+  readonly orphans: readonly RemoteTask[];
+}
+
+export const changesText = ({ local, remote, keepsServerText }: Change): boolean =>
+  !keepsServerText && remote?.task.flux !== local.flux;
+
+export const movesState = ({ local, remote }: Pair): boolean =>
+  remote !== undefined && remote.owner !== local.owner;
+
+function actionOf({ local, remote }: Pair, status: TaskStatus, keepsServerText: boolean): Action {
+  if (!remote) return "create";
+  if (remote.estate !== local.header.estate) return "take over";
+  if (remote.key !== local.header.key) return "rename";
+  if (remote.task.flux !== local.flux && !keepsServerText) return "update";
+  return remote.task.status === status ? "keep" : status === "active" ? "activate" : "deactivate";
+}
+
+/** A key may have gained a folder, as it does when a configuration file is first made. */
+function namesakesAmong(
+  news: readonly LocalTask[],
+  unclaimed: readonly RemoteTask[],
+): Map<LocalTask, RemoteTask> {
+  const found = new Map<LocalTask, RemoteTask>();
+  const left = new Set(unclaimed);
+  const claim = (fits: (local: LocalTask, remote: RemoteTask) => boolean): void => {
+    for (const local of news.filter((each) => !found.has(each))) {
+      const [only, another] = [...left].filter((remote) => fits(local, remote));
+      if (only && !another && left.delete(only)) found.set(local, only);
+    }
+  };
+  claim(({ header }, remote) => markOf({ ...header, estate: undefined }) === markOf(remote));
+  claim(
+    ({ header, name }, { key, part, task }) =>
+      name === task.name && header.part === part && header.key.endsWith(`/${key}`),
+  );
+  return found;
+}
+
+export function planChanges(locals: readonly LocalTask[], tasks: readonly Task[], flags: PlanFlags): Plan {
+  const { pairs, orphans, unclaimed } = pairUp(locals, tasks);
+  const news = pairs.flatMap(({ local, remote }) => (remote || isCourier(local.header) ? [] : [local]));
+  const renames = renamesAmong(news, orphans);
+  const namesakes = namesakesAmong(
+    news.filter((local) => !renames.has(local)),
+    unclaimed,
+  );
+
+  const changes = pairs.map(({ local, remote: same }): Change => {
+    const remote = same ?? renames.get(local) ?? (flags.takeOver ? namesakes.get(local) : undefined);
+    const status = flags.inactive ? "inactive" : local.header.status;
+    const isEdited = same !== undefined && same.task.flux !== local.flux && isEditedOnServer(same);
+    const keepsServerText = isEdited && Boolean(flags.inactive) && !flags.force;
+    const action = actionOf({ local, remote }, status, keepsServerText);
+    return {
+      local,
+      remote,
+      status,
+      action,
+      keepsServerText,
+      namesake: remote ? undefined : namesakes.get(local),
+    };
   });
-  for (const file of files.filter((each) => each.endsWith(".flux")).sort()) {
-    const task = await readTask(file);
-    const twin = task && tasks.get(task.mark);
-    if (twin)
-      throw new CommandError(`${twin.file} and ${file} have the same key, and would share their state.`, {
-        hint: "Convert their scripts together, or give one `// tick2flux: key NAME`.",
-      });
-    if (task) tasks.set(task.mark, task);
-  }
-  if (!tasks.size) throw new CommandError(`There is no converted task in ${folder}.`);
-  return [...tasks.values()];
-}
-
-export interface Change {
-  readonly local: LocalTask;
-  readonly remote?: Task;
-  readonly status: "active" | "inactive";
-}
-
-export const isNeeded = ({ local, remote, status }: Change): boolean =>
-  remote?.flux !== local.flux || remote.status !== status;
-
-export function planChanges(
-  locals: readonly LocalTask[],
-  remotes: readonly Task[],
-  inactive: boolean,
-): { changes: Change[]; orphans: Task[] } {
-  const ours = remotes.filter(isOurs);
-  const changes = locals.map((local): Change => {
-    const [remote, twin] = ours.filter(({ description }) => description === local.mark);
-    if (twin)
-      throw new CommandError(
-        `Two tasks on the server, ${remote!.id} and ${twin.id}, both stand for ${local.file}.`,
-        { hint: "Delete one of them." },
-      );
-    return { local, remote, status: inactive ? "inactive" : local.header.status };
-  });
-  const marks = new Set(locals.map(({ mark }) => mark));
-  return { changes, orphans: ours.filter(({ description }) => !marks.has(description!)) };
-}
-
-/** The server runs a task that is created inactive. So such a task starts as this, is switched off, and only then gets its script. */
-const harmless = (name: string): string =>
-  `import "array"\n\noption task = {name: ${JSON.stringify(name).replaceAll("${", "\\${")}, every: 1000h}\n\narray.from(rows: [{staged: true}])\n`;
-
-/** After an interruption, any step can be the first of the next deploy. */
-export async function applyChange(
-  server: Server,
-  { local: { name, flux, mark }, remote, status }: Change,
-): Promise<void> {
-  const task = remote ?? (await server.createTask(name, status === "active" ? flux : harmless(name), mark));
-  if (status === "inactive" && task.status !== status) await server.updateTask(task, { status });
-  if (task.flux !== flux) await server.updateTask(task, { flux });
-  if (status === "active" && task.status !== status) await server.updateTask(task, { status });
+  const renamed = new Set(renames.values());
+  const left = orphans.filter((remote) => !renamed.has(remote));
+  return {
+    changes: changes.toSorted(
+      (a, b) => Number(isCourier(b.local.header)) - Number(isCourier(a.local.header)),
+    ),
+    deletions: flags.prune ? left : [],
+    orphans: flags.prune ? [] : left,
+  };
 }

@@ -1,34 +1,14 @@
 /** What must be so of the server before anything on it is changed. */
-import { readKapacitor } from "../inputs/estate.ts";
-import { isTable } from "../../src/estate/options.ts";
-import { nameOf, type Section, serviceSecret } from "../../src/estate/services.ts";
 import { CommandError, EXIT } from "../errors.ts";
 import { warn } from "../terminal/output.ts";
-import type { LocalTask } from "./plan.ts";
+import type { LocalTask } from "./local.ts";
+import { type Change, changesText } from "./plan.ts";
+import { planSecrets, type SecretFlags, type SecretPlan } from "./secrets.ts";
 import type { Server } from "./server.ts";
 
 export interface Provisions {
   readonly buckets: readonly string[];
-  readonly secrets: Readonly<Record<string, string>>;
-}
-
-/** Every text in kapacitor.conf's services, by the key under which a task would ask for it. */
-function secretsIn(conf: string): Map<string, string> {
-  const services = readKapacitor(conf, [])?.services ?? {};
-  const secrets = new Map<string, string>();
-  for (const section of Object.keys(services) as Section[]) {
-    for (const copy of services[section] ?? []) {
-      // Each header, and each half of `basic-auth`, counts as an option.
-      const options = Object.entries(copy).flatMap(([option, value]): [string, unknown][] =>
-        isTable(value) ? Object.entries(value) : [[option, value]],
-      );
-      for (const [option, value] of options) {
-        if (typeof value === "string" && value)
-          secrets.set(serviceSecret(section, nameOf(section, copy), option), value);
-      }
-    }
-  }
-  return secrets;
+  readonly secrets: SecretPlan;
 }
 
 function versionFault(version: string): string | undefined {
@@ -45,9 +25,12 @@ function versionFault(version: string): string | undefined {
 /** Gives what is to be created first. Throws if something else is missing. */
 export async function preflight(
   server: Server,
-  tasks: readonly LocalTask[],
-  options: { createBuckets?: boolean; secretsFrom?: string },
+  changes: readonly Change[],
+  options: SecretFlags & { createBuckets?: boolean },
 ): Promise<Provisions> {
+  // Nothing that a task lacks may stand in the way of switching it off.
+  const needing = changes.filter((change) => change.status === "active" || changesText(change));
+  const tasks = needing.map(({ local }) => local);
   const all = (names: (task: LocalTask) => readonly string[]): string[] =>
     [...new Set(tasks.flatMap(names))].sort();
   const present = await server.buckets();
@@ -56,20 +39,15 @@ export async function preflight(
     ...header.writes,
     ...(header.state ? [header.state] : []),
   ]).filter((name) => !present.has(name));
-  const wanted = all(({ header }) => header.secrets);
-  const stored = wanted.length ? await server.secretKeys() : new Set<string>();
-  const offered =
-    options.secretsFrom === undefined ? new Map<string, string>() : secretsIn(options.secretsFrom);
-  const absent = wanted.filter((key) => !stored.has(key));
-  const unknown = absent.filter((key) => !offered.has(key));
+  const secrets = await planSecrets(server, needing, options);
 
   const faults = [
     versionFault(await server.version()),
     buckets.length > 0 &&
       !options.createBuckets &&
       `These buckets are missing: ${buckets.join(", ")}. Add --create-buckets to make them.`,
-    unknown.length > 0 &&
-      `These secrets are missing: ${unknown.join(", ")}. Add --secrets-from kapacitor.conf, or use \`influx secret update\`.`,
+    secrets.missing.length > 0 &&
+      `These secrets are missing: ${secrets.missing.join(", ")}. Add --secrets-from kapacitor.conf, or use \`influx secret update\`.`,
   ].filter(Boolean);
   if (faults.length)
     throw new CommandError(`Nothing was changed.\n${faults.join("\n")}`, { exitCode: EXIT.findings });
@@ -79,5 +57,5 @@ export async function preflight(
     const isFed = present.has(bucket) && (await server.hasRecentPoints(bucket).catch(() => undefined));
     if (isFed === false) warn(`${bucket} has had no points in the last hour. Do your agents write to it?`);
   }
-  return { buckets, secrets: Object.fromEntries(absent.map((key) => [key, offered.get(key)!])) };
+  return { buckets, secrets };
 }

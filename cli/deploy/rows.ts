@@ -1,5 +1,10 @@
 /** The rows of a query's answer. The client's own reader would round 64-bit integers, such as times. */
-import { type FluxTableMetaData, stringToLines, linesToTables } from "@influxdata/influxdb-client";
+import {
+  fluxString,
+  type FluxTableMetaData,
+  stringToLines,
+  linesToTables,
+} from "@influxdata/influxdb-client";
 import { parseTime } from "../../src/runtime/index.ts";
 import { CommandError } from "../errors.ts";
 
@@ -40,3 +45,16 @@ export const textOf = (value: Row[string]): string => String(value ?? "");
 /** In nanoseconds, from a time or an integer. */
 export const timeOf = (value: Row[string]): bigint =>
   typeof value === "bigint" ? value : (parseTime(textOf(value)) ?? 0n);
+
+/** Any text, as a string in a query. */
+export const quoted = (text: string): string => fluxString(text).toString();
+
+const OTHER_COLUMNS = ["result", "_start", "_stop", "_time", "_measurement", "_field", "_value"];
+
+/** Of a row that comes straight from storage. */
+export const tagsOf = (row: Row): Record<string, string> =>
+  Object.fromEntries(
+    Object.entries(row).flatMap(([name, value]) =>
+      OTHER_COLUMNS.includes(name) ? [] : [[name, textOf(value)]],
+    ),
+  );

@@ -7,12 +7,15 @@ export interface Range {
   readonly end: number;
 }
 
-export interface TaskOption {
-  readonly name: string;
-  /** Durations are as written, such as `1m30s`. */
+/** Durations are as written, such as `1m30s`. */
+export interface Timing {
   readonly every?: string;
   readonly cron?: string;
   readonly offset?: string;
+}
+
+export interface TaskOption extends Timing {
+  readonly name: string;
   readonly range: Range;
   readonly imports: readonly (Range & { readonly aliased: boolean })[];
 }

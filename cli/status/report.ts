@@ -1,0 +1,57 @@
+/** All that `status` says of a folder's tasks. Its JSON is this. */
+import type { Level } from "../../src/model/index.ts";
+import { formatTime } from "../../src/runtime/index.ts";
+import type { LocalTask } from "../deploy/local.ts";
+import { isTrial, pairUp } from "../deploy/remote.ts";
+import type { Server } from "../deploy/server.ts";
+import { readOpenAlerts } from "./open-alerts.ts";
+import { needsAttention, readTaskHealth, type TaskHealth } from "./tasks.ts";
+
+export interface Open {
+  /** Both are null once `_monitoring` has dropped the alert's last status. */
+  readonly id: string | null;
+  readonly message: string | null;
+  readonly level: Level;
+  readonly since: string;
+  /** The script's key. */
+  readonly script: string;
+  readonly group: Readonly<Record<string, string>>;
+}
+
+export interface StatusReport {
+  readonly healthy: boolean;
+  readonly now: string;
+  readonly estate: string | null;
+  readonly tasks: readonly TaskHealth[];
+  /** The estate's tasks on the server that are not in the folder. */
+  readonly others: readonly { readonly name: string; readonly status?: string; readonly trial: boolean }[];
+  readonly open: readonly Open[];
+}
+
+export async function readStatus(server: Server, locals: readonly LocalTask[]): Promise<StatusReport> {
+  const { pairs, orphans } = pairUp(locals, await server.tasks());
+  const now = await server.now();
+  const deployed = pairs.flatMap(({ local, remote }) => (remote ? [local] : []));
+  const keys = new Map(deployed.map(({ owner, header }) => [owner, header.key]));
+  const tasks = await readTaskHealth(server, pairs, now);
+  const open = await readOpenAlerts(server, deployed);
+  return {
+    healthy: !tasks.some(needsAttention),
+    now: formatTime(now),
+    estate: locals[0]?.header.estate ?? null,
+    tasks,
+    others: orphans.map((remote) => ({
+      name: remote.task.name,
+      status: remote.task.status,
+      trial: isTrial(remote),
+    })),
+    open: open.map(({ id = null, message = null, level, since, owner, group }) => ({
+      id,
+      level,
+      since: formatTime(since),
+      message,
+      script: keys.get(owner) ?? owner,
+      group,
+    })),
+  };
+}
