@@ -86,12 +86,6 @@ test("tells the scripts that agree from those that were changed on one side", as
   const found = Object.fromEntries(
     (JSON.parse(stdout) as Comparison).scripts.map((script) => [script.id, script]),
   );
-  if (process.env.SHOW)
-    writeFileSync(
-      process.env.SHOW,
-      stdout +
-        (await run(`compare trial --kapacitor ${kapacitor.url} --for 6s --report /tmp/sv/page.html`)).stdout,
-    );
   const withResult = (result: string) =>
     Object.keys(found)
       .filter((id) => found[id]!.result === result)

@@ -1,13 +1,12 @@
 /** What an estate needs before it can move. This is also the report of `audit --format json`. */
-import { CronPattern } from "croner";
 import { compareText, sortedSet } from "../../src/convert/paths.ts";
 import { type Requirements, requirementsOf } from "../../src/convert/report.ts";
 import { type Verdict, VERDICTS } from "../../src/diagnostics/diagnostic.ts";
-import type { Schedule } from "../../src/translate/task.ts";
 import { type JsonReport, jsonReport } from "../formats/json.ts";
 import type { Migration, Outcome } from "../migration.ts";
 import { countOf } from "../terminal/summary.ts";
-import { lostHandlers, type Silence, unheardAlerts } from "./unheard.ts";
+import { type Estimate, estimateLoad, runsPerMinute } from "./load.ts";
+import { lostHandlers, missingData, type Silence, unheardAlerts } from "./unheard.ts";
 
 export interface Obstacle {
   readonly code: string;
@@ -28,7 +27,15 @@ export interface Audit extends JsonReport {
   readonly lostHandlers: readonly Silence[];
   /** Inputs of Kapacitor whose data never passes through InfluxDB. Null if its configuration was not given. */
   readonly kapacitorOnlyInputs: readonly string[] | null;
-  readonly load: { readonly tasks: number; readonly inactiveTasks: number; readonly runsPerMinute: number };
+  /** What the survey did not find, and the policies that are assumed. */
+  readonly missingData: readonly Silence[];
+  readonly load: {
+    readonly tasks: number;
+    readonly inactiveTasks: number;
+    readonly runsPerMinute: number;
+    /** Null without a survey. */
+    readonly estimate: Estimate | null;
+  };
 }
 
 const rounded = (value: number, digits: number): number => Number(value.toFixed(digits));
@@ -54,20 +61,13 @@ function obstacles(outcomes: readonly Outcome[], wanted: "error" | "warning"): O
     .sort((a, b) => b.scripts.length - a.scripts.length || compareText(a.code, b.code));
 }
 
-/** On average. InfluxDB runs a cron task when every field matches. */
-export function runsPerMinute(schedule: Schedule): number {
-  if ("every" in schedule) return 60e9 / Number(schedule.every);
-  const { second, minute, hour, day, month, dayOfWeek } = new CronPattern(schedule.cron);
-  const share = (field: number[]) => field.filter(Boolean).length / field.length;
-  return [second, minute, hour, day, month, dayOfWeek].reduce((rate, field) => rate * share(field), 60);
-}
-
 /** Partial scripts count with the tasks that they could have, since the aim is to move them too. */
 export function auditOf(migration: Migration, outcomes: readonly Outcome[]): Audit {
   const { settings, kapacitor } = migration.estate;
   const tasksOf = (some: readonly Outcome[]) => some.flatMap(({ conversion }) => conversion.tasks);
   const tasks = tasksOf(outcomes);
-  const active = tasksOf(outcomes.filter(({ script }) => !script.source.disabled));
+  const enabled = outcomes.filter(({ script }) => !script.source.disabled);
+  const active = tasksOf(enabled);
   const shares = VERDICTS.map((verdict) => {
     const scripts = countOf(outcomes, verdict);
     return [verdict, { scripts, percent: rounded((100 * scripts) / outcomes.length, 1) }];
@@ -84,6 +84,7 @@ export function auditOf(migration: Migration, outcomes: readonly Outcome[]): Aud
     unheardAlerts: unheardAlerts(outcomes),
     lostHandlers: lostHandlers(outcomes),
     kapacitorOnlyInputs: kapacitor?.inputs ?? null,
+    missingData: missingData(outcomes),
     load: {
       tasks: tasks.length,
       inactiveTasks: tasks.length - active.length,
@@ -91,6 +92,7 @@ export function auditOf(migration: Migration, outcomes: readonly Outcome[]): Aud
         active.reduce((sum, { schedule }) => sum + runsPerMinute(schedule), 0),
         3,
       ),
+      estimate: migration.estate.survey ? estimateLoad(enabled, migration.estate) : null,
     },
     ...jsonReport(migration, outcomes),
     requires: requirementsOf(tasks, settings.stateBucket),

@@ -1,9 +1,16 @@
 /** The audit in words, apart from how text and Markdown lay it out. */
 import { VERDICTS } from "../../src/diagnostics/diagnostic.ts";
-import { counted } from "../terminal/output.ts";
+import { grouped } from "../../src/estate/grouped.ts";
+import { counted, listed } from "../terminal/output.ts";
 import type { Section } from "../terminal/sections.ts";
 import type { Audit, Obstacle } from "./audit.ts";
+import { sum } from "./load.ts";
 import type { Silence } from "./unheard.ts";
+
+type Again = (command: "survey" | "convert", out: string) => string;
+
+const MOST_ROWS = 10;
+const COSTLIEST = 5;
 
 const withRows = (section: Section): Section[] => ((section.table?.length ?? 0) > 1 ? [section] : []);
 
@@ -12,10 +19,22 @@ const obstacleTable = (obstacles: readonly Obstacle[]): string[][] => [
   ...obstacles.map(({ scripts, code, example }) => [String(scripts.length), code, example]),
 ];
 
-const silenceTable = (silences: readonly Silence[]): string[][] => [
-  ["Place", "What is lost"],
-  ...silences.map(({ place, message }) => [place, message]),
-];
+/** A finding that is repeated has one row, and the commonest come first. */
+function silenceSection(title: string, silences: readonly Silence[], heading = "What is lost"): Section[] {
+  const alike = [...grouped(silences, ({ message }) => message)].sort((a, b) => b[1].length - a[1].length);
+  const rows = alike
+    .slice(0, MOST_ROWS)
+    .map(([message, [first, ...more]]) => [
+      first!.place + (more.length > 0 ? ` and ${more.length} more` : ""),
+      message,
+    ]);
+  const left = alike.slice(MOST_ROWS).flatMap(([, each]) => each).length;
+  return withRows({
+    title,
+    table: [["Place", heading], ...rows],
+    items: left > 0 ? [`${left} more, which --format json lists.`] : [],
+  });
+}
 
 function setUp({ requires: { buckets, stateBucket, secrets }, mail }: Audit): string[][] {
   const senders = counted(mail.scripts.length, "script");
@@ -35,37 +54,67 @@ function inputsLead({ kapacitorOnlyInputs: inputs }: Audit): string {
   return `Tasks read only what InfluxDB has stored. Send the data of these there too, as with Telegraf: ${inputs.join(", ")}.`;
 }
 
-function nextStep({ blockers, unheardAlerts }: Audit): string {
-  if (unheardAlerts.length > 0) {
-    return "Run `tick2flux init`, and set `mail` or `webhooks` there so that every alert reaches somebody.";
-  }
-  return blockers.length > 0
-    ? "Run `tick2flux convert` to see each error in its place, and mend the commonest first."
-    : "Run `tick2flux convert` with --out, then `tick2flux verify`.";
+function loadSection({ tasks, inactiveTasks, runsPerMinute, estimate }: Audit["load"]): Section {
+  const title = "Load on InfluxDB";
+  const inactive = inactiveTasks > 0 ? ` (${inactiveTasks} inactive)` : "";
+  const runs = `${counted(tasks, "task")}${inactive}, ${counted(runsPerMinute, "run")} per minute.`;
+  if (!estimate) return { title, lead: `${runs} Add --survey for an estimate of their cost.` };
+  const { valuesPerMinute, cpuSecondsPerMinute, scripts, uncounted } = estimate;
+  const rows = scripts
+    .slice(0, COSTLIEST)
+    .map((each) => [
+      each.script,
+      `${Math.round((100 * each.cpuSecondsPerMinute) / sum(scripts.map((all) => all.cpuSecondsPerMinute)))}%`,
+      ...[each.runsPerMinute, each.valuesPerMinute].map(String),
+      each.advice,
+    ]);
+  return {
+    title,
+    lead: `${runs} They read about ${valuesPerMinute} values and take roughly ${cpuSecondsPerMinute} CPU seconds a minute.`,
+    table:
+      rows.length > 0
+        ? [["Costliest", "Share", "Runs/min", "Values/min", "What to change"], ...rows]
+        : undefined,
+    items:
+      uncounted.length > 0
+        ? [
+            `The survey has no count of what these read, so only their runs are in this: ${listed(uncounted)}.`,
+          ]
+        : [],
+  };
 }
 
-export function sectionsOf(audit: Audit): Section[] {
-  const { tasks, inactiveTasks, runsPerMinute } = audit.load;
+/** `again` spells a command with the audit's own inputs and flags. */
+function nextSteps({ blockers, unheardAlerts, load }: Audit, again: Again): string[] {
+  const steps = [
+    unheardAlerts.length > 0 &&
+      "Run `tick2flux init`, and set `relay`, `mail` or `webhooks` there so that every alert reaches somebody.",
+    !load.estimate && `Learn what the data looks like: ${again("survey", "survey.yaml")}`,
+    blockers.length > 0
+      ? `See each error in its place, and mend the commonest first: ${again("convert", "flux")}`
+      : `Write the tasks: ${again("convert", "flux")}`,
+  ];
+  return steps.filter((step) => step !== false);
+}
+
+export function sectionsOf(audit: Audit, again: Again): Section[] {
   const shares = VERDICTS.map((verdict) => {
     const { scripts, percent } = audit.verdicts[verdict];
     return [verdict, String(scripts), `${percent.toFixed(1)}%`];
   });
-  const inactive = inactiveTasks > 0 ? ` (${inactiveTasks} inactive)` : "";
   return [
     {
       title: `Verdicts of ${counted(audit.scripts.length, "script")}`,
       table: [["Verdict", "Scripts", "Share"], ...shares],
     },
-    ...withRows({ title: "Alerts that would reach nobody", table: silenceTable(audit.unheardAlerts) }),
+    ...silenceSection("Alerts that would reach nobody", audit.unheardAlerts),
     ...withRows({ title: "What blocks the most scripts", table: obstacleTable(audit.blockers) }),
     ...withRows({ title: "What would differ", table: obstacleTable(audit.caveats) }),
-    ...withRows({ title: "Who would no longer be told", table: silenceTable(audit.lostHandlers) }),
+    ...silenceSection("Who would no longer be told", audit.lostHandlers),
+    ...silenceSection("Data to check", audit.missingData, "What to check"),
     ...withRows({ title: "To set up", table: setUp(audit) }),
     { title: "Data that reaches only Kapacitor", lead: inputsLead(audit) },
-    {
-      title: "Load on InfluxDB",
-      lead: `${counted(tasks, "task")}${inactive}, ${counted(runsPerMinute, "run")} per minute.`,
-    },
-    { title: "Next", lead: nextStep(audit) },
+    loadSection(audit.load),
+    { title: "Next", items: nextSteps(audit, again) },
   ];
 }

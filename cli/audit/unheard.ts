@@ -25,3 +25,7 @@ export const unheardAlerts = (outcomes: readonly Outcome[]): Silence[] =>
 /** Handlers that have no counterpart, and topics whose handlers we were not given. */
 export const lostHandlers = (outcomes: readonly Outcome[]): Silence[] =>
   silences(outcomes, ["handler-lost", "topic-without-handlers"]);
+
+/** Data that the survey did not find or look for, and policies that nothing has told us. */
+export const missingData = (outcomes: readonly Outcome[]): Silence[] =>
+  silences(outcomes, ["measurement-has-no-data", "field-has-no-data", "not-surveyed", "policy-assumed"]);

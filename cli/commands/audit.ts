@@ -4,6 +4,7 @@ import { defineCommand } from "../command.ts";
 import { FAIL_ON_FLAG, formatFlag, withConversionFlags } from "../config/flags.ts";
 import { reportFailure } from "../formats/json.ts";
 import { convertAll, readMigration } from "../migration.ts";
+import { sameConversion } from "../terminal/hints.ts";
 import { colorsFor, print, printJson } from "../terminal/output.ts";
 import { asMarkdown, asText } from "../terminal/sections.ts";
 import { conclude, tooLow } from "../terminal/summary.ts";
@@ -20,9 +21,12 @@ export default defineCommand({
     const outcomes = await convertAll(migration);
     const audit = auditOf(migration, outcomes);
     const { format } = migration.config;
+    const sections = sectionsOf(audit, (command, out) =>
+      sameConversion(command, args, { out: command === "convert" && migration.config.out ? undefined : out }),
+    );
     if (format === "json") printJson(audit);
-    else if (format === "markdown") print(asMarkdown("Migration audit", sectionsOf(audit)));
-    else print(asText(sectionsOf(audit), colorsFor(process.stdout)));
+    else if (format === "markdown") print(asMarkdown("Migration audit", sections));
+    else print(asText(sections, colorsFor(process.stdout)));
     return conclude(migration.problems, tooLow(migration, outcomes).length > 0);
   },
 });

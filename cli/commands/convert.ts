@@ -83,6 +83,9 @@ function nextSteps(
   const hasOpenWarnings = outcomes.some(({ conversion }) =>
     conversion.diagnostics.some(({ severity, accepted }) => severity === "warning" && accepted === undefined),
   );
+  const { kapacitorConf } = migration.config;
+  const needsSecrets = outcomes.some(({ tasks }) => tasks.some(({ secrets }) => secrets.length > 0));
+  const secretsFrom = kapacitorConf && needsSecrets ? ["--secrets-from", kapacitorConf] : [];
   const [failed, partial] = [countOf(outcomes, "failed"), countOf(outcomes, "partial")];
   const hasNamesakes = new Set(outcomes.map(({ script }) => script.source.id)).size < outcomes.length;
   return [
@@ -101,7 +104,7 @@ function nextSteps(
       `Replay the scripts against their tasks: tick2flux verify ${shellWords([...flags.paths, ...flagWords(flags, { tasks: out })])}`,
     hasTasks &&
       out !== undefined &&
-      `See what deploying would do: tick2flux deploy ${shellWords([out])} --dry-run`,
+      `See what deploying would do: tick2flux deploy ${shellWords([out, ...secretsFrom])} --dry-run`,
   ];
 }
 

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { defineCommand } from "../command.ts";
 import { type ConversionFlags, OUT_FLAG, overriddenBy, withConversionFlags } from "../config/flags.ts";
 import { CONFIG_NAME } from "../config/load.ts";
-import { starterConfig } from "../config/starter.ts";
+import { starterConfig, SURVEY_NAME } from "../config/starter.ts";
 import { CommandError, EXIT } from "../errors.ts";
 import { relativePath } from "../files/walk.ts";
 import { writeFileAtomically } from "../files/write.ts";
@@ -14,6 +14,12 @@ import { shellWords, tellSteps } from "../terminal/summary.ts";
 
 const confAmong = (paths: readonly string[]): string | undefined =>
   [...paths, "."].map((path) => join(path, "kapacitor.conf")).find((path) => existsSync(path));
+
+/** The current folder's name, in the characters that an estate's may have. */
+const estateHere = (): string =>
+  basename(process.cwd())
+    .replace(/[^\p{L}\p{N}._-]+/gu, "-")
+    .slice(0, 64) || "default";
 
 export default defineCommand({
   options: (yargs) =>
@@ -35,23 +41,28 @@ export default defineCommand({
     };
     const { definitions, problems } = findSources(args.paths);
     if (problems[0]) throw problems[0];
-    const outcomes = definitions.length > 0 ? await convertAll(await readMigration(flags)) : [];
+    const outcomes =
+      definitions.length > 0 ? await convertAll(await readMigration({ ...flags, withoutSurvey: true })) : [];
 
     const fromFile = (path: string | undefined) =>
       path && (relativePath(dirname(resolve(file)), resolve(path)) || ".");
-    const given = overriddenBy(flags, {});
+    const given = overriddenBy(flags, { estate: estateHere(), delivery: "couriers" });
     const dbrp = flags.dbrp?.length === 1 ? flags.dbrp[0] : given.dbrp;
     const paths = {
       out: fromFile(flags.out),
+      survey: fromFile(flags.survey),
       vars: fromFile(flags.vars),
       kapacitorConf: fromFile(flags.kapacitorConf),
     };
     writeFileAtomically(file, starterConfig({ ...given, dbrp, ...paths }, outcomes));
 
-    tell(`Wrote ${file}, for ${counted(outcomes.length, "script")}.`);
+    tell(`Wrote ${file}, for ${counted(outcomes.length, "script")} of the estate ${given.estate}.`);
+    const inputs = shellWords([...args.paths, ...(args.config ? ["--config", args.config] : [])]);
     tellSteps([
       "Read it, and fill in the settings that concern your scripts.",
-      `See what the move needs: tick2flux audit ${shellWords(args.paths)}`,
+      !flags.survey &&
+        `Learn what the data looks like, then set \`survey\` there: tick2flux survey ${inputs} --out ${SURVEY_NAME}`,
+      `See what the move needs: tick2flux audit ${inputs}`,
     ]);
     return EXIT.fine;
   },

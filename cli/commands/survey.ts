@@ -1,7 +1,7 @@
 import { writeSurvey } from "../../src/estate/survey-file.ts";
 import type { Survey } from "../../src/estate/survey.ts";
 import { defineCommand } from "../command.ts";
-import { durationFlag, flagWords, valued, withConversionFlags } from "../config/flags.ts";
+import { durationFlag, valued, withConversionFlags } from "../config/flags.ts";
 import { DELAY, INTERVAL } from "../config/values.ts";
 import { TLS_OPTIONS, tlsOf } from "../connection.ts";
 import { Server } from "../deploy/server.ts";
@@ -13,8 +13,9 @@ import { surveyData } from "../survey/from-data.ts";
 import { surveyServer } from "../survey/from-server.ts";
 import { tellSurvey } from "../survey/summary.ts";
 import { wantedBy } from "../survey/wanted.ts";
+import { sameConversion } from "../terminal/hints.ts";
 import { counted, print, printable, tell } from "../terminal/output.ts";
-import { conclude, shellWords, tellSteps } from "../terminal/summary.ts";
+import { conclude, tellSteps } from "../terminal/summary.ts";
 
 /** Whether they disagree. */
 function printDrift(file: string, filed: Survey, found: Survey): boolean {
@@ -73,8 +74,8 @@ export default defineCommand({
     else {
       saveSurvey(file, survey);
       tell(`Wrote ${file}.`);
-      const flags = flagWords({ ...args, survey: file === config.survey ? args.survey : file }, {});
-      tellSteps([`See what the move needs: tick2flux audit ${shellWords([...args.paths, ...flags])}`]);
+      const flags = { ...args, survey: file === config.survey ? args.survey : file };
+      tellSteps([`See what the move needs: ${sameConversion("audit", flags)}`]);
     }
     return conclude(problems, false);
   },

@@ -6,7 +6,7 @@ import { formatTime } from "../../src/runtime/index.ts";
 import { timeOf } from "../deploy/rows.ts";
 import type { Server } from "../deploy/server.ts";
 import { mappedBy } from "../survey/mappings.ts";
-import { listed } from "../terminal/summary.ts";
+import { listed } from "../terminal/output.ts";
 import { type AlertComparison, compareAlert, type Publisher } from "./alerts.ts";
 import type { AlertEvent, Level, Pair } from "./events.ts";
 import type { KapacitorTask } from "./kapacitor.ts";

@@ -2,7 +2,7 @@
  * Holds the events that polling Kapacitor showed against all those of the trial. Kapacitor keeps only each id's latest
  * event, so one that is replaced between two looks is missed. Its counters tell how many there were.
  */
-import { grouped } from "../../src/estate/survey-points.ts";
+import { grouped } from "../../src/estate/grouped.ts";
 
 export const LEVELS = ["OK", "INFO", "WARNING", "CRITICAL"] as const;
 export type Level = (typeof LEVELS)[number];

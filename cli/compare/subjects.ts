@@ -2,9 +2,9 @@
 import { posix } from "node:path";
 import type { Task } from "@influxdata/influxdb-client-apis";
 import type { StoredHeader } from "../../src/convert/header.ts";
-import { grouped } from "../../src/estate/survey-points.ts";
 import { scriptIdOf } from "../deploy/local.ts";
 import type { Pair } from "../deploy/remote.ts";
+import { grouped } from "../../src/estate/grouped.ts";
 import type { KapacitorTask } from "./kapacitor.ts";
 
 export interface Subject {

@@ -1,10 +1,12 @@
 /** The configuration that `init` writes. A setting that it has to guess is commented out, ready to be filled in. */
 import { stringify } from "yaml";
 import { sortedSet } from "../../src/convert/paths.ts";
-import { WEBHOOK_HANDLERS } from "../../src/estate/settings.ts";
+import { NOWHERE, WEBHOOK_HANDLERS } from "../../src/estate/settings.ts";
 import type { Outcome } from "../migration.ts";
 import { counted } from "../terminal/output.ts";
 import type { Config } from "./schema.ts";
+
+export const SURVEY_NAME = "survey.yaml";
 
 interface Entry {
   readonly about: string;
@@ -34,6 +36,11 @@ function entriesFor(outcomes: readonly Outcome[]): Entry[] {
     .flatMap(({ diagnostics }) => diagnostics)
     .filter((each) => each.severity === "warning");
   return [
+    {
+      about:
+        "Whose tasks and state these are. It must differ from that of every other estate in the organization.",
+      examples: { estate: "payments" },
+    },
     { about: "Where the tasks go.", examples: { out: "flux" } },
     {
       about: "The database and retention policy of scripts that name none.",
@@ -45,7 +52,17 @@ function entriesFor(outcomes: readonly Outcome[]): Entry[] {
       examples: { kapacitorConf: "kapacitor.conf" },
     },
     {
-      about: "How often a stream without a window is polled, and how long each run waits for late points.",
+      about:
+        "What the data looks like, as `tick2flux survey` records it. Tasks are shorter and cheaper with it.",
+      examples: { survey: SURVEY_NAME },
+    },
+    {
+      about: "Couriers are tasks that each serve one endpoint, so that a slow receiver holds up no alert.",
+      examples: { delivery: "couriers" },
+    },
+    {
+      about:
+        "How often a stream without a window is polled, and how long each run waits for late points.\nAn offset here is used in place of those that a survey would choose.",
       examples: { every: "30s", offset: "15s" },
     },
     {
@@ -83,8 +100,8 @@ function entriesFor(outcomes: readonly Outcome[]): Entry[] {
       },
     },
     {
-      about: "For running beside Kapacitor: tell nobody but this URL, and write only to this bucket.",
-      examples: { redirectAlerts: "http://localhost:9000/alerts", redirectWrites: "trial" },
+      about: "For running beside Kapacitor: tell nobody, or only a URL, and write only to this bucket.",
+      examples: { redirectAlerts: NOWHERE, redirectWrites: "trial" },
     },
     {
       about: "Which verdicts fail a run, and whether partial scripts get tasks.",
@@ -102,6 +119,11 @@ export function starterConfig(known: Config, outcomes: readonly Outcome[]): stri
     });
     return [about.replace(/^/gm, "## "), ...settings].join("\n");
   });
+  const covered = entriesFor(outcomes).flatMap(({ examples }) => Object.keys(examples));
+  const others = Object.entries(known).filter(
+    ([name, value]) => value !== undefined && !covered.includes(name),
+  );
+  if (others.length > 0) entries.push(yaml(Object.fromEntries(others)));
   const opening = [
     "## Settings for tick2flux. Paths are from this file's folder, and flags override what is here.",
     "## A script's path from here also names its stored state, so keep this file where it is.",

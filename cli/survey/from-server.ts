@@ -1,4 +1,5 @@
-import { grouped, usualInterval } from "../../src/estate/survey-points.ts";
+import { grouped } from "../../src/estate/grouped.ts";
+import { usualInterval } from "../../src/estate/survey-points.ts";
 import { namesRead, type Read } from "../../src/estate/survey-reads.ts";
 import { dbrpName, EMPTY_SURVEY, NO_DATA, type Observed, type Survey } from "../../src/estate/survey.ts";
 import { formatDuration } from "../../src/parse/duration.ts";

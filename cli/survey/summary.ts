@@ -5,9 +5,8 @@ import { offsetChosen } from "../../src/diagnostics/kinds/survey.ts";
 import { certain, type Survey } from "../../src/estate/survey.ts";
 import { formatDuration } from "../../src/parse/duration.ts";
 import { alignedRows } from "../terminal/table.ts";
-import { listed } from "../terminal/summary.ts";
-import { printable, tell, warn } from "../terminal/output.ts";
-import { grouped } from "../../src/estate/survey-points.ts";
+import { listed, printable, tell, warn } from "../terminal/output.ts";
+import { grouped } from "../../src/estate/grouped.ts";
 import { readsOf } from "../../src/estate/survey-reads.ts";
 import type { Wanted } from "./wanted.ts";
 

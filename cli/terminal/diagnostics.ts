@@ -1,11 +1,14 @@
 import type { Finding } from "../../src/convert/conversion.ts";
+import { grouped } from "../../src/estate/grouped.ts";
 import type { Outcome } from "../migration.ts";
-import { type Colors, colorsFor, printable, tell } from "./output.ts";
+import { type Colors, colorsFor, listed, printable, tell } from "./output.ts";
 
 const TAB = "    ";
 /** A longer line is shown only around the caret. */
 const MAX_LINE = 160;
 const LEAD_IN = 60;
+const MOST_NOTE_WORDINGS = 3;
+const SEVERITIES = ["note", "warning", "error"];
 
 /** The file, and the line and column in it, that an editor should open. */
 export function placeOf({ script: { origin } }: Outcome, finding: Finding): Place {
@@ -59,12 +62,53 @@ function renderFinding(outcome: Outcome, finding: Finding, colors: Colors): stri
   return lines.join("\n");
 }
 
-/** Accepted warnings have been read already. */
+interface Found {
+  readonly outcome: Outcome;
+  readonly finding: Finding;
+}
+
+/** A template's tasks share its file. */
+function placesOf(found: readonly Found[]): string {
+  const places = found
+    .map(({ outcome, finding }) => placeOf(outcome, finding))
+    .map(({ file, line }) => `${file}:${line}`);
+  const counts = [...grouped(places, String)];
+  return listed(counts.map(([place, { length }]) => (length > 1 ? `${place} (${length} times)` : place)));
+}
+
+/** The first in full, and then a line for each wording. No warning's wording is left out. */
+function renderGroup([first, ...rest]: readonly Found[], colors: Colors): string {
+  const { outcome, finding } = first!;
+  const wordings = [...grouped(rest, (each) => each.finding.message)];
+  const shown = finding.severity === "note" ? wordings.slice(0, MOST_NOTE_WORDINGS) : wordings;
+  const hidden = wordings.slice(shown.length).flatMap(([, alike]) => alike);
+  const also = (text: string): string => `  ${colors.dim("=")} ${colors.cyan("also")}: ${text}`;
+  return [
+    renderFinding(outcome, finding, colors),
+    ...shown.map(([message, alike]) =>
+      also(placesOf(alike) + (message === finding.message ? "" : `: ${printable(message)}`)),
+    ),
+    ...(hidden.length > 0 ? [also(`${hidden.length} more, which --format json lists`)] : []),
+  ].join("\n");
+}
+
+/** Among several scripts, findings of one kind are told together, and errors come last. Accepted warnings have been read already. */
 export function tellFindings(outcomes: readonly Outcome[]): void {
   const colors = colorsFor(process.stderr);
-  for (const outcome of outcomes) {
-    for (const finding of outcome.conversion.diagnostics) {
-      if (finding.accepted === undefined) tell(`${renderFinding(outcome, finding, colors)}\n`);
-    }
-  }
+  const found = outcomes.flatMap((outcome) =>
+    outcome.conversion.diagnostics
+      .filter(({ accepted }) => accepted === undefined)
+      .map((finding) => ({ outcome, finding })),
+  );
+  const rank = ({ finding }: Found): number => SEVERITIES.indexOf(finding.severity);
+  const kindOf = ({ finding: { code, severity, message, hint } }: Found): string =>
+    severity === "error" ? `${code} ${message} ${hint}` : code;
+  const groups =
+    outcomes.length > 1
+      ? grouped(
+          found.toSorted((a, b) => rank(a) - rank(b)),
+          kindOf,
+        ).values()
+      : found.map((each) => [each]);
+  for (const group of groups) tell(`${renderGroup(group, colors)}\n`);
 }

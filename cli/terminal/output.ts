@@ -40,3 +40,10 @@ export function printError(error: unknown): void {
   if (hint) tell(`  ${cyan("hint")}: ${printable(hint)}`);
   if (process.env.TICK2FLUX_DEBUG && error instanceof Error) tell(error.stack ?? "");
 }
+
+export const MOST_LISTED = 8;
+
+export function listed(names: readonly string[]): string {
+  const more = names.length - MOST_LISTED;
+  return printable(names.slice(0, MOST_LISTED).join(", ")) + (more > 0 ? ` and ${more} more` : "");
+}

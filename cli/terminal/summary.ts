@@ -5,20 +5,22 @@ import { unheardAlerts } from "../audit/unheard.ts";
 import { type CommandError, EXIT, type ExitCode } from "../errors.ts";
 import type { Migration, Outcome } from "../migration.ts";
 import type { Complaint } from "../output/plan.ts";
-import { type Colors, colorsFor, counted, printable, printError, tell } from "./output.ts";
-
-const MOST_LISTED = 8;
+import {
+  type Colors,
+  colorsFor,
+  counted,
+  listed,
+  MOST_LISTED,
+  printable,
+  printError,
+  tell,
+} from "./output.ts";
 
 const paintVerdict = (verdict: Verdict, colors: Colors): ((text: string) => string) =>
   ({ exact: colors.green, approximate: colors.yellow, partial: colors.magenta, failed: colors.red })[verdict];
 
 export const countOf = (outcomes: readonly Outcome[], verdict: Verdict): number =>
   outcomes.filter(({ conversion }) => conversion.verdict === verdict).length;
-
-export function listed(names: readonly string[]): string {
-  const more = names.length - MOST_LISTED;
-  return printable(names.slice(0, MOST_LISTED).join(", ")) + (more > 0 ? ` and ${more} more` : "");
-}
 
 /** As a shell needs it, for a command that we suggest. */
 export const shellWords = (words: readonly string[]): string =>
@@ -29,8 +31,10 @@ export function tellVerdicts({ idleTemplates }: Migration, outcomes: readonly Ou
   const unheard = unheardAlerts(outcomes);
   if (unheard.length > 0) {
     tell(colors.bold(colors.red(`${counted(unheard.length, "alert")} would no longer reach anybody:`)));
-    for (const { place } of unheard) tell(`  ${printable(place)}`);
-    tell("Give them a way to a person with `mail` or `webhooks` in tick2flux.config.yaml.\n");
+    tell(`  ${listed(unheard.map(({ place }) => place))}`);
+    tell(
+      "Give them a way to a person with --relay, or with `mail` or `webhooks` in tick2flux.config.yaml.\n",
+    );
   }
   const shares = VERDICTS.filter((verdict) => countOf(outcomes, verdict) > 0).map((verdict) =>
     paintVerdict(verdict, colors)(`${countOf(outcomes, verdict)} ${verdict}`),

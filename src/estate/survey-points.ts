@@ -1,4 +1,5 @@
 /** Makes a survey from points. A file of points says nothing of default policies, or of how late points arrive. */
+import { grouped } from "./grouped.ts";
 import { EMPTY_SURVEY, type FieldType, type Observed, type Survey } from "./survey.ts";
 
 type Value = number | bigint | string | boolean | { readonly uint: bigint };
@@ -17,15 +18,6 @@ function typeOf(value: Value): FieldType {
   if (typeof value === "bigint") return "int";
   if (typeof value === "string") return "string";
   return typeof value === "boolean" ? "bool" : "uint";
-}
-
-export function grouped<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
 }
 
 const ascending = (times: Iterable<bigint>): bigint[] => [...times].sort((a, b) => Number(a - b));

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { runsPerMinute } from "../../cli/audit/audit.ts";
+import { runsPerMinute } from "../../cli/audit/load.ts";
 import { folderWith, runIn } from "./command-line.ts";
 import { alertAbove, BROKEN, PARTIAL } from "./scripts.ts";
 
@@ -49,3 +49,48 @@ test.each([
   ["0 9 * * 1-5", 5 / 7 / 1440],
   ["*/10 * * * * * *", 6],
 ])("cron %s", (cron, rate) => expect(runsPerMinute({ cron }) / rate).toBeCloseTo(1));
+
+const SURVEY = `version: 1
+measurements:
+  telegraf/autogen:
+    cpu: {series: 5000, interval: 10s, tags: [host], fields: {used: float, idle: float}}
+    mem: {series: 2, interval: 10s, fields: {used: float}}`;
+const reading = (measurement: string, steps: string): string =>
+  `stream|from().measurement('${measurement}').groupBy('host')${steps}|alert().crit(lambda: "used" > 1).post('http://localhost/')`;
+
+test("with a survey, names the costliest scripts and what to change", async () => {
+  const folder = folderWith({
+    "survey.yaml": SURVEY,
+    "small.tick": reading("mem", ""),
+    "rows.tick": reading("cpu", "|derivative('used')"),
+    "sliding.tick": reading("cpu", "|window().period(10m).every(1m).align()|mean('used').as('used')"),
+    "new.tick": reading("disk", ""),
+  });
+  const words = ["audit", ".", "--dbrp", "telegraf.autogen", "--survey", "survey.yaml"];
+  const { load, missingData } = JSON.parse((await runIn(folder, ...words, "--format", "json")).stdout);
+  const entry = (script: string, valuesPerMinute: number, advice: RegExp) =>
+    expect.objectContaining({ script, valuesPerMinute, advice: expect.stringMatching(advice) });
+  expect(load.estimate.scripts.slice(0, 2)).toEqual(
+    expect.arrayContaining([
+      entry("rows.tick", 30_000, /derivative/),
+      entry("sliding.tick", 300_000, /read 10 times/),
+    ]),
+  );
+  expect(load.estimate.scripts).toContainEqual(entry("small.tick", 12, /running every 30s/));
+  expect([load.estimate.uncounted, missingData]).toMatchObject([["new.tick"], [{ place: "new.tick:1" }]]);
+  expect((await runIn(folder, ...words)).stdout).toContain(
+    "tick2flux convert . --out flux --dbrp telegraf.autogen --survey survey.yaml",
+  );
+});
+
+test("a finding that many scripts share is told once, by audit and by convert", async () => {
+  const scripts = Array.from({ length: 12 }, (_, index) => [
+    `s${index}.tick`,
+    index < 2 ? BROKEN : alertAbove(index, "        .tcp('h:1')\n"),
+  ]);
+  const folder = folderWith(Object.fromEntries(scripts));
+  expect((await runIn(folder, "audit", ".")).stdout).toMatch(/s10\.tick:\d+ and 9 more/);
+  const { stderr } = await runIn(folder, "convert", ".", "--out", "flux");
+  expect([stderr.match(/\[handler-lost\]/g)?.length, stderr.match(/^error/gm)?.length]).toEqual([1, 1]);
+  expect(stderr).toMatch(/also: s11\.tick:\d+, .* and 1 more[^]*also: s1\.tick/);
+});

@@ -1,5 +1,5 @@
 import { writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { expect, test } from "vitest";
 import { COMMANDS } from "../../cli/command-list.ts";
 import { folderWith, runIn } from "./command-line.ts";
@@ -57,11 +57,14 @@ test("init writes a configuration that holds, even with every suggestion switche
     "udfs/anomaly.flux": "anomaly = (tables=<-) => tables\n",
     "kapacitor.conf": "",
     "vars.json": "{}",
+    "survey.yaml": "version: 1",
   });
   expect((await runIn(folder, "init", "tick", "--out", "tasks")).status).toBe(0);
   const written = read(folder, CONFIG);
   for (const line of [
     "out: tasks",
+    `estate: ${basename(folder)}\n`,
+    "delivery: couriers",
     "kapacitorConf: kapacitor.conf",
     "#   tcp: https://",
     "#   anomaly:",
