@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Conversion, ConvertedTask } from "../src/convert/conversion.ts";
+import { distinctCouriers } from "../src/convert/couriers.ts";
 import { faultyConversion } from "../src/convert/failure.ts";
 import { withDistinctPaths } from "../src/convert/paths.ts";
 import { tasksToWrite } from "../src/convert/report.ts";
@@ -103,6 +104,18 @@ export async function readMigration(
     problems: [...problems, ...lost.values()],
   };
 }
+
+/** Those that the tasks to write need. */
+export const couriersOf = (outcomes: readonly Outcome[]): ConvertedTask[] =>
+  distinctCouriers(
+    outcomes.flatMap(({ tasks, conversion }) => (tasks.length ? (conversion.couriers ?? []) : [])),
+  );
+
+/** All there is to write: the scripts' tasks, then their couriers. */
+export const allTasksOf = (outcomes: readonly Outcome[]): ConvertedTask[] => [
+  ...outcomes.flatMap(({ tasks }) => tasks),
+  ...couriersOf(outcomes),
+];
 
 export async function convertAll({ scripts, estate, config }: Migration): Promise<Outcome[]> {
   const progress = startProgress("Converting", scripts.length);

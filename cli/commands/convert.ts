@@ -9,7 +9,7 @@ import {
   withConversionFlags,
 } from "../config/flags.ts";
 import { jsonReport, reportFailure, requirements } from "../formats/json.ts";
-import { convertAll, type Migration, type Outcome, readMigration } from "../migration.ts";
+import { allTasksOf, convertAll, type Migration, type Outcome, readMigration } from "../migration.ts";
 import { type Applied, applyPlan } from "../output/apply.ts";
 import { complaintsAbout, planOutput } from "../output/plan.ts";
 import { tellFindings } from "../terminal/diagnostics.ts";
@@ -26,7 +26,7 @@ import {
 } from "../terminal/summary.ts";
 
 function printTasks(outcomes: readonly Outcome[]): void {
-  const tasks = outcomes.flatMap((outcome) => outcome.tasks);
+  const tasks = allTasksOf(outcomes);
   const title = (path: string) => (tasks.length > 1 ? `// ==> ${JSON.stringify(path)} <==\n` : "");
   process.stdout.write(tasks.map(({ path, flux }) => title(path) + flux).join("\n"));
 }
@@ -40,7 +40,7 @@ function printReport(
   const { out } = migration.config;
   const report = jsonReport(migration, outcomes, verifications);
   if (!applied || out === undefined) {
-    const tasks = outcomes.flatMap((outcome) => outcome.tasks);
+    const tasks = allTasksOf(outcomes);
     return printJson({ ...report, flux: Object.fromEntries(tasks.map(({ path, flux }) => [path, flux])) });
   }
   const unwritten = new Set(
@@ -63,7 +63,7 @@ function tellWrites(
   { written, deleted, spared, failed }: Applied,
 ): void {
   const touched = [...written, ...spared, ...failed].filter(({ after }) => after !== undefined);
-  const fresh = outcomes.flatMap(({ tasks }) => tasks).length - touched.length;
+  const fresh = allTasksOf(outcomes).length - touched.length;
   const parts = [
     `Wrote ${counted(written.length, "task")} to ${out}`,
     fresh > 0 && `${fresh} ${fresh === 1 ? "was" : "were"} up to date`,
@@ -147,10 +147,7 @@ export default defineCommand({
     if (format === "json") printReport(migration, outcomes, applied, replay?.verifications);
     else if (!applied && args.template === undefined) printTasks(outcomes);
     if (args.template !== undefined)
-      (await import("../deploy/template.ts")).writeTemplate(
-        args.template,
-        outcomes.flatMap(({ tasks }) => tasks),
-      );
+      (await import("../deploy/template.ts")).writeTemplate(args.template, allTasksOf(outcomes));
     tellVerdicts(migration, outcomes);
     if (out !== undefined && applied) tellWrites(out, outcomes, applied);
     tellRequirements(requirements(migration, outcomes));

@@ -4,7 +4,7 @@ import type { Verdict } from "../../src/diagnostics/diagnostic.ts";
 import { DEFAULT_SETTINGS } from "../../src/estate/settings.ts";
 import type { Verification } from "../../src/verify/verification.ts";
 import { CommandError } from "../errors.ts";
-import type { Migration, Outcome } from "../migration.ts";
+import { allTasksOf, couriersOf, type Migration, type Outcome } from "../migration.ts";
 import { printJson } from "../terminal/output.ts";
 
 export interface ScriptEntry {
@@ -20,6 +20,8 @@ export interface ScriptEntry {
 
 export interface JsonReport {
   readonly scripts: readonly ScriptEntry[];
+  /** Their files, from the output folder. */
+  readonly couriers: readonly string[];
   readonly requires: Requirements;
   /** Why the exit code is 2. */
   readonly errors: readonly string[];
@@ -43,10 +45,7 @@ function scriptEntry({ script: { source, origin }, conversion, tasks }: Outcome)
 }
 
 export const requirements = ({ estate }: Migration, outcomes: readonly Outcome[]): Requirements =>
-  requirementsOf(
-    outcomes.flatMap(({ tasks }) => tasks),
-    estate.settings.stateBucket,
-  );
+  requirementsOf(allTasksOf(outcomes), estate.settings.stateBucket);
 
 export function jsonReport(
   migration: Migration,
@@ -56,6 +55,7 @@ export function jsonReport(
   const errors = migration.problems.map(({ message }) => message);
   return {
     scripts: outcomes.map((outcome, index) => ({ ...scriptEntry(outcome), ...verifications[index] })),
+    couriers: couriersOf(outcomes).map(({ path }) => path),
     requires: requirements(migration, outcomes),
     errors,
   };
@@ -66,6 +66,7 @@ export function reportFailure(format: string | undefined, error: unknown): never
   if (format === "json" && error instanceof CommandError) {
     printJson({
       scripts: [],
+      couriers: [],
       requires: requirementsOf([], DEFAULT_SETTINGS.stateBucket),
       errors: [error.message],
     });

@@ -46,9 +46,11 @@ export const convert: Convert = async (script, options = {}) => {
   const { source, estate } = inputsOf(script, options);
   const conversion = await convertScript(source, estate);
   const tasks = tasksToWrite(conversion, options.allowPartial ?? false);
+  const couriers = tasks.length ? (conversion.couriers ?? []) : [];
   return {
     verdict: conversion.verdict,
     tasks: tasks.map(({ path, flux }) => ({ path, flux })),
+    couriers: couriers.map(({ path, flux }) => ({ path, flux })),
     diagnostics: conversion.diagnostics.map(({ code, severity, message, hint, line, column }) => ({
       code,
       severity,
@@ -57,7 +59,7 @@ export const convert: Convert = async (script, options = {}) => {
       line,
       column,
     })),
-    requires: requirementsOf(tasks, estate.settings.stateBucket),
+    requires: requirementsOf([...tasks, ...couriers], estate.settings.stateBucket),
   };
 };
 
@@ -67,7 +69,8 @@ export const verify: Verify = async (script, { tasks, data, seed = 0, weather, .
     import("../../src/runtime/index.ts"),
   ]);
   const { source, estate } = inputsOf(script, options);
-  const texts = tasks ?? (await convert(script, options)).tasks.map(({ flux }) => flux);
+  const converted = tasks ? undefined : await convert(script, options);
+  const texts = tasks ?? [...converted!.tasks, ...converted!.couriers].map(({ flux }) => flux);
   const [dbrp] = estate.settings.dbrps;
   const points =
     data === undefined

@@ -17,6 +17,8 @@ export interface ConvertOptions {
   readonly timeZone?: string;
   readonly redirectAlerts?: string;
   readonly redirectWrites?: string;
+  readonly delivery?: "inline" | "couriers";
+  readonly retryFor?: string;
   readonly allowPartial?: boolean;
 }
 
@@ -33,6 +35,8 @@ export interface Diagnostic {
 export interface ConvertResult {
   readonly verdict: "exact" | "approximate" | "partial" | "failed";
   readonly tasks: readonly { readonly path: string; readonly flux: string }[];
+  /** With `delivery: "couriers"`, the tasks that send its events. Other scripts may give the same ones. */
+  readonly couriers: ConvertResult["tasks"];
   readonly diagnostics: readonly Diagnostic[];
   readonly requires: {
     readonly buckets: readonly string[];
@@ -42,7 +46,7 @@ export interface ConvertResult {
 }
 
 export interface VerifyOptions extends ConvertOptions {
-  /** The Flux of tasks to verify. Without them, the script is converted first. */
+  /** The Flux of tasks to verify, with their couriers. Without them, the script is converted first. */
   readonly tasks?: readonly string[];
   /** Line protocol to replay. Without it, data is made up from `seed`. */
   readonly data?: string;

@@ -1,6 +1,7 @@
 /** What is in the output folder already. */
 import { existsSync } from "node:fs";
 import { join, posix } from "node:path";
+import { courierPath } from "../../src/convert/couriers.ts";
 import { readHeader, type StoredHeader } from "../../src/convert/header.ts";
 import { attempt, CommandError } from "../errors.ts";
 import { readTextFile } from "../files/read.ts";
@@ -31,4 +32,15 @@ export function existingTasks(out: string, inputsFolder: string): ExistingTask[]
       const source = posix.join(posix.dirname(path), header.source);
       return [{ path, flux, header, source, hasScript: existsSync(join(inputsFolder, source)) }];
     });
+}
+
+/** The paths of the couriers that these tasks need, and of those behind them. */
+export function neededCouriers(
+  tasks: readonly ExistingTask[],
+  couriers: ReadonlyMap<string, ExistingTask>,
+): Set<string> {
+  const pathsOf = (task: ExistingTask | undefined): string[] => task?.header.couriers?.map(courierPath) ?? [];
+  const needed = new Set(tasks.flatMap(pathsOf));
+  for (const path of needed) for (const next of pathsOf(couriers.get(path))) needed.add(next);
+  return needed;
 }

@@ -1,12 +1,13 @@
 /** What it takes to bring the output folder up to date. `convert` does it, `diff` shows it, `check` demands it. */
 import { lstatSync } from "node:fs";
 import { join } from "node:path";
+import type { ConvertedTask } from "../../src/convert/conversion.ts";
 import { acceptancesOf, EDITED_TASK } from "../../src/convert/findings.ts";
-import { readHeader } from "../../src/convert/header.ts";
+import { isCourier, readHeader } from "../../src/convert/header.ts";
 import { compareText } from "../../src/convert/paths.ts";
 import { CommandError } from "../errors.ts";
-import type { Migration, Outcome } from "../migration.ts";
-import type { ExistingTask } from "./existing.ts";
+import { couriersOf, type Migration, type Outcome } from "../migration.ts";
+import { type ExistingTask, neededCouriers } from "./existing.ts";
 
 export type FileState =
   /** As it should be, or edited with the user's acceptance since its script last changed. */
@@ -19,7 +20,7 @@ export type FileState =
   | "foreign"
   /** Its script now gives tasks of other names. */
   | "replaced"
-  /** Its script is gone, or no longer converts. */
+  /** Its script is gone, or no longer converts. A courier is orphaned when no task stores requests for it. */
   | "orphaned";
 
 export interface PlannedFile {
@@ -39,10 +40,11 @@ function isTaken(path: string): boolean {
   }
 }
 
-function stateOf(before: ExistingTask, flux: string, { script }: Outcome): FileState {
+function stateOf(before: ExistingTask, flux: string, outcome?: Outcome): FileState {
   const isCurrent = before.header.checksum === readHeader(flux)?.checksum;
   if (!before.header.edited) return isCurrent ? "fresh" : "stale";
-  const isKept = isCurrent && acceptancesOf(script.source).some(({ code }) => code === EDITED_TASK);
+  const isKept =
+    isCurrent && outcome && acceptancesOf(outcome.script.source).some(({ code }) => code === EDITED_TASK);
   return isKept ? "fresh" : "edited";
 }
 
@@ -52,22 +54,25 @@ export function planOutput(
   outcomes: readonly Outcome[],
 ): PlannedFile[] {
   const left = new Map(existing.map((task) => [task.path, task]));
-  const wanted = outcomes.flatMap((outcome) =>
-    outcome.tasks.map(({ path, flux }): PlannedFile => {
-      const before = left.get(path);
-      left.delete(path);
-      const state = before
-        ? stateOf(before, flux, outcome)
-        : isTaken(join(out, path))
-          ? "foreign"
-          : "missing";
-      return { path, state, before, after: flux, outcome };
-    }),
-  );
+  function planned({ path, flux }: ConvertedTask, outcome?: Outcome): PlannedFile {
+    const before = left.get(path);
+    left.delete(path);
+    const state = before ? stateOf(before, flux, outcome) : isTaken(join(out, path)) ? "foreign" : "missing";
+    return { path, state, before, after: flux, outcome };
+  }
+  const wanted = [
+    ...outcomes.flatMap((outcome) => outcome.tasks.map((task) => planned(task, outcome))),
+    ...couriersOf(outcomes).map((courier) => planned(courier)),
+  ];
   const bySource = new Map(outcomes.map((outcome) => [outcome.conversion.source, outcome]));
+  const isUntouched = ({ source, hasScript }: ExistingTask): boolean => hasScript && !bySource.has(source);
+  const staying = existing.filter(
+    (task) => !isCourier(task.header) && (isUntouched(task) || task.header.edited),
+  );
+  const needed = neededCouriers(staying, left);
   const unwanted = [...left.values()].flatMap((before): PlannedFile[] => {
+    if (isCourier(before.header) ? needed.has(before.path) : isUntouched(before)) return [];
     const outcome = bySource.get(before.source);
-    if (!outcome && before.hasScript) return [];
     const state = !outcome?.tasks.length ? "orphaned" : before.header.edited ? "edited" : "replaced";
     return [{ path: before.path, state, before, outcome }];
   });
@@ -89,6 +94,11 @@ const COMPLAINTS: Record<Exclude<FileState, "fresh">, [cause: string, hint: stri
   ],
 };
 
+const IDLE_COURIER = [
+  "is orphaned: no task stores requests for this courier any more",
+  "Once `tick2flux status` shows that none waits, delete it with `tick2flux convert --prune`.",
+] as const;
+
 export interface Complaint {
   readonly code: string;
   readonly state: FileState;
@@ -101,9 +111,10 @@ export interface Complaint {
 }
 
 export function complaintsAbout(out: string, files: readonly PlannedFile[]): Complaint[] {
-  return files.flatMap(({ path, state, outcome }) => {
+  return files.flatMap(({ path, state, before, outcome }) => {
     if (state === "fresh") return [];
-    const [cause, hint] = COMPLAINTS[state];
+    const [cause, hint] =
+      state === "orphaned" && before && isCourier(before.header) ? IDLE_COURIER : COMPLAINTS[state];
     const file = join(out, path);
     return [
       {

@@ -4,7 +4,8 @@ import type { Replayed } from "../../src/verify/verify.ts";
 import type { WeatherName } from "../../src/verify/weather.ts";
 import { CommandError } from "../errors.ts";
 import { readDataFile } from "../files/data.ts";
-import type { Migration, Outcome } from "../migration.ts";
+import { couriersOf, type Migration, type Outcome } from "../migration.ts";
+import { neededCouriers } from "../output/existing.ts";
 import { startProgress } from "../terminal/progress.ts";
 import { runJobs } from "../workers/pool.ts";
 
@@ -45,9 +46,14 @@ export async function replayAll(
       ? migration.existing.filter(({ source }) => source === outcome.conversion.source)
       : outcome.tasks,
   }));
+  const byPath = new Map(migration.existing.map((task) => [task.path, task]));
+  function couriersOnDisk({ conversion }: Outcome) {
+    const own = migration.existing.filter(({ source }) => source === conversion.source);
+    return [...neededCouriers(own, byPath)].flatMap((path) => byPath.get(path) ?? []);
+  }
   const items = subjects.map(({ outcome, tasks }) => ({
     source: outcome.script.source,
-    tasks: tasks.map(({ flux }) => flux),
+    tasks: [...tasks, ...(onDisk ? couriersOnDisk(outcome) : couriersOf([outcome]))].map(({ flux }) => flux),
   }));
   const progress = startProgress("Verifying", items.length);
   const pool = {

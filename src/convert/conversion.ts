@@ -62,6 +62,8 @@ export interface Conversion {
   readonly verdict: Verdict;
   /** A `partial` script has its tasks here too; whoever writes them decides whether to. */
   readonly tasks: readonly ConvertedTask[];
+  /** Those that its tasks need. Other scripts may give the same ones. */
+  readonly couriers?: readonly ConvertedTask[];
   readonly diagnostics: readonly Finding[];
   /** The script as it may be shown: each character of a credential is `*`, so positions still hold. */
   readonly shownText: string;

@@ -1,4 +1,5 @@
 /** One script from text to checked tasks. It never throws: whatever goes wrong is a diagnostic of that script. */
+import { type Courier, couriersOf, takenOverBy } from "../delivery/couriers.ts";
 import { type Diagnostic, Refusal, type Report, worstVerdict } from "../diagnostics/diagnostic.ts";
 import {
   converterFault,
@@ -15,8 +16,10 @@ import { callOf, type Pipeline } from "../pipeline/graph.ts";
 import type { TranslatedTask } from "../translate/task.ts";
 import { translatePipeline } from "../translate/translate.ts";
 import type { Conversion, ScriptSource } from "./conversion.ts";
+import { writeCouriers } from "./couriers.ts";
 import { findingsOf, START } from "./findings.ts";
 import { pipelineOf } from "./front.ts";
+import { sortedSet } from "./paths.ts";
 import { firstTypeError } from "./type-check.ts";
 import { NO_USES, type Uses, usesOf } from "./uses.ts";
 import { writeTask } from "./write-task.ts";
@@ -41,11 +44,13 @@ interface Translation {
   pipeline?: Pipeline;
   uses: Uses;
   tasks: TranslatedTask[];
+  couriers: Courier[];
+  takesOver?: Record<string, string>;
 }
 
 /** Gives as much as was made before a stage gave up. */
 function translate(source: ScriptSource, estate: Estate, report: Report): Translation {
-  const made: Translation = { uses: NO_USES, tasks: [] };
+  const made: Translation = { uses: NO_USES, tasks: [], couriers: [] };
   const script = { id: source.id, key: source.key, estate };
   try {
     if (source.unreadable) report(unreadableInput(START, source.unreadable.message, source.unreadable.hint));
@@ -55,6 +60,8 @@ function translate(source: ScriptSource, estate: Estate, report: Report): Transl
     reportLostHandlers(made.pipeline, estate, report);
     surveyFindings(made.pipeline, estate).forEach(report);
     made.tasks = translatePipeline(made.pipeline, script, report);
+    made.couriers = couriersOf(made.pipeline, script, report);
+    made.takesOver = takenOverBy(made.pipeline, script);
   } catch (error) {
     report(asDiagnostic(error));
   }
@@ -81,7 +88,18 @@ export async function convertScript(source: ScriptSource, estate: Estate): Promi
 
   try {
     const findings = findingsOf(source, diagnostics, hide);
-    const context = { source, estate, verdict, findings, redact: credentials.length > 0 ? hide : undefined };
+    const links = {
+      couriers: sortedSet(translated.couriers.map(({ name }) => name)),
+      takesOver: translated.takesOver,
+    };
+    const context = {
+      links,
+      source,
+      estate,
+      verdict,
+      findings,
+      redact: credentials.length > 0 ? hide : undefined,
+    };
     const tasks = [];
     for (const task of translated.tasks) {
       const { task: written, outline } = writeTask(task, context);
@@ -97,7 +115,8 @@ export async function convertScript(source: ScriptSource, estate: Estate): Promi
         );
       tasks.push(written);
     }
-    return { ...about, verdict, tasks, diagnostics: findings };
+    const couriers = await writeCouriers(translated.couriers, estate);
+    return { ...about, verdict, tasks, couriers, diagnostics: findings };
   } catch (error) {
     return failed(asDiagnostic(error));
   }

@@ -29,7 +29,18 @@ export interface Header {
   readonly secrets: readonly string[];
   /** What a trial's task keeps from its real destination. */
   readonly redirects?: readonly Redirect[];
+  /** The names of the couriers for which it stores requests. */
+  readonly couriers?: readonly string[];
+  /** For a secret's key, the key under which version 0.1 read the same credential. */
+  readonly formerSecrets?: Readonly<Record<string, string>>;
+  /** For a handler's name in version 0.1, the outbox that takes the requests which that left waiting. */
+  readonly takesOver?: Readonly<Record<string, string>>;
 }
+
+/** How a courier's key starts. */
+export const COURIER_KEY = "courier:";
+
+export const isCourier = ({ key, source }: Header): boolean => key === COURIER_KEY + source;
 
 /** The fields that the settings decide, alike for a script's task and a courier. */
 export const scopeOf = (settings: Settings): Pick<Header, "estate" | "redirects"> => ({
@@ -96,6 +107,9 @@ export function headerLines(header: Header, caveats: readonly Caveat[]): string[
     ...field("state", [header.state]),
     ...field("secrets", header.secrets),
     ...field("redirects", header.redirects ?? []),
+    ...field("couriers", header.couriers ?? []),
+    ...Object.entries(header.formerSecrets ?? {}).flatMap((pair) => field("secret and its former key", pair)),
+    ...Object.entries(header.takesOver ?? {}).flatMap((pair) => field("former handler and its outbox", pair)),
     UNSEALED,
   ];
 }
@@ -124,6 +138,12 @@ export function readHeader(flux: string): StoredHeader | undefined {
   const comments = opening.slice(0, opening.findIndex((line) => CHECKSUM_LINE.test(line)) + 1 || undefined);
   const after = (label: string) =>
     unquoteAll(comments.find((line) => line.startsWith(`// ${label}`))?.slice(label.length + 3) ?? "");
+  const pairs = (label: string): Record<string, string> =>
+    Object.fromEntries(
+      comments.flatMap((line) =>
+        line.startsWith(`// ${label}`) ? [unquoteAll(line.slice(label.length + 3))] : [],
+      ),
+    ) as Record<string, string>;
   const [source] = after(TITLE);
   const [key] = after("key: ");
   const [checksum = ""] = after("checksum: ");
@@ -140,6 +160,9 @@ export function readHeader(flux: string): StoredHeader | undefined {
     state: after("state: ")[0],
     secrets: after("secrets: "),
     redirects: REDIRECTS.filter((kind) => after("redirects: ").includes(kind)),
+    couriers: after("couriers: "),
+    formerSecrets: pairs("secret and its former key: "),
+    takesOver: pairs("former handler and its outbox: "),
     checksum,
     edited: checksum !== checksumOf(flux),
   };

@@ -12,6 +12,7 @@ export interface TaskContext {
   readonly source: ScriptSource;
   readonly estate: Estate;
   readonly verdict: Verdict;
+  readonly links: Pick<Header, "couriers" | "takesOver">;
   readonly findings: readonly Finding[];
   /** Undefined if the script has no credential to hide. */
   readonly redact: ((text: string) => string) | undefined;
@@ -60,6 +61,8 @@ export function writeTask(task: TranslatedTask, context: TaskContext): WrittenTa
     status: source.disabled ? "inactive" : "active",
     state: keepsState ? estate.settings.stateBucket : undefined,
     ...needs,
+    ...context.links,
+    formerSecrets: task.formerSecrets,
   };
   // A script's comments are carried over, except those that speak to the converter. People leave old tokens in them.
   const edit = (text: string): string[] => (/^\s*tick2flux:/.test(text) ? [] : [redact?.(text) ?? text]);

@@ -1,65 +1,120 @@
-/** Splits a request into what each event's row carries, which may be stored, and how it is sent, which alone reads secrets. */
+/** Splits a request into what is stored for each event, and how it is sent, which alone reads secrets. */
 import { createHash } from "node:crypto";
-import { call, column, fingerprint, ifElse, imported, str, text } from "../flux/build.ts";
+import { lib } from "../expressions/steps.ts";
+import { call, column, fingerprint, imported, str, text, TRUE } from "../flux/build.ts";
 import type { Expr } from "../flux/tree.ts";
-import { descendantsOf } from "../flux/walk.ts";
-import type { Request } from "./handlers/request.ts";
+import { descendantsOf, mapChildren } from "../flux/walk.ts";
+import type { Headers, Request } from "./handlers/request.ts";
 import { secretsIn } from "./handlers/secret.ts";
+import { readsRow } from "./handlers/steps.ts";
+
+/** What `<secret N>` stands for in a stored text. */
+export interface Marker {
+  readonly value: Expr;
+  /** It stands in a text that is encoded as JSON afterwards. */
+  readonly isEncoded: boolean;
+}
 
 export interface Endpoint {
-  /** The same for requests that are sent alike, and from one conversion to the next: it tags those that wait. */
+  /** `slack-1a2b3c4d`. It comes from the address, the headers and the secrets' keys, and tags what waits. */
   readonly name: string;
-  /** Sends the row `r`. */
-  readonly send: Expr;
-}
-
-export interface SplitRequest {
-  readonly endpoint: Endpoint;
-  /** Only if it depends on the event. */
+  readonly kind: string;
+  /** Undefined if each request has its own. */
   readonly url?: Expr;
-  readonly body: Expr;
+  readonly headers: Headers;
+  readonly insecure: boolean;
+  readonly markers: { readonly url: readonly Marker[]; readonly body: readonly Marker[] };
+  /** The service's published rate, or 0. */
+  readonly perMinute: number;
 }
 
-const readsRow = (expr: Expr): boolean =>
-  descendantsOf(expr).some((each) => each.type === "identifier" && each.name === "r");
+const PER_MINUTE: Readonly<Record<string, number>> = {
+  discord: 30,
+  hipchat: 20,
+  pagerduty: 120,
+  pagerduty2: 120,
+  slack: 60,
+  teams: 120,
+  telegram: 20,
+  victorops: 500,
+};
 
-/**
- * Leaves a marker such as `<secret 1>` for each secret, and gives the way back from a column that holds the result.
- * An event's text cannot pass for a marker in JSON or in a form, where `<` is always escaped.
- */
-function withMarkers(whole: Expr, columnName: string): { marked: Expr; restored: Expr } {
-  const markers = new Map<string, Expr>();
-  let restored = column(columnName);
+export const shortHash = (...parts: unknown[]): string =>
+  createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 8);
 
-  function mark(expr: Expr): Expr {
+const isJoin = ({ type }: Expr): boolean => type === "interpolation" || type === "conditional";
+
+function markersIn(whole: Expr): Marker[] {
+  const found = new Map<string, Marker>();
+  function visit(expr: Expr, isEncoded: boolean): Expr {
     if (!secretsIn(expr).length) return expr;
-    if (expr.type === "interpolation") {
-      return text(...expr.parts.map((part) => (typeof part === "string" ? part : mark(part))));
-    }
-    if (expr.type === "conditional") return ifElse(expr.test, mark(expr.then), mark(expr.otherwise));
-    if (readsRow(expr)) return expr;
-    const known = markers.get(fingerprint(expr));
-    if (known) return known;
-    const marker = str(`<secret ${markers.size + 1}>`);
-    markers.set(fingerprint(expr), marker);
-    restored = call(imported("strings", "replaceAll"), { v: restored, t: marker, u: expr });
-    return marker;
+    if (isJoin(expr) || readsRow(expr))
+      return mapChildren(expr, (child) => visit(child, isEncoded || !isJoin(expr)));
+    const key = fingerprint(expr);
+    found.set(key, { value: expr, isEncoded: isEncoded || Boolean(found.get(key)?.isEncoded) });
+    return expr;
   }
-
-  const marked = mark(whole);
-  return { marked, restored };
+  visit(whole, false);
+  return [...found.values()];
 }
 
-export function splitRequest(kind: string, request: Request): SplitRequest {
-  const url = readsRow(request.address) ? withMarkers(request.address, "_url") : undefined;
-  const body = withMarkers(request.body, "_body");
-  const send = request.send(url?.restored ?? request.address, body.restored);
-  // The fixed text of a URL that varies tells its host from another's.
-  const fixed = descendantsOf(request.address).flatMap((each) =>
-    each.type === "interpolation" ? each.parts.filter((part) => typeof part === "string") : [],
+/** An event's text cannot pass for a marker in JSON or in a form, where `<` is always escaped. */
+export function withMarkers(expr: Expr, markers: readonly Marker[]): Expr {
+  const [key] = secretsIn(expr);
+  if (key === undefined) return expr;
+  const index = markers.findIndex(({ value }) => fingerprint(value) === fingerprint(expr));
+  if (index >= 0) return str(`<secret ${index + 1}>`);
+  if (expr.type === "interpolation")
+    return text(...expr.parts.map((part) => (typeof part === "string" ? part : withMarkers(part, markers))));
+  const marked = mapChildren(expr, (child) => withMarkers(child, markers));
+  if (secretsIn(marked).length) throw new Error(`The secret ${key} would be stored.`);
+  return marked;
+}
+
+function restored(stored: Expr, markers: readonly Marker[]): Expr {
+  const replaced = (v: Expr, marker: string, u: Expr): Expr =>
+    call(imported("strings", "replaceAll"), { v, t: str(marker), u });
+  return markers.reduce((all, { value, isEncoded }, index) => {
+    const plain = replaced(all, `<secret ${index + 1}>`, value);
+    return isEncoded
+      ? replaced(plain, `\\u003csecret ${index + 1}\\u003e`, lib("jsonCharacters", { v: value }))
+      : plain;
+  }, stored);
+}
+
+/** The words of an address or a header, whatever expression holds them. A secret's are its key. */
+const wordsOf = (expr: Expr): string[] =>
+  descendantsOf(expr).flatMap((each) => {
+    if (each.type === "interpolation") return each.parts.filter((part) => typeof part === "string");
+    return each.type === "string" ? [each.value] : [];
+  });
+
+/** `request` is that for an event of which nothing is known. */
+export function endpointOf(kind: string, { address, body, headers, insecure = false }: Request): Endpoint {
+  const varies = readsRow(address);
+  const markers = { url: varies ? markersIn(address) : [], body: markersIn(body) };
+  const place = varies
+    ? wordsOf(address).filter((words) => words.includes("://"))
+    : wordsOf(address).join("");
+  const hash = shortHash(
+    place,
+    headers.map(([name, value]) => `${name.toLowerCase()}: ${wordsOf(value).join("")}`).sort(),
+    [markers.url, markers.body].map((each) => each.flatMap(({ value }) => secretsIn(value))),
+    // Any other kind has this from its service, where it may change.
+    kind === "post" && insecure,
   );
-  const hash = createHash("sha256")
-    .update(fingerprint(send) + fixed.join())
-    .digest("hex");
-  return { endpoint: { name: `${kind}-${hash.slice(0, 8)}`, send }, url: url?.marked, body: body.marked };
+  const url = varies ? undefined : address;
+  return { name: `${kind}-${hash}`, kind, url, headers, insecure, markers, perMinute: PER_MINUTE[kind] ?? 0 };
 }
+
+/** Sends the stored request `r`. */
+export const sendingTo = ({ url, headers, insecure, markers }: Endpoint): Expr =>
+  lib("httpPost", {
+    url: url ?? restored(column("url"), markers.url),
+    headers: { type: "dictionary", entries: headers.map(([name, value]) => [str(name), value]) },
+    body: restored(column("body"), markers.body),
+    timeout: column("limit"),
+    insecureSkipVerify: insecure ? TRUE : undefined,
+  });
+
+export const secretsOf = (endpoint: Endpoint): string[] => [...new Set(secretsIn(sendingTo(endpoint)))];

@@ -20,6 +20,16 @@ export function webhookFor(kind: SenderKind, { settings }: Estate): string | und
   return name && settings.webhooks[name];
 }
 
+/** The options of a handler's service that name an authority or a certificate of its own. */
+export function privateTlsOptions(handler: Handler<SenderKind>, { kapacitor }: Estate): string[] {
+  const section = handler.kind as Section;
+  const service =
+    kapacitor && section in SERVICE_DEFAULTS && findService(kapacitor, section, copyNameOf(handler));
+  return Object.entries(service || {}).flatMap(([option, value]) =>
+    option.startsWith("ssl-") && value ? option : [],
+  );
+}
+
 export function reachOf(handler: Handler<SenderKind>, estate: Estate): Reach {
   const { kind } = handler;
   if (estate.kapacitor && kind in SERVICE_DEFAULTS) {
@@ -33,6 +43,7 @@ export function reachOf(handler: Handler<SenderKind>, estate: Estate): Reach {
     !findService(estate.kapacitor, "httppost", handler.options.endpoint)
   )
     return "off";
+  if (kind === "mqtt") return "lost";
   if (kind === "smtp") return estate.settings.mail ? "sent" : "lost";
   if (!webhookNameOf(kind)) return "sent";
   return webhookFor(kind, estate) ? "webhook" : "lost";

@@ -8,8 +8,10 @@ import { findService, type Section, SERVICE_DEFAULTS } from "./services.ts";
 
 export interface Route {
   readonly handler: Handler<SenderKind>;
-  /** Unique among the script's handlers: `alert2.slack`, `alert2.slack-2`, or `cpu/on-call` for a topic's. */
+  /** Unique among the script's handlers: `alert1.slack`, `alert1.slack-2`, or `cpu/on-call` for a topic's. */
   readonly name: string;
+  /** Its name in version 0.1, which went by the node's place in the whole graph. */
+  readonly formerName: string;
   /** The topic handlers that an event passes, each with its `match`. The last is `handler`. Empty for the alert's own. */
   readonly steps: readonly TopicHandler[];
   /** The handler in the script; for a topic's handler, `.topic()`; for a global service, the alert. */
@@ -49,22 +51,30 @@ export const forcesStateChangesOnly = (estate: Estate): boolean =>
   globalServices(estate).some(({ changesOnly }) => changesOnly);
 
 function ownRoutes(node: NodeOf<"alert">, estate: Estate): Route[] {
+  const named = (ending: string) => ({
+    name: `${node.stableName}.${ending}`,
+    formerName: `${node.name}.${ending}`,
+  });
   const written = node.handlers.map((each, index): Route => {
     const earlier = node.handlers.slice(0, index).filter(({ kind }) => kind === each.kind).length;
-    const name = `${node.name}.${each.kind}${earlier ? `-${earlier + 1}` : ""}`;
-    return { handler: handlerOf(each), name, steps: [], span: each.span };
+    return {
+      handler: handlerOf(each),
+      ...named(earlier ? `${each.kind}-${earlier + 1}` : each.kind),
+      steps: [],
+      span: each.span,
+    };
   });
   const global = globalServices(estate)
     .filter(({ kind }) => !written.some(({ handler }) => handler.kind === kind))
     .map(({ kind }): Route => {
       const handler = { kind, options: HANDLER_DEFAULTS[kind] } as Handler<SenderKind>;
-      return { handler, name: `${node.name}.${kind}`, steps: [], span: node.span };
+      return { handler, ...named(kind), steps: [], span: node.span };
     });
   return [...written, ...global];
 }
 
 /** Of two files with one topic and id, Kapacitor keeps the later. */
-function listenersOf(topic: string, estate: Estate): TopicHandler[] {
+export function listenersOf(topic: string, estate: Estate): TopicHandler[] {
   const listeners = estate.topicHandlers.filter((handler) => handler.topic === topic);
   return [...new Map(listeners.map((handler) => [handler.id, handler])).values()];
 }
@@ -84,9 +94,10 @@ export function routesOf(node: NodeOf<"alert">, { estate }: Script): Routes {
     if (!listeners.length) unheard.add(topic);
     for (const handler of listeners) {
       const steps = [...before, handler];
+      const name = `${topic}/${handler.id}`;
       if (handler.kind === "publish") handler.options.topics.forEach((next) => follow(next, steps));
       else if (handler.kind === "aggregate") follow(handler.options.topic, steps);
-      else routes.push({ handler, name: `${topic}/${handler.id}`, steps, span });
+      else routes.push({ handler, name, formerName: name, steps, span });
     }
   }
 

@@ -18,6 +18,7 @@ export interface Configurable<Kind> {
 export interface Draft extends Configurable<NodeKind> {
   readonly id: number;
   readonly name: string;
+  readonly stableName: string;
   readonly parents: readonly Draft[];
   readonly children: Draft[];
   readonly handlers: Configurable<HandlerKind>[];
@@ -81,6 +82,7 @@ export class Graph {
       kind,
       id,
       name: `${spec.stem ?? kind}${id}`,
+      stableName: `${kind}${this.drafts.filter((each) => each.kind === kind).length + 1}`,
       parents,
       args,
       span,

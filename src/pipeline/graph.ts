@@ -74,6 +74,8 @@ interface Linked {
   readonly id: number;
   /** Kapacitor's name for it, such as `from1`. */
   readonly name: string;
+  /** `alert1`: by its place among the nodes of its kind, which most edits keep. What is stored goes by this. */
+  readonly stableName: string;
   /** In Kapacitor's order: `a|join(b, c)` has a, b, c, but `a|union(b, c)` has b, c, a. */
   readonly parents: readonly PipelineNode[];
   readonly children: readonly PipelineNode[];

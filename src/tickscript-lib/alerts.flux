@@ -1,9 +1,5 @@
 // An alert's life from point to point. A row's level is its _rank.
-import "array"
-import "contrib/bonitoo-io/tickscript"
-import "experimental"
 import "http"
-import "influxdata/influxdb/monitor"
 import "internal/debug"
 import "math"
 import "strings"
@@ -134,32 +130,6 @@ changeWeight = (history, from, to, weight) =>
         0.0
     else
         weight
-
-// tickscript.alert would stamp all of a run's statuses now(), and only one of each series would be stored.
-option monitor.write = (tables=<-) => tables
-
-// Stores a status for each event, where notification rules and the alert history find it.
-writeStatuses = (tables=<-, check, tags, topic="") =>
-    tables
-        |> keep(columns: tags |> array.concat(v: ["_time", "_measurement", "_rank", "_id", "_text", "_details", "_duration"]))
-        |> tickscript.alert(
-            check: check,
-            id: (r) => r._id,
-            message: (r) => r._text,
-            details: (r) => if exists r._details then r._details else "",
-            crit: (r) => r._rank == CRITICAL,
-            warn: (r) => r._rank == WARNING,
-            info: (r) => r._rank == INFO,
-            topic: topic,
-        )
-        |> group()
-        |> sort(columns: ["_source_timestamp"])
-        |> drop(columns: ["_n", "_rank", "_id", "_text", "_details"])
-        |> stateCount(fn: (r) => true, column: "_n")
-        |> map(fn: (r) => ({r with _time: time(v: int(v: now()) + r._n - 1)}))
-        |> drop(columns: ["_n"])
-        |> group(columns: ["_time", "_message", "_source_timestamp", "_duration", "id", "details"], mode: "except")
-        |> experimental.to(bucket: monitor.bucket)
 
 // Records when each group of an alert begins and ceases to inhibit others. _match holds the tags that must be equal.
 writeInhibitions = (tables=<-, node, category) =>

@@ -39,3 +39,6 @@ htmlUnescaped = (v) => {
 
 // The texts that are not empty, with commas between them.
 withoutBlanks = (parts) => strings.joinStr(arr: parts |> array.filter(fn: (x) => x != ""), v: ",")
+
+// A text as it stands between the quotes of JSON.
+jsonCharacters = (v) => strings.trimSuffix(v: strings.trimPrefix(v: jsonText(v: v), prefix: "\""), suffix: "\"")

@@ -1,178 +1,227 @@
-// Sends a task's requests. A request is a row with _time, _endpoint, _body and what the alert history shows of it.
-// A refused connection or a timeout ends the run and cannot be caught, so the order of effects matters throughout.
+// Sends what waits in the outbox. docs/delivery.md has the rules and the stored format.
+// A refused connection or a timeout ends the run and cannot be caught, so each step is stored before the next begins.
+// All of it is called from within a row function: only there does a `to` run once, and only when it is reached.
 import "array"
-import "date"
+import "dict"
+import fromJson "experimental/json"
 import "http/requests"
 import "internal/debug"
 import "strings"
+import "system"
 
 // Has no rows, and ends when its input has. A sort after a union with it waits for that.
 finished = (tables=<-) => tables |> filter(fn: (r) => false) |> debug.opaque()
 
-// Gives the status code.
-httpPost = (url, headers, body, timeout, insecureSkipVerify=false) =>
-    requests.do(
-        method: "POST",
-        url: url,
-        headers: headers,
-        body: bytes(v: body),
-        config: {timeout: timeout, insecureSkipVerify: insecureSkipVerify},
-    ).statusCode
+// The outbox counts time in nanoseconds.
+wallTime = () => int(v: system.time())
 
-// What this task has recorded about its requests. A run's own rows lie within a millisecond of its now().
-outboxRows = (outbox, start) =>
-    from(bucket: outbox.bucket)
-        |> range(start: start, stop: date.add(d: 1ms, to: now()))
-        |> filter(fn: (r) => r._measurement == "tick2flux_outbox_v1" and r._script == outbox.script and r._node == outbox.node)
+orZero = (v) => if exists v then v else 0
 
-// A request's stage is 0 while it waits, 1 from just before it is sent, and 2 once it has had an answer.
-toOutbox = (tables=<-, outbox, fields) =>
-    tables
-        |> set(key: "_measurement", value: "tick2flux_outbox_v1")
-        |> set(key: "_script", value: outbox.script)
-        |> set(key: "_node", value: outbox.node)
-        |> to(bucket: outbox.bucket, tagColumns: ["_script", "_node", "_endpoint"], fieldFn: fields)
+firstRecord = (tables=<-) => tables |> findRecord(fn: (key) => true, idx: 0)
 
-// Puts this run's requests in order, a nanosecond apart. A run that is repeated has none.
-newRequests = (tables=<-, outbox) => {
-    earlier = outboxRows(outbox: outbox, start: now()) |> findColumn(fn: (key) => true, column: "_time")
-    isFirstTry = length(arr: earlier) == 0
+// Writes one point before the next statement begins.
+writeNow = (point, tags=["_endpoint"], bucket=stateBucket) =>
+    array.from(rows: [point])
+        |> group(columns: tags |> array.concat(v: ["_measurement"]))
+        |> wideTo(bucket: bucket)
+        |> firstRecord()
+
+noteInOutbox = (endpoint, at, fields) =>
+    writeNow(point: {fields with _measurement: "tick2flux_outbox_v2", _endpoint: endpoint, _time: time(v: at)})
+
+readOutbox = (endpoint, fields, start=wallTime() - int(v: 30d), stop=wallTime() + int(v: 1s)) =>
+    from(bucket: stateBucket)
+        |> range(start: time(v: start), stop: time(v: stop))
+        |> filter(fn: (r) => r._measurement == "tick2flux_outbox_v2" and r._endpoint == endpoint and r._field =~ fields)
+
+// The one read of an idle run: has a request been stored since the outbox was last found empty?
+hasWork = (endpoint) => {
+    marks = readOutbox(endpoint: endpoint, fields: /^(arrival|quiet)$/) |> last()
+    latest = marks |> group() |> max(column: "_time") |> firstRecord()
+
+    return exists latest._field and (latest._field == "arrival" or latest._value < wallTime())
+}
+
+progressOf = (endpoint) => {
+    p =
+        readOutbox(endpoint: endpoint, fields: /^(settled|notBefore|tries|since|tried)$/)
+            |> last()
+            |> pivot(rowKey: ["_endpoint"], columnKey: ["_field"], valueColumn: "_value")
+            |> firstRecord()
+
+    return {settled: orZero(v: p.settled), notBefore: orZero(v: p.notBefore), tries: orZero(v: p.tries),
+        since: orZero(v: p.since), tried: orZero(v: p.tried)}
+}
+
+// InfluxDB has no lock. Each run writes a lease and then looks for others', so two never both go on.
+takeLease = (endpoint, began, until) => {
+    taken = noteInOutbox(endpoint: endpoint, at: began, fields: {lease: until})
+    other =
+        readOutbox(endpoint: endpoint, fields: /^lease$/, start: began - int(v: 1h))
+            |> filter(fn: (r) => int(v: r._time) != began and r._value > wallTime())
+            |> firstRecord()
+    giveWay = () => not exists noteInOutbox(endpoint: endpoint, at: began, fields: {lease: 0})._time
+
+    return if exists other._value then giveWay() else true
+}
+
+// The requests that have no final outcome, in order. A run that is done again stores copies, which are left out.
+waitingRequests = (endpoint, settled, stop) => {
+    arrivals = readOutbox(endpoint: endpoint, fields: /^arrival$/, start: settled, stop: stop)
+    oldest = arrivals |> group() |> min() |> firstRecord()
+    start = if exists oldest._value and oldest._value < settled then oldest._value else settled
+
+    return
+        readOutbox(endpoint: endpoint, fields: /^(request|outcome)$/, start: start, stop: stop)
+            |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
+            |> filter(fn: (r) => exists r.request)
+            |> map(fn: (r) => ({r with event: strings.splitN(v: r.request, t: " ", i: 2)[1], outcome: "",
+                open: if int(v: r._time) < settled or exists r.outcome and r.outcome != "failed" then 0 else 1}))
+            |> group(columns: ["_check_id", "_handler", "request"])
+            |> stateCount(fn: (r) => true, column: "nth")
+            |> group(columns: ["_check_id", "_handler", "event", "nth"])
+            |> sort(columns: ["open", "_time"])
+            |> limit(n: 1)
+            |> filter(fn: (r) => r.open == 1)
+            |> group()
+            |> sort(columns: ["_time"])
+}
+
+// Retry-After holds seconds, or a date such as "Wed, 21 Oct 2026 07:28:00 GMT".
+retryTime = (text) => {
+    w = strings.split(v: text, t: " ")
+    month = () => strings.index(v: "...JanFebMarAprMayJunJulAugSepOctNovDec", substr: w[2]) / 3
+
+    return
+        if text =~ /^\d{1,9}$/ then
+            wallTime() + int(v: text) * int(v: 1s)
+        else if text =~ /^\w+, [0-3]\d [A-Z][a-z]{2} 2[01]\d\d [0-2]\d:[0-5]\d:[0-5]\d GMT$/ and month() > 0 then
+            int(v: time(v: "${w[3]}-${month() / 10}${month() % 10}-${w[1]}T${w[4]}Z"))
+        else
+            0
+}
+
+httpPost = (url, headers, body, timeout, insecureSkipVerify=false) => {
+    config = {timeout: timeout, insecureSkipVerify: insecureSkipVerify}
+    response = requests.do(method: "POST", url: url, headers: headers, body: bytes(v: body), config: config)
+    reply = strings.substring(v: string(v: response.body), start: 0, end: 200)
+    retryAfter = dict.get(dict: response.headers, key: "Retry-After", default: "")
+
+    return {status: response.statusCode, reply: reply, retryAt: retryTime(text: retryAfter)}
+}
+
+// Records what became of a request, beside it. An answer also goes where the alert history looks.
+writeReceipt = (r, event, outcome, answer) => {
+    point = {_measurement: "tick2flux_outbox_v2", _time: r._time, _endpoint: r._endpoint, _check_id: r._check_id,
+        _handler: r._handler, outcome: outcome, status: answer.status, reply: answer.reply}
+    receipt = writeNow(point: point, tags: ["_endpoint", "_check_id", "_handler"])
+    level = strings.toLower(v: strings.substring(v: event.level, start: 0, end: 4))
+    log = () =>
+        writeNow(
+            bucket: "_monitoring",
+            tags: ["_check_id", "_level", "_notification_endpoint_name", "_notification_rule_name", "_sent"],
+            point: {_measurement: "notifications", _time: r._time, _check_id: r._check_id, _level: level,
+                _notification_endpoint_name: r._endpoint, _notification_rule_name: r._handler,
+                _sent: string(v: outcome == "sent"), _status_code: answer.status, _alert_id: event.id,
+                _message: event.message, _status_timestamp: int(v: time(v: event.time))},
+        )
+
+    return answer.status == 0 or exists log()._time
+}
+
+// A request can turn up in the outbox this long after its time.
+SETTLING = int(v: 2m)
+
+// Tries one request. `p` is the endpoint's progress and the run's, before and after.
+tryRequest = (r, p, send, rules) => {
+    event = fromJson.parse(data: bytes(v: r.event))
+    stored = int(v: r._time)
+    timeout = if event.timeout == "0" then rules.timeout else int(v: event.timeout)
+    failingFor = p.tried - (if stored > p.since then stored else p.since)
+    isExpired = p.tries >= 3 and failingFor >= rules.retryFor * (if p.count > 0 then 2 else 1)
+    started = wallTime()
+    during = {
+        lease: started + timeout + int(v: 5s),
+        settled: if stored < rules.began - SETTLING then stored else rules.began - SETTLING,
+        notBefore: rules.began + (p.count + 1) * rules.gap - int(v: 500ms),
+        tries: if isExpired then p.tries else p.tries + 1,
+        since: if p.tries == 0 then started else p.since,
+        tried: if isExpired then p.tried else started,
+    }
+    noted = noteInOutbox(endpoint: r._endpoint, at: rules.began, fields: during)
+    answer =
+        if isExpired then
+            {status: 0, reply: "", retryAt: 0}
+        else if event.body == "<too long>" then
+            {status: 413, reply: "The request was too long to store, and was not sent.", retryAt: 0}
+        else
+            send(r: {event with endpoint: r._endpoint, check: r._check_id, stored: r._time, count: p.count,
+                limit: duration(v: timeout)})
+    hasFailed = answer.status == 408 or answer.status == 429 or answer.status >= 500
+    outcome =
+        if isExpired then "expired" else if hasFailed then "failed"
+        else if answer.status < 300 then "sent" else "refused"
+    written = writeReceipt(r: r, event: event, outcome: outcome, answer: answer)
+    retryAt = if answer.retryAt < started + rules.retryFor then answer.retryAt else started + rules.retryFor
+    why = if isExpired then "gave up on ${event.id}" else "answered ${answer.status} ${answer.reply}"
+
+    return {lease: during.lease, settled: during.settled, since: during.since, tried: during.tried,
+        notBefore: if hasFailed and retryAt > during.notBefore then retryAt else during.notBefore,
+        tries: if hasFailed or isExpired then during.tries else 0, count: p.count + 1, isCut: hasFailed,
+        trouble: if outcome == "sent" then p.trouble else "${r._endpoint}: ${why}"}
+}
+
+// Sends in order until a request fails, the service's rate is reached, or the run has had its time.
+sendWaiting = (endpoint, lease, send, rules) => {
+    known = progressOf(endpoint: endpoint)
+    start = {known with lease: lease, count: 0, isCut: false, trouble: ""}
+    mayGoOn = (p) =>
+        wallTime() < p.lease - int(v: 2s) and wallTime() < rules.began + rules.longestRun
+            and known.notBefore <= rules.began and (p.count == 0 or (p.count + 1) * rules.gap <= rules.every)
+    cut = (p) => ({lease: p.lease, settled: p.settled, since: p.since, tried: p.tried, notBefore: p.notBefore,
+        tries: p.tries, count: p.count, isCut: true, trouble: p.trouble})
+    next = (r, p) => if p.isCut then p else if mayGoOn(p: p) then tryRequest(r, p, send, rules) else cut(p: p)
+    reached =
+        waitingRequests(endpoint: endpoint, settled: known.settled, stop: rules.began + int(v: 1ms))
+            |> reduce(identity: start, fn: (r, accumulator) => next(r: r, p: accumulator))
+            |> firstRecord()
+    end = if exists reached.count then reached else start
+    released =
+        noteInOutbox(endpoint: endpoint, at: rules.began, fields: {lease: 0, notBefore: end.notBefore,
+            since: end.since, tried: end.tried, tries: if end.isCut then end.tries else 0,
+            settled: if end.isCut then end.settled else rules.began - SETTLING})
+
+    // `quiet` says when to look once more, for requests that turn up late.
+    again = if rules.began > end.tried + SETTLING then rules.began + int(v: 30d) else end.tried + SETTLING
+    noteQuiet = () => noteInOutbox(endpoint: endpoint, at: rules.began - int(v: 3s), fields: {quiet: again})
+    isNoted = end.isCut or exists noteQuiet()._time
+
+    return end.trouble
+}
+
+// Gives the endpoints a row each, once all of a task's points are stored.
+thenEndpoints = (tables=<-, endpoints) =>
+    union(tables: [tables |> finished(), array.from(rows: endpoints)]) |> group() |> sort(columns: ["name"])
+
+// Serves each endpoint that has work, and fails the run if one did not take a request.
+// One that gives no answer ends the run, so those in trouble go last, and take turns.
+deliver = (tables=<-, send, every, timeout, retryFor, longestRun=1m) => {
+    turnOf = (p) => if p.tries > 0 then p.tried else 0
+    serve = (endpoint, perMinute) => {
+        began = wallTime()
+        lease = began + int(v: 15s)
+        rules = {began: began, every: int(v: every), timeout: int(v: timeout), retryFor: int(v: retryFor),
+            longestRun: int(v: longestRun), gap: if perMinute > 0 then int(v: 1m) / perMinute else 0}
+        isOurs = takeLease(endpoint: endpoint, began: began, until: lease)
+
+        return if isOurs then sendWaiting(endpoint, lease, send, rules) else ""
+    }
 
     return
         tables
-            |> group()
-            |> sort(columns: ["_time"])
-            |> filter(fn: (r) => isFirstTry)
-            |> stateCount(fn: (r) => true, column: "_n")
-            |> map(fn: (r) => ({r with _status_timestamp: int(v: r._time), _time: time(v: int(v: now()) + r._n)}))
-            |> drop(columns: ["_n"])
-}
-
-// Sends in order, and logs each answer where the alert history looks.
-// With a table to each request, one that ends the run does not take the log of the earlier ones with it.
-sendAndLog = (tables=<-, after, send) =>
-    union(tables: [tables, after |> finished()])
-        |> group()
-        |> sort(columns: ["_time"])
-        |> group(columns: ["_time"])
-        |> map(
-            fn: (r) => {
-                status = send(r: r)
-
-                return {
-                    _time: r._time,
-                    _measurement: "notifications",
-                    _endpoint: r._endpoint,
-                    _check_id: r._check_id,
-                    _check_name: task.name,
-                    _level: r._level,
-                    _alert_id: r._id,
-                    _message: r._message,
-                    _status_timestamp: r._status_timestamp,
-                    _notification_rule_name: r._handler,
-                    _notification_endpoint_name: r._endpoint,
-                    _status_code: status,
-                    _sent: string(v: status / 100 == 2),
-                }
-            },
-        )
-        |> to(
-            bucket: "_monitoring",
-            tagColumns: [
-                "_check_id",
-                "_check_name",
-                "_level",
-                "_notification_endpoint_name",
-                "_notification_rule_name",
-                "_sent",
-            ],
-            fieldFn: (r) =>
-                ({
-                    _alert_id: r._alert_id,
-                    _message: r._message,
-                    _status_code: r._status_code,
-                    _status_timestamp: r._status_timestamp,
-                }),
-        )
-
-// For a task with one endpoint. It leaves one row in the outbox, by which a repeat of the run knows itself.
-deliver = (tables=<-, outbox, send) => {
-    due = tables |> newRequests(outbox: outbox)
-    mark = due |> limit(n: 1) |> toOutbox(outbox: outbox, fields: (r) => ({run: true}))
-
-    return due |> sendAndLog(after: mark, send: send)
-}
-
-// The stage of each recent request that has had no answer.
-unanswered = (outbox) =>
-    outboxRows(outbox: outbox, start: date.sub(d: outbox.lookback, from: now()))
-        |> filter(fn: (r) => r._field == "stage" and r._value < 2)
-
-// Orders the endpoints by when each last ended a run: the latest to do so goes last.
-inTurn = (outbox, endpoints) =>
-    union(
-        tables: [
-            array.from(rows: endpoints |> array.map(fn: (x) => ({_endpoint: x, _time: time(v: 0)}))),
-            unanswered(outbox: outbox)
-                |> filter(fn: (r) => r._value == 1 and contains(value: r._endpoint, set: endpoints))
-                |> keep(columns: ["_endpoint", "_time"]),
-        ],
-    )
-        |> group(columns: ["_endpoint"])
-        |> sort(columns: ["_time"])
-        |> last(column: "_time")
-        |> group()
-        |> sort(columns: ["_time", "_endpoint"])
-        |> findColumn(fn: (key) => true, column: "_endpoint")
-
-// Stores this run's requests, and adds those that earlier runs did not get to.
-withUnsent = (tables=<-, outbox) => {
-    waitingSince =
-        unanswered(outbox: outbox)
-            |> filter(fn: (r) => r._value == 0)
-            |> group()
-            |> sort(columns: ["_time"])
-            |> findColumn(fn: (key) => true, column: "_time")
-
-    // Read in full before anything is written, since this run's own rows would be found too.
-    waiting =
-        outboxRows(outbox: outbox, start: if length(arr: waitingSince) > 0 then waitingSince[0] else now())
-            |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
-            |> filter(fn: (r) => r.stage == 0 and exists r._body)
-            |> drop(columns: ["_start", "_stop", "_measurement", "_script", "_node", "stage"])
-    due = union(tables: [tables, waiting |> finished()]) |> newRequests(outbox: outbox)
-
-    // A field holds a megabyte at most. A longer request has this run's chance only.
-    stored =
-        due
-            |> filter(fn: (r) => strings.strlen(v: r._body) < 250000)
-            |> toOutbox(
-                outbox: outbox,
-                fields: (r) =>
-                    ({
-                        stage: 0,
-                        _url: r._url,
-                        _body: r._body,
-                        _handler: r._handler,
-                        _check_id: r._check_id,
-                        _id: r._id,
-                        _level: r._level,
-                        _message: r._message,
-                        _status_timestamp: r._status_timestamp,
-                    }),
-            )
-
-    return union(tables: [due, waiting |> debug.opaque(), stored |> finished()]) |> group() |> sort(columns: ["_time"])
-}
-
-// Sends one endpoint's requests, and only then lets the others through.
-deliverTo = (tables=<-, outbox, endpoint, send) => {
-    due = tables |> filter(fn: (r) => r._endpoint == endpoint)
-    taken = due |> toOutbox(outbox: outbox, fields: (r) => ({stage: 1}))
-    answered = due |> sendAndLog(after: taken, send: send) |> toOutbox(outbox: outbox, fields: (r) => ({stage: 2}))
-
-    return
-        union(tables: [tables |> filter(fn: (r) => r._endpoint != endpoint), answered |> finished()])
-            |> group()
-            |> sort(columns: ["_time"])
+            |> filter(fn: (r) => hasWork(endpoint: r.name))
+            |> map(fn: (r) => ({r with turn: turnOf(p: progressOf(endpoint: r.name))}))
+            |> sort(columns: ["turn", "name"])
+            |> map(fn: (r) => ({r with trouble: serve(endpoint: r.name, perMinute: r.perMinute)}))
+            |> filter(fn: (r) => r.trouble != "" and die(msg: r.trouble))
 }

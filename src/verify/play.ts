@@ -45,7 +45,8 @@ export function play(
   const moments = new Set([
     ...own.map(({ clock }) => clock),
     ...(spell ? [spell.end] : []),
-    end + 2n * MINUTE,
+    // An event may have several couriers to pass.
+    ...Array.from({ length: 6 }, (_, nth) => end + 2n * MINUTE + (BigInt(nth) * MINUTE) / 6n),
   ]);
   const due = couriers
     .flatMap((courier, index) => courierRuns(courier, tasks.length + index, moments, spell ? 2 : 1))

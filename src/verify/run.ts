@@ -1,5 +1,13 @@
 /** Runs a script's tasks on the bundled runtime, and reads what a user would see: statuses, notifications and points. */
-import { finalPoints, type FluxProgram, loadFlux, type Point, scheduleOf } from "../runtime/index.ts";
+import { OUTBOX, parseRequest } from "../delivery/outbox.ts";
+import {
+  finalPoints,
+  type FluxProgram,
+  loadFlux,
+  parseTime,
+  type Point,
+  scheduleOf,
+} from "../runtime/index.ts";
 import type { Level, Period } from "../model/index.ts";
 import { type Conditions, play } from "./play.ts";
 
@@ -53,9 +61,27 @@ function eventsIn(written: readonly Point[]): SeenEvent[] {
       written.filter((point) => point.bucket === "_monitoring" && point.measurement === measurement),
     );
   const told = new Map<string, Set<string>>();
-  for (const { tags, fields } of ofKind("notifications")) {
-    const key = [tags._check_id, fields._alert_id, fields._status_timestamp, tags._level].join("\n");
-    told.set(key, (told.get(key) ?? new Set<string>()).add(tags._notification_rule_name ?? ""));
+  function tell(check = "", id: unknown, time: unknown, level: string, handler = ""): void {
+    const key = [check, id, time, level].join("\n");
+    // Version 0.1 numbered an alert by its place in the whole graph.
+    const name = handler.replace(/^alert\d+(?![^.])/, /alert\d+(?=(~\d+)?$)/.exec(check)?.[0] ?? "$&");
+    told.set(key, (told.get(key) ?? new Set<string>()).add(name.replace(/~\d+$/, "")));
+  }
+  const notifications = ofKind("notifications");
+  for (const { tags, fields } of notifications)
+    tell(
+      tags._check_id,
+      fields._alert_id,
+      fields._status_timestamp,
+      LEVELS[tags._level ?? ""] ?? "",
+      tags._notification_rule_name,
+    );
+  // A service's rate may hold requests back beyond the end of a replay.
+  const served = new Set(notifications.map(({ tags }) => tags._notification_endpoint_name));
+  for (const { measurement, tags, fields } of written) {
+    if (measurement !== OUTBOX || !served.has(tags._endpoint) || typeof fields.request !== "string") continue;
+    const { id, time, level } = parseRequest(fields.request);
+    tell(tags._check_id, id, parseTime(time), level, tags._handler);
   }
   return ofKind("statuses").map(({ tags, fields }) => ({
     time: fields._source_timestamp as bigint,
@@ -65,7 +91,9 @@ function eventsIn(written: readonly Point[]): SeenEvent[] {
     details: String(fields.details ?? ""),
     duration: fields._duration as bigint | undefined,
     told: [
-      ...(told.get([tags._check_id, fields.id, fields._source_timestamp, tags._level].join("\n")) ?? []),
+      ...(told.get(
+        [tags._check_id, fields.id, fields._source_timestamp, LEVELS[tags._level ?? ""]].join("\n"),
+      ) ?? []),
     ].sort(),
   }));
 }

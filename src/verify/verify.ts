@@ -1,6 +1,7 @@
 /** Replays one script on the model of Kapacitor, and its tasks on the bundled runtime, with the same points. */
 import type { ScriptSource } from "../convert/conversion.ts";
 import { pipelineOf } from "../convert/front.ts";
+import { isCourier, readHeader } from "../convert/header.ts";
 import type { Estate } from "../estate/estate.ts";
 import { credentialsOf, redact } from "../estate/redact.ts";
 import { type ModelScript, NotModelled } from "../model/index.ts";
@@ -65,6 +66,11 @@ function expectedIn({ expected }: Trial, source: ScriptSource, estate: Estate): 
   return { events, points: finalPoints(points) };
 }
 
+function isCourierText(flux: string): boolean {
+  const header = readHeader(flux);
+  return header !== undefined && isCourier(header);
+}
+
 async function compare(
   script: ModelScript,
   source: ScriptSource,
@@ -72,7 +78,8 @@ async function compare(
   estate: Estate,
   { seed, data, weather: name = "calm" }: VerifyOptions,
 ): Promise<Replayed> {
-  const programs = await loadTasks(tasks);
+  const programs = await loadTasks(tasks.filter((flux) => !isCourierText(flux)));
+  const couriers = await loadTasks(tasks.filter(isCourierText));
   const unit = longestGap(programs, START);
   const trials = data
     ? [trialOn(script, placed(data, script), unit)]
@@ -96,11 +103,11 @@ async function compare(
     });
     if ("unfit" in weather) return skipped(`This weather shows nothing: ${weather.unfit}.`);
     const stored = inBuckets(trial.points, estate);
-    const all = runOn(programs, stored, trial.period, { weather });
+    const all = runOn(programs, stored, trial.period, { weather, couriers });
     const got = upTo(all, trial.until);
     const parting =
       firstParting(expected, got) ??
-      (weather.spell && requestParting(runOn(programs, stored, trial.period).sent, all.sent));
+      (weather.spell && requestParting(runOn(programs, stored, trial.period, { couriers }).sent, all.sent));
     if (parting || totals.events + totals.points === 0)
       chart = chartOf(trial.points, source.text, expected, got);
     totals.events += expected.events.length;

@@ -39,9 +39,9 @@ test("without kapacitor.conf, the report names the secrets to create", async () 
     "a.tick": script(".slack().slack().workspace('ops').alerta().token('abcd')"),
   });
   expect(report.requires.secrets).toEqual([
-    "a.alert2.alerta.token",
     "kapacitor.alerta.url",
     "kapacitor.slack.ops.url",
     "kapacitor.slack.url",
+    "script:a.alert1.alerta.token",
   ]);
 });

@@ -2,12 +2,11 @@
 import type { OptionsOf, SenderKind } from "../../estate/handlers.ts";
 import { binary, call, imported, int, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import type { EventView } from "../../expressions/row.ts";
+import type { Event } from "../event.ts";
 import { toInt } from "../../expressions/steps.ts";
 import {
   durationValue,
   fieldsOf,
-  groupId,
   stringValue,
   structValue,
   tagsOf,
@@ -21,12 +20,12 @@ import type { Sending } from "./sending.ts";
 /** Makes the request that Kapacitor's service would send for an event. */
 export type Builder<Kind extends SenderKind> = (
   options: OptionsOf<Kind>,
-  event: EventView,
+  event: Event,
   sending: Sending,
 ) => Request;
 
 /** What a handler's own templates see. */
-const templateData = (event: EventView, { script }: Sending): Value =>
+const templateData = (event: Event): Value =>
   structValue({
     ID: () => stringValue(event.id),
     Message: () => stringValue(event.message),
@@ -35,17 +34,17 @@ const templateData = (event: EventView, { script }: Sending): Value =>
     Time: () => timeValue(event.time),
     Duration: () => durationValue(event.duration),
     Name: () => stringValue(event.point.measurement),
-    TaskName: () => stringValue(str(script.id)),
-    Group: () => stringValue(groupId(event.point, "")),
+    TaskName: () => stringValue(event.taskName),
+    Group: () => stringValue(event.digest("group")),
     Tags: () => tagsOf(event.point),
     Fields: () => fieldsOf(event.point),
   });
 
 /** Renders the template in one of a handler's options. */
 export const renderer =
-  (event: EventView, sending: Sending) =>
+  (event: Event, sending: Sending) =>
   (option: string, source: string): Expr =>
-    sending.render(option, source, templateData(event, sending));
+    sending.render(option, source, templateData(event));
 
 /** A URL with more segments. */
 export const below = (url: Expr, ...segments: (string | Expr)[]): Expr =>

@@ -1,9 +1,10 @@
 /** The handlers that post a message to a room or a phone. */
-import { bool, call, duration, ifElse, imported, int, regex, str, text } from "../../flux/build.ts";
-import type { Expr } from "../../flux/tree.ts";
+import { call, imported, int, regex, str, text } from "../../flux/build.ts";
 import { lib, toText } from "../../expressions/steps.ts";
 import { authorization, below, type Builder, cut, renderer } from "./builder.ts";
-import { computed } from "./json.ts";
+import type { Expr } from "../../flux/tree.ts";
+import type { Event } from "../event.ts";
+import { computed, type Json } from "./json.ts";
 import { byLevel } from "./levels.ts";
 import { form, FORM_TYPE, httpRequest } from "./request.ts";
 
@@ -47,20 +48,40 @@ export const discord: Builder<"discord"> = (options, event, sending) => {
   return sending.post(secret("url"), body, { insecure: values["insecure-skip-verify"] });
 };
 
+/** The same words and colours, as Teams' Workflows take them. */
+function adaptiveCard(event: Event, title: Expr): Json {
+  const color = byLevel(event, { CRITICAL: "Attention", WARNING: "Warning" }, "Good");
+  const body = [
+    { type: "TextBlock", text: computed(title), weight: "Bolder", color: computed(color), wrap: true },
+    { type: "TextBlock", text: computed(event.message), wrap: true },
+  ];
+  const content = {
+    $schema: "http://adaptivecards.io/schemas/adaptive-card.json",
+    type: "AdaptiveCard",
+    version: "1.2",
+    body,
+  };
+  return {
+    type: "message",
+    attachments: [{ contentType: "application/vnd.microsoft.card.adaptive", content }],
+  };
+}
+
 export const teams: Builder<"teams"> = (options, event, sending) => {
   const { id, level, message } = event;
   const title = text(level, ": [", id, "]");
-  return sending.post(
-    sending.secret("channel-url", options["channel-url"]) ?? sending.settings("teams").secret("channel-url"),
-    {
-      "@type": "MessageCard",
-      "@context": "http://schema.org/extensions",
-      title: computed(title),
-      text: computed(message),
-      summary: computed(text(cut(text(title, " - ", message), 70), "...")),
-      themeColor: computed(byLevel(event, { CRITICAL: "CC4A31", WARNING: "FFA533" }, "34CC25")),
-    },
-  );
+  const url =
+    sending.secret("channel-url", options["channel-url"]) ?? sending.settings("teams").secret("channel-url");
+  if (sending.estate.settings.teamsFormat === "adaptive-card")
+    return sending.post(url, adaptiveCard(event, title));
+  return sending.post(url, {
+    "@type": "MessageCard",
+    "@context": "http://schema.org/extensions",
+    title: computed(title),
+    text: computed(message),
+    summary: computed(text(cut(text(title, " - ", message), 70), "...")),
+    themeColor: computed(byLevel(event, { CRITICAL: "CC4A31", WARNING: "FFA533" }, "34CC25")),
+  });
 };
 
 export const telegram: Builder<"telegram"> = (options, { message }, sending) => {
@@ -116,25 +137,5 @@ export const pushover: Builder<"pushover"> = (options, event, sending) => {
     url: sending.plain("url", options.url),
     url_title: options["url-title"],
   });
-  return httpRequest({ url: address("url"), body, headers: FORM_TYPE, timeout: sending.timeout });
-};
-
-export const mqtt: Builder<"mqtt"> = (options, event, sending) => {
-  const { values, secret, address } = sending.settings("mqtt", options["broker-name"]);
-  const client = {
-    broker: address("url"),
-    qos: int(options.qos),
-    retain: bool(options.retained),
-    clientid: values["client-id"] ? str(values["client-id"]) : undefined,
-    username: values.username ? str(values.username) : undefined,
-    password: values.password ? secret("password") : undefined,
-    timeout: duration(sending.timeout),
-  };
-  const send = (topic: Expr, message: Expr): Expr =>
-    ifElse(call(imported("experimental/mqtt", "publish"), { ...client, topic, message }), int(200), int(500));
-  return {
-    address: renderer(event, sending)("topic", options.topic),
-    body: event.message,
-    send,
-  };
+  return httpRequest({ url: address("url"), body, headers: FORM_TYPE });
 };

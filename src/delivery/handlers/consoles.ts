@@ -3,8 +3,7 @@ import type { Table } from "../../estate/options.ts";
 import { binary, call, ifElse, imported, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { lib } from "../../expressions/steps.ts";
-import { fieldsOf, jsonOf, jsonOfValue, tagsOf } from "../../expressions/templates/index.ts";
-import { joinEntries } from "../../expressions/templates/maps.ts";
+import { automaticAttributes } from "../needs.ts";
 import {
   authorization,
   basicAuthorization,
@@ -19,6 +18,7 @@ import { computed, json, type Json, jsonMembers, type JsonObject, raw } from "./
 import { byLevel } from "./levels.ts";
 import type { Headers } from "./request.ts";
 import type { Settings } from "./sending.ts";
+import { step } from "./steps.ts";
 
 /** No header unless the service has both a name and a password. */
 const login = ({ values, secret }: Settings<"servicenow"> | Settings<"zenoss">): Headers =>
@@ -43,7 +43,14 @@ const unlessEmpty = (members: Readonly<Record<string, Expr>>): Expr =>
     ...Object.entries(members).map(([key, v]) =>
       v.type === "string"
         ? str(v.value && `,"${key}":${JSON.stringify(v.value)}`)
-        : ifElse(binary(v, "==", str("")), str(""), text(`,"${key}":`, json(computed(v)))),
+        : step(
+            `${key} member`,
+            ifElse(
+              binary(step(key, v), "==", str("")),
+              str(""),
+              text(`,"${key}":`, json(computed(step(key, v)))),
+            ),
+          ),
     ),
   );
 
@@ -52,9 +59,6 @@ export const alerta: Builder<"alerta"> = (options, event, sending) => {
   const render = renderer(event, sending);
   const list = (option: string, sources: readonly string[]): Json =>
     orElse(sources, ["{{ .Name }}"]).map((source) => computed(render(option, source)));
-  const tags = joinEntries(tagsOf(event.point), ",", ({ key, value }) =>
-    jsonOf(text(key, "=", lib("orEmpty", { v: value.value }))),
-  );
   const body = {
     resource: computed(render("resource", options.resource)),
     event: computed(render("event", options.event)),
@@ -75,7 +79,7 @@ export const alerta: Builder<"alerta"> = (options, event, sending) => {
       ? rendered(options.attributes, render, (value) => value)
       : undefined,
     timeout: Number(options.timeout / 1_000_000_000n),
-    tags: raw(text("[", tags, "]")),
+    tags: raw(text("[", step("tagPairs", event.digest("tagPairs")), "]")),
   };
   const headers = authorization(
     options["token-prefix"] || values["token-prefix"] || "Bearer",
@@ -125,7 +129,7 @@ export const bigpanda: Builder<"bigpanda"> = (options, event, sending) => {
   const render = renderer(event, sending);
   const own = {
     check: computed(event.id),
-    task: computed(text(`${sending.script.id}:`, event.point.measurement)),
+    task: computed(text(event.taskName, ":", event.point.measurement)),
     timestamp: computed(unixSeconds(event.time)),
     status: computed(byLevel(event, { CRITICAL: "critical", WARNING: "warning" }, "ok")),
     primary_property: options["primary-property"] || undefined,
@@ -138,19 +142,7 @@ export const bigpanda: Builder<"bigpanda"> = (options, event, sending) => {
     str(""),
     plain,
   );
-  const asText = (v: Expr, encoded: Expr): Expr =>
-    ifElse(lib("holdsType", { v, type: str("string") }), encoded, jsonOf(encoded));
-  const automatic = [
-    ["tags", tagsOf],
-    ["fields", fieldsOf],
-  ] as const;
-  const members = automatic.flatMap(([name, mapOf]) =>
-    values["auto-attributes"].toLowerCase().includes(name)
-      ? joinEntries(mapOf(event.point), "", ({ key, value }) =>
-          text(",", jsonOf(key), ":", asText(value.value, jsonOfValue(value))),
-        )
-      : [],
-  );
+  const members = automaticAttributes(values).map((name) => step(name, event.digest(name)));
   // Of two members with one name, a JSON reader keeps the later, as Kapacitor's map does.
   const attributes = jsonMembers({
     host: computed(render("host", options.host)),

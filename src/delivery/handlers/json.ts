@@ -3,6 +3,7 @@ import { array, bool, call, float, int, library, record, str, text } from "../..
 import type { Expr } from "../../flux/tree.ts";
 import { joined } from "../../expressions/templates/index.ts";
 import { secretsIn } from "./secret.ts";
+import { step } from "./steps.ts";
 
 /** An expression whose value is JSON text. */
 class RawJson {
@@ -27,8 +28,10 @@ const membersOf = (object: JsonObject): [string, Json][] =>
   Object.entries(object).filter((member): member is [string, Json] => member[1] !== undefined);
 
 /** Flux cuts a record literal's key off at an `@`, as if a package's name followed. */
-const memberValue = (key: string, value: Json): Expr | undefined =>
-  key.includes("@") ? undefined : fluxValue(value);
+function memberValue(key: string, value: Json): Expr | undefined {
+  const encodable = key.includes("@") ? undefined : fluxValue(value);
+  return encodable && step(key, encodable);
+}
 
 /** The Flux value that encodes to it, if there is one. A secret stays apart, so that it can be left out of what is stored. */
 function fluxValue(json: Json): Expr | undefined {
@@ -62,8 +65,11 @@ export function jsonMembers(object: JsonObject): Expr {
   const together = encodable.length > 1 ? fluxValue(Object.fromEntries(encodable)) : undefined;
   const apart = members
     .filter((member) => !together || !encodable.includes(member))
-    .map(([key, value]) => text(`${JSON.stringify(key)}:`, json(value)));
-  return joined(together ? [call(library("jsonMembers"), { v: together }), ...apart] : apart, ",");
+    .map(([key, value]) => text(`${JSON.stringify(key)}:`, step(key, json(value))));
+  return joined(
+    together ? [step("members", call(library("jsonMembers"), { v: together })), ...apart] : apart,
+    ",",
+  );
 }
 
 export function json(value: Json): Expr {
@@ -71,6 +77,14 @@ export function json(value: Json): Expr {
   if (isConstant(value)) return str(JSON.stringify(value));
   const encodable = value instanceof Computed ? value.value : fluxValue(value);
   if (encodable) return call(library("jsonText"), { v: encodable });
-  if (isList(value)) return text("[", joined(value.map(json), ","), "]");
+  if (isList(value))
+    return text(
+      "[",
+      joined(
+        value.map((item) => step("item", json(item))),
+        ",",
+      ),
+      "]",
+    );
   return text("{", jsonMembers(value as JsonObject), "}");
 }

@@ -1,20 +1,19 @@
 /** The `match` of topic handlers, as a condition on an event. */
-import type { Report } from "../../diagnostics/diagnostic.ts";
-import type { Script } from "../../estate/estate.ts";
+import type { Report, Span } from "../../diagnostics/diagnostic.ts";
+import type { TopicHandler } from "../../estate/handlers.ts";
 import { parseMatch } from "../../estate/match.ts";
-import type { Route } from "../../estate/routes.ts";
-import { and, binary, exists, FALSE, int, str } from "../../flux/build.ts";
+import { and, binary, exists, FALSE, int } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { type Operand, type ResultType, translateCondition } from "../../expressions/lambdas/index.ts";
-import type { EventView } from "../../expressions/row.ts";
+import type { Event } from "../event.ts";
 
 /** Whether an event passes the `match` of every topic handler on a route. */
-export function matching({ steps, span }: Route, event: EventView, script: Script, report: Report): Expr {
+export function matching(steps: readonly TopicHandler[], span: Span, event: Event, report: Report): Expr {
   const functions: Readonly<Record<string, () => [Expr, ResultType]>> = {
     "changed()": () => [binary(event.level, "!=", event.previousLevel), "bool"],
     "level()": () => [event.rank, "int"],
     "name()": () => [event.point.measurement, "string"],
-    "taskName()": () => [str(script.id), "string"],
+    "taskName()": () => [event.taskName, "string"],
     "alertDuration()": () => [event.duration, "duration"],
   };
   function reference(name: string): Operand | undefined {

@@ -1,11 +1,11 @@
 /** The handlers that open and close incidents. Each keys them as Kapacitor does, so one that was opened before the move is closed after it. */
 import { ifElse, not, str, text } from "../../flux/build.ts";
 import { lib, toText } from "../../expressions/steps.ts";
-import { jsonOf, jsonOfValue, tagsOf } from "../../expressions/templates/index.ts";
-import { joinEntries } from "../../expressions/templates/maps.ts";
+import { jsonOf } from "../../expressions/templates/index.ts";
 import { authorization, below, type Builder, orElse, renderer, unixSeconds } from "./builder.ts";
 import { computed, json, jsonMembers, raw } from "./json.ts";
 import { byLevel, isLevel } from "./levels.ts";
+import { step } from "./steps.ts";
 
 export const pagerduty: Builder<"pagerduty"> = (options, event, sending) => {
   const { secret, address } = sending.settings("pagerduty");
@@ -42,7 +42,7 @@ export const pagerduty2: Builder<"pagerduty2"> = (options, event, sending) => {
       source: host ? computed(lib("goText", { v: host.value, absent: str("unknown") })) : "unknown",
       severity: computed(byLevel(event, { CRITICAL: "critical", WARNING: "warning" }, "info")),
       timestamp: computed(toText(event.time)),
-      class: sending.script.id,
+      class: computed(event.taskName),
       component: "",
       group: "",
       custom_details: { result: raw(event.data()) },
@@ -88,13 +88,10 @@ export const opsgenie2: Builder<"opsgenie2"> = (options, event, sending) => {
     ...orElse(options["teams-list"], values.teams).map((name) => ({ name, type: "team" })),
     ...orElse(options["recipients-list"], values.recipients).map((username) => ({ username, type: "user" })),
   ];
-  const tags = joinEntries(tagsOf(event.point), "", ({ key, value }) =>
-    text(",", jsonOf(key), ":", jsonOfValue(value)),
-  );
   const details = text(
     "{",
     jsonMembers({ "Monitoring Tool": "Kapacitor", Level: computed(event.level) }),
-    tags,
+    step("tagMembers", event.digest("tagMembers")),
     ',"Kapacitor Task Name":',
     jsonOf(event.point.measurement),
     "}",
@@ -114,9 +111,13 @@ export const opsgenie2: Builder<"opsgenie2"> = (options, event, sending) => {
     text(below(address("url"), alias, action), "?identifierType=alias"),
     address("url"),
   );
-  return sending.post(url, raw(ifElse(recovers, json({ note: computed(event.message) }), opening)), {
-    headers: authorization("GenieKey", secret("api-key")),
-  });
+  return sending.post(
+    url,
+    raw(ifElse(recovers, json({ note: computed(event.message) }), step("opening", opening))),
+    {
+      headers: authorization("GenieKey", secret("api-key")),
+    },
+  );
 };
 
 export const victorops: Builder<"victorops"> = (options, event, sending) => {
@@ -124,7 +125,7 @@ export const victorops: Builder<"victorops"> = (options, event, sending) => {
   const route =
     options["routing-key"] ||
     values["routing-key"] ||
-    (sending.script.estate.kapacitor ? "" : secret("routing-key"));
+    (sending.estate.kapacitor ? "" : secret("routing-key"));
   return sending.post(below(address("url"), secret("api-key"), route), {
     message_type: computed(byLevel(event, { OK: "RECOVERY" }, event.level)),
     entity_id: computed(event.id),

@@ -2,10 +2,10 @@
 import { handlerDiffers } from "../../diagnostics/kinds/handlers.ts";
 import { credentialsInText, isCredentialHeader } from "../../estate/credentials.ts";
 import { findService, serviceSecret } from "../../estate/services.ts";
-import { bool, str } from "../../flux/build.ts";
+import { str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { NodeOf } from "../../pipeline/graph.ts";
-import type { EventView } from "../../expressions/row.ts";
+import type { Event } from "../event.ts";
 import {
   boolValue,
   durationValue,
@@ -41,7 +41,7 @@ function posting(
   { url, endpoint: name, headers, timeout, insecure, template, data, usualBody }: Posting,
   sending: Sending,
 ): Request {
-  const { kapacitor } = sending.script.estate;
+  const { kapacitor } = sending.estate;
   const endpoint = name && kapacitor ? findService(kapacitor, "httppost", name) : undefined;
   const stored = (option: string): Expr => secret(serviceSecret("httppost", name, option));
   const hint = "Give `--kapacitor-conf`, with any template in the file itself.";
@@ -81,12 +81,12 @@ function posting(
     url: isSecret ? stored("url") : sending.render("url", address, data),
     body,
     headers: all,
-    timeout: timeout || sending.timeout,
+    timeout,
     insecure,
   });
 }
 
-function seriesOf({ point, data }: Pick<EventView, "point" | "data">): Value {
+function seriesOf({ point, data }: Pick<Event, "point" | "data">): Value {
   const row = structValue({ Name: () => stringValue(point.measurement), Tags: () => tagsOf(point) });
   return structValue({ Series: () => listValue([row]) }, data);
 }
@@ -101,7 +101,7 @@ export const post: Builder<"post"> = (options, event, sending) => {
     Duration: () => durationValue(event.duration),
     Level: () => wordValue(event.level),
     PreviousLevel: () => wordValue(event.previousLevel),
-    Recoverable: () => boolValue(bool(event.recoverable)),
+    Recoverable: () => boolValue(event.recoverable),
     Data: () => seriesOf(event),
   };
   const { url, endpoint, timeout } = options;
@@ -123,7 +123,7 @@ export const post: Builder<"post"> = (options, event, sending) => {
 
 export function postRows(
   { props, wants }: NodeOf<"httpPost">,
-  { point, data }: Pick<EventView, "point" | "data">,
+  { point, data }: Pick<Event, "point" | "data">,
   sending: Sending,
 ): Request {
   if (props.codeField)

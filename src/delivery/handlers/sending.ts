@@ -1,7 +1,7 @@
 /** What a handler's builder works with: its service's settings, its templates, and secrets in place of credentials. */
 import type { Report, Span } from "../../diagnostics/diagnostic.ts";
 import { credentialsInText, isCredentialName } from "../../estate/credentials.ts";
-import type { Script } from "../../estate/estate.ts";
+import type { Estate } from "../../estate/estate.ts";
 import {
   findService,
   nameOf,
@@ -37,18 +37,14 @@ export interface PostOptions {
 export class Sending {
   /** `owner` starts the keys of the secrets that stood in the script or in a handler file. */
   constructor(
-    readonly script: Script,
+    readonly estate: Estate,
     private readonly owner: string,
     readonly span: Span,
     readonly report: Report,
   ) {}
 
-  get timeout(): bigint {
-    return this.script.estate.settings.requestTimeout;
-  }
-
   settings<Name extends Section>(section: Name, copy = ""): Settings<Name> {
-    const { kapacitor } = this.script.estate;
+    const { kapacitor } = this.estate;
     const found = kapacitor && findService(kapacitor, section, copy);
     const values = found ?? (SERVICE_DEFAULTS[section] as Service<Name>);
     const secretOf = (option: string): Expr =>
@@ -78,7 +74,7 @@ export class Sending {
     const template = parseTemplate(excerptAt(source, this.span), ["json"]);
     const { text: rendered } = renderTemplate(template, {
       data,
-      timeZone: this.script.estate.settings.timeZone,
+      timeZone: this.estate.settings.timeZone,
       report: this.report,
     });
     return credentialsInText(source).reduce(
@@ -94,7 +90,6 @@ export class Sending {
       headers: [...JSON_TYPE, ...headers],
       when,
       insecure,
-      timeout: this.timeout,
     });
   }
 }

@@ -53,6 +53,15 @@ export const serviceOff = defineDiagnostic(
   }),
 );
 
+export const serviceRetired = defineDiagnostic(
+  {
+    code: "service-retired",
+    verdict: "exact",
+    about: "The request is Kapacitor's, but the service that took it has closed or is going to.",
+  },
+  (news: string, hint: string) => ({ message: news, hint }),
+);
+
 export const topicWithoutHandlers = defineDiagnostic(
   {
     code: "topic-without-handlers",

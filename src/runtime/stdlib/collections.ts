@@ -72,6 +72,27 @@ export const json: Package = {
   values: { encode: builtin("(v: A) => bytes", (value: Value) => new Bytes(Buffer.from(encodeJson(value)))) },
 };
 
+function parsed(value: unknown): Value {
+  if (Array.isArray(value)) return value.map(parsed);
+  if (value === null) return fail("the bundled runtime does not parse a JSON null");
+  if (typeof value !== "object") return value as Value;
+  return recordOf(Object.fromEntries(Object.entries(value).map(([name, each]) => [name, parsed(each)])));
+}
+
+/** Every number becomes a float. */
+export const experimentalJson: Package = {
+  values: {
+    parse: builtin("(data: bytes) => A", ({ data }: Bytes) => {
+      try {
+        return parsed(JSON.parse(data.toString()));
+      } catch (error) {
+        if (error instanceof SyntaxError) return fail(error.message);
+        throw error;
+      }
+    }),
+  },
+};
+
 /** As on the server, a null has the type of its column. */
 export const types: Package = {
   values: {

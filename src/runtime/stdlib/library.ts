@@ -9,7 +9,7 @@ import { natureOf, type Value } from "../values/value.ts";
 import { AGGREGATES } from "./aggregates.ts";
 import { monitor, pagerduty, schema, slack, tickscript } from "./alerting.ts";
 import { CELLS, setAll, tableFill } from "./cells.ts";
-import { array, dict, json, record, regexp, types } from "./collections.ts";
+import { array, dict, experimentalJson, json, record, regexp, types } from "./collections.ts";
 import { COLUMNS } from "./columns.ts";
 import { COMPOSITES } from "./composites.ts";
 import { csv } from "./csv.ts";
@@ -99,6 +99,7 @@ const PACKAGES: Readonly<Record<string, Package>> = {
   },
   "experimental/array": array,
   "experimental/geo": geo,
+  "experimental/json": experimentalJson,
   "experimental/mqtt": mqtt,
   "experimental/record": record,
   "experimental/table": { values: { fill: tableFill } },

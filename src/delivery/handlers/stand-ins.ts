@@ -1,9 +1,9 @@
 /** What Flux cannot do itself goes through a mail API or a webhook that the configuration names. */
 import { credentialsInText } from "../../estate/credentials.ts";
 import type { Handler, SenderKind } from "../../estate/handlers.ts";
-import { array, binary, ifElse, str, text } from "../../flux/build.ts";
+import { array, binary, call, ifElse, imported, or, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import type { EventView } from "../../expressions/row.ts";
+import type { Event } from "../event.ts";
 import { lib } from "../../expressions/steps.ts";
 import { joined } from "../../expressions/templates/index.ts";
 import { alertData } from "./alert-data.ts";
@@ -12,26 +12,48 @@ import { computed, json, type Json, raw } from "./json.ts";
 import { form, FORM_TYPE, httpRequest, type Request } from "./request.ts";
 import { secret } from "./secret.ts";
 import type { Sending } from "./sending.ts";
+import { step } from "./steps.ts";
 
 const configured = (key: string, url: string): Expr =>
   credentialsInText(url).length ? secret(key) : str(url);
 
+const distinct = (addresses: readonly string[]): Expr[] =>
+  addresses
+    .filter(
+      (address, index) =>
+        addresses.findIndex((each) => each.toLowerCase() === address.toLowerCase()) === index,
+    )
+    .map(str);
+
 export const smtp: Builder<"smtp"> = (options, event, sending) => {
-  const mail = sending.script.estate.settings.mail!;
+  const mail = sending.estate.settings.mail!;
   const { values, secret: ofService } = sending.settings("smtp");
   const named = [
-    ...options.to.map(str),
-    ...options["to-field"].map((source) => renderer(event, sending)("to", source)),
+    ...distinct(options.to),
+    ...options["to-field"].map((source) => step("recipient", renderer(event, sending)("to", source))),
   ];
-  const recipients = orElse(orElse(named, values.to.map(str)), [ofService("to")]);
+  const recipients = orElse(orElse(named, distinct(values.to)), [ofService("to")]);
+  const isBlank = (address: Expr): Expr => binary(address, "==", str(""));
+  // SendGrid refuses an address that is repeated, in whatever case.
+  const lower = (v: Expr): Expr => call(imported("strings", "toLower"), { v });
+  const isLeftOut = (address: Expr, index: number): Expr =>
+    or(
+      isBlank(address),
+      ...recipients.slice(0, index).map((earlier) => binary(lower(earlier), "==", lower(address))),
+    );
   const listed = (each: (address: Expr) => Expr): Expr =>
     options["to-field"].length
-      ? lib("withoutBlanks", {
-          parts: array(
-            recipients.map((address) => ifElse(binary(address, "==", str("")), str(""), each(address))),
-          ),
-        })
+      ? step(
+          "recipients",
+          lib("withoutBlanks", {
+            parts: array(
+              recipients.map((address, index) => ifElse(isLeftOut(address, index), str(""), each(address))),
+            ),
+          }),
+        )
       : joined(recipients.map(each), ",");
+  // The mail services refuse an empty subject or body, which SMTP takes.
+  const orSpace = (v: Expr): Expr => ifElse(isBlank(step("html", v)), str(" "), step("html", v));
   const from = mail.from || values.from ? str(mail.from || values.from) : ofService("from");
   const key = secret("tick2flux.mail.api-key");
 
@@ -40,14 +62,13 @@ export const smtp: Builder<"smtp"> = (options, event, sending) => {
       from,
       to: listed((address) => address),
       subject: event.message,
-      html: event.details,
+      html: orSpace(event.details),
     });
     const url = below(str(mail.url ?? "https://api.mailgun.net"), "v3", mail.domain, "messages");
     return httpRequest({
       url,
       body,
       headers: [...FORM_TYPE, ...basicAuthorization(str("api"), key)],
-      timeout: sending.timeout,
     });
   }
   const list = (item: (address: Expr) => Json): Json =>
@@ -69,8 +90,8 @@ export const smtp: Builder<"smtp"> = (options, event, sending) => {
   const body = {
     personalizations: [{ to: list((address) => ({ email: computed(address) })) }],
     from: { email: computed(from) },
-    subject,
-    content: [{ type: "text/html", value: computed(event.details) }],
+    subject: computed(orSpace(event.message)),
+    content: [{ type: "text/html", value: computed(orSpace(event.details)) }],
   };
   return sending.post(below(str(mail.url ?? "https://api.sendgrid.com"), "v3", "mail", "send"), body, {
     headers: authorization("Bearer", key),
@@ -81,7 +102,7 @@ export const smtp: Builder<"smtp"> = (options, event, sending) => {
 export function toWebhook(
   url: string,
   { kind, options }: Handler<SenderKind>,
-  event: EventView,
+  event: Event,
   sending: Sending,
 ): Request {
   const hidden = credentialsInText(Object.values(options).flat().join(" "));
