@@ -12,6 +12,7 @@ import { loadConfig } from "./config/load.ts";
 import type { Config } from "./config/schema.ts";
 import { settingsOf } from "./config/settings.ts";
 import { CommandError } from "./errors.ts";
+import { healthBuckets, healthDefinitions } from "./health/script.ts";
 import { withManifests, withVars } from "./inputs/complete.ts";
 import { withCrossReferences } from "./inputs/cross-references.ts";
 import { readHandlerFiles, readKapacitor } from "./inputs/estate.ts";
@@ -72,7 +73,9 @@ export async function readMigration(
   const complete = withVars(withManifests(definitions), flags.vars, config.vars);
   const { root, existing, rest } = surroundingsOf(folder, named, config.out);
   const unnamed = withVars(withManifests(rest.definitions), undefined, config.vars);
-  const own = id ? complete.map((each) => ({ ...each, id })) : complete;
+  // A survey has nothing to learn of the script that `healthTopic` adds.
+  const health = flags.withoutSurvey ? [] : healthDefinitions(config, root);
+  const own = [...(id ? complete.map((each) => ({ ...each, id })) : complete), ...health];
   const all = scriptsOf([...own, ...unnamed], root, loaded, existing);
   const [scripts, others] = [all.slice(0, own.length), all.slice(own.length)];
   const { loadDirectories, handlerFiles } = rest;
@@ -81,7 +84,11 @@ export async function readMigration(
     .filter((path) => existsSync(path));
   const { handlers, lost } = readHandlerFiles(handlerFiles);
   const survey = config.survey === undefined || flags.withoutSurvey ? undefined : loadSurvey(config.survey);
-  const buckets = { ...Object.fromEntries(survey?.buckets ?? []), ...config.buckets };
+  const buckets = {
+    ...Object.fromEntries(survey?.buckets ?? []),
+    ...config.buckets,
+    ...healthBuckets(config),
+  };
   const estate: Estate = {
     settings: settingsOf({ ...config, buckets }),
     survey,

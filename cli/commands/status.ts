@@ -15,7 +15,7 @@ export async function showStatus(flags: FolderFlags & { readonly id?: string }):
   const locals = await readTasks(folder, flags.estate);
   const server = await Server.connect(tlsOf(flags), flags.activeConfig);
   if (id === undefined) {
-    const report = await readStatus(server, locals);
+    const report = await readStatus(server, folder, locals);
     (format === "json" ? printJson : printStatus)(report);
     return report.healthy ? EXIT.fine : EXIT.findings;
   }

@@ -4,12 +4,13 @@ import { FAIL_ON, type FailOn } from "../../src/convert/report.ts";
 import { PLACEMENTS } from "../../src/estate/settings.ts";
 import { CommandError } from "../errors.ts";
 import type { Config } from "./schema.ts";
-import { BUCKET, DBRP, DELAY, ESTATE, INTERVAL, REDIRECT, type ValueKind } from "./values.ts";
+import { BUCKET, DBRP, DELAY, ESTATE, INTERVAL, REDIRECT, TOPIC, type ValueKind } from "./values.ts";
 
 export interface ConversionFlags {
   readonly paths: readonly string[];
   readonly config?: string;
   readonly estate?: string;
+  readonly healthTopic?: string;
   readonly id?: string;
   readonly dbrp?: readonly string[];
   readonly vars?: string;
@@ -74,6 +75,7 @@ const CONVERSION_FLAGS = {
   id: valued("The id of a single script, in place of its file's stem"),
   every: { ...valued("How often a stream without a window is polled"), defaultDescription: "30s" },
   offset: { ...valued("How long a run waits for late points"), defaultDescription: "15s" },
+  "health-topic": valued("Raise an alert in this topic when a task stops working or cannot deliver"),
   "kapacitor-conf": valued("Kapacitor's configuration, for its services and defaults"),
   survey: valued("What the data looks like: a file that `survey` wrote"),
   "redirect-alerts": valued("Tell no handler: post every alert event to this URL, or `nowhere`"),
@@ -116,6 +118,7 @@ export function flagWords(
     ...more,
     ...{ config, dbrp, vars, id, every, offset },
     estate: flags.estate,
+    "health-topic": flags.healthTopic,
     delivery: flags.delivery,
     "kapacitor-conf": flags.kapacitorConf,
     survey: flags.survey,
@@ -152,6 +155,7 @@ export function overriddenBy(flags: ConversionFlags, config: Config): Config {
   const given: Config = {
     dbrp: flags.dbrp?.map((dbrp) => checked("dbrp", DBRP, dbrp)),
     estate: checked("estate", ESTATE, flags.estate),
+    healthTopic: checked("health-topic", TOPIC, flags.healthTopic),
     every: checked("every", INTERVAL, flags.every),
     offset: checked("offset", DELAY, flags.offset),
     survey: flags.survey,

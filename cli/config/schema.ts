@@ -11,6 +11,7 @@ import {
   INTERVAL,
   REDIRECT,
   TIME_ZONE,
+  TOPIC,
   type ValueKind,
 } from "./values.ts";
 
@@ -58,6 +59,9 @@ export const CONFIG = z
       .literal(1, "must be 1; a later version needs a later tick2flux")
       .describe("The version of this format."),
     estate: spelled(ESTATE).describe("Whose tasks and state these are, within an organization."),
+    healthTopic: spelled(TOPIC).describe(
+      "The topic that is told when a task stops working or cannot deliver.",
+    ),
     out: text.describe("The folder of the converted tasks."),
     dbrp: oneOrMany(spelled(DBRP), DBRP.expected).describe(
       "The database and policy of scripts that name none.",

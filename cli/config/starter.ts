@@ -87,6 +87,10 @@ function entriesFor(outcomes: readonly Outcome[]): Entry[] {
       examples: { webhooks: tableOf(orElse(hooked, "exec"), (kind) => `https://relay.example.com/${kind}`) },
     },
     {
+      about: "The topic whose handlers are told when a task stops working, or an event cannot be delivered.",
+      examples: { healthTopic: "ops" },
+    },
+    {
       about: "Flux functions that stand in for UDFs.",
       examples: { udfs: tableOf(orElse(udfs, "anomaly"), (name) => ({ file: `udfs/${name}.flux` })) },
     },

@@ -62,6 +62,11 @@ export const ESTATE: ValueKind<string> = {
   read: (text) => (/^[\p{L}\p{N}._-]{1,64}$/u.test(text) ? text : undefined),
 };
 
+export const TOPIC: ValueKind<string> = {
+  expected: "a topic's name, of letters, digits, dots, colons, hyphens and underscores",
+  read: (text) => (/^[\p{L}\p{N}.:_-]+$/u.test(text) ? text : undefined),
+};
+
 export const TIME_ZONE: ValueKind<string> = {
   expected: "an IANA time zone, such as UTC or Europe/Berlin",
   read(text) {

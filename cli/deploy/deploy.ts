@@ -1,6 +1,7 @@
 /** One `deploy`: plan, look for harm, and only then change anything. */
 import { tlsOf } from "../connection.ts";
 import { CommandError, EXIT, type ExitCode } from "../errors.ts";
+import { isProbe, withProbe } from "../health/probe.ts";
 import { readKapacitor } from "../inputs/estate.ts";
 import { Kapacitor } from "../pull/kapacitor.ts";
 import { counted, print, printable, printJson, tell, warn } from "../terminal/output.ts";
@@ -36,6 +37,7 @@ export interface DeployFlags extends FolderFlags, PlanFlags, SecretFlags {
 
 interface Intent extends Provisions {
   readonly server: Server;
+  readonly locals: readonly LocalTask[];
   readonly plan: Plan;
   readonly objections: readonly Objection[];
   readonly adoption?: Adoption;
@@ -58,20 +60,40 @@ async function intend(flags: DeployFlags): Promise<Intent> {
   const tls = tlsOf(flags);
   const kapacitor = flags.adopt === undefined ? undefined : Kapacitor.at(flags.adopt, tls);
   const server = await Server.connect(tls, flags.activeConfig);
-  const plan = planChanges(locals, await server.tasks(), flags);
+  const tasks = await server.tasks();
+  const known = new Map(
+    planChanges(locals, tasks, flags).changes.map(({ local, remote }) => [local, remote?.task.id]),
+  );
+  const plan = planChanges(await withProbe(flags.folder, locals, (local) => known.get(local)), tasks, flags);
   const objections = objectionsTo(plan, flags);
   const provisions = await preflight(server, plan.changes, flags);
   const options = { ...flags, deadman: kapacitor && readKapacitor(flags.secretsFrom, [])?.deadman };
   const adoption = kapacitor && (await Adoption.prepare(server, kapacitor, plan.changes, options));
-  return { server, plan, objections, adoption, ...provisions };
+  return { server, locals, plan, objections, adoption, ...provisions };
+}
+
+/** The probe goes last, once every task has its id. */
+async function applyAll(
+  { server, locals, plan, adoption }: Intent,
+  folder: string,
+  onDone: (change: Change) => void,
+): Promise<void> {
+  const probe = plan.changes.find(({ local }) => isProbe(local));
+  const applied = await applyChanges(
+    server,
+    plan.changes.filter((change) => change !== probe),
+    onDone,
+    adoption,
+  );
+  if (!probe) return;
+  const ids = new Map([...applied].map(([{ local }, { id }]) => [local, id]));
+  const local = (await withProbe(folder, locals, (each) => ids.get(each))).find(isProbe) ?? probe.local;
+  await applyChanges(server, [{ ...probe, local }], onDone);
 }
 
 /** Prints each step once it is done, so that an interrupted run has said how far it got. */
-async function carryOut(
-  { server, plan, buckets, secrets, adoption }: Intent,
-  flags: DeployFlags,
-  isReal: boolean,
-): Promise<void> {
+async function carryOut(intent: Intent, flags: DeployFlags, isReal: boolean): Promise<void> {
+  const { server, plan, buckets, secrets, adoption } = intent;
   const say = (line: string): void => void (line && flags.format !== "json" && print(printable(line)));
   const sayChange = (change: Change): void => {
     if (change.action !== "keep" || flags.dryRun) say(changeLine(change));
@@ -84,7 +106,7 @@ async function carryOut(
   if (isReal && secrets.changes.length)
     await server.putSecrets(Object.fromEntries(secrets.changes.map(({ key, value }) => [key, value])));
   secrets.changes.map(secretLine).forEach(say);
-  if (isReal) await applyChanges(server, plan.changes, sayChange, adoption);
+  if (isReal) await applyAll(intent, flags.folder, sayChange);
   else plan.changes.forEach(sayChange);
   if (adoption) adoptionLines(adoption.outcome, flags.disableKapacitor ?? false).forEach(say);
   for (const { task } of plan.deletions) {

@@ -58,3 +58,6 @@ export const tagsOf = (row: Row): Record<string, string> =>
       OTHER_COLUMNS.includes(name) ? [] : [[name, textOf(value)]],
     ),
   );
+
+/** Any text, as a part of a regex in a query. */
+export const inRegex = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&");

@@ -1,7 +1,7 @@
 /** What tasks store about themselves, as far as `deploy` and `status` read and write it. docs/state.md has the layout. */
 import { type Point, writeLineProtocol } from "../../src/runtime/index.ts";
 import type { LocalTask } from "./local.ts";
-import { quoted, type Row, textOf, timeOf } from "./rows.ts";
+import { inRegex, quoted, type Row, textOf, timeOf } from "./rows.ts";
 import type { Server } from "./server.ts";
 
 export const STATE = "tick2flux_state_v1";
@@ -18,9 +18,7 @@ export const everything = (bucket: string, measurement: string): string =>
 /** Narrows a read to the estate of these tasks. With no estate, the caller must sort out the rows. */
 export function inEstateOf([first]: readonly LocalTask[], tag: string): string {
   const estate = first?.header.estate;
-  return estate === undefined
-    ? ""
-    : ` |> filter(fn: (r) => r.${tag} =~ /^${estate.replaceAll(".", "\\.")}:/)`;
+  return estate === undefined ? "" : ` |> filter(fn: (r) => r.${tag} =~ /^${inRegex(estate)}:/)`;
 }
 
 export const stateBucketsOf = (tasks: readonly LocalTask[]): string[] => [
@@ -115,5 +113,4 @@ ${everything(MONITORING, "statuses")}
 }
 
 /** A regex for the check ids of a script's alerts. */
-const checksOf = (owner: string): string =>
-  `/^${owner.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&")}\\/alert\\d+(~\\d+)?$/`;
+const checksOf = (owner: string): string => `/^${inRegex(owner)}\\/alert\\d+(~\\d+)?$/`;

@@ -5,6 +5,7 @@ import { readHeader } from "../../src/convert/header.ts";
 import { CommandError } from "../errors.ts";
 import { writeFileAtomically } from "../files/write.ts";
 import { checkReplaceable } from "../formats/own-file.ts";
+import { HEALTH_SCRIPT } from "../health/script.ts";
 import { tell, warn } from "../terminal/output.ts";
 import { readTaskOption, type TaskOption } from "./task-option.ts";
 
@@ -82,6 +83,10 @@ export function writeTemplate(path: string, tasks: Tasks): void {
   if (leftOut.length)
     warn(
       `These tasks are disabled, and a template would run them, so they are left out: ${leftOut.join(", ")}.`,
+    );
+  if (tasks.some(({ flux }) => readHeader(flux)?.key === HEALTH_SCRIPT))
+    warn(
+      "healthTopic will raise nothing: only `tick2flux deploy` can make the task that watches the others.",
     );
   tell(`Wrote the template to ${path}.`);
 }

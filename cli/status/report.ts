@@ -4,6 +4,8 @@ import { formatTime } from "../../src/runtime/index.ts";
 import type { LocalTask } from "../deploy/local.ts";
 import { isTrial, pairUp } from "../deploy/remote.ts";
 import type { Server } from "../deploy/server.ts";
+import { withProbe } from "../health/probe.ts";
+import { type RelayStatus, relayStatus } from "../relay/status.ts";
 import { readOpenAlerts } from "./open-alerts.ts";
 import { needsAttention, readTaskHealth, type TaskHealth } from "./tasks.ts";
 
@@ -26,10 +28,18 @@ export interface StatusReport {
   /** The estate's tasks on the server that are not in the folder. */
   readonly others: readonly { readonly name: string; readonly status?: string; readonly trial: boolean }[];
   readonly open: readonly Open[];
+  /** Absent if no task needs one. It may run from cron, so only what waits for it counts against `healthy`. */
+  readonly relay?: RelayStatus;
 }
 
-export async function readStatus(server: Server, locals: readonly LocalTask[]): Promise<StatusReport> {
-  const { pairs, orphans } = pairUp(locals, await server.tasks());
+export async function readStatus(
+  server: Server,
+  folder: string,
+  locals: readonly LocalTask[],
+): Promise<StatusReport> {
+  const onServer = await server.tasks();
+  const ids = new Map(pairUp(locals, onServer).pairs.map(({ local, remote }) => [local, remote?.task.id]));
+  const { pairs, orphans } = pairUp(await withProbe(folder, locals, (local) => ids.get(local)), onServer);
   const now = await server.now();
   const deployed = pairs.flatMap(({ local, remote }) => (remote ? [local] : []));
   const keys = new Map(deployed.map(({ owner, header }) => [owner, header.key]));
@@ -40,6 +50,7 @@ export async function readStatus(server: Server, locals: readonly LocalTask[]): 
     now: formatTime(now),
     estate: locals[0]?.header.estate ?? null,
     tasks,
+    relay: await relayStatus(folder, (flux) => server.rows("find the relay", flux)),
     others: orphans.map((remote) => ({
       name: remote.task.name,
       status: remote.task.status,

@@ -1,5 +1,7 @@
 /** The last run of each task, from the server's own records. Its API for runs would read every run's script as well. */
 import * as z from "zod";
+import { credentialsInText } from "../../src/estate/credentials.ts";
+import { redact } from "../../src/estate/redact.ts";
 import type { RemoteTask } from "../deploy/remote.ts";
 import { textOf, timeOf } from "../deploy/rows.ts";
 import type { Server } from "../deploy/server.ts";
@@ -23,6 +25,9 @@ function errorIn(log: string): string | undefined {
     return undefined;
   }
 }
+
+/** A request that failed is quoted with its URL. */
+const withoutCredentials = (text: string): string => redact(text, credentialsInText(text));
 
 /** By the task's id. */
 export async function readLastRuns(
@@ -51,7 +56,10 @@ export async function readLastRuns(
         task.id,
         {
           seconds,
-          error: task.lastRunStatus === "failed" ? (errorIn(textOf(log)) ?? task.lastRunError) : undefined,
+          error:
+            task.lastRunStatus === "failed"
+              ? withoutCredentials(errorIn(textOf(log)) ?? task.lastRunError ?? "")
+              : undefined,
         },
       ];
     }),

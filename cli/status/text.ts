@@ -1,6 +1,7 @@
 /** `status`, for a person. */
 import { listed } from "../deploy/harm.ts";
 import { timeOf } from "../deploy/rows.ts";
+import { relayLine } from "../relay/status.ts";
 import { colorsFor, counted, print, printable } from "../terminal/output.ts";
 import type { Open, StatusReport } from "./report.ts";
 import type { StoryEvent } from "./story.ts";
@@ -89,6 +90,7 @@ export function printStatus(report: StatusReport): void {
   const more =
     open.length > SHOWN_ALERTS ? [`and ${open.length - SHOWN_ALERTS} more, which --format json lists`] : [];
   section("Open alerts", [...open.slice(0, SHOWN_ALERTS).map((alert) => alertLine(alert, now)), ...more]);
+  section("Relay", report.relay ? [relayLine(report.relay)] : []);
   print(`\n${summary(report)}`);
 }
 

@@ -43,10 +43,11 @@ test("fails for a failed run, with its real error, and names the slowest tasks",
   const team = new Team({ "tick/cpu.tick": threshold(), "tick/mem.tick": threshold("mem") });
   await team.deploy();
   mock.record(mock.tasks[0]!, undefined, 2n);
-  mock.record(mock.tasks[1]!, 'could not find bucket "gone"', 7n);
+  mock.record(mock.tasks[1]!, 'could not find bucket "gone" for https://hooks.slack.com/services/MARKER', 7n);
   const { status, stdout } = await team.run("status flux");
   expect(status).toBe(1);
-  expect(stdout).toMatch(/^mem .*last run failed.*\n {4}could not find bucket "gone"\n/m);
+  expect(stdout).toMatch(/^mem .*last run failed.*\n {4}could not find bucket "gone"/m);
+  expect(stdout).not.toContain("MARKER");
   expect(stdout).toContain("7.00s  mem\n  2.00s  cpu");
 });
 
