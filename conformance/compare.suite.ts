@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test, vi } from "vitest";
-import type { Comparison } from "../cli/compare/comparison.ts";
+import type { Comparison } from "../cli/compare/report.ts";
 import { folderWith, runIn } from "../test/cli/command-line.ts";
 import { deployInto } from "./support/deployer.ts";
 import { startInfluxd } from "./support/influxd.ts";

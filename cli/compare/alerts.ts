@@ -22,6 +22,9 @@ export interface AlertComparison extends EventComparison {
   readonly limits: string[];
 }
 
+/** How long before Kapacitor hears of a point the trial may stamp its event. */
+const MARGIN = 60_000_000_000n;
+
 const total = (counts: Counts): number => LEVELS.reduce((sum, level) => sum + counts[level], 0);
 
 const has = (events: readonly AlertEvent[], event: AlertEvent, tolerance: bigint): boolean =>
@@ -99,9 +102,6 @@ function byCounts(
     limits: [limit],
   };
 }
-
-/** How long before Kapacitor hears of a point the trial may stamp its event. */
-const MARGIN = 60_000_000_000n;
 
 export function compareAlert(
   own: Publisher,

@@ -1,62 +1,26 @@
-/** What the watch showed, script by script. This is also the report of `compare --format json`. */
+/** What the watch showed, script by script. */
 import type { Task } from "@influxdata/influxdb-client-apis";
 import { ownerIn } from "../../src/estate/estate.ts";
-import { dbrpName, EMPTY_SURVEY } from "../../src/estate/survey.ts";
+import { SECOND } from "../../src/parse/duration.ts";
 import { formatTime } from "../../src/runtime/index.ts";
 import { timeOf } from "../deploy/rows.ts";
-import type { Server } from "../deploy/server.ts";
-import { mappedBy } from "../survey/mappings.ts";
-import { listed } from "../terminal/output.ts";
+import { CommandError } from "../errors.ts";
+import { counted, listed } from "../terminal/output.ts";
 import { type AlertComparison, compareAlert, type Publisher } from "./alerts.ts";
-import type { AlertEvent, Level, Pair } from "./events.ts";
+import type { AlertEvent, Pair } from "./events.ts";
 import type { KapacitorTask } from "./kapacitor.ts";
-import type { WriteOutput } from "./outputs.ts";
-import { comparePoints, type PointComparison } from "./points.ts";
+import { type Comparison, type EventKind, KINDS, type ScriptComparison, type ShownEvent } from "./report.ts";
 import type { Subject } from "./subjects.ts";
-import { hasMeasurement, runsOf, storedEvents, writtenPoints } from "./trial.ts";
+import { earliest, largest } from "./times.ts";
+import { runsOf, storedEvents } from "./trial.ts";
 import type { Observation } from "./watch.ts";
-
-export interface ShownEvent {
-  readonly id: string;
-  readonly level: Level;
-  readonly time: string;
-  readonly message: string;
-}
-
-const KINDS = ["both", "onlyKapacitor", "onlyTrial", "unseen", "openBefore", "pending"] as const;
-export type EventKind = (typeof KINDS)[number];
-
-export interface ScriptComparison {
-  readonly id: string;
-  readonly key: string;
-  /** `quiet` is no evidence: neither side did anything that could be compared. */
-  readonly result: "agrees" | "differs" | "quiet" | "not compared";
-  readonly alerts: Readonly<Record<EventKind, readonly ShownEvent[]>>;
-  /** How many seconds after Kapacitor the trial raised an event. */
-  readonly delay: { readonly median: number; readonly longest: number } | null;
-  readonly points: readonly (PointComparison & { readonly measurement: string })[];
-  /** Differences besides those in `alerts` and `points`, or why it is not compared. */
-  readonly problems: readonly string[];
-  /** What could not be seen of it. */
-  readonly limits: readonly string[];
-}
-
-export interface Comparison {
-  readonly agrees: boolean;
-  readonly start: string;
-  readonly end: string;
-  readonly scripts: readonly ScriptComparison[];
-  readonly limits: readonly string[];
-}
+import { type Buckets, compareWrite } from "./writes.ts";
 
 const LIMITS = [
   "Kapacitor shows only the latest event of each id. One that is replaced within half a second is counted and not seen, and from before the watch only the last is known.",
   "Who was told, an event's details, and what httpPost and httpOut send are not compared. `verify` checks handlers and details.",
 ];
 
-const SECOND = 1_000_000_000n;
-const earliest = (times: readonly bigint[]): bigint => times.reduce((a, b) => (a < b ? a : b));
-const latest = (times: readonly bigint[]): bigint => times.reduce((a, b) => (a > b ? a : b));
 const shown = ({ id, level, time, message }: AlertEvent): ShownEvent => ({
   id,
   level,
@@ -77,9 +41,14 @@ function eventsOf(alerts: readonly AlertComparison[]): ScriptComparison["alerts"
   ) as Record<EventKind, ShownEvent[]>;
 }
 
+const notCompared = ({ id, header }: Subject, why: string): ScriptComparison => ({
+  ...{ id, key: header.key, result: "not compared", problems: [why] },
+  ...{ alerts: eventsOf([]), delay: null, points: [], limits: [] },
+});
+
 export class Comparer {
   constructor(
-    private readonly server: Pick<Server, "rows" | "mappings" | "buckets">,
+    private readonly server: Buckets,
     private readonly seen: Observation,
     private readonly lookBack: bigint,
   ) {}
@@ -92,17 +61,19 @@ export class Comparer {
   private boundsOf(subject: Subject): { since: bigint; done: bigint } {
     const changed = subject.tasks.map(({ updatedAt, createdAt }) => timeOf(updatedAt ?? createdAt) + SECOND);
     const done = earliest(this.tasksOf(subject).map(({ latestCompleted }) => timeOf(latestCompleted)));
-    return { since: latest([this.seen.start - this.lookBack, ...changed]), done };
+    return { since: largest([this.seen.start - this.lookBack, ...changed]), done };
   }
 
-  private async publishersOf(task: KapacitorTask, subject: Subject | undefined): Promise<Publisher[]> {
+  private async publishersOf({ id, header, kapacitor }: Subject, since: bigint): Promise<Publisher[]> {
     const publishers = [];
-    for (const alert of task.alerts) {
-      const checkId = subject && `${ownerIn(subject.header.estate, subject.header.key)}/${alert.check}`;
-      const from =
-        subject && earliest([this.boundsOf(subject).since, this.seen.start]) - alert.tolerance - SECOND;
-      const stored = checkId && from ? await storedEvents(this.server, checkId, from, this.seen.looked) : [];
-      publishers.push({ task: task.id, alert, stored });
+    for (const alert of kapacitor?.alerts ?? []) {
+      const checkId = `${ownerIn(header.estate, header.key)}/${alert.check}`;
+      const from = earliest([since, this.seen.start]) - alert.tolerance - SECOND;
+      publishers.push({
+        task: id,
+        alert,
+        stored: await storedEvents(this.server, checkId, from, this.seen.looked),
+      });
     }
     return publishers;
   }
@@ -122,58 +93,16 @@ export class Comparer {
     return delays.length > 0 ? { median: delays[delays.length >> 1]!, longest: delays.at(-1)! } : null;
   }
 
-  private mapped?: Promise<[Awaited<ReturnType<Server["mappings"]>>, Set<string>]>;
-
-  /** A text says why they cannot be compared. */
-  private async pointsOf(
-    subject: Subject,
-    write: WriteOutput,
-  ): Promise<ScriptComparison["points"][number] | string> {
-    const { measurement, dbrp, lag, flush, isAligned } = write;
-    if (!measurement || !dbrp.database)
-      return "Some of its points are not compared, as the script does not name where they go.";
-    const skipped = `The points of ${measurement} are not compared`;
-    if (!subject.trialBucket) return `${skipped}: the tasks were converted without --redirect-writes.`;
-    const [mappings, buckets] = await (this.mapped ??= Promise.all([
-      this.server.mappings(),
-      this.server.buckets(),
-    ]));
-    const survey = { ...EMPTY_SURVEY, ...mappedBy(mappings, new Set([dbrp.database])) };
-    const name = dbrpName({ survey }, dbrp);
-    const bucket = survey.buckets.get(name) ?? name;
-    if (!buckets.has(bucket))
-      return `${skipped}: this server has no bucket for ${name}, where Kapacitor writes.`;
-    const { since, done } = this.boundsOf(subject);
-    const span = [since, earliest([this.seen.end, done, this.seen.looked - flush]) - lag] as const;
-    if (span[1] <= since) return `${skipped}: the trial has not run long enough.`;
-
-    const trial = await writtenPoints(this.server, subject.trialBucket, write, span);
-    const theirs = await writtenPoints(this.server, bucket, write, span);
-    const hasWritten = this.seen.counters.looked.count(subject.id, write.node, "points_written") > 0;
-    if (
-      theirs.length === 0 &&
-      trial.length > 0 &&
-      hasWritten &&
-      !(await hasMeasurement(this.server, bucket, measurement))
-    )
-      return `${skipped}: Kapacitor seems to write to another server, as ${bucket} has none.`;
-    if (!isAligned && (theirs.length === 0 || trial.length === 0) && span[1] - since < 2n * lag)
-      return `${skipped}: the trial has not run long enough.`;
-    return { measurement, ...comparePoints(theirs, trial, isAligned) };
-  }
-
   private async script(subject: Subject, publishers: readonly Publisher[]): Promise<ScriptComparison> {
     const about = { id: subject.id, key: subject.header.key };
-    if (subject.obstacle || !subject.kapacitor) {
-      const nothing = { alerts: eventsOf([]), delay: null, points: [], limits: [] };
-      return { ...about, result: "not compared", ...nothing, problems: [subject.obstacle ?? ""] };
-    }
     const bounds = this.boundsOf(subject);
     const compared = publishers
       .filter(({ task }) => task === subject.id)
       .map((own) => compareAlert(own, publishers, this.seen, bounds));
     const writes = [];
-    for (const write of subject.kapacitor.writes) writes.push(await this.pointsOf(subject, write));
+    const outputs = subject.kapacitor?.writes ?? [];
+    for (const write of outputs)
+      writes.push(await compareWrite(this.server, subject, write, this.seen, bounds));
     const points = writes.filter((each) => typeof each !== "string");
     const alerts = eventsOf(compared);
     const failing = this.tasksOf(subject).filter(({ lastRunStatus }) => lastRunStatus === "failed");
@@ -185,7 +114,7 @@ export class Comparer {
       ...(bounds.done < this.seen.end ? [`Its tasks have run only up to ${formatTime(bounds.done)}.`] : []),
       ...compared.flatMap((alert) => alert.limits),
       ...writes.filter((each) => typeof each === "string"),
-      ...(points.length > 0 && subject.kapacitor.writes.some(({ isAligned }) => !isAligned)
+      ...(points.length > 0 && outputs.some(({ isAligned }) => !isAligned)
         ? [
             "Kapacitor's periods are not aligned to the clock, so the series that are written are compared, and not their values.",
           ]
@@ -214,17 +143,33 @@ export class Comparer {
   }
 
   async compare(subjects: readonly Subject[], kapacitorTasks: readonly KapacitorTask[]): Promise<Comparison> {
-    const publishers = [];
+    const obstacles = new Map(subjects.map((subject) => [subject, subject.obstacle]));
+    // What cannot be read of one script must not cost a long watch of all the others.
+    const unlessHindered = async <Value>(
+      subject: Subject,
+      work: () => Promise<Value>,
+    ): Promise<Value | undefined> =>
+      obstacles.get(subject)
+        ? undefined
+        : work().catch((error: unknown) => {
+            if (!(error instanceof CommandError)) throw error;
+            return void obstacles.set(subject, [error.message, error.hint].join(" ").trim());
+          });
     const running = kapacitorTasks.filter(({ isRunning }) => isRunning);
-    for (const task of running)
-      publishers.push(
-        ...(await this.publishersOf(
-          task,
-          subjects.find(({ kapacitor, obstacle }) => kapacitor === task && !obstacle),
-        )),
-      );
+    const publishers: Publisher[] = [];
+    for (const task of running) {
+      const subject = subjects.find(({ kapacitor }) => kapacitor === task);
+      const own =
+        subject &&
+        (await unlessHindered(subject, () => this.publishersOf(subject, this.boundsOf(subject).since)));
+      publishers.push(...(own ?? task.alerts.map((alert) => ({ task: task.id, alert, stored: [] }))));
+    }
     const scripts = [];
-    for (const subject of subjects) scripts.push(await this.script(subject, publishers));
+    for (const subject of subjects) {
+      const compared = await unlessHindered(subject, () => this.script(subject, publishers));
+      scripts.push(compared ?? notCompared(subject, obstacles.get(subject)!));
+    }
+    const { failedLooks } = this.seen;
     const others = running
       .filter((task) => !subjects.some(({ kapacitor }) => kapacitor === task))
       .map(({ id }) => id);
@@ -235,6 +180,9 @@ export class Comparer {
       scripts,
       limits: [
         ...(others.length > 0 ? [`Kapacitor also runs tasks that the folder lacks: ${listed(others)}.`] : []),
+        ...(failedLooks > 0
+          ? [`Kapacitor did not answer ${counted(failedLooks, "time")} during the watch.`]
+          : []),
         ...LIMITS,
       ],
     };

@@ -3,7 +3,7 @@ import { writeFileAtomically } from "../files/write.ts";
 import { checkReplaceable } from "../formats/own-file.ts";
 import type { Section } from "../terminal/sections.ts";
 import type { Table } from "../terminal/table.ts";
-import type { Comparison } from "./comparison.ts";
+import type { Comparison } from "./report.ts";
 import { sectionsOf } from "./sections.ts";
 
 const OPENING =

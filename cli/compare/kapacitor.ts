@@ -79,12 +79,12 @@ export class TopicWatch {
     const { topics } = await this.kapacitor.get("/alerts/topics", topicsShape);
     for (const { id: topic, collected } of topics) {
       if (!this.topics.has(topic) || this.collected.get(topic) === collected) continue;
-      this.collected.set(topic, collected);
       const answer = await this.kapacitor
         .get(`/alerts/topics/${encodeURIComponent(topic)}/events`, eventsShape)
         .catch((error: unknown) => {
           if (!(error instanceof RefusedRequest && [301, 307, 404].includes(error.status))) throw error;
         });
+      this.collected.set(topic, collected);
       if (answer) this.note(topic, answer.events, clock());
     }
   }

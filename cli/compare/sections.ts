@@ -1,7 +1,7 @@
 /** The comparison in words, apart from how text and HTML lay it out. */
 import type { Section } from "../terminal/sections.ts";
 import { counted } from "../terminal/output.ts";
-import type { Comparison, EventKind, ScriptComparison } from "./comparison.ts";
+import type { Comparison, EventKind, ScriptComparison } from "./report.ts";
 
 const RAISED_BY: Readonly<Record<EventKind, string>> = {
   onlyKapacitor: "only Kapacitor",

@@ -1,18 +1,19 @@
 /** Polls Kapacitor for a while, and then until the trial's tasks have done that time too. */
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Task } from "@influxdata/influxdb-client-apis";
-import { formatDuration, parseDuration } from "../../src/parse/duration.ts";
+import { formatDuration, parseDuration, SECOND } from "../../src/parse/duration.ts";
 import { clockOf } from "../clock.ts";
 import { timeOf } from "../deploy/rows.ts";
 import type { Server } from "../deploy/server.ts";
+import { CommandError } from "../errors.ts";
 import type { Kapacitor } from "../pull/kapacitor.ts";
-import { counted, tell } from "../terminal/output.ts";
+import { counted, tell, warn } from "../terminal/output.ts";
 import { startProgress } from "../terminal/progress.ts";
 import type { AlertEvent } from "./events.ts";
 import { Counters, TopicWatch } from "./kapacitor.ts";
 import type { Subject } from "./subjects.ts";
+import { largest } from "./times.ts";
 
-const SECOND = 1_000_000_000n;
 const POLL_MILLISECONDS = 500;
 /** Listing the tasks fetches all their texts. */
 const POLLS_BETWEEN_LISTINGS = 4;
@@ -32,11 +33,10 @@ export interface Observation {
   readonly looked: bigint;
   readonly topics: ReadonlyMap<string, readonly AlertEvent[]>;
   readonly counters: Readonly<Record<"start" | "end" | "looked", Counters>>;
+  readonly failedLooks: number;
   /** As they were before the last look, by id. */
   readonly tasks: ReadonlyMap<string, Task>;
 }
-
-const longest = (durations: readonly bigint[]): bigint => durations.reduce((a, b) => (a > b ? a : b), 0n);
 
 /** A task is not waited for if the run that is needed would come too late, or follows a cron. */
 function isAwaited(task: Task | undefined, needed: bigint, deadline: bigint): boolean {
@@ -62,7 +62,14 @@ export async function observe(
   const first = await Counters.read(kapacitor);
   const start = clock();
   await topics.look(() => start);
-  const poll = () => sleep(POLL_MILLISECONDS).then(() => topics.look(clock));
+  let failedLooks = 0;
+  async function poll(): Promise<void> {
+    await sleep(POLL_MILLISECONDS);
+    await topics.look(clock).catch((error: unknown) => {
+      if (!(error instanceof CommandError)) throw error;
+      if (failedLooks++ === 0) warn(`${error.message} The watch goes on.`);
+    });
+  }
 
   let isInterrupted = false;
   const interrupt = (): void => void (isInterrupted = true);
@@ -84,9 +91,9 @@ export async function observe(
 
   const deadline = end + durations.wait;
   const flushed =
-    end + longest(subjects.flatMap((subject) => subject.kapacitor?.writes.map(({ flush }) => flush) ?? []));
+    end + largest(subjects.flatMap((subject) => subject.kapacitor?.writes.map(({ flush }) => flush) ?? []));
   const needs = subjects.flatMap((subject) => {
-    const needed = end + longest(subject.kapacitor?.alerts.map(({ tolerance }) => tolerance) ?? []);
+    const needed = end + largest(subject.kapacitor?.alerts.map(({ tolerance }) => tolerance) ?? []);
     return subject.tasks.map(({ id }) => ({ id, needed }));
   });
   tell("Waiting for the tasks to run.");
@@ -98,7 +105,7 @@ export async function observe(
       const looked = clock();
       await topics.look(clock);
       const counters = { start: first, end: atEnd, looked: await Counters.read(kapacitor) };
-      return { start, end, looked, topics: topics.events, counters, tasks };
+      return { start, end, looked, topics: topics.events, counters, tasks, failedLooks };
     }
     for (let polls = 0; polls < POLLS_BETWEEN_LISTINGS; polls++) await poll();
   }

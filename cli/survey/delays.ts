@@ -1,8 +1,8 @@
 /** InfluxDB does not keep when a point arrived, so that is watched: a point that was not there at the last look has just come. */
 import { setTimeout as sleep } from "node:timers/promises";
+import { SECOND } from "../../src/parse/duration.ts";
 import { startProgress } from "../terminal/progress.ts";
 
-const SECOND = 1_000_000_000n;
 const PAUSE_MILLISECONDS = 1000;
 
 export interface Watched {

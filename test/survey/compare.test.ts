@@ -1,7 +1,13 @@
-import { expect, test } from "vitest";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
 import { type AlertEvent, compareEvents, type Level, type Watch } from "../../cli/compare/events.ts";
 import { idPattern } from "../../cli/compare/outputs.ts";
 import { comparePoints } from "../../cli/compare/points.ts";
+import { startReceiver } from "../../conformance/support/receiver.ts";
+import { formatTime } from "../../src/runtime/index.ts";
+import { MockInfluxdb } from "../cli/mock-influxdb.ts";
+import { at, feed, Team, threshold } from "../cli/team.ts";
 
 const NONE = { OK: 0, INFO: 0, WARNING: 0, CRITICAL: 0 };
 /** The trial began at 50, and was watched from 100 to 200. */
@@ -77,4 +83,44 @@ test("points agree but for rounding, and not across types", () => {
     ],
   });
   expect(comparePoints(points(1, 2), points(3), false)).toMatchObject({ same: 1, examples: [] });
+});
+
+test("a trial that tells nobody is compared with what Kapacitor shows, and nothing is changed", async () => {
+  const mock = await MockInfluxdb.start();
+  const team = new Team({
+    "tick/same.tick": threshold(),
+    "tick/other.tick": threshold(),
+    "tick/new.tick": threshold(),
+  });
+  await team.convert("--out trial --redirect-alerts nowhere");
+  await team.succeed("deploy trial");
+  expect(await feed(mock, 30, { "<a>": 95 })).toEqual([]);
+  for (const task of mock.tasks) task.latestCompleted = formatTime(at(60));
+  mock.now = at(45);
+
+  const state = { level: "CRITICAL", time: formatTime(at(20)), message: "load/<a> is CRITICAL" };
+  const answers: Record<string, object> = {
+    "/tasks": {
+      tasks: ["same", "other"].map((id) => ({ id, script: threshold(), status: "enabled", executing: true })),
+    },
+    "/alerts/topics": { topics: ["same", "other"].map((id) => ({ id: `main:${id}:alert2`, collected: 1 })) },
+    "/alerts/topics/main:same:alert2/events": { events: [{ id: "load/<a>", state }] },
+    "/alerts/topics/main:other:alert2/events": { events: null },
+  };
+  const kapacitor = await startReceiver(({ path }) => ({
+    status: 200,
+    body: JSON.stringify(answers[decodeURIComponent(path).replace(/^\/kapacitor\/v1|\?.*/g, "")]),
+  }));
+  onTestFinished(kapacitor.stop);
+  mock.requests.length = 0;
+  const { status, stdout, stderr } = await team.run(
+    `compare trial --kapacitor ${kapacitor.url} --for 0s --report page.html`,
+  );
+  expect(status, stderr).toBe(1);
+  expect(stdout).toMatch(
+    /new +not compared[^]*other +differs +0 +0 +1[^]*same +agrees +1 +0 +0[^]*Kapacitor has no task new/,
+  );
+  expect(readFileSync(join(team.folder, "page.html"), "utf8")).toContain("load/&#60;a&#62;");
+  const others = [...kapacitor.requests, ...mock.requests].filter(({ method }) => method !== "GET");
+  expect(new Set(others.map(({ path }) => path.replace(/\?.*/, "")))).toEqual(new Set(["/api/v2/query"]));
 });
