@@ -3,7 +3,7 @@ import { fail, FluxError, placed } from "./errors.ts";
 import type { Callable } from "./language/callable.ts";
 import { compile, type Code, type Frame } from "./language/compile.ts";
 import type { Step, Unit } from "./language/tree.ts";
-import type { HttpRequest, Request } from "./outside.ts";
+import type { HttpRequest, Reply, Request } from "./outside.ts";
 import type { Point } from "./store/point.ts";
 import type { Store } from "./store/store.ts";
 import { Stream } from "./tables/stream.ts";
@@ -29,8 +29,8 @@ export interface Surroundings {
   readonly limits?: Partial<Limits>;
   /** What `system.time()` gives throughout the run. By default it is the run's `now()`. */
   readonly wallClock?: bigint;
-  /** The status code for a request, or undefined to hang up. By default it is 200. */
-  readonly answer?: (request: HttpRequest, wallClock: bigint) => number | undefined;
+  /** The reply to a request or just its status code, or undefined to hang up. By default it is 200. */
+  readonly answer?: (request: HttpRequest, wallClock: bigint) => number | Reply | undefined;
 }
 
 const codes = new WeakMap<Step, Code>();
@@ -99,12 +99,13 @@ export class Context {
     return found ?? fail(`cannot retrieve secret "${key}": secret not found`);
   }
 
-  /** Gives the status code. Only a request that its receiver takes is recorded. */
-  send(request: HttpRequest): number {
+  /** Only a request that its receiver takes is recorded. */
+  send(request: HttpRequest): Reply {
     const { answer = () => 200 } = this.surroundings;
-    const status = answer(request, this.wallClock) ?? fail(`${request.method} "${request.url}": EOF`);
-    if (status >= 200 && status < 300) this.requests.push(request);
-    return status;
+    const given = answer(request, this.wallClock) ?? fail(`${request.method} "${request.url}": EOF`);
+    const reply = typeof given === "number" ? { status: given } : given;
+    if (reply.status >= 200 && reply.status < 300) this.requests.push(request);
+    return reply;
   }
 
   write(points: readonly Point[]): void {

@@ -1,7 +1,7 @@
 /** The bundled Flux runtime, held to Flux 0.196.1 on InfluxDB 2.7.12. It knows nothing of TICKscript. */
 export type { Limits, Surroundings } from "./context.ts";
 export { FluxError } from "./errors.ts";
-export type { HttpRequest, Request } from "./outside.ts";
+export type { HttpRequest, Reply, Request } from "./outside.ts";
 export { loadFlux, runFlux, type FluxProgram, type Run } from "./program.ts";
 export { LineProtocolError, readLineProtocol, writeLineProtocol } from "./store/line-protocol.ts";
 export { finalPoints, type FieldValue, type Point, seriesId } from "./store/point.ts";

@@ -9,6 +9,12 @@ export interface HttpRequest {
   readonly body: string;
 }
 
+export interface Reply {
+  readonly status: number;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly body?: string;
+}
+
 export interface MqttRequest {
   readonly protocol: "mqtt";
   readonly url: string;

@@ -32,7 +32,7 @@ function send(
       typeof value === "string" ? value : fail(`header value "${name as string}" must be a string`),
     ]),
   );
-  const status = context.send({
+  const reply = context.send({
     protocol: "http",
     method,
     url,
@@ -40,9 +40,9 @@ function send(
     body: body?.data.toString() ?? "",
   });
   return record({
-    statusCode: BigInt(status),
-    body: new Bytes(Buffer.alloc(0)),
-    headers: new Dict(),
+    statusCode: BigInt(reply.status),
+    body: new Bytes(Buffer.from(reply.body ?? "")),
+    headers: new Dict(Object.entries(reply.headers ?? {}).map(([name, value]) => [canonical(name), value])),
     duration: new Duration(0n),
   });
 }
