@@ -3,7 +3,7 @@ import { compareText, sortedSet } from "../../src/convert/paths.ts";
 import { type Requirements, requirementsOf } from "../../src/convert/report.ts";
 import { type Verdict, VERDICTS } from "../../src/diagnostics/diagnostic.ts";
 import { type JsonReport, jsonReport } from "../formats/json.ts";
-import type { Migration, Outcome } from "../migration.ts";
+import { couriersOf, type Migration, type Outcome } from "../migration.ts";
 import { countOf } from "../terminal/summary.ts";
 import { type Estimate, estimateLoad, runsPerMinute } from "./load.ts";
 import { lostHandlers, missingData, type Silence, unheardAlerts } from "./unheard.ts";
@@ -64,10 +64,13 @@ function obstacles(outcomes: readonly Outcome[], wanted: "error" | "warning"): O
 /** Partial scripts count with the tasks that they could have, since the aim is to move them too. */
 export function auditOf(migration: Migration, outcomes: readonly Outcome[]): Audit {
   const { settings, kapacitor } = migration.estate;
-  const tasksOf = (some: readonly Outcome[]) => some.flatMap(({ conversion }) => conversion.tasks);
+  const tasksOf = (some: readonly Outcome[]) => [
+    ...some.flatMap(({ conversion }) => conversion.tasks),
+    ...couriersOf(some),
+  ];
   const tasks = tasksOf(outcomes);
   const enabled = outcomes.filter(({ script }) => !script.source.disabled);
-  const active = tasksOf(enabled);
+  const active = [...enabled.flatMap(({ conversion }) => conversion.tasks), ...couriersOf(outcomes)];
   const shares = VERDICTS.map((verdict) => {
     const scripts = countOf(outcomes, verdict);
     return [verdict, { scripts, percent: rounded((100 * scripts) / outcomes.length, 1) }];
@@ -92,7 +95,9 @@ export function auditOf(migration: Migration, outcomes: readonly Outcome[]): Aud
         active.reduce((sum, { schedule }) => sum + runsPerMinute(schedule), 0),
         3,
       ),
-      estimate: migration.estate.survey ? estimateLoad(enabled, migration.estate) : null,
+      estimate: migration.estate.survey
+        ? estimateLoad(enabled, couriersOf(outcomes), migration.estate)
+        : null,
     },
     ...jsonReport(migration, outcomes),
     requires: requirementsOf(tasks, settings.stateBucket),

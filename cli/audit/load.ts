@@ -29,7 +29,7 @@ export interface Estimate {
 }
 
 /** The server's CPU time in seconds. docs/survey.md says how they were measured. */
-const COST = { run: 0.06, series: 0.0002, storedValue: 0.000001, rowValue: 0.00005 };
+const COST = { run: 0.06, courierRun: 0.04, series: 0.0002, storedValue: 0.000001, rowValue: 0.00005 };
 
 /** Telegraf's, for a measurement of which the survey saw one point to a series. */
 const USUAL_INTERVAL = 10_000_000_000n;
@@ -124,7 +124,11 @@ function adviceFor(heaviest: ReadLoad | undefined, runs: number, isPolled: boole
 const rounded = (value: number): number => Number(value.toPrecision(2));
 
 /** Filters on tags are not taken off, since the survey does not count series by their values. */
-export function estimateLoad(outcomes: readonly Outcome[], estate: Estate): Estimate {
+export function estimateLoad(
+  outcomes: readonly Outcome[],
+  couriers: readonly { schedule: Schedule }[],
+  estate: Estate,
+): Estimate {
   const uncounted: string[] = [];
   const loads = outcomes.flatMap(({ script, conversion }): ScriptLoad[] => {
     const runs = sum(conversion.tasks.map(({ schedule }) => runsPerMinute(schedule)));
@@ -152,9 +156,12 @@ export function estimateLoad(outcomes: readonly Outcome[], estate: Estate): Esti
       },
     ];
   });
+  const delivering = COST.courierRun * sum(couriers.map(({ schedule }) => runsPerMinute(schedule)));
   return {
     valuesPerMinute: sum(loads.map(({ valuesPerMinute }) => valuesPerMinute)),
-    cpuSecondsPerMinute: rounded(sum(loads.map(({ cpuSecondsPerMinute }) => cpuSecondsPerMinute))),
+    cpuSecondsPerMinute: rounded(
+      delivering + sum(loads.map(({ cpuSecondsPerMinute }) => cpuSecondsPerMinute)),
+    ),
     scripts: loads.sort((a, b) => b.cpuSecondsPerMinute - a.cpuSecondsPerMinute),
     uncounted,
   };

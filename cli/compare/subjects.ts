@@ -2,9 +2,10 @@
 import { posix } from "node:path";
 import type { Task } from "@influxdata/influxdb-client-apis";
 import type { StoredHeader } from "../../src/convert/header.ts";
-import { scriptIdOf } from "../deploy/local.ts";
-import type { Pair } from "../deploy/remote.ts";
 import { grouped } from "../../src/estate/grouped.ts";
+import { isCourier, scriptIdOf } from "../deploy/local.ts";
+import type { Pair } from "../deploy/remote.ts";
+import { HEALTH_SCRIPT } from "../health/script.ts";
 import type { KapacitorTask } from "./kapacitor.ts";
 
 export interface Subject {
@@ -34,7 +35,7 @@ function obstacleOf(
 
 /** Couriers and the health check have no counterpart, and a script that is off on both sides has nothing to show. */
 export function subjectsOf(pairs: readonly Pair[], kapacitorTasks: readonly KapacitorTask[]): Subject[] {
-  const scripts = pairs.filter(({ local }) => !/^courier:|^tick2flux-health$/.test(local.header.key));
+  const scripts = pairs.filter(({ local }) => !isCourier(local.header) && local.header.key !== HEALTH_SCRIPT);
   return [...grouped(scripts, ({ local }) => local.header.key).values()].flatMap((own) => {
     const { header } = own[0]!.local;
     const ids = [scriptIdOf(own[0]!.local), posix.parse(header.source).name];

@@ -36,7 +36,8 @@ function gapsOf(reads: readonly Read[], estate: Estate): Diagnostic[] {
 
 export function surveyFindings(pipeline: Pipeline, estate: Estate): Diagnostic[] {
   if (!estate.survey) return [];
-  const reads = readsOf(pipeline);
+  // Our own measurements, which the health check reads, are never surveyed.
+  const reads = readsOf(pipeline).filter(({ measurement }) => !measurement.startsWith("tick2flux_"));
   const nodes = [...new Set(reads.map(({ node }) => node))];
   const gaps = nodes.flatMap((node) =>
     gapsOf(

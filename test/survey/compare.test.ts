@@ -92,7 +92,7 @@ test("a trial that tells nobody is compared with what Kapacitor shows, and nothi
     "tick/other.tick": threshold(),
     "tick/new.tick": threshold(),
   });
-  await team.convert("--out trial --redirect-alerts nowhere");
+  await team.convert("--out trial --redirect-alerts nowhere --estate a");
   await team.succeed("deploy trial");
   expect(await feed(mock, 30, { "<a>": 95 })).toEqual([]);
   for (const task of mock.tasks) task.latestCompleted = formatTime(at(60));
