@@ -86,7 +86,7 @@ const benchmark: Benchmark = async function* () {
   yield {
     name: "one script from a cold start, against `node -e 0`",
     ...compared(median(cold), median(bare)),
-    atMost: 10,
+    atMost: 12,
   };
 
   const folder = mkdtempSync(join(tmpdir(), "tick2flux-"));

@@ -1,17 +1,21 @@
 import yargs from "yargs";
 import { version } from "../package.json";
+import { didYouMean } from "../src/parse/suggest.ts";
 import { COMMANDS } from "./command-list.ts";
 import { CommandError, EXIT, type ExitCode } from "./errors.ts";
 import { printError } from "./terminal/output.ts";
 
 const MAX_HELP_WIDTH = 110;
 
-interface Internals {
-  getInternalMethods(): { getUsageInstance(): { cacheHelpMessage(): void } };
-}
+/** yargs takes a lone `-` among positionals for a flag and drops it, so it is parsed as a minus sign. */
+const [DASH, MINUS] = ["-", "\u2212"];
+const restored = (value: unknown): unknown =>
+  Array.isArray(value) ? value.map(restored) : value === MINUS ? DASH : value;
+
+class UsageError extends Error {}
 
 function parser(args: readonly string[], onExit: (code: ExitCode) => void) {
-  const cli = yargs(args)
+  const cli = yargs(args.map((arg) => (arg === DASH ? MINUS : arg)))
     .scriptName("tick2flux")
     .usage("Converts Kapacitor TICKscripts to InfluxDB Flux tasks.\n\nUsage: $0 <command> [options]")
     .locale("en")
@@ -24,21 +28,38 @@ function parser(args: readonly string[], onExit: (code: ExitCode) => void) {
     .demandCommand(1, "Name a command.")
     .exitProcess(false)
     .fail((message, error) => {
-      if (error && error.name !== "YError") throw error;
-      const command = COMMANDS.some(({ usage }) => usage.split(" ")[0] === args[0]) ? `${args[0]} ` : "";
-      throw new CommandError(message ?? error.message, { hint: `See \`tick2flux ${command}--help\`.` });
+      throw error && error.name !== "YError" ? error : new UsageError(message ?? error.message);
     });
   for (const { usage, summary, load } of COMMANDS) {
     cli.command(
       usage,
       summary,
       async (options) => (await load()).default.options(options),
-      async (parsed) => onExit(await (await load()).default.run(parsed)),
+      async (parsed) => {
+        for (const [name, value] of Object.entries(parsed)) parsed[name] = restored(value);
+        onExit(await (await load()).default.run(parsed));
+      },
     );
   }
-  // yargs lays out the help before each command, in case that asks for it. None does, and it is slow.
-  (cli as unknown as Internals).getInternalMethods().getUsageInstance().cacheHelpMessage = () => {};
   return cli.completion("completion", "Print a completion script for bash or zsh");
+}
+
+async function withAdvice(
+  { message }: UsageError,
+  [name, ...rest]: readonly string[],
+): Promise<CommandError> {
+  const command = COMMANDS.find(({ usage }) => usage.split(" ")[0] === name);
+  if (!command) return new CommandError(message, { hint: "See `tick2flux --help`." });
+  const help = await (await command.load()).default.options(yargs().wrap(null)).getHelp();
+  const known = [...help.matchAll(/^ +(?:-\w, )?--([\w-]+)/gm)].map(([, flag]) => flag!);
+  const unknown = /^Unknown arguments?: (.*)/.exec(message)?.[1]?.split(", ") ?? [];
+  const typed = rest
+    .flatMap((arg) => /^--([^=]+)/.exec(arg)?.[1] ?? [])
+    .find((flag) => unknown.includes(flag));
+  const guess = typed && didYouMean(typed, known)?.replace("`", "`--");
+  return new CommandError(message, {
+    hint: guess || `See \`tick2flux ${name} --help\`.`,
+  });
 }
 
 export async function runCommandLine(args: readonly string[]): Promise<ExitCode> {
@@ -47,7 +68,7 @@ export async function runCommandLine(args: readonly string[]): Promise<ExitCode>
     await parser(args, (code) => (exitCode = code)).parseAsync();
     return exitCode;
   } catch (error) {
-    printError(error);
+    printError(error instanceof UsageError ? await withAdvice(error, args) : error);
     return error instanceof CommandError ? error.exitCode : EXIT.badInput;
   }
 }

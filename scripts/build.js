@@ -25,20 +25,6 @@ async function buildLibrary() {
   writeFileSync("dist/index.d.ts", `${readFileSync("cli/library/types.ts", "utf8")}\n${declarations}`);
 }
 
-/** yargs needs these two functions for help alone, and they load Unicode tables when they are imported. */
-const lazyHelp = {
-  name: "lazy-help",
-  setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^(cliui|string-width)$/ }, ({ path, importer, resolveDir }) =>
-      importer.includes("platform-shims") ? { path, namespace: "lazy", pluginData: resolveDir } : undefined,
-    );
-    onLoad({ filter: /./, namespace: "lazy" }, ({ path, pluginData }) => ({
-      contents: `export default (...args) => require("${path}").default(...args);`,
-      resolveDir: pluginData,
-    }));
-  },
-};
-
 /** One script with its dependencies, since finding and compiling modules would be most of a short run. */
 async function buildCommand() {
   await build({ ...FOR_NODE, entryPoints: ["cli/start/launch.ts"], outfile: "dist/launch.cjs" });
@@ -50,7 +36,6 @@ async function buildCommand() {
     minifyWhitespace: true,
     // Only the relay needs these, so the other commands need not even read them.
     external: ["@platformatic/kafka", "mqtt", "net-snmp", "nodemailer"],
-    plugins: [lazyHelp],
     legalComments: "linked",
     supported: { "dynamic-import": false },
     define: { "import.meta.url": "launcherUrl" },
