@@ -1,5 +1,6 @@
-/** What `check` found, for the tools that read it. Files are named from the working directory. */
-import { resolve } from "node:path";
+/** What `check` found, for the tools that read it. Files are named from the root of their repository. */
+import { existsSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { version } from "../../package.json";
 import { relativePath } from "../files/walk.ts";
@@ -9,8 +10,24 @@ import { junitXml } from "./junit.ts";
 const levelOf = ({ fails, severity }: Annotation) =>
   fails ? "error" : severity === "note" ? "note" : "warning";
 
+function repositoryAbove(folder: string): string | undefined {
+  if (existsSync(join(folder, ".git"))) return folder;
+  return dirname(folder) === folder ? undefined : repositoryAbove(dirname(folder));
+}
+
+/** The working directory's repository comes first, since the file's own may be a submodule of it. */
+function fromRoot(file: string): string {
+  const path = resolve(file);
+  const roots = [process.cwd(), dirname(path)].flatMap((folder) => repositoryAbove(folder) ?? []);
+  const inside = roots.map((root) => relativePath(root, path)).find((each) => !each.startsWith("../"));
+  return inside ?? relativePath(".", path);
+}
+
+/** In SARIF, a single brace belongs to a placeholder. */
+const sarifText = (text: string): string => text.replace(/[{}]/g, "$&$&");
+
 function uriOf(file: string): string {
-  const path = relativePath(".", resolve(file));
+  const path = fromRoot(file);
   return path.startsWith("../")
     ? pathToFileURL(file).href
     : path.split("/").map(encodeURIComponent).join("/");
@@ -26,7 +43,7 @@ export function sarif(annotations: readonly Annotation[]): string {
       ruleId: code,
       ruleIndex: codes.indexOf(code),
       level: levelOf(annotation),
-      message: { text: fullText(annotation) },
+      message: { text: sarifText(fullText(annotation)) },
       locations: [{ physicalLocation: { artifactLocation: { uri: uriOf(place.file) }, region } }],
       ...(accepted && { suppressions: [{ kind: "external", status: "accepted", justification: accepted }] }),
     };
@@ -49,7 +66,7 @@ export function githubAnnotations(annotations: readonly Annotation[]): string {
     .map((annotation) => {
       const { file, line, column, endLine, endColumn } = annotation.place;
       const extent = endLine === line ? `col=${column},endColumn=${endColumn}` : `endLine=${endLine}`;
-      const name = workflowProperty(relativePath(".", resolve(file)));
+      const name = workflowProperty(fromRoot(file));
       const level = levelOf(annotation).replace("note", "notice");
       return `::${level} file=${name},line=${line},${extent},title=${annotation.code}::${workflowData(fullText(annotation))}`;
     });

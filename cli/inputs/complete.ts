@@ -2,13 +2,12 @@
 import { existsSync } from "node:fs";
 import { join, relative } from "node:path";
 import { attempt, CommandError } from "../errors.ts";
+import { filesBeside } from "../files/beside.ts";
 import { relativePath } from "../files/walk.ts";
 import { MANIFEST_FILE, readManifest } from "../pull/manifest.ts";
 import type { Definition } from "./definition.ts";
-import { stemPath } from "./sources.ts";
+import { stemPath, VARS_ENDINGS } from "./sources.ts";
 import { readVarsFile } from "./task-files.ts";
-
-const VARS_EXTENSIONS = [".vars.json", ".vars.yaml", ".vars.yml"];
 
 export function withManifests(definitions: readonly Definition[]): Definition[] {
   const homes = new Set(definitions.map(({ home }) => home));
@@ -32,11 +31,10 @@ export function withVars(
   configured: string | undefined,
 ): Definition[] {
   const [fromFlag, fromConfig] = [flagged, configured].map((file) => (file ? readVarsFile(file) : undefined));
+  const varsFilesOf = filesBeside(VARS_ENDINGS);
   return definitions.map((definition) => {
     if (definition.problem || Object.keys(definition.vars ?? {}).length > 0) return definition;
-    const beside = VARS_EXTENSIONS.map((ending) => stemPath(definition.path) + ending).find((path) =>
-      existsSync(path),
-    );
+    const [beside] = varsFilesOf(stemPath(definition.path));
     const found = fromFlag ?? (beside ? attempt(() => readVarsFile(relative(".", beside))) : fromConfig);
     if (found instanceof CommandError) return { ...definition, problem: found };
     return {

@@ -4,6 +4,7 @@ import { basename, dirname, extname, join, relative, resolve, sep } from "node:p
 import { commonFolder, compareText } from "../../src/convert/paths.ts";
 import { looksLikeHandlerFile } from "../../src/estate/read-handler.ts";
 import { attempt, CommandError } from "../errors.ts";
+import { filesBeside } from "../files/beside.ts";
 import { isAccessProblem, readTextFile, STANDARD_INPUT } from "../files/read.ts";
 import { filesBelow, isFolder, statOf } from "../files/walk.ts";
 import { type Definition, plainDefinition } from "./definition.ts";
@@ -20,6 +21,8 @@ export interface Sources {
   /** Paths that could not be read at all. */
   readonly problems: readonly CommandError[];
 }
+
+export const VARS_ENDINGS = [".vars.json", ".vars.yaml", ".vars.yml"];
 
 const STANDARD_INPUT_NAME = "stdin.tick";
 
@@ -103,11 +106,12 @@ export function findSources(paths: readonly string[]): Sources {
   const used = new Set(
     found.flatMap(({ path, origin }) => (resolve(origin.file) === path ? [] : resolve(origin.file))),
   );
+  const varsFilesOf = filesBeside(VARS_ENDINGS);
   const isTemplate = ({ path }: Definition) =>
     folderName(path) === "templates" &&
     loadDirectories.includes(dirname(dirname(path))) &&
     !named.has(path) &&
-    !existsSync(`${stemPath(path)}.vars.json`);
+    varsFilesOf(stemPath(path)).length === 0;
 
   return {
     definitions: withoutRepeats(found.filter((definition) => !isTemplate(definition))),

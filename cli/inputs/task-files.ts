@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { asFileName } from "../../src/convert/paths.ts";
 import { readYaml } from "../../src/estate/documents.ts";
-import { type Fail, isTable, type Table } from "../../src/estate/options.ts";
+import { type Fail, isTable, type Path, type Table } from "../../src/estate/options.ts";
 import type { Dbrp } from "../../src/estate/settings.ts";
 import { CommandError } from "../errors.ts";
 import { readingFile } from "../files/located.ts";
@@ -27,6 +27,28 @@ function dbrpsOf({ dbrps }: Table, fail: Fail): Dbrp[] {
   );
 }
 
+const WRITTEN_AS: Readonly<Record<string, "number" | "boolean" | "string">> = {
+  int: "number",
+  float: "number",
+  bool: "boolean",
+  string: "string",
+};
+
+/** Kapacitor refuses a value that has quotes where its type has none, or the reverse. */
+function checkedVars(vars: unknown, at: Path, fail: Fail): unknown {
+  for (const [name, entry] of Object.entries(isTable(vars) || Array.isArray(vars) ? vars : {})) {
+    if (!isTable(entry) || typeof entry.type !== "string" || !Object.hasOwn(entry, "value")) continue;
+    const path = [...at, Array.isArray(vars) ? Number(name) : name, "value"];
+    if (entry.type === "list") checkedVars(entry.value, path, fail);
+    const [wanted, given] = [WRITTEN_AS[entry.type], typeof entry.value];
+    if (typeof wanted !== "string" || given === "object" || (wanted === "string") === (given === "string"))
+      continue;
+    const quotes = wanted === "string" ? "needs quotes" : "must not have quotes";
+    fail(path, `A value of type ${entry.type} ${quotes}.`);
+  }
+  return vars ?? undefined;
+}
+
 /** Either the vars alone, or a task file that holds them. */
 export function readVarsFile(file: string): Pick<Definition, "vars" | "dbrps"> {
   return readingFile(file, () => {
@@ -34,7 +56,9 @@ export function readVarsFile(file: string): Pick<Definition, "vars" | "dbrps"> {
     if (!isTable(value))
       return fail([], 'A vars file is a table such as {"crit": {"type": "int", "value": 90}}.');
     const isTaskFile = isTable(value.vars) && typeof value.vars.type !== "string";
-    return isTaskFile ? { vars: value.vars, dbrps: dbrpsOf(value, fail) } : { vars: value };
+    return isTaskFile
+      ? { vars: checkedVars(value.vars, ["vars"], fail), dbrps: dbrpsOf(value, fail) }
+      : { vars: checkedVars(value, [], fail) };
   });
 }
 
@@ -80,7 +104,7 @@ export function readTemplateTask(file: string, text: string): Definition {
     const template = templateFor(file, id);
     return {
       ...plainDefinition(file, readTextFile(template)),
-      vars: value.vars ?? undefined,
+      vars: checkedVars(value.vars, ["vars"], fail),
       dbrps: dbrpsOf(value, fail),
       origin: { file: template, linesAbove: 0 },
     };

@@ -6,6 +6,7 @@ import type { Path } from "../../src/estate/options.ts";
 import { TEST_FILE, type UnitTest } from "../../src/verify/test-file.ts";
 import { runUnitTest, type TestResult } from "../../src/verify/unit-tests.ts";
 import { attempt, CommandError } from "../errors.ts";
+import { filesBeside } from "../files/beside.ts";
 import { readingFile } from "../files/located.ts";
 import { MEBIBYTE, readTextFile } from "../files/read.ts";
 import { filesBelow, isFolder, relativePath, statOf } from "../files/walk.ts";
@@ -18,8 +19,8 @@ export interface FileResult extends TestResult {
 }
 
 export function testFilesIn(paths: readonly string[]): string[] {
-  const beside = (path: string): string[] =>
-    isTestFile(path) ? [path] : [".test.yaml", ".test.yml"].map((ending) => stemPath(path) + ending);
+  const testFilesOf = filesBeside([".test.yaml", ".test.yml"]);
+  const beside = (path: string): string[] => (isTestFile(path) ? [path] : testFilesOf(stemPath(path)));
   const found = paths.flatMap((path) =>
     isFolder(path) ? filesBelow(path, () => {}).filter(isTestFile) : beside(path).filter(statOf),
   );

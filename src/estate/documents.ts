@@ -1,6 +1,6 @@
 /** Parses YAML, JSON and TOML so that an error found later can still be given a place. */
 import { parse as parseToml, TomlError } from "smol-toml";
-import { isNode, LineCounter, parseDocument } from "yaml";
+import { type Document as YamlDocument, isNode, LineCounter, parseDocument, visit } from "yaml";
 import { EstateFileError, type Fail, type Path } from "./options.ts";
 
 export interface Document {
@@ -22,11 +22,32 @@ const YAML_FAULTS: Readonly<Record<string, string>> = {
 
 const withoutMark = (text: string): string => text.replace(/^\uFEFF/, "");
 
+const JSON_START = /^(?:\s|\/\/[^\n]*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*(?:\{|\[\s*\{\s*")/;
+const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*|(?<![^\s,{}[\]"])\/[/*]/g;
+const BLANK_THAT_MATTERS = /^[ \t-]*(?:["']?[\w.-]+["']?: *)?[\u00a0\u2007\u202f]/gm;
+
+const commentIn = (json: string): number | undefined =>
+  [...json.matchAll(STRING_OR_COMMENT)].find(([found]) => found.startsWith("/"))?.index;
+
+/** Text from a web page has them for indentation. YAML takes one for a letter, and may read on with another meaning. */
+function noBreakSpaceIn(source: string, document: YamlDocument): number | undefined {
+  const places = [...source.matchAll(BLANK_THAT_MATTERS)].map(
+    ({ index, 0: found }) => index + found.length - 1,
+  );
+  const texts: (readonly number[])[] = [];
+  if (places.length) {
+    visit(document, {
+      Scalar: (_key, { type, range }) => void (type !== "PLAIN" && range && texts.push(range)),
+    });
+  }
+  return places.find((at) => !texts.some(([start, end]) => start! <= at && at < end!));
+}
+
 /** JSON is read as the YAML that it is. Kapacitor reads YAML 1.1, in which `yes` is true and `0600` is octal. */
 export function readYaml(text: string, schema?: "failsafe"): Document {
   const lineCounter = new LineCounter();
   const source = withoutMark(text);
-  const isJson = source.trimStart().startsWith("{");
+  const isJson = JSON_START.test(source);
   const document = parseDocument(source, {
     lineCounter,
     version: isJson ? "1.2" : "1.1",
@@ -47,11 +68,13 @@ export function readYaml(text: string, schema?: "failsafe"): Document {
     return path.length ? fail(path.slice(0, -1), message) : failAt(0, message);
   }
 
+  const invalid = (offset: number, fault: string): never =>
+    failAt(offset, `This is not valid ${isJson ? "JSON" : "YAML"}: ${fault}.`);
+  const [comment, space] = [isJson ? commentIn(source) : undefined, noBreakSpaceIn(source, document)];
+  if (comment !== undefined) invalid(comment, "JSON has no comments");
+  if (space !== undefined) invalid(space, "this is a no-break space, where a plain space belongs");
   const [error] = document.errors;
-  if (error) {
-    const fault = YAML_FAULTS[error.code] ?? "something unexpected stands here";
-    failAt(error.pos[0], `This is not valid ${isJson ? "JSON" : "YAML"}: ${fault}.`);
-  }
+  if (error) invalid(error.pos[0], YAML_FAULTS[error.code] ?? "something unexpected stands here");
   try {
     // The round trip leaves plain data only, and refuses an alias that holds itself.
     return {
