@@ -17,7 +17,7 @@ const MAY_IMPORT = {
   convert: ["diagnostics", "parse", "pipeline", "estate", "flux", "delivery", "translate", "emit"],
   runtime: ["flux", "numeric"],
   model: ["numeric", "diagnostics", "parse", "pipeline", "estate"],
-  verify: ["diagnostics", "parse", "pipeline", "estate", "flux", "convert", "runtime", "model"],
+  verify: ["delivery", "diagnostics", "parse", "pipeline", "estate", "flux", "convert", "runtime", "model"],
 };
 
 const OUTSIDE_WORLD = {

@@ -1,9 +1,11 @@
+import { readHeader } from "../../src/convert/header.ts";
 import {
   annotatedCsvLines,
   cellText,
   FluxError,
   loadFlux,
   parseTime,
+  type Point,
   type Result,
   runFlux,
   Store,
@@ -11,9 +13,9 @@ import {
 import { defineCommand } from "../command.ts";
 import { valued } from "../config/flags.ts";
 import { CommandError, EXIT } from "../errors.ts";
-import { readDataFile } from "../files/data.ts";
+import { PRECISION_FLAG, readDataFile } from "../files/data.ts";
 import { readTextFile } from "../files/read.ts";
-import { colorsFor, counted, print, printable, printError, tell } from "../terminal/output.ts";
+import { colorsFor, counted, print, printable, printError, tell, warn } from "../terminal/output.ts";
 
 function printTables(results: readonly Result[]): void {
   const { bold, dim } = colorsFor(process.stdout);
@@ -39,6 +41,17 @@ function printTables(results: readonly Result[]): void {
   }
 }
 
+const firstRead = (flux: string): string | undefined =>
+  readHeader(flux)?.reads[0] ?? /from\(\s*bucket: *"([^"]*)"/.exec(flux)?.[1];
+
+/** Every bucket exists in memory, so one that is misspelt would just be empty. A first run finds no state either. */
+function warnOfBuckets(store: Store, points: readonly Point[], stateBucket: string | undefined): void {
+  const filled = [...new Set(points.map(({ bucket }) => bucket))];
+  const known = filled.length ? `It has ${filled.join(", ")}.` : "Give some with --data.";
+  for (const bucket of store.readInVain.filter((name) => name !== "_monitoring" && name !== stateBucket))
+    warn(`The data has no points in the bucket ${bucket}, which the program reads. ${known}`);
+}
+
 export default defineCommand({
   options: (yargs) =>
     yargs
@@ -47,10 +60,9 @@ export default defineCommand({
         demandOption: true,
         describe: "A Flux file, or - for standard input",
       })
-      // Without this, yargs reads a lone - as no value.
-      .nargs("file", 1)
       .options({
         data: valued("Line protocol to store first, which may be gzipped"),
+        precision: PRECISION_FLAG,
         bucket: {
           ...valued("For data with no `# CONTEXT-DATABASE:` line"),
           defaultDescription: "the first that the file reads",
@@ -62,14 +74,11 @@ export default defineCommand({
         "Run a task once, with no server",
       ),
 
-  async run({ file, data, bucket, now: given }) {
+  async run({ file, data, precision, bucket, now: given }) {
     const text = readTextFile(file);
     const now = given === undefined ? BigInt(Date.now()) * 1_000_000n : parseTime(given);
     if (now === undefined) throw new CommandError("--now takes a time such as 2026-01-05T00:00:00Z.");
-    const points =
-      data === undefined
-        ? []
-        : readDataFile(data, bucket ?? /from\(\s*bucket: *"([^"]*)"/.exec(text)?.[1], now);
+    const points = data === undefined ? [] : readDataFile(data, bucket ?? firstRead(text), now, precision);
     try {
       const store = new Store();
       store.write(points);
@@ -79,6 +88,7 @@ export default defineCommand({
         secrets: (key) => `http://secret.invalid/${key}`,
       });
       if (error) throw error;
+      warnOfBuckets(store, points, readHeader(text)?.state);
       if (process.stdout.isTTY) printTables(results);
       else for (const line of annotatedCsvLines(results)) process.stdout.write(line);
       if (requests.length + written.length)

@@ -1,15 +1,37 @@
 import { type WeatherName, WEATHERS } from "../../src/verify/weather.ts";
 import { defineCommand } from "../command.ts";
 import { formatFlag, flagWords, lastOf, valued, withConversionFlags } from "../config/flags.ts";
+import { INTERVAL } from "../config/values.ts";
+import { TLS_OPTIONS, tlsOf } from "../connection.ts";
+import { CommandError } from "../errors.ts";
+import { PRECISION_FLAG } from "../files/data.ts";
 import { jsonReport, reportFailure } from "../formats/json.ts";
 import { junitXml } from "../formats/junit.ts";
 import { convertAll, readMigration } from "../migration.ts";
 import { colorsFor, counted, print, printable, printJson, tell } from "../terminal/output.ts";
 import { conclude, shellWords } from "../terminal/summary.ts";
+import type { DataFlags } from "../verify/data.ts";
 import { writeReport } from "../verify/html.ts";
 import { replayAll, type Verified } from "../verify/replay.ts";
 import { runTestFiles, testFilesIn } from "../verify/test-files.ts";
-import { anyDiffers, jsonOf, reportLines, testCaseOf, totalsOf } from "../verify/text.ts";
+import { fails, jsonOf, reportLines, testCaseOf, totalsOf } from "../verify/text.ts";
+
+interface HistoryFlags {
+  readonly since?: string;
+  readonly maxPoints: number;
+  readonly caCert?: string;
+  readonly skipVerify?: boolean;
+}
+
+async function historyOf({ since, maxPoints, ...tls }: HistoryFlags): Promise<DataFlags["history"]> {
+  if (since === undefined) return undefined;
+  const length = INTERVAL.read(since);
+  if (length === undefined) throw new CommandError(`--since must be ${INTERVAL.expected}.`);
+  if (!Number.isSafeInteger(maxPoints) || maxPoints < 1)
+    throw new CommandError("--max-points takes a whole number, from 1.");
+  const { Server } = await import("../deploy/server.ts");
+  return { server: await Server.connect(tlsOf(tls)), length, mostValues: maxPoints };
+}
 
 export default defineCommand({
   options: (yargs) =>
@@ -17,6 +39,16 @@ export default defineCommand({
       .options({
         tasks: valued("Verify the tasks in this folder as they stand, edits included"),
         data: valued("Replay this line protocol, which may be gzipped, and not made-up data"),
+        precision: PRECISION_FLAG,
+        since: valued("Replay the server's own points of this long, such as 24h"),
+        "max-points": {
+          type: "number",
+          requiresArg: true,
+          describe: "With --since, the most to read for a script. Each field of a point counts",
+          default: 1_000_000,
+          coerce: lastOf<number>,
+        },
+        ...TLS_OPTIONS,
         seed: {
           type: "number",
           requiresArg: true,
@@ -34,27 +66,31 @@ export default defineCommand({
         report: valued("Also write a self-contained HTML page"),
         format: formatFlag(["text", "json", "junit"] as const),
       })
+      .conflicts("data", "since")
       .example("$0 verify tick", "Convert each script in memory, and replay both on made-up data")
       .example(
         "$0 verify tick --tasks flux --report verify.html",
         "Verify the tasks on disk, and write a report",
       )
-      .example("$0 verify cpu.tick --data export.lp.gz", "Replay your own points"),
+      .example("$0 verify cpu.tick --data export.lp.gz", "Replay your own points")
+      .example("$0 verify tick --since 24h", "Replay the last day from the server in INFLUX_HOST")
+      .example("$0 verify tick --weather restart", "Replay with a restart of InfluxDB"),
 
   async run(args) {
-    const { paths, seed, data, weather, format } = args;
+    const { paths, seed, data, precision, since, weather, format } = args;
     const mayBeEmpty = args.tasks !== undefined && testFilesIn(paths).length > 0;
     const migration = await readMigration({ ...args, out: args.tasks, mayBeEmpty }).catch((error) =>
       reportFailure(format, error),
     );
     const outcomes = await convertAll(migration);
-    const verified = await replayAll(migration, outcomes, {
-      seed,
-      data,
-      weather,
-      onDisk: args.tasks !== undefined,
-    }).catch((error) => reportFailure(format, error));
-    const { results: tests, problems } = await runTestFiles(paths, migration, verified);
+    const problems: CommandError[] = [];
+    const flags = { seed, data, precision, weather, onDisk: args.tasks !== undefined };
+    const onProblem = (problem: CommandError): void => void problems.push(problem);
+    const verified = await historyOf(args)
+      .then((history) => replayAll(migration, outcomes, { ...flags, history, onProblem }))
+      .catch((error) => reportFailure(format, error));
+    const { results: tests, problems: unreadable } = await runTestFiles(paths, migration, verified);
+    problems.push(...unreadable);
 
     if (format === "json") {
       const report = jsonReport(migration, outcomes, verified.map(jsonOf));
@@ -67,7 +103,7 @@ export default defineCommand({
       print(junitXml("tick2flux verify", [...verified.map(testCaseOf), ...cases]));
     } else {
       const colors = colorsFor(process.stdout);
-      const given = flagWords(args, { tasks: args.tasks, data, weather });
+      const given = flagWords(args, { tasks: args.tasks, data, precision, since, weather });
       const command = ({ outcome }: Verified): string =>
         `tick2flux verify ${shellWords([...(args.tasks ? paths : [outcome.script.origin.file]), ...given, "--seed", String(seed)])}`;
       reportLines(verified, colors, command).forEach(print);
@@ -84,6 +120,6 @@ export default defineCommand({
       writeReport(args.report, verified);
       tell(`Wrote the report to ${args.report}.`);
     }
-    return conclude([...migration.problems, ...problems], anyDiffers(verified) || failures > 0);
+    return conclude([...migration.problems, ...problems], verified.some(fails) || failures > 0);
   },
 });

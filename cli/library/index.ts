@@ -8,6 +8,7 @@ import { inhibitorsOf } from "../../src/estate/inhibitors.ts";
 import { EstateFileError } from "../../src/estate/options.ts";
 import { readSurvey } from "../../src/estate/survey-file.ts";
 import type { Survey } from "../../src/estate/survey.ts";
+import { withoutChart } from "../../src/verify/verification.ts";
 import { settingsOf } from "../config/settings.ts";
 import { validateConfig } from "../config/validate.ts";
 import type { Convert, ConvertOptions, Verify } from "./types.ts";
@@ -72,17 +73,7 @@ export const verify: Verify = async (script, { tasks, data, seed = 0, weather, .
   const converted = tasks ? undefined : await convert(script, options);
   const texts = tasks ?? [...converted!.tasks, ...converted!.couriers].map(({ flux }) => flux);
   const [dbrp] = estate.settings.dbrps;
-  const points =
-    data === undefined
-      ? undefined
-      : readLineProtocol(data, { bucket: dbrp ? `${dbrp.database}/${dbrp.retentionPolicy}` : "" });
-  const {
-    status,
-    reason,
-    events,
-    points: written,
-    neverFired,
-    difference,
-  } = await verifyScript(source, texts, estate, { seed, weather, data: points });
-  return { status, reason, events, points: written, neverFired, difference };
+  const bucket = dbrp ? `${dbrp.database}/${dbrp.retentionPolicy}` : "";
+  const points = data === undefined ? undefined : readLineProtocol(data, { bucket, precision: "auto" });
+  return withoutChart(await verifyScript(source, texts, estate, { seed, weather, data: points }));
 };

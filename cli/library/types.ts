@@ -48,7 +48,7 @@ export interface ConvertResult {
 export interface VerifyOptions extends ConvertOptions {
   /** The Flux of tasks to verify, with their couriers. Without them, the script is converted first. */
   readonly tasks?: readonly string[];
-  /** Line protocol to replay. Without it, data is made up from `seed`. */
+  /** Line protocol to replay, in any precision. Without it, data is made up from `seed`. */
   readonly data?: string;
   readonly seed?: number;
   /** What goes wrong on the server meanwhile. The default is `calm`. */
@@ -56,13 +56,18 @@ export interface VerifyOptions extends ConvertOptions {
 }
 
 export interface VerifyResult {
-  readonly status: "same" | "differs" | "quiet" | "skipped";
+  /** `explained`: they differ, and `explanations` account for all of it. */
+  readonly status: "same" | "explained" | "differs" | "quiet" | "skipped";
   /** Why it was skipped. */
   readonly reason?: string;
   /** How many events and written points were compared. */
   readonly events: number;
   readonly points: number;
+  /** Levels that the data never reached, and the script's line of each. */
   readonly neverFired: readonly string[];
+  readonly neverFiredLines: readonly number[];
+  /** Standing differences, or warnings with their lines. */
+  readonly explanations?: readonly { readonly name: string; readonly text: string; readonly line?: number }[];
   readonly difference?: {
     readonly time?: string;
     readonly subject: string;

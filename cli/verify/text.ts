@@ -1,10 +1,10 @@
 /** Verifications in words. */
-import type { Status, Verification } from "../../src/verify/verification.ts";
+import { type Status, type Verification, withoutChart } from "../../src/verify/verification.ts";
 import type { TestCase } from "../formats/junit.ts";
 import { type Colors, counted, printable } from "../terminal/output.ts";
 import type { Verified } from "./replay.ts";
 
-const STATUSES: readonly Status[] = ["same", "differs", "quiet", "skipped"];
+const STATUSES: readonly Status[] = ["same", "explained", "differs", "quiet", "skipped"];
 
 export function summaryOf({ status, reason, events, points, difference }: Verification): string {
   if (difference)
@@ -13,16 +13,27 @@ export function summaryOf({ status, reason, events, points, difference }: Verifi
   return reason ?? `${counted(events, "event")}, ${counted(points, "written point")}.`;
 }
 
-export function detailsOf({ difference, neverFired }: Verification): string[] {
+export function detailsOf({
+  difference,
+  explanations = [],
+  neverFired,
+  neverFiredLines,
+}: Verification): string[] {
   const lines = difference
     ? [
+        ...explanations.map(({ name, text, line }) =>
+          line
+            ? `The conversion warned of this at line ${line} (${name}): ${text}`
+            : `A standing difference (${name}): ${text}`,
+        ),
         `Kapacitor: ${difference.kapacitor ?? "nothing"}`,
         `The task:  ${difference.task ?? "nothing"}`,
         ...(difference.points.length ? ["After these points:"] : []),
         ...difference.points.map((point) => `  ${point}`),
       ]
     : [];
-  return neverFired.length ? [...lines, `Never fired: ${neverFired.join(", ")}.`] : lines;
+  const unfired = neverFired.map((name, index) => `${name} (line ${neverFiredLines[index]})`);
+  return unfired.length ? [...lines, `Never fired: ${unfired.join(", ")}.`] : lines;
 }
 
 /** `command` says how to replay one script. */
@@ -31,15 +42,22 @@ export function reportLines(
   colors: Colors,
   command: (each: Verified) => string,
 ): string[] {
-  const paint = { same: colors.green, differs: colors.red, quiet: colors.yellow, skipped: colors.dim };
+  const paint = {
+    same: colors.green,
+    explained: colors.yellow,
+    differs: colors.red,
+    quiet: colors.yellow,
+    skipped: colors.dim,
+  };
+  const width = Math.max(7, ...verified.map(({ result }) => result.status.length));
   return verified.flatMap((each) => {
     const { result, outcome } = each;
     const more = [
       ...detailsOf(result),
       ...(result.status === "differs" ? [`Replay it: ${command(each)}`] : []),
     ];
-    const heading = `${paint[result.status](result.status.padEnd(7))} ${printable(`${outcome.conversion.source}: ${summaryOf(result)}`)}`;
-    return [heading, ...more.map((line) => `        ${printable(line)}`)];
+    const heading = `${paint[result.status](result.status.padEnd(width))} ${printable(`${outcome.conversion.source}: ${summaryOf(result)}`)}`;
+    return [heading, ...more.map((line) => `${" ".repeat(width)} ${printable(line)}`)];
   });
 }
 
@@ -50,19 +68,15 @@ export function totalsOf(verified: readonly Verified[]): string {
   return `Verified ${counted(verified.length, "script")}: ${counts.flatMap(([status, count]) => (count ? `${count} ${status}` : [])).join(", ") || "none"}.`;
 }
 
-export const testCaseOf = ({ outcome, result }: Verified): TestCase => ({
-  name: outcome.conversion.source,
-  failure:
-    result.status === "differs"
-      ? { message: summaryOf(result), text: detailsOf(result).join("\n") }
-      : undefined,
-  skipped: result.status === "quiet" || result.status === "skipped" ? summaryOf(result) : undefined,
-});
+export const fails = ({ result, isUnconverted }: Verified): boolean =>
+  result.status === "differs" || isUnconverted;
 
-export function jsonOf({ result }: Verified): Verification {
-  const { status, reason, events, points, neverFired, difference } = result;
-  return { status, reason, events, points, neverFired, difference };
+export function testCaseOf(verified: Verified): TestCase {
+  const { outcome, result } = verified;
+  const [name, message, text] = [outcome.conversion.source, summaryOf(result), detailsOf(result).join("\n")];
+  if (fails(verified)) return { name, failure: { message, text } };
+  if (result.status === "explained") return { name, output: `${message}\n${text}` };
+  return result.status === "same" ? { name } : { name, skipped: message };
 }
 
-export const anyDiffers = (verified: readonly Verified[]): boolean =>
-  verified.some(({ result }) => result.status === "differs");
+export const jsonOf = ({ result }: Verified): Verification => withoutChart(result);

@@ -5,11 +5,11 @@ import type { Job } from "./jobs.ts";
 
 const verifyJob: Job<
   { estate: Estate; options: VerifyOptions },
-  { source: ScriptSource; tasks: readonly string[] },
+  { source: ScriptSource; texts: readonly string[] },
   Replayed
 > =
   ({ estate, options }) =>
-  ({ source, tasks }) =>
-    verifyScript(source, tasks, estate, options);
+  ({ source, texts }) =>
+    verifyScript(source, texts, estate, options);
 
 export default verifyJob;

@@ -3,4 +3,4 @@ export { NotModelled } from "./go/values.ts";
 export { holdsResults, replay } from "./replay.ts";
 export { subscriptionsOf } from "./task.ts";
 export * from "./types.ts";
-export { takesRoute } from "./matches.ts";
+export { hearersOf, silencesRepeats } from "./handlers.ts";

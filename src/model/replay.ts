@@ -12,7 +12,8 @@ const HOLDING = ["window", "join", "union", "flatten", "combine"];
 
 /** Whether it may hold its last result until a later point comes. */
 export const holdsResults = (node: PipelineNode): boolean =>
-  HOLDING.includes(node.kind) || ("usePointTimes" in node.props && node.parents[0]?.provides === "stream");
+  HOLDING.includes(node.kind) ||
+  (node.parents[0]?.provides === "stream" ? "usePointTimes" in node.props : node.kind === "groupBy");
 
 /** Whether later points would release something. A window of a count would take them in. */
 function needsRelease({ nodes }: Pipeline): boolean {
@@ -24,6 +25,7 @@ function needsRelease({ nodes }: Pipeline): boolean {
 const reachOf = ({ nodes }: Pipeline): bigint =>
   nodes.reduce((reach, node) => {
     if (node.kind === "window") return reach + node.props.period + node.props.every;
+    if (node.kind === "query") return reach + node.props.period + node.props.every + node.props.offset;
     return node.kind === "shift"
       ? reach + (node.props.shift < 0n ? -node.props.shift : node.props.shift)
       : reach;
@@ -56,8 +58,21 @@ export function replay(
   const { start, end } = period;
   // Starting just early puts the first tick of `stats` on the start itself.
   const [clock, topics] = [new Clock(start - 1n), new Topics()];
-  const shared = { clock, topics, period, database: new Database(points, scripts[0]?.survey) };
-  const tasks = scripts.map((script) => new Task(script, shared));
+  const releaseDelay = (some: readonly ModelScript[]): bigint =>
+    some.reduce((delay, { pipeline }) => delay + reachOf(pipeline), end - start);
+  let last = end;
+  const tasks = scripts.map((script) => {
+    if (script.pipeline.type === "stream" || !needsRelease(script.pipeline))
+      return new Task(script, { clock, topics, period, database: new Database(points, script.survey) });
+    // Its queries go on, and find the same points again.
+    const delay = releaseDelay([script]);
+    const database = new Database(
+      [...points, ...points.map((each) => ({ ...each, time: each.time + delay }))],
+      script.survey,
+    );
+    if (end + delay > last) last = end + delay;
+    return new Task(script, { clock, topics, period: { start, end: end + delay }, database });
+  });
   const arrivals = points.filter(({ time }) => time < end).sort(byTime);
 
   const feed = (to: readonly Task[], delay: bigint): void => {
@@ -74,11 +89,9 @@ export function replay(
   const streams = tasks.filter(({ script }) => script.pipeline.type === "stream");
   const holding = streams.filter(({ script }) => needsRelease(script.pipeline));
   feed(streams, 0n);
-  feed(
-    holding,
-    holding.reduce((delay, { script }) => delay + reachOf(script.pipeline), end - start),
-  );
-  clock.advance(end + 2n);
+  feed(holding, releaseDelay(holding.map(({ script }) => script)));
+  clock.advance(last + 2n);
+  for (const task of tasks) if (task.script.releasesAll) task.release();
 
   const events = topics.eventsUntil(end);
   return tasks.map((task) => ({

@@ -32,6 +32,7 @@ export class Task {
   readonly points: PlainPoint[] = [];
   readonly errors = new Map<string, number>();
   readonly ended = new Set<PipelineNode>();
+  private readonly releases: (() => void)[] = [];
   private readonly receivers = new Map<PipelineNode, Receiver>();
   private readonly counts = new Map<PipelineNode, Counts>();
   private readonly subscriptions: readonly string[];
@@ -57,6 +58,7 @@ export class Task {
           this.guard(node, work);
           shared.topics.settle();
         },
+        onRelease: (work) => this.releases.push(() => context.guarded(work)),
         countsOf: (observed) => {
           const counts = this.counts.get(observed) ?? new Map();
           this.counts.set(observed, counts);
@@ -74,6 +76,10 @@ export class Task {
     for (const wanted of [point.name, ""]) {
       if (this.measurements.has(wanted)) this.guard(source, () => this.emit(source, point));
     }
+  }
+
+  release(): void {
+    for (const work of this.releases) work();
   }
 
   private emit(node: PipelineNode, message: Message): void {

@@ -22,6 +22,10 @@ export interface ModelScript {
   readonly timeZone: string;
   /** For the databases' default retention policies. */
   readonly survey?: Survey;
+  /** Whether a global service turns `.stateChangesOnly()` on for every alert. */
+  readonly stateChangesOnly?: boolean;
+  /** Unlike Kapacitor, send at the end what a union holds for an input that never sent. */
+  readonly releasesAll?: boolean;
   /** The values in one file of a `sideload` source. */
   readonly sideloaded?: (source: string, path: string) => Readonly<Record<string, unknown>> | undefined;
 }

@@ -6,6 +6,8 @@ import type { Seen, SeenEvent, Sent } from "./run.ts";
 export interface Parting {
   readonly time: bigint;
   readonly subject: string;
+  /** Where both have the event: what of it differs. */
+  readonly aspect?: string;
   /** What each side has. One of them may have nothing. */
   readonly kapacitor?: string;
   readonly task?: string;
@@ -14,14 +16,22 @@ export interface Parting {
 }
 
 const NUMBER = /(\d+(?:\.\d+)?(?:e[-+]\d+)?)/;
-const areClose = (a: number, b: number): boolean =>
-  Math.abs(a - b) <= 1e-9 * Math.max(1, Math.abs(a), Math.abs(b));
 
-/** Sums in another order differ in their last digits, and messages print them. */
-export function sameText(left: string, right: string): boolean {
+const areClose = (a: number, b: number, loosely: boolean): boolean =>
+  Math.abs(a - b) <= (loosely ? 1e-6 : 1e-9) * Math.max(1, Math.abs(a), Math.abs(b));
+
+function differInLastDigit(x: string, y: string): boolean {
+  const [places, others] = [x, y].map((text) => /\.(\d+)$/.exec(text)?.[1]?.length);
+  return places !== undefined && places === others && Math.abs(Number(x) - Number(y)) < 1.5 * 10 ** -places;
+}
+
+/** Sums in another order differ in their last digits, and messages print them. `loosely` allows for all that rounding can do. */
+export function sameText(left: string, right: string, loosely = false): boolean {
+  if (left === right) return true;
   const [a, b] = [left.split(NUMBER), right.split(NUMBER)];
   const isRounding = (x: string, y: string): boolean =>
-    Math.max(x.length, y.length) > 14 && areClose(Number(x), Number(y));
+    (Math.max(x.length, y.length) > 14 && areClose(Number(x), Number(y), loosely)) ||
+    (loosely && differInLastDigit(x, y));
   return (
     a.length === b.length &&
     a.every((part, index) => part === b[index] || (index % 2 === 1 && isRounding(part, b[index]!)))
@@ -45,7 +55,11 @@ const ASPECTS: Readonly<Record<string, (event: SeenEvent) => string | undefined>
   handlers: ({ told }) => told && (told.join(", ") || "none"),
 };
 
-function eventPartings(expected: readonly SeenEvent[], got: readonly SeenEvent[]): Parting[] {
+function eventPartings(
+  expected: readonly SeenEvent[],
+  got: readonly SeenEvent[],
+  loosely: boolean,
+): Parting[] {
   const text = ({ level, message, duration = 0n }: SeenEvent): string =>
     `${level} ${message.replace(/(\.\d{6})\d+/g, "$1")} ${String(duration).padStart(20)}`;
   const sides = [expected, got].map((events) =>
@@ -69,23 +83,24 @@ function eventPartings(expected: readonly SeenEvent[], got: readonly SeenEvent[]
             task: b && `${b.level}: ${b.message}`,
           },
         ];
-      return Object.entries(ASPECTS).flatMap(([name, read]) => {
-        const [kapacitor, task] = [read(a), read(b)];
-        return kapacitor === undefined || sameText(kapacitor, task ?? "")
+      const told = b.told?.filter((name) => a.told?.includes(name) || !a.perhapsTold?.includes(name));
+      return Object.entries(ASPECTS).flatMap(([aspect, read]) => {
+        const [kapacitor, task] = [read(a), read({ ...b, told })];
+        return kapacitor === undefined || sameText(kapacitor, task ?? "", loosely && aspect !== "duration")
           ? []
-          : { ...about, subject: `the ${name} of ${id}`, kapacitor, task };
+          : { ...about, subject: `the ${aspect} of ${id}`, aspect, kapacitor, task };
       });
     }).flat();
   });
 }
 
-const sameValue = (a: FieldValue | undefined, b: FieldValue | undefined): boolean => {
-  if (typeof a === "number" && typeof b === "number") return areClose(a, b);
-  if (typeof a === "string" && typeof b === "string") return sameText(a, b);
+const sameValue = (a: FieldValue | undefined, b: FieldValue | undefined, loosely: boolean): boolean => {
+  if (typeof a === "number" && typeof b === "number") return areClose(a, b, loosely);
+  if (typeof a === "string" && typeof b === "string") return sameText(a, b, loosely);
   return typeof a === "object" && typeof b === "object" ? a.uint === b.uint : a === b;
 };
 
-function pointPartings(expected: readonly Point[], got: readonly Point[]): Parting[] {
+function pointPartings(expected: readonly Point[], got: readonly Point[], loosely: boolean): Parting[] {
   const sides = [expected, got].map(
     (points) =>
       new Map(
@@ -96,7 +111,9 @@ function pointPartings(expected: readonly Point[], got: readonly Point[]): Parti
     const [a, b] = sides.map((side) => side.get(key));
     const { time, bucket, tags } = (a ?? b)!;
     if (
-      Object.keys({ ...a?.fields, ...b?.fields }).every((name) => sameValue(a?.fields[name], b?.fields[name]))
+      Object.keys({ ...a?.fields, ...b?.fields }).every((name) =>
+        sameValue(a?.fields[name], b?.fields[name], loosely),
+      )
     )
       return [];
     return {
@@ -109,9 +126,13 @@ function pointPartings(expected: readonly Point[], got: readonly Point[]): Parti
   });
 }
 
+export const partingsOf = (expected: Seen, got: Seen, loosely = false): Parting[] => [
+  ...eventPartings(expected.events, got.events, loosely),
+  ...pointPartings(expected.points, got.points, loosely),
+];
+
 export function firstParting(expected: Seen, got: Seen): Parting | undefined {
-  const all = [...eventPartings(expected.events, got.events), ...pointPartings(expected.points, got.points)];
-  return all.reduce<Parting | undefined>(
+  return partingsOf(expected, got).reduce<Parting | undefined>(
     (first, each) => (first && first.time <= each.time ? first : each),
     undefined,
   );

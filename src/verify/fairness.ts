@@ -1,9 +1,10 @@
 /** Fits a weather to a script, so that Kapacitor's own answer would not change in it. */
 import { type ModelScript, type Outcome, type PlainPoint, replay } from "../model/index.ts";
+import { SECOND } from "../parse/duration.ts";
 import type { Pipeline } from "../pipeline/graph.ts";
 import { seriesId, writeLineProtocol } from "../runtime/index.ts";
 import { groupedBy } from "./compare.ts";
-import { MINUTE, SECOND, type Stretch, type Weather, type WeatherName, weatherOf } from "./weather.ts";
+import { MINUTE, type Stretch, type Weather, type WeatherName, weatherOf } from "./weather.ts";
 
 /** Why a weather can show nothing about a script, as a clause. */
 export interface Unfit {

@@ -20,6 +20,8 @@ export interface SeenEvent {
   readonly duration?: bigint;
   /** The handlers that are told, sorted. */
   readonly told?: readonly string[];
+  /** Those of which the model cannot say whether they are. */
+  readonly perhapsTold?: readonly string[];
 }
 
 export interface Seen {

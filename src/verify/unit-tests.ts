@@ -2,7 +2,7 @@
 import { formatGoDuration } from "../parse/duration.ts";
 import type { Point } from "../runtime/index.ts";
 import { sameText } from "./compare.ts";
-import { START } from "./data/trials.ts";
+import { START } from "./data/trial.ts";
 import { loadTasks, longestGap, runOn, type SeenEvent } from "./run.ts";
 import type { UnitTest } from "./test-file.ts";
 import { afterError } from "./verify.ts";

@@ -1,23 +1,24 @@
 /** Replays one script on the model of Kapacitor, and its tasks on the bundled runtime, with the same points. */
 import type { ScriptSource } from "../convert/conversion.ts";
 import { pipelineOf } from "../convert/front.ts";
-import { isCourier, readHeader } from "../convert/header.ts";
 import type { Estate } from "../estate/estate.ts";
 import { credentialsOf, redact } from "../estate/redact.ts";
-import { type ModelScript, NotModelled } from "../model/index.ts";
-import { finalPoints, FluxError, formatTime, type Point } from "../runtime/index.ts";
-import { callOf } from "../pipeline/graph.ts";
+import { type ModelScript, NotModelled, silencesRepeats } from "../model/index.ts";
+import { FluxError, formatTime, LostText, type Point } from "../runtime/index.ts";
 import { type Chart, chartOf } from "./chart.ts";
-import { firstParting, leadingTo, requestParting } from "./compare.ts";
-import { firedIn, madeUpTrials, possibleEvents, START, type Trial, trialOn } from "./data/trials.ts";
+import { leadingTo } from "./compare.ts";
+import { type Compared, Comparison } from "./comparison.ts";
 import { wishesOf } from "./data/trace.ts";
+import { START, type Trial, trialOn } from "./data/trial.ts";
+import { firedIn, madeUpTrials, possibleEvents } from "./data/trials.ts";
 import { weatherFor } from "./fairness.ts";
-import { loadTasks, longestGap, runOn, type Seen } from "./run.ts";
-import { toldOf } from "./told.ts";
-import { skipped, type Verification } from "./verification.ts";
+import type { Conditions } from "./play.ts";
+import { longestGap } from "./run.ts";
+import { EMPTY_TEXT } from "./standing.ts";
+import { NOTHING_COMPARED, skipped, type Verification } from "./verification.ts";
 import { MINUTE, type WeatherName } from "./weather.ts";
 
-export interface VerifyOptions {
+export interface VerifyOptions extends Pick<Conditions, "onRun"> {
   readonly seed: number;
   /** The user's own points, under `database/policy`, or under "" for what the script reads. Without them, data is made up. */
   readonly data?: readonly Point[];
@@ -31,150 +32,97 @@ export interface Replayed extends Verification {
 /** Long enough for any weather to come and go. */
 const SPAN_OF_WEATHER = 8n * MINUTE;
 
-const inBuckets = (points: readonly Point[], { settings: { buckets } }: Estate): Point[] =>
-  points.map((point) =>
-    Object.hasOwn(buckets, point.bucket) ? { ...point, bucket: buckets[point.bucket]! } : point,
-  );
-
 function placed(points: readonly Point[], script: ModelScript): Point[] {
   const [source] = wishesOf(script).sources.values();
   return points.map((point) => (point.bucket || !source ? point : { ...point, bucket: source.bucket }));
 }
 
-const upTo = ({ events, points }: Seen, until: bigint): Seen => ({
-  events: events.filter(({ time }) => time <= until),
-  points: points.filter(({ time }) => time <= until),
-});
-
-function expectedIn({ expected }: Trial, source: ScriptSource, estate: Estate): Seen {
-  const { redirectWrites } = estate.settings;
-  const events = expected.events.map((event) => {
-    const { time, id, level, message, duration, node } = event;
-    return {
-      time,
-      id,
-      level,
-      message,
-      duration,
-      details: callOf(node, "details") && event.details,
-      told: toldOf(event, { id: source.id, key: source.key, estate }),
-    };
-  });
-  const points = redirectWrites
-    ? expected.points.map((point) => ({ ...point, bucket: redirectWrites }))
-    : inBuckets(expected.points, estate);
-  return { events, points: finalPoints(points) };
+function outcomeOf({ parting, explanations }: Compared, trial: Trial, unit: bigint): Partial<Verification> {
+  if (!parting) return {};
+  const { time, subject, kapacitor, task } = parting;
+  const points = leadingTo(parting, trial.points, unit);
+  const difference = { time: formatTime(time), subject, kapacitor, task, points };
+  return explanations.length
+    ? { status: "explained", difference, explanations }
+    : { status: "differs", difference };
 }
 
-function isCourierText(flux: string): boolean {
-  const header = readHeader(flux);
-  return header !== undefined && isCourier(header);
-}
-
-async function compare(
-  script: ModelScript,
-  source: ScriptSource,
-  tasks: readonly string[],
-  estate: Estate,
-  { seed, data, weather: name = "calm" }: VerifyOptions,
-): Promise<Replayed> {
-  const programs = await loadTasks(tasks.filter((flux) => !isCourierText(flux)));
-  const couriers = await loadTasks(tasks.filter(isCourierText));
-  const unit = longestGap(programs, START);
+async function compare(comparison: Comparison, text: string, options: VerifyOptions): Promise<Replayed> {
+  const { script, lineOf } = comparison;
+  const { seed, data, weather: name = "calm", onRun } = options;
+  const unit = longestGap(comparison.tasks, START);
   const trials = data
     ? [trialOn(script, placed(data, script), unit)]
-    : madeUpTrials(script, unit, seed, name === "calm" ? 0n : SPAN_OF_WEATHER);
+    : madeUpTrials(script, unit, seed, name === "calm" ? undefined : SPAN_OF_WEATHER);
   if (!trials.length || trials[0]!.expected.crashed)
     return skipped("Kapacitor's task would stop with an error on this data.");
 
   const fired = new Set(trials.flatMap(firedIn));
-  const totals = {
-    events: 0,
-    points: 0,
-    neverFired: possibleEvents(script.pipeline).filter((name) => !fired.has(name)),
-  };
-  let chart: Chart | undefined;
+  const unfired = possibleEvents(script.pipeline).filter((event) => !fired.has(event.name));
+  const totals = { events: 0, points: 0 };
+  let shown: Partial<Replayed> = {};
   for (const trial of trials) {
-    const expected = upTo(expectedIn(trial, source, estate), trial.until);
-    const weather = weatherFor(name, script, trial.points, {
-      ...trial.period,
-      until: trial.until,
-      interval: unit,
-    });
+    const stretch = { ...trial.period, until: trial.until, interval: unit };
+    const weather = weatherFor(name, script, trial.points, stretch);
     if ("unfit" in weather) return skipped(`This weather shows nothing: ${weather.unfit}.`);
-    const stored = inBuckets(trial.points, estate);
-    const all = runOn(programs, stored, trial.period, { weather, couriers });
-    const got = upTo(all, trial.until);
-    const parting =
-      firstParting(expected, got) ??
-      (weather.spell && requestParting(runOn(programs, stored, trial.period, { couriers }).sent, all.sent));
-    if (parting || totals.events + totals.points === 0)
-      chart = chartOf(trial.points, source.text, expected, got);
+    const compared = await comparison.on(trial, { weather, onRun });
+    const { expected, got } = compared;
+    const outcome = outcomeOf(compared, trial, unit);
+    // The first difference that nothing explains is shown, or else the first difference, or else the first result.
+    if (
+      outcome.status === "differs" ||
+      (!shown.status && (outcome.status || !(totals.events + totals.points)))
+    )
+      shown = { ...outcome, chart: chartOf(trial.points, text, expected, got) };
     totals.events += expected.events.length;
     totals.points += expected.points.length;
-    if (!parting) continue;
-    const { time, subject, kapacitor, task } = parting;
-    return {
-      status: "differs",
-      ...totals,
-      chart,
-      difference: {
-        time: formatTime(time),
-        subject,
-        kapacitor,
-        task,
-        points: leadingTo(parting, trial.points, unit),
-      },
-    };
+    if (shown.status === "differs") break;
   }
-  return { status: totals.events + totals.points ? "same" : "quiet", ...totals, chart };
+  return {
+    status: totals.events + totals.points ? "same" : "quiet",
+    ...totals,
+    neverFired: unfired.map((event) => event.name),
+    neverFiredLines: unfired.map(({ span }) => lineOf(span.start)),
+    ...shown,
+  };
 }
 
 /** What a Flux error means for a verification: the server would fail too, or the bundled runtime cannot tell. */
-export function afterError(error: unknown): Verification {
+export function afterError(error: unknown, isMadeUp = false): Verification {
   if (error instanceof NotModelled) return skipped(`The model of Kapacitor lacks ${error.message}.`);
   if (!(error instanceof FluxError)) throw error;
   const text = `${error.place ? `line ${error.place.line}: ` : ""}${error.message}`;
   if (error.kind === "unsupported" || error.kind === "limit") return skipped(`${text}.`);
-  return {
-    status: "differs",
-    events: 0,
-    points: 0,
-    neverFired: [],
-    difference: { subject: "a run of the task", kapacitor: "no error", task: text, points: [] },
-  };
+  const difference = { subject: "a run of the task", kapacitor: "no error", task: text, points: [] };
+  return isMadeUp && error instanceof LostText
+    ? { status: "explained", ...NOTHING_COMPARED, difference, explanations: [EMPTY_TEXT] }
+    : { status: "differs", ...NOTHING_COMPARED, difference };
 }
 
+/** `texts` are the Flux of its tasks and of their couriers. */
 export async function verifyScript(
   source: ScriptSource,
-  tasks: readonly string[],
+  texts: readonly string[],
   estate: Estate,
   options: VerifyOptions,
 ): Promise<Replayed> {
   const pipeline = pipelineOf(source, estate, () => {});
-  if (!pipeline || !tasks.length) return skipped("It has no task.");
-  const sideloaded: ModelScript["sideloaded"] = (url, path) =>
-    estate.sideloads[url.replace(/^file:\/\/[^/]*/, "")]?.[path];
-  const script = {
+  if (!pipeline || !texts.length) return skipped("It has no task.");
+  const script: ModelScript = {
     pipeline,
     id: source.id,
     timeZone: estate.settings.timeZone,
-    sideloaded,
+    sideloaded: (url, path) => estate.sideloads[url.replace(/^file:\/\/[^/]*/, "")]?.[path],
     survey: estate.survey,
+    stateChangesOnly: silencesRepeats(estate.kapacitor),
   };
-  const result: Replayed = await compare(script, source, tasks, estate, options).catch(afterError);
+  const result: Replayed = await Comparison.of(script, source, estate, texts)
+    .then((comparison) => compare(comparison, source.text, options))
+    .catch((error) => afterError(error, !options.data));
+  if (!result.difference) return result;
   const credentials = credentialsOf(source.text, pipeline, estate);
   const hide = (text: string | undefined): string | undefined => text && redact(text, credentials);
-  const { difference } = result;
-  return difference
-    ? {
-        ...result,
-        difference: {
-          ...difference,
-          subject: hide(difference.subject)!,
-          kapacitor: hide(difference.kapacitor),
-          task: hide(difference.task),
-        },
-      }
-    : result;
+  const { subject, kapacitor, task } = result.difference;
+  const hidden = { subject: hide(subject)!, kapacitor: hide(kapacitor), task: hide(task) };
+  return { ...result, difference: { ...result.difference, ...hidden } };
 }

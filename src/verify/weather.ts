@@ -1,5 +1,6 @@
 /** What goes wrong on a real server while tasks run. In every weather, the answer wanted is Kapacitor's on a calm day. */
 import type { Period } from "../model/index.ts";
+import { SECOND } from "../parse/duration.ts";
 import { type DueRun, type Point, seriesId, truncateLikeGo } from "../runtime/index.ts";
 
 export const WEATHERS = ["calm", "restart", "stumble", "late", "flaky"] as const;
@@ -23,7 +24,6 @@ export interface Weather {
   readonly answer?: (wallClock: bigint) => number | undefined;
 }
 
-export const SECOND = 1_000_000_000n;
 export const MINUTE = 60n * SECOND;
 
 const least = (a: bigint, b: bigint): bigint => (a < b ? a : b);

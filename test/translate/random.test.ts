@@ -1,31 +1,25 @@
 import { expect, test } from "vitest";
-import { convert, verify } from "../../cli/library/index.ts";
-import { randomScript } from "../../conformance/scripts/script.ts";
+import { verify } from "../../cli/library/index.ts";
+import { dataFor, randomScript } from "../../conformance/scripts/script.ts";
 
-/** Seeds whose data meets a standing difference of docs/differences.md, which `verify` must then show. */
-const STANDING = new Map([[1, "Kapacitor's union holds points back while an input is silent"]]);
+const COUNT = 30;
 
+/** Its own data drives a script that made-up data leaves quiet. */
 async function replay(seed) {
-  const script = randomScript(seed);
-  const options = { dbrp: "telegraf.autogen" };
-  const { verdict, tasks, diagnostics } = await convert(script, options);
-  expect(diagnostics.filter(({ severity }) => severity === "error")).toEqual([]);
-  return { verdict, ...(await verify(script, { ...options, tasks: tasks.map(({ flux }) => flux) })) };
+  const [script, options] = [randomScript(seed), { dbrp: "telegraf.autogen" }];
+  const result = await verify(script, options);
+  return result.status === "quiet" ? verify(script, { ...options, data: dataFor(seed) }) : result;
 }
 
-test.each(Array.from({ length: 30 }, (_, seed) => seed).filter((seed) => !STANDING.has(seed)))(
-  "random script %i converts and runs, and agrees with the model if it is exact",
-  async (seed) => {
-    const { verdict, difference } = await replay(seed);
-    expect(verdict === "exact" ? difference : difference?.subject.match(/a run/)).toBeFalsy();
-  },
+/** These do nothing on either data, so they would compare nothing. */
+const IDLE = [4, 16, 17];
+
+const SEEDS = Array.from({ length: COUNT + IDLE.length }, (_, seed) => seed).filter(
+  (seed) => !IDLE.includes(seed),
 );
 
-test.each([...STANDING])("random script %i differs: %s", async (seed) => {
-  expect((await replay(seed)).difference?.subject).toMatch(/^a point written/);
-});
-
-test("warns where Kapacitor repeats a result for a point that lacks the field", async () => {
-  const { verdict, difference } = await replay(27);
-  expect([verdict, difference?.subject]).toEqual(["approximate", "a point written to derived/autogen"]);
+test.each(SEEDS)("random script %i does something, and any difference is accounted for", async (seed) => {
+  const { status, difference, events, points } = await replay(seed);
+  expect(status, JSON.stringify(difference)).toMatch(/^(same|explained)$/);
+  if (status === "same") expect(events + points).toBeGreaterThan(0);
 });

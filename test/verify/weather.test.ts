@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { verify } from "../../cli/library/index.ts";
-import { MINUTE, SECOND, weatherOf } from "../../src/verify/weather.ts";
+import { SECOND } from "../../src/parse/duration.ts";
+import { MINUTE, weatherOf } from "../../src/verify/weather.ts";
 
 const COPY = `dbrp "telegraf"."autogen"
 stream|from().measurement('cpu')|influxDBOut().database('copy').retentionPolicy('autogen')`;

@@ -3,7 +3,7 @@
 import { drawChart, MARK_COLORS } from "./chart.ts";
 import type { Entry } from "./entry.ts";
 
-const STATUSES = ["differs", "quiet", "skipped", "same"];
+const STATUSES = ["differs", "explained", "quiet", "skipped", "same"];
 const VERDICTS = ["failed", "partial", "approximate", "exact"];
 
 /** Strings become text nodes, so nothing in a script can become markup. */

@@ -62,10 +62,12 @@ export const startAlert: Start<"alert"> = (node, context) => {
   const { props } = node;
   const { topics } = context;
   const levelOf = levelFinder(props, context);
+  const stateChangesOnly =
+    props.stateChangesOnly ?? (context.stateChangesOnly ? { interval: 0n } : undefined);
   const groupsReturn = context.pipeline.nodes.some((other) => other.kind === "barrier" && other.props.delete);
 
   return perGroup(context, (first) => {
-    const history = new AlertHistory(props);
+    const history = new AlertHistory({ ...props, stateChangesOnly });
     const inhibitors = props.inhibit.map(({ category, equalTags }) =>
       topics.inhibitor(category, equalTags, groupOf(first).tags),
     );

@@ -34,6 +34,8 @@ export interface Context extends ModelScript {
   readonly complain: (message: string) => void;
   /** Runs a timer's work as part of this node. */
   readonly guarded: (work: () => void) => void;
+  /** Says how to send what the node still holds, for a script that `releasesAll`. */
+  readonly onRelease: (work: () => void) => void;
   readonly countsOf: (node: PipelineNode) => ReadonlyMap<string, Count>;
 }
 

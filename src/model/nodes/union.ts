@@ -1,5 +1,5 @@
 import { takeWhile } from "../lists.ts";
-import type { Barrier, Data } from "../messages.ts";
+import { type Barrier, byTime, type Data } from "../messages.ts";
 import type { Start } from "./node.ts";
 
 interface Input {
@@ -9,7 +9,7 @@ interface Input {
 }
 
 /** A message waits until every parent has reached its time. */
-export const startUnion: Start<"union"> = ({ props, parents }, { emit }) => {
+export const startUnion: Start<"union"> = ({ props, parents }, { emit, onRelease }) => {
   const inputs: Input[] = parents.map(() => ({ waiting: [] }));
 
   const release = (): boolean => {
@@ -21,6 +21,13 @@ export const startUnion: Start<"union"> = ({ props, parents }, { emit }) => {
     for (const message of ready) emit(message);
     return ready.length > 0;
   };
+
+  onRelease(() =>
+    inputs
+      .flatMap(({ waiting }) => waiting.splice(0))
+      .sort(byTime)
+      .forEach(emit),
+  );
 
   return (message, from) => {
     if (message.kind === "deletion") return emit(message);

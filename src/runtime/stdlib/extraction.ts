@@ -29,6 +29,7 @@ export const EXTRACTION = {
     "(<-tables: stream[A], fn: (key: B) => bool, idx: int) => A",
     (context, tables: Stream, fn: Callable, index: bigint) => {
       const found = findTable(context, tables, fn);
+      if (found?.rows.length === 0) fail("internal error: findRecord found a table that has no rows");
       const row = found?.rows[Number(index)];
       return found && row ? new FluxRecord(found.columns.shape, row) : FluxRecord.EMPTY;
     },

@@ -1,3 +1,4 @@
+import { fail } from "../errors.ts";
 import { type Callable, contextual } from "../language/callable.ts";
 import { Columns } from "../tables/columns.ts";
 import { GroupKey } from "../tables/group-key.ts";
@@ -13,6 +14,7 @@ export const generate: Package = {
       "(start: A, stop: A, count: int, fn: (n: int) => int) => stream[B]",
       (context, first: Value, last: Value, count: bigint, fn: Callable) => {
         const bounds = { start: context.timeOf(first), stop: context.timeOf(last) };
+        if (count === 0n) fail("integer divide by zero");
         context.allow("rows", Number(count));
         const rows = Array.from({ length: Number(count) }, (_, n): Row => [
           new Time(bounds.start + BigInt(n) * ((bounds.stop - bounds.start) / count)),

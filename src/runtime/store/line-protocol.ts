@@ -3,6 +3,7 @@ import { parseFloat64 } from "../values/convert.ts";
 import { formatFloat } from "../values/format.ts";
 import { int64, MAX_INT } from "../values/value.ts";
 import type { FieldValue, Point } from "./point.ts";
+import { likelyPrecision, type Precision, PRECISIONS } from "./precision.ts";
 
 export class LineProtocolError extends Error {
   override readonly name = "LineProtocolError";
@@ -21,11 +22,16 @@ export interface ReadOptions {
   readonly bucket?: string | undefined;
   /** For the lines with no timestamp, which are an error without it. */
   readonly now?: bigint | undefined;
+  /** The unit of the timestamps, by default nanoseconds. `auto` takes the one that puts the first in this century. */
+  readonly precision?: Precision | "auto" | undefined;
+  /** Hears of a guess other than nanoseconds. */
+  readonly onGuess?: (precision: Precision) => void;
 }
 
 const BLANKS = /[ \t\r]*/y;
 const REST_OF_LINE = /[^\n]*/y;
 const MEASUREMENT = /[^\\, \n]*(?:\\[^\n]?[^\\, \n]*)*/y;
+const SERIES = /[^\\ \n]*(?:\\[^\n]?[^\\ \n]*)*/y;
 const NAME = /[^\\,= \n]*(?:\\[^\n]?[^\\,= \n]*)*/y;
 const WORD = /[^, \t\r\n]*/y;
 const CONTEXT = /^# CONTEXT-(DATABASE|RETENTION-POLICY):(.*)/;
@@ -47,12 +53,16 @@ class Reader {
   private bucket: string | undefined;
   private database: string | undefined;
   private inDefinitions = false;
+  private precision: Precision | undefined;
+  /** The points of a series share its names, which saves most of a large file's memory. */
+  private readonly series = new Map<string, Pick<Point, "measurement" | "tags">>();
 
   constructor(
     private readonly text: string,
     private readonly options: ReadOptions,
   ) {
     this.bucket = options.bucket;
+    this.precision = options.precision === "auto" ? undefined : (options.precision ?? "ns");
   }
 
   points(): Point[] {
@@ -76,8 +86,12 @@ class Reader {
     this.bucket = `${this.database}/${policy}`;
   }
 
-  private point(): Point {
+  private seriesKey(): Pick<Point, "measurement" | "tags"> {
     const start = this.at;
+    const text = this.take(SERIES);
+    const known = this.series.get(text);
+    if (known) return known;
+    this.at = start;
     const measurement = unescaped(this.take(MEASUREMENT), /\\([, ])/g) || this.refuse("missing measurement");
     const tags: Record<string, string> = {};
     while (this.skip(",")) {
@@ -86,6 +100,13 @@ class Reader {
       if (Object.hasOwn(tags, key)) this.refuse(`the tag ${shown(key)} is given twice`, keyStart);
       put(tags, key, this.name() || this.refuse(`missing value for the tag ${shown(key)}`));
     }
+    if (this.at === start + text.length) this.series.set(text, { measurement, tags });
+    return { measurement, tags };
+  }
+
+  private point(): Point {
+    const start = this.at;
+    const { measurement, tags } = this.seriesKey();
     if (!this.take(BLANKS)) this.refuse("expected a space and then the fields");
     const fields: Record<string, FieldValue> = {};
     do put(fields, this.key("field"), this.field());
@@ -134,10 +155,18 @@ class Reader {
     const start = this.at;
     const word = this.take(REST_OF_LINE).trimEnd();
     if (word === "") return this.options.now ?? this.refuse("missing timestamp", start);
-    if (!spaced || !/^-?\d+$/.test(word))
-      this.refuse(`${shown(word)} is not a timestamp in nanoseconds`, start);
-    const time = BigInt(word);
+    if (!spaced || !/^-?\d+$/.test(word)) this.refuse(`${shown(word)} is not a timestamp`, start);
+    const time = BigInt(word) * PRECISIONS[this.precisionFor(BigInt(word), start)];
     return -MAX_INT < time && time < MAX_INT ? time : this.refuse("the timestamp is out of range", start);
+  }
+
+  private precisionFor(stamp: bigint, at: number): Precision {
+    if (this.options.precision !== "auto") return this.precision!;
+    const likely = likelyPrecision(stamp);
+    if (!this.precision && likely && likely !== "ns") this.options.onGuess?.(likely);
+    this.precision ??= likely ?? "ns";
+    if (!likely || likely === this.precision) return this.precision;
+    return this.refuse(`this timestamp looks like ${likely}, and those above it like ${this.precision}`, at);
   }
 
   private take(pattern: RegExp): string {

@@ -129,6 +129,12 @@ class Bucket {
 /** Every bucket exists. */
 export class Store {
   private readonly buckets = new Map<string, Bucket>();
+  private readonly asked = new Set<string>();
+
+  /** The buckets that were read, and that nothing was ever written to. */
+  get readInVain(): string[] {
+    return [...this.asked].filter((name) => this.bucket(name).series.length === 0);
+  }
 
   /** As on the server, the good points are stored even if others are dropped, and then the write fails. */
   write(points: Iterable<Point>, stored?: (point: Point) => void): void {
@@ -145,6 +151,7 @@ export class Store {
 
   /** In the order of the server's series keys. */
   series(bucket: string): readonly Series[] {
+    this.asked.add(bucket);
     return this.bucket(bucket).series;
   }
 

@@ -1,5 +1,7 @@
-import { fail } from "../errors.ts";
+import { FluxError } from "../errors.ts";
 import { buffersOf, type Table } from "./table.ts";
+
+export class LostText extends FluxError {}
 
 /**
  * While it builds a column, the server leaves out a "" that is the first text to differ from those above it. It then
@@ -15,7 +17,8 @@ export function withTextsInPlace(built: Table): Table {
         typeof first === "string" &&
         rows.find((row) => row[at] !== first)?.[at] === ""
       )
-        fail(
+        throw new LostText(
+          "run",
           `InfluxDB loses the empty text that follows ${JSON.stringify(first)} in the column ${labels[at]}`,
         );
     });

@@ -7,7 +7,9 @@ import { type ColumnWish } from "./wishes.ts";
 export interface Aim {
   readonly note?: (column: ColumnWish) => void;
   readonly value?: number;
-  readonly isRate?: boolean;
+  readonly growsBy?: ColumnWish["growsBy"];
+  /** What the value was on its way: the number of points, or their sum. */
+  readonly via?: "count" | "sum";
 }
 
 /** Lambdas and queries, as far as arithmetic goes. */
@@ -17,10 +19,11 @@ type Formula =
   | { readonly operator: string; readonly operands: readonly Formula[] };
 
 const STEADY = 100;
-const POINTS_IN_A_WINDOW = 4;
+export const POINTS_IN_A_WINDOW = 4;
 
 export function formulaOf(expression: Expression | QueryExpression): Formula {
   if (expression.kind === "int" || expression.kind === "float") return { constant: Number(expression.value) };
+  if (expression.kind === "duration") return { constant: Number(expression.value) / 1e9 };
   if (expression.kind === "reference" || expression.kind === "name") return { name: expression.name };
   if (expression.kind === "variable") return formulaOf(expression.value);
   if (expression.kind === "parentheses") return formulaOf(expression.inner);
@@ -43,9 +46,10 @@ function folded(operator: string, operands: [Formula, Formula]): Formula {
 }
 
 export const throughFunction = (name: string, aim: Aim, seconds = 1): Aim => {
-  if (/derivative|difference/i.test(name))
-    return { ...aim, isRate: true, value: aim.value && aim.value / seconds };
-  return name === "sum" && aim.value ? { ...aim, value: aim.value / POINTS_IN_A_WINDOW } : aim;
+  if (/derivative/i.test(name)) return { ...aim, growsBy: "second", value: aim.value && aim.value / seconds };
+  if (/difference/i.test(name)) return { ...aim, growsBy: "point" };
+  if (name === "count") return { ...aim, via: name };
+  return name === "sum" && aim.value ? { ...aim, via: name, value: aim.value / POINTS_IN_A_WINDOW } : aim;
 };
 
 export function solve(formula: Formula, aim: Aim, reach: (name: string, aim: Aim) => void): void {
@@ -54,7 +58,8 @@ export function solve(formula: Formula, aim: Aim, reach: (name: string, aim: Aim
   const { operator, operands } = formula;
   const [left, right] = operands;
   if (aim.value === undefined || !left || !right || !/^[-+*/]$/.test(operator)) {
-    return operands.forEach((operand) => solve(operand, throughFunction(operator, aim), reach));
+    const inner = throughFunction(operator, aim, right && "constant" in right ? right.constant : 1);
+    return operands.forEach((operand) => solve(operand, inner, reach));
   }
   const target = aim.value;
   if ("constant" in left) {

@@ -20,7 +20,7 @@ export interface Recipe {
 export const DECOY_MEASUREMENT = "unrelated";
 
 /** A field that is never left out, so that no point is empty. */
-const SPARE_FIELD = "spare";
+export const SPARE_FIELD = "spare";
 
 /** The field and the tag that are made up whatever the script names. */
 export const OWN_NAMES = [SPARE_FIELD, "replica"];
@@ -29,7 +29,7 @@ type Random = () => number;
 type Signal = (index: number) => PlainValue;
 
 /** A linear congruential generator: enough for this, and the same everywhere. */
-function randomFrom(seed: number): Random {
+export function randomFrom(seed: number): Random {
   let state = Math.imul(seed + 1, 0x9e3779b1) >>> 0;
   return () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32;
 }
@@ -40,7 +40,7 @@ const shuffled = <T>(items: readonly T[], random: Random): T[] =>
     .sort((a, b) => a.place - b.place)
     .map(({ item }) => item);
 
-function levelsOf({ thresholds }: ColumnWish): number[] {
+export function levelsOf({ thresholds }: ColumnWish): number[] {
   const limits = [...thresholds].sort((a, b) => a - b);
   if (!limits.length) return [0, 1, 20, 97, 5000];
   const margin = (limit: number): number => Math.max(Math.abs(limit) / 20, Number.isInteger(limit) ? 1 : 0);
@@ -49,9 +49,18 @@ function levelsOf({ thresholds }: ColumnWish): number[] {
   return [...new Set([...around, lowest - Math.abs(lowest) / 2 - 1, highest + Math.abs(highest) * 4 + 10])];
 }
 
+const LARGEST_INT = 9e15;
+
+/** `integers` decides for a column whose type is not known. */
+export function typed(value: number, { isInteger, isUnsigned }: ColumnWish, integers: boolean): PlainValue {
+  const whole = (): bigint => BigInt(Math.round(Math.max(-LARGEST_INT, Math.min(value, LARGEST_INT))));
+  if (isUnsigned) return { uint: value < 0 ? -whole() : whole() };
+  return (isInteger ?? integers) ? whole() : value;
+}
+
 function signalOf(column: ColumnWish, { integers, dwell, step }: Recipe, random: Random): Signal {
   const texts = column.thresholds.size ? [] : [...column.wanted, ...column.unwanted];
-  const isSteady = column.steady !== undefined && !column.thresholds.size && !column.isCounter;
+  const isSteady = column.steady !== undefined && !column.thresholds.size && !column.growsBy;
   const pool: (number | string | boolean)[] = column.isBool
     ? [true, false]
     : texts.length
@@ -72,19 +81,22 @@ function signalOf(column: ColumnWish, { integers, dwell, step }: Recipe, random:
         ? level
         : Number((level * (0.99 + random() / 50)).toPrecision(6));
     // A counter is reset now and then.
-    total = column.isCounter && random() > 0.02 ? total + (Math.abs(near) * Number(step)) / 1e9 : near;
-    if (column.isUnsigned) return { uint: BigInt(Math.round(Math.min(Math.abs(total), 9e15))) };
-    return (column.isInteger ?? integers)
-      ? BigInt(Math.round(Math.max(-9e15, Math.min(total, 9e15))))
-      : total;
+    const growth = Math.abs(near) * (column.growsBy === "second" ? Number(step) / 1e9 : 1);
+    total = column.growsBy && random() > 0.02 ? total + growth : near;
+    return typed(total, column, integers);
   };
 }
 
-const isTag = (column: ColumnWish): boolean =>
+export const isTag = (column: ColumnWish): boolean =>
   !column.isField && !column.thresholds.size && !column.isBool && (column.isTag || column.isFilter);
 
-/** Three that pass every filter, of which two share all the tags that the script names, and one that fails each filter. */
-function seriesOf({ columns }: SourceWish): Record<string, string>[] {
+type Tags = Record<string, string>;
+
+/**
+ * Three that pass every filter, of which two share all the tags that the script names, and one that fails each filter.
+ * `alone` is the first, with what it needs for a join.
+ */
+export function seriesOf({ columns }: SourceWish): { all: Tags[]; alone: Tags[] } {
   const tags = [...columns].filter(([, column]) => isTag(column));
   const passing = (index: number, choice = index): Record<string, string> =>
     Object.fromEntries(
@@ -95,13 +107,14 @@ function seriesOf({ columns }: SourceWish): Record<string, string>[] {
   );
   // Branches that each filter for one value of a tag can be joined only if the other tags agree.
   const partners = tags.some(([, { wanted }]) => new Set(wanted).size > 1) ? [passing(0, 1)] : [];
-  return [passing(0), passing(1), passing(1), ...partners, ...failing.slice(0, 3)].map((own, index) =>
+  const all = [passing(0), passing(1), passing(1), ...partners, ...failing.slice(0, 3)].map((own, index) =>
     Object.fromEntries(
       Object.entries({ ...own, replica: own.replica ?? `r${index}` }).filter(
         ([name, value]) => value && !(name === "replica" && columns.get(name)?.isField),
       ),
     ),
   );
+  return { all, alone: [all[0]!, ...all.slice(3, 3 + partners.length)] };
 }
 
 /** The first series falls silent for a while, and later all do. `share` is how much of the time has passed. */
@@ -115,7 +128,7 @@ function pointsOf(source: SourceWish, recipe: Recipe, random: Random): PlainPoin
     [SPARE_FIELD, blankColumn()],
     ...[...columns].filter(([, column]) => !isTag(column)),
   ]);
-  return seriesOf(source).flatMap((tags, series) => {
+  return seriesOf(source).all.flatMap((tags, series) => {
     const signals = [...fields].map(([name, column]) => [name, signalOf(column, recipe, random)] as const);
     const lag = inStep ? 0n : (BigInt((3 * series) % 8) * step) / 8n;
     const points = Array.from({ length: count }, (_, index) => {

@@ -10,6 +10,7 @@ import { Wishes } from "./wishes.ts";
 
 type AnyExpression = Expression | QueryExpression;
 
+const LONGEST_RUN = 200;
 const COMPARISON = /[<>=~]/;
 
 const lambdasIn = (value: unknown): Lambda[] =>
@@ -24,6 +25,13 @@ const within = (expression: Expression): Expression[] => [
 ];
 const unwrapped = (expression: Expression): Expression =>
   expression.kind === "variable" ? unwrapped(expression.value) : expression;
+
+function conditionsIn(expression: Expression): readonly Expression[] {
+  if (expression.kind === "call") return expression.name === "if" ? expression.args.slice(0, 1) : [];
+  return "operator" in expression && ["AND", "OR", "!"].includes(expression.operator)
+    ? operandsOf(expression)
+    : [];
+}
 
 function aimOf(other: AnyExpression, operator: string, isFilter: boolean): Aim {
   if (other.kind === "bool") return { note: (column) => (column.isBool = true) };
@@ -59,11 +67,12 @@ class Tracer {
     this.wishes = new Wishes(script);
   }
 
-  private store(node: NodeOf<"from" | "query">, name: string, { note, value, isRate }: Aim): void {
+  private store(node: NodeOf<"from" | "query">, name: string, { note, value, growsBy, via }: Aim): void {
+    this.wishes.adds ||= via !== undefined;
     for (const column of this.wishes.columnsOf(node, name)) {
       note?.(column);
-      column.isCounter ||= Boolean(isRate);
-      if (Number.isFinite(value)) column.thresholds.add(value!);
+      column.growsBy ??= growsBy;
+      if (Number.isFinite(value)) (via === "count" ? this.wishes.counts : column.thresholds).add(value!);
     }
   }
 
@@ -103,10 +112,16 @@ class Tracer {
         const wait = BigInt(Math.ceil(aim.value!)) * node.props.unit;
         if (wait > this.wishes.wait) this.wishes.wait = wait;
       }
+      if (node.kind === "stateCount" && aim.value)
+        this.wishes.run = Math.max(this.wishes.run, Math.min(Math.ceil(aim.value), LONGEST_RUN));
       const seconds = node.kind === "derivative" ? Number(node.props.unit) / 1e9 : 1;
       return typeof props.field === "string"
         ? this.input(node, props.field, throughFunction(node.kind, aim, seconds))
         : undefined;
+    }
+    if (node.kind === "stats" && aim.growsBy && Number.isFinite(aim.value)) {
+      this.wishes.counts.add(Number(((aim.value! * Number(node.props.interval)) / 1e9).toPrecision(12)));
+      this.wishes.adds = true;
     }
     const isMadeHere =
       node.kind === "alert"
@@ -138,13 +153,22 @@ class Tracer {
       node.kind === "query" ? node.props.groupBy.tags : (props.groupBy ?? props.dimensions ?? props.on);
     if (Array.isArray(grouping)) this.mark(node, "isTag", grouping as string[]);
     if (typeof props.field === "string") this.mark(node, "isField", [props.field]);
+    if (node.kind === "window")
+      this.wishes.run = Math.max(this.wishes.run, Math.min(Number(node.props.periodCount), LONGEST_RUN));
     if (node.kind === "changeDetect") this.mark(node, "isField", node.props.fields);
     if (node.kind === "default")
       for (const [name, value] of node.props.field) this.input(node, name, typedAs(value));
   }
 
   private readLambdas(node: PipelineNode): void {
-    for (const each of lambdasIn(Object.values(node.props)).flatMap(({ body }) => within(body))) {
+    const bodies = lambdasIn(Object.values(node.props)).map(({ body }) => body);
+    const parts = bodies.flatMap(within);
+    for (const each of [...(node.kind === "eval" ? [] : bodies), ...parts.flatMap(conditionsIn)].map(
+      unwrapped,
+    ))
+      if (each.kind === "reference")
+        this.operand(node, each.name, { note: (column) => (column.isBool = true) });
+    for (const each of parts) {
       if (each.kind === "reference") this.operand(node, each.name, {});
       if (each.kind === "binary" && COMPARISON.test(each.operator))
         this.compare(node, unwrapped(each.left), each.operator, unwrapped(each.right));

@@ -1,69 +1,27 @@
-/** Chooses the data to replay: enough sets for every level and every recovery to fire, if any set can make it. */
-import {
-  holdsResults,
-  type ModelScript,
-  type Outcome,
-  type Period,
-  type PlainPoint,
-  replay,
-} from "../../model/index.ts";
-import type { NodeOf, Pipeline, PipelineNode } from "../../pipeline/graph.ts";
-import { truncateLikeGo } from "../../runtime/index.ts";
+/** Chooses the data to replay: enough sets for every level and every recovery to fire, and to pin each threshold down. */
+import type { Span } from "../../diagnostics/diagnostic.ts";
+import type { ModelScript } from "../../model/index.ts";
+import { callOf, type NodeOf, type Pipeline } from "../../pipeline/graph.ts";
 import { generate, OWN_NAMES } from "./generate.ts";
 import { agreeWith } from "./surveyed.ts";
+import { sweeps } from "./sweeps.ts";
 import { wishesOf } from "./trace.ts";
-
-export interface Trial {
-  readonly points: readonly PlainPoint[];
-  readonly period: Period;
-  /** Results that are stamped later may still be under way when the period ends. */
-  readonly until: bigint;
-  readonly expected: Outcome;
-}
+import { durationsOf, largest, START, type Trial, trialOn } from "./trial.ts";
 
 const MILLISECOND = 1_000_000n;
-const SECOND = 1000n * MILLISECOND;
-/** A Monday, on which every usual interval starts. */
-export const START = 1_767_571_200n * SECOND;
 const ATTEMPTS = 12;
 const MOST_TRIALS = 4;
 
-const largest = (values: readonly bigint[]): bigint => values.reduce((a, b) => (b > a ? b : a), 0n);
-const absolute = (duration: bigint): bigint => (duration < 0n ? -duration : duration);
+const LEVELS = { info: "INFO", warn: "WARNING", crit: "CRITICAL" } as const;
 
-function durationsOf({ nodes }: Pipeline, ...keys: string[]): bigint[] {
-  return nodes.flatMap(({ props }) =>
-    Object.entries(props).flatMap(([key, value]) =>
-      keys.includes(key) && typeof value === "bigint" ? absolute(value) : [],
-    ),
-  );
-}
-
-const countsPoints = (node: PipelineNode): boolean => node.kind === "window" && node.props.periodCount > 0n;
-
-/** With a count window, the model cannot release what another node still holds at the end. */
-const endsUnfinished = ({ nodes }: Pipeline): boolean =>
-  nodes.some(countsPoints) && nodes.some((node) => !countsPoints(node) && holdsResults(node));
-
-/** `unit` is the longest time between two runs of the script's tasks. All that the last point causes is compared. */
-export function trialOn(script: ModelScript, points: readonly PlainPoint[], unit: bigint): Trial {
-  const { pipeline } = script;
-  const times = points.map(({ time }) => time);
-  const first = times.reduce((a, b) => (b < a ? b : a), times[0] ?? START);
-  const last = truncateLikeGo(largest(times) || START, unit);
-  const delay = largest(durationsOf(pipeline, "offset", "shift", "tolerance"));
-  const period = { start: truncateLikeGo(first, unit), end: last + 4n * unit + delay };
-  const until = endsUnfinished(pipeline) ? last - 2n * unit - 1n : last + unit;
-  return { points, period, until, expected: replay([script], points, period)[0]! };
-}
-
-/** Such as `alert2 CRITICAL`. */
-export function possibleEvents({ nodes }: Pipeline): string[] {
-  const of = ({ name, props }: NodeOf<"alert">): string[] => {
-    const levels = [props.info && "INFO", props.warn && "WARNING", props.crit && "CRITICAL"].filter(Boolean);
-    return [...levels, ...(levels.length && !props.noRecoveries ? ["OK"] : [])].map(
-      (level) => `${name} ${level}`,
-    );
+/** Each is named like `alert2 CRITICAL`. */
+export function possibleEvents({ nodes }: Pipeline): { name: string; span: Span }[] {
+  const of = (node: NodeOf<"alert">) => {
+    const levels = (["info", "warn", "crit"] as const)
+      .filter((level) => node.props[level])
+      .map((level) => ({ name: `${node.name} ${LEVELS[level]}`, span: (callOf(node, level) ?? node).span }));
+    const recovers = levels.length > 0 && !node.props.noRecoveries;
+    return recovers ? [...levels, { name: `${node.name} OK`, span: node.span }] : levels;
   };
   return nodes.flatMap((node) => (node.kind === "alert" ? of(node) : []));
 }
@@ -73,7 +31,7 @@ export const firedIn = ({ expected, until }: Trial): string[] => [
   ...(expected.points.length ? ["a write"] : []),
 ];
 
-/** Each lasts for `atLeast` or longer. */
+/** With `atLeast`, only sets that last as long. */
 export function madeUpTrials(script: ModelScript, unit: bigint, seed: number, atLeast = 0n): Trial[] {
   const { pipeline } = script;
   const wishes = wishesOf(script);
@@ -88,7 +46,7 @@ export function madeUpTrials(script: ModelScript, unit: bigint, seed: number, at
   const inStep = pipeline.nodes.some(({ kind }) => kind === "combine" || kind === "flatten");
 
   const missing = new Set([
-    ...possibleEvents(pipeline),
+    ...possibleEvents(pipeline).map(({ name }) => name),
     ...(pipeline.nodes.some(({ provides }) => !provides) ? ["a write"] : []),
   ]);
   const trials: Trial[] = [];
@@ -115,5 +73,5 @@ export function madeUpTrials(script: ModelScript, unit: bigint, seed: number, at
     const news = firedIn(trial).filter((name) => missing.delete(name));
     if (!isOptional || news.length) trials.push(trial);
   }
-  return trials;
+  return atLeast ? trials : [...trials, ...sweeps(script, wishes, unit, seed)];
 }

@@ -11,8 +11,8 @@ export interface ColumnWish {
   /** As a `default` for it shows. */
   isInteger?: boolean;
   isUnsigned?: boolean;
-  /** Its growth is what is compared, in units a second. */
-  isCounter: boolean;
+  /** Its growth is what is compared. */
+  growsBy?: "second" | "point";
   /** Keeps one value, so that a formula's other operand alone decides its result. */
   steady?: number;
   readonly thresholds: Set<number>;
@@ -35,7 +35,6 @@ export const blankColumn = (): ColumnWish => ({
   isTag: false,
   isField: false,
   isBool: false,
-  isCounter: false,
   isFilter: false,
   thresholds: new Set(),
   wanted: [],
@@ -47,6 +46,15 @@ export class Wishes {
 
   /** The longest `stateDuration` that something waits for. */
   wait = 0n;
+
+  /** The most points in a row that something counts. */
+  run = 0;
+
+  /** The numbers of points in a window that something is compared with. */
+  readonly counts = new Set<number>();
+
+  /** Whether a sum is compared, so that it matters how full a window is. */
+  adds = false;
 
   constructor(private readonly script: ModelScript) {}
 
