@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Conversion, ConvertedTask } from "../src/convert/conversion.ts";
 import { distinctCouriers } from "../src/convert/couriers.ts";
+import type { DestinationFile } from "../src/convert/destinations.ts";
 import { faultyConversion } from "../src/convert/failure.ts";
 import { withDistinctPaths } from "../src/convert/paths.ts";
 import { tasksToWrite } from "../src/convert/report.ts";
@@ -116,6 +117,12 @@ export async function readMigration(
 export const couriersOf = (outcomes: readonly Outcome[]): ConvertedTask[] =>
   distinctCouriers(
     outcomes.flatMap(({ tasks, conversion }) => (tasks.length ? (conversion.couriers ?? []) : [])),
+  );
+
+/** The relay's files for the tasks to write. */
+export const destinationsOf = (outcomes: readonly Outcome[]): DestinationFile[] =>
+  distinctCouriers(
+    outcomes.flatMap(({ tasks, conversion }) => (tasks.length ? (conversion.destinations ?? []) : [])),
   );
 
 /** All there is to write: the scripts' tasks, then their couriers. */

@@ -9,7 +9,14 @@ import {
   withConversionFlags,
 } from "../config/flags.ts";
 import { jsonReport, reportFailure, requirements } from "../formats/json.ts";
-import { allTasksOf, convertAll, type Migration, type Outcome, readMigration } from "../migration.ts";
+import {
+  allTasksOf,
+  convertAll,
+  destinationsOf,
+  type Migration,
+  type Outcome,
+  readMigration,
+} from "../migration.ts";
 import { type Applied, applyPlan } from "../output/apply.ts";
 import { complaintsAbout, planOutput } from "../output/plan.ts";
 import { tellFindings } from "../terminal/diagnostics.ts";
@@ -63,9 +70,11 @@ function tellWrites(
   { written, deleted, spared, failed }: Applied,
 ): void {
   const touched = [...written, ...spared, ...failed].filter(({ after }) => after !== undefined);
-  const fresh = allTasksOf(outcomes).length - touched.length;
+  const destinations = new Set(destinationsOf(outcomes).map(({ path }) => path));
+  const fresh = allTasksOf(outcomes).length + destinations.size - touched.length;
+  const forRelay = written.filter(({ path }) => destinations.has(path)).length;
   const parts = [
-    `Wrote ${counted(written.length, "task")} to ${out}`,
+    `Wrote ${counted(written.length - forRelay, "task")}${forRelay ? ` and ${counted(forRelay, "relay destination")}` : ""} to ${out}`,
     fresh > 0 && `${fresh} ${fresh === 1 ? "was" : "were"} up to date`,
     deleted.length > 0 && `deleted ${counted(deleted.length, "orphan")}`,
   ];
@@ -105,6 +114,10 @@ function nextSteps(
     hasTasks &&
       out !== undefined &&
       `See what deploying would do: tick2flux deploy ${shellWords([out, ...secretsFrom])} --dry-run`,
+    destinationsOf(outcomes).length > 0 &&
+      (out === undefined
+        ? "Some handlers are left to the relay, which reads what --out writes."
+        : `Try the relay's destinations, then keep it running: tick2flux relay ${shellWords([out, ...(kapacitorConf ? ["--kapacitor-conf", kapacitorConf] : [])])} --test`),
   ];
 }
 

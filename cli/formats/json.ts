@@ -4,7 +4,7 @@ import type { Verdict } from "../../src/diagnostics/diagnostic.ts";
 import { DEFAULT_SETTINGS } from "../../src/estate/settings.ts";
 import type { Verification } from "../../src/verify/verification.ts";
 import { CommandError } from "../errors.ts";
-import { allTasksOf, couriersOf, type Migration, type Outcome } from "../migration.ts";
+import { allTasksOf, couriersOf, destinationsOf, type Migration, type Outcome } from "../migration.ts";
 import { printJson } from "../terminal/output.ts";
 
 export interface ScriptEntry {
@@ -22,6 +22,8 @@ export interface JsonReport {
   readonly scripts: readonly ScriptEntry[];
   /** Their files, from the output folder. */
   readonly couriers: readonly string[];
+  /** With `--relay`, the files of its destinations. */
+  readonly relay?: readonly string[];
   readonly requires: Requirements;
   /** Why the exit code is 2. */
   readonly errors: readonly string[];
@@ -56,6 +58,7 @@ export function jsonReport(
   return {
     scripts: outcomes.map((outcome, index) => ({ ...scriptEntry(outcome), ...verifications[index] })),
     couriers: couriersOf(outcomes).map(({ path }) => path),
+    relay: migration.estate.settings.relay ? destinationsOf(outcomes).map(({ path }) => path) : undefined,
     requires: requirements(migration, outcomes),
     errors,
   };

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { join, posix } from "node:path";
 import { courierPath } from "../../src/convert/couriers.ts";
 import { readHeader, type StoredHeader } from "../../src/convert/header.ts";
+import { MANIFEST_SUFFIX } from "../../src/delivery/relay-manifest.ts";
 import { attempt, CommandError } from "../errors.ts";
 import { readTextFile } from "../files/read.ts";
 import { filesBelow, isFolder, relativePath } from "../files/walk.ts";
@@ -23,7 +24,7 @@ export function existingTasks(out: string, inputsFolder: string): ExistingTask[]
   if (!existsSync(out)) return [];
   if (!isFolder(out)) throw new CommandError(`Cannot keep tasks in ${out}: it is a file, not a folder.`);
   return filesBelow(out, () => {})
-    .filter((file) => file.endsWith(".flux"))
+    .filter((file) => file.endsWith(".flux") || file.endsWith(MANIFEST_SUFFIX))
     .flatMap((file) => {
       const path = relativePath(out, file);
       const flux = attempt(() => readTextFile(join(out, path)));

@@ -6,7 +6,7 @@ import { acceptancesOf, EDITED_TASK } from "../../src/convert/findings.ts";
 import { isCourier, readHeader } from "../../src/convert/header.ts";
 import { compareText } from "../../src/convert/paths.ts";
 import { CommandError } from "../errors.ts";
-import { couriersOf, type Migration, type Outcome } from "../migration.ts";
+import { couriersOf, destinationsOf, type Migration, type Outcome } from "../migration.ts";
 import { type ExistingTask, neededCouriers } from "./existing.ts";
 
 export type FileState =
@@ -54,7 +54,7 @@ export function planOutput(
   outcomes: readonly Outcome[],
 ): PlannedFile[] {
   const left = new Map(existing.map((task) => [task.path, task]));
-  function planned({ path, flux }: ConvertedTask, outcome?: Outcome): PlannedFile {
+  function planned({ path, flux }: Pick<ConvertedTask, "path" | "flux">, outcome?: Outcome): PlannedFile {
     const before = left.get(path);
     left.delete(path);
     const state = before ? stateOf(before, flux, outcome) : isTaken(join(out, path)) ? "foreign" : "missing";
@@ -63,6 +63,7 @@ export function planOutput(
   const wanted = [
     ...outcomes.flatMap((outcome) => outcome.tasks.map((task) => planned(task, outcome))),
     ...couriersOf(outcomes).map((courier) => planned(courier)),
+    ...destinationsOf(outcomes).map(({ path, text }) => planned({ path, flux: text })),
   ];
   const bySource = new Map(outcomes.map((outcome) => [outcome.conversion.source, outcome]));
   const isUntouched = ({ source, hasScript }: ExistingTask): boolean => hasScript && !bySource.has(source);

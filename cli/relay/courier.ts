@@ -128,8 +128,10 @@ export class Courier {
 
   private async attempt(stored: Stored): Promise<[Receipt, Request?]> {
     const { credentials, database } = this.context;
-    const restored = (text: string): string =>
-      text.replace(/<secret \d+>/g, (marker) => credentials.spell(this.manifest.markers[marker] ?? [marker]));
+    const restored = (request: Request, part: "url" | "body"): string =>
+      request[part].replace(/<secret \d+>|\\u003csecret \d+\\u003e/g, (marker) =>
+        credentials.spell(this.manifest.markers[part][marker] ?? [marker]),
+      );
     let request: Request | undefined;
     let answer: Answer;
     try {
@@ -141,8 +143,8 @@ export class Courier {
         request.body === TOO_LONG
           ? { status: 413, reply: "The request was too long to store, and was not sent." }
           : await this.sender.send({
-              address: restored(request.url),
-              body: restored(request.body),
+              address: restored(request, "url"),
+              body: restored(request, "body"),
               timeoutMs,
             });
     } catch (error) {

@@ -18,6 +18,7 @@ import {
 
 const ENCODERS: Record<Encoding, (text: string) => string> = {
   json: (text) => JSON.stringify(text),
+  escaped: (text) => JSON.stringify(text).slice(1, -1),
   form: encodeURIComponent,
   basic: (text) => `Basic ${Buffer.from(text).toString("base64")}`,
 };

@@ -11,7 +11,7 @@ const piece: z.ZodType<Piece> = z.union([
   z.string(),
   z.strictObject({ secret: z.string() }),
   z.strictObject({ event: z.literal(true) }),
-  z.strictObject({ encoded: z.lazy(() => text), as: z.enum(["json", "form", "basic"]) }),
+  z.strictObject({ encoded: z.lazy(() => text), as: z.enum(["json", "escaped", "form", "basic"]) }),
 ]);
 const text = z.array(piece);
 const textsByName = z.record(z.string(), text);
@@ -55,7 +55,7 @@ const MANIFEST: z.ZodType<Manifest> = z.object({
   retryForMs: count,
   paceMs: count,
   timeoutMs: count,
-  markers: textsByName,
+  markers: z.object({ url: textsByName, body: textsByName }),
   destination,
 });
 

@@ -1,10 +1,9 @@
 /** One endpoint's part of the outbox, read a page at a time, so that a backlog does not grow the relay. */
 import { createHash } from "node:crypto";
 import { flux } from "@influxdata/influxdb-client";
+import { OUTBOX } from "../../src/delivery/outbox.ts";
 import type { Row } from "../deploy/rows.ts";
 import type { Database } from "./database.ts";
-
-export const OUTBOX = "tick2flux_outbox_v2";
 
 /** A row can appear this far behind others, in nanoseconds. */
 export const LATENESS = 120_000_000_000n;

@@ -1,7 +1,8 @@
 /** What the relay writes of an attempt, in the couriers' own form. */
 import { Point } from "@influxdata/influxdb-client";
+import { OUTBOX } from "../../src/delivery/outbox.ts";
 import { parseTime } from "../../src/runtime/index.ts";
-import { OUTBOX, type Stored } from "./queue.ts";
+import type { Stored } from "./queue.ts";
 
 export type Outcome = "sent" | "refused" | "expired" | "failed";
 

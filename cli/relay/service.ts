@@ -1,7 +1,7 @@
 /** The relay's loop: it follows the tasks' folder, holds its endpoints, and wakes the couriers that have work. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
-import type { Manifest } from "../../src/delivery/relay-manifest.ts";
+import { isRelayQueue, type Manifest } from "../../src/delivery/relay-manifest.ts";
 import { attempt, CommandError } from "../errors.ts";
 import { Courier } from "./courier.ts";
 import type { Credentials } from "./credentials.ts";
@@ -104,11 +104,11 @@ export class Service {
       }
   }
 
-  /** Requests for the kinds that only a relay sends. Those of other estates are none of this one's business. */
+  /** Those of other estates are none of this relay's business. */
   private remarkOnStranger(endpoint: string, bucket: string): void {
-    const [, estate] =
-      /^((?:[^:]*:)?)(?:exec|log|tcp|sensu|mqtt|snmptrap|kafka|email|https?)-[^/]*$/.exec(endpoint) ?? [];
-    const isOurs = [...this.served.keys()].some((own) => own.slice(0, own.indexOf(":") + 1) === estate);
+    const estateOf = (queue: string): string => queue.slice(0, queue.indexOf(":") + 1);
+    const isOurs =
+      isRelayQueue(endpoint) && [...this.served.keys()].some((own) => estateOf(own) === estateOf(endpoint));
     if (!isOurs || this.strangers.has(endpoint)) return;
     this.strangers.add(endpoint);
     this.context.log.say(

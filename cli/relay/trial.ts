@@ -25,7 +25,8 @@ async function faultOf(
   const { destination, markers, timeoutMs } = manifest;
   const sender = await senderFor(destination, { ...surroundings, timeoutMs });
   try {
-    for (const text of Object.values(markers)) surroundings.credentials.spell(text);
+    for (const text of Object.values(markers).flatMap((each) => Object.values(each)))
+      surroundings.credentials.spell(text);
     const { status, reply } = await sender.send(sender.sample(sampleEvent()));
     if (Math.floor(status / 100) === 2) return undefined;
     return [destination.kind === "http" && `HTTP ${status}`, reply].filter(Boolean).join(": ");

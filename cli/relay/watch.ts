@@ -1,7 +1,8 @@
 /** Finds the endpoints of a bucket that have new requests, with one cheap query for all of them. */
 import { flux } from "@influxdata/influxdb-client";
+import { OUTBOX } from "../../src/delivery/outbox.ts";
 import type { Database } from "./database.ts";
-import { LATENESS, OUTBOX } from "./queue.ts";
+import { LATENESS } from "./queue.ts";
 
 export class Watch {
   /** It stands still between its steps, so a count from it changes only when a request is stored. */

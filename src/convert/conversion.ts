@@ -2,6 +2,7 @@
 import type { Severity, Verdict, Wording } from "../diagnostics/diagnostic.ts";
 import type { Dbrp } from "../estate/settings.ts";
 import type { Schedule } from "../translate/task.ts";
+import type { DestinationFile } from "./destinations.ts";
 import type { Uses } from "./uses.ts";
 
 /** A warning that someone has reviewed. It stays in the report, and no longer counts towards `--fail-on`. */
@@ -64,6 +65,8 @@ export interface Conversion {
   readonly tasks: readonly ConvertedTask[];
   /** Those that its tasks need. Other scripts may give the same ones. */
   readonly couriers?: readonly ConvertedTask[];
+  /** The relay's files, which other scripts may give too. */
+  readonly destinations?: readonly DestinationFile[];
   readonly diagnostics: readonly Finding[];
   /** The script as it may be shown: each character of a credential is `*`, so positions still hold. */
   readonly shownText: string;

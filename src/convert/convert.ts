@@ -115,8 +115,8 @@ export async function convertScript(source: ScriptSource, estate: Estate): Promi
         );
       tasks.push(written);
     }
-    const couriers = await writeCouriers(translated.couriers, estate);
-    return { ...about, verdict, tasks, couriers, diagnostics: findings };
+    const carriers = await writeCouriers(translated.couriers, estate);
+    return { ...about, verdict, tasks, ...carriers, diagnostics: findings };
   } catch (error) {
     return failed(asDiagnostic(error));
   }

@@ -1,17 +1,20 @@
 /** Makes the files of the couriers that a script needs. */
-import type { Courier } from "../delivery/couriers.ts";
+import type { Courier, FluxCourier } from "../delivery/couriers.ts";
+import { manifestPath, RELAY_PREFIX } from "../delivery/relay-manifest.ts";
 import { emitFile } from "../emit/emit.ts";
 import type { Estate } from "../estate/estate.ts";
 import { assign, duration, id, record, str } from "../flux/build.ts";
 import type { Statement } from "../flux/tree.ts";
 import type { ConvertedTask } from "./conversion.ts";
+import { type DestinationFile, writeDestination } from "./destinations.ts";
 import { COURIER_KEY, type Header, headerLines, scopeOf, seal } from "./header.ts";
 import { compareText, sortedSet } from "./paths.ts";
 import { firstTypeError } from "./type-check.ts";
 
-export const courierPath = (name: string): string => `couriers/${name}.flux`;
+export const courierPath = (name: string): string =>
+  name.startsWith(RELAY_PREFIX) ? manifestPath(name) : `couriers/${name}.flux`;
 
-async function writeCourier(courier: Courier, { settings }: Estate): Promise<ConvertedTask> {
+async function writeCourier(courier: FluxCourier, { settings }: Estate): Promise<ConvertedTask> {
   const { name, purpose, every, offset, body, formerSecrets, takesOver } = courier;
   const needs = { reads: [], writes: [], secrets: sortedSet(courier.secrets) };
   const header: Header = {
@@ -47,17 +50,24 @@ async function writeCourier(courier: Courier, { settings }: Estate): Promise<Con
 const written = new WeakMap<Estate, Map<string, Promise<ConvertedTask>>>();
 
 /** With all those that stand behind them. */
-export async function writeCouriers(first: readonly Courier[], estate: Estate): Promise<ConvertedTask[]> {
+export async function writeCouriers(
+  first: readonly Courier[],
+  estate: Estate,
+): Promise<{ couriers: ConvertedTask[]; destinations: DestinationFile[] }> {
   const known = written.get(estate) ?? new Map<string, Promise<ConvertedTask>>();
   written.set(estate, known);
   const all = new Map(first.map((courier) => [courier.name, courier]));
-  const files = [];
+  const [couriers, destinations] = [[] as ConvertedTask[], [] as DestinationFile[]];
   for (const [name, courier] of all) {
+    if ("manifest" in courier) {
+      destinations.push(writeDestination(name, courier.manifest, estate));
+      continue;
+    }
     for (const next of courier.next) all.set(next.name, next);
     if (!known.has(name)) known.set(name, writeCourier(courier, estate));
-    files.push(await known.get(name)!);
+    couriers.push(await known.get(name)!);
   }
-  return files;
+  return { couriers, destinations };
 }
 
 /** Each once, in the order of their paths. */

@@ -1,4 +1,5 @@
 import type { Script } from "../estate/estate.ts";
+import { needsRelay } from "../estate/reach.ts";
 import { routesOf } from "../estate/routes.ts";
 import type { Pipeline } from "../pipeline/graph.ts";
 import { sortedSet } from "./paths.ts";
@@ -9,14 +10,17 @@ export interface Uses {
   readonly handlers: readonly string[];
   readonly udfs: readonly string[];
   readonly cron: boolean;
+  /** Whether only the relay keeps one of its handlers. */
+  readonly relay: boolean;
 }
 
-export const NO_USES: Uses = { handlers: [], udfs: [], cron: false };
+export const NO_USES: Uses = { handlers: [], udfs: [], cron: false, relay: false };
 
 export function usesOf({ nodes }: Pipeline, script: Script): Uses {
   const routes = nodes.flatMap((node) => (node.kind === "alert" ? routesOf(node, script).routes : []));
   return {
     handlers: sortedSet(routes.map(({ handler }) => handler.kind)),
+    relay: routes.some(({ handler }) => needsRelay(handler, script.estate)),
     udfs: sortedSet(nodes.flatMap((node) => (node.kind === "udf" ? node.function : []))),
     cron: nodes.some(
       (node) => (node.kind === "query" || node.kind === "queryFlux") && Boolean(node.props.cron),

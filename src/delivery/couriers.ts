@@ -42,6 +42,8 @@ import {
   recipientsOf,
   sharedQueue,
 } from "./recipients.ts";
+import { manifestOf } from "./relay-endpoint.ts";
+import type { Manifest } from "./relay-manifest.ts";
 import {
   aggregateName,
   hasOwnLevels,
@@ -52,7 +54,15 @@ import {
   topicQueue,
 } from "./topics.ts";
 
-export interface Courier {
+export type Courier = FluxCourier | RelayCourier;
+
+/** The relay, for one endpoint. */
+interface RelayCourier {
+  readonly name: string;
+  readonly manifest: Manifest;
+}
+
+export interface FluxCourier {
   readonly name: string;
   /** One line for whoever opens its file. */
   readonly purpose: string;
@@ -79,7 +89,8 @@ const NO_SECRETS = { secrets: [], formerSecrets: {} };
 
 function endpointCourier(recipient: Recipient, estate: Estate): Courier {
   const { endpoint } = recipient;
-  const { name, kind, perMinute } = endpoint;
+  const { name, kind, perMinute, relay } = endpoint;
+  if (relay) return { name, manifest: manifestOf(endpoint, relay, sharedQueue(name, estate), estate) };
   return {
     name,
     purpose: `Sends the requests that wait for one ${kind} endpoint, each once and in order.`,

@@ -7,6 +7,7 @@ import { descendantsOf, mapChildren } from "../flux/walk.ts";
 import type { Headers, Request } from "./handlers/request.ts";
 import { secretsIn } from "./handlers/secret.ts";
 import { readsRow } from "./handlers/steps.ts";
+import type { Destination } from "./relay-destination.ts";
 
 /** What `<secret N>` stands for in a stored text. */
 export interface Marker {
@@ -26,6 +27,8 @@ export interface Endpoint {
   readonly markers: { readonly url: readonly Marker[]; readonly body: readonly Marker[] };
   /** The service's published rate, or 0. */
   readonly perMinute: number;
+  /** Where the relay sends its requests, if no Flux does. */
+  readonly relay?: Destination;
 }
 
 const PER_MINUTE: Readonly<Record<string, number>> = {

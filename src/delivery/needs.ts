@@ -2,6 +2,7 @@
 import type { Estate } from "../estate/estate.ts";
 import type { Handler, SenderKind, TopicHandler } from "../estate/handlers.ts";
 import { parseMatch } from "../estate/match.ts";
+import { webhookFor } from "../estate/reach.ts";
 import { findService, type Section, type Service, SERVICE_DEFAULTS } from "../estate/services.ts";
 import { Refusal } from "../diagnostics/diagnostic.ts";
 import type { EventReads, Reads } from "../expressions/row.ts";
@@ -113,11 +114,12 @@ function ofService({ kind }: Handler<SenderKind>, estate: Estate): Needs {
     case "pagerduty":
     case "smtp":
       return { details: true };
+    case "sensu":
+    case "snmptrap":
+      return webhookFor(kind, estate) ? WHOLE_EVENT : {};
     case "exec":
     case "kafka":
     case "log":
-    case "sensu":
-    case "snmptrap":
     case "tcp":
       return WHOLE_EVENT;
     default:

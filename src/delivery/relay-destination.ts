@@ -1,7 +1,8 @@
 /** Where the relay sends an endpoint's events. It is stored in the tasks' folder, so it names credentials by their keys. */
 import type { Table } from "../estate/options.ts";
 
-export type Encoding = "json" | "form" | "basic";
+/** `escaped` is `json` without its quotes. `basic` makes the header of `user:password`. */
+export type Encoding = "json" | "escaped" | "form" | "basic";
 
 export type Piece =
   | string

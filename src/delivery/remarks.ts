@@ -1,4 +1,5 @@
 /** Says who will hear of an alert differently, or not at all. */
+import { isAbsolute } from "node:path/win32";
 import { type Diagnostic, Refusal, type Report } from "../diagnostics/diagnostic.ts";
 import {
   badTopics,
@@ -12,7 +13,7 @@ import {
 } from "../diagnostics/kinds/handlers.ts";
 import type { Estate, Script } from "../estate/estate.ts";
 import type { Handler, SenderKind } from "../estate/handlers.ts";
-import { privateTlsOptions, reachOf } from "../estate/reach.ts";
+import { privateTlsOptions, reachOf, relayCanServe } from "../estate/reach.ts";
 import { type Route, routesOf } from "../estate/routes.ts";
 import { callOf, type NodeOf } from "../pipeline/graph.ts";
 import { allOf, handlerNeeds, matchNeeds } from "./needs.ts";
@@ -44,9 +45,11 @@ function lossOf(handler: Handler<SenderKind>): [who: string, why: string] {
   }
 }
 
-function lossHint(kind: SenderKind): string {
-  if (kind === "mqtt") return "Convert with `--relay`.";
-  return `Convert with \`--relay\`, or set \`${kind === "smtp" ? "mail" : "webhooks"}\` in tick2flux.config.yaml.`;
+function lossHint(handler: Handler<SenderKind>, estate: Estate): string {
+  const setting = `\`${handler.kind === "smtp" ? "mail" : "webhooks"}\` in tick2flux.config.yaml.`;
+  if (!relayCanServe(handler, estate))
+    return `The relay signs in to Kafka only with PLAIN or SCRAM. Set ${setting}`;
+  return `The relay would keep it: convert with \`--relay\`${handler.kind === "mqtt" ? "." : `. Or set ${setting}`}`;
 }
 
 function retirementOf(
@@ -92,11 +95,16 @@ function topicDifferences(route: Route, estate: Estate): Diagnostic[] {
 function remarksOnSending(route: Route, estate: Estate): Diagnostic[] {
   const { handler, span } = route;
   const retirement = retirementOf(handler, estate);
-  const tls = privateTlsOptions(handler, estate).join(" and ");
+  const tls = !estate.settings.relay && privateTlsOptions(handler, estate).join(" and ");
   const untrusted = `The service sets ${tls}. A task trusts only the authorities of InfluxDB's host, and shows no certificate.`;
+  const isRelativeLog =
+    handler.kind === "log" && !isAbsolute(handler.options.path) && reachOf(handler, estate) === "relay";
+  const relative =
+    "Kapacitor refuses a log whose path is not absolute. The relay writes it below its working folder.";
   return [
     ...(retirement ? [serviceRetired(span, ...retirement)] : []),
     ...(tls ? [handlerDiffers(span, untrusted, "Convert with `--relay`.")] : []),
+    ...(isRelativeLog ? [handlerDiffers(span, relative, "Give the whole path.")] : []),
     ...topicDifferences(route, estate),
   ];
 }
@@ -109,7 +117,7 @@ export function remarkOnHandlers(node: NodeOf<"alert">, script: Script, report: 
   const reaches = routes.map((route) => {
     const { handler, span } = route;
     const reach = reachOf(handler, script.estate);
-    if (reach === "lost") report(handlerLost(span, ...lossOf(handler), lossHint(handler.kind)));
+    if (reach === "lost") report(handlerLost(span, ...lossOf(handler), lossHint(handler, script.estate)));
     else if (reach === "off") report(serviceOff(span, handler.kind === "post" ? "httppost" : handler.kind));
     else remarksOnSending(route, script.estate).forEach(report);
     if (reach === "webhook") report(handlerReplaced(span, handler.kind));

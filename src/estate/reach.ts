@@ -1,10 +1,11 @@
 /** Whether a handler tells anybody, in Kapacitor and in a task. */
 import type { Estate } from "./estate.ts";
 import type { Handler, SenderKind } from "./handlers.ts";
+import type { Table } from "./options.ts";
 import { findService, type Section, SERVICE_DEFAULTS } from "./services.ts";
 import { WEBHOOK_HANDLERS } from "./settings.ts";
 
-export type Reach = "sent" | "off" | "lost" | "webhook";
+export type Reach = "sent" | "off" | "lost" | "webhook" | "relay";
 
 /** Which copy of its section a handler names. */
 function copyNameOf({ options }: Handler<SenderKind>): string {
@@ -20,17 +21,20 @@ export function webhookFor(kind: SenderKind, { settings }: Estate): string | und
   return name && settings.webhooks[name];
 }
 
+/** The section of kapacitor.conf that a handler uses. */
+export function serviceOf(handler: Handler<SenderKind>, { kapacitor }: Estate): Table | undefined {
+  if (!kapacitor || !(handler.kind in SERVICE_DEFAULTS)) return undefined;
+  return findService(kapacitor, handler.kind as Section, copyNameOf(handler));
+}
+
 /** The options of a handler's service that name an authority or a certificate of its own. */
-export function privateTlsOptions(handler: Handler<SenderKind>, { kapacitor }: Estate): string[] {
-  const section = handler.kind as Section;
-  const service =
-    kapacitor && section in SERVICE_DEFAULTS && findService(kapacitor, section, copyNameOf(handler));
-  return Object.entries(service || {}).flatMap(([option, value]) =>
+export function privateTlsOptions(handler: Handler<SenderKind>, estate: Estate): string[] {
+  return Object.entries(serviceOf(handler, estate) ?? {}).flatMap(([option, value]) =>
     option.startsWith("ssl-") && value ? option : [],
   );
 }
 
-export function reachOf(handler: Handler<SenderKind>, estate: Estate): Reach {
+function reachWithoutRelay(handler: Handler<SenderKind>, estate: Estate): Reach {
   const { kind } = handler;
   if (estate.kapacitor && kind in SERVICE_DEFAULTS) {
     const service = findService(estate.kapacitor, kind as Section, copyNameOf(handler));
@@ -47,4 +51,21 @@ export function reachOf(handler: Handler<SenderKind>, estate: Estate): Reach {
   if (kind === "smtp") return estate.settings.mail ? "sent" : "lost";
   if (!webhookNameOf(kind)) return "sent";
   return webhookFor(kind, estate) ? "webhook" : "lost";
+}
+
+/** Its Kafka client has neither Kerberos nor OAuth. */
+export const relayCanServe = (handler: Handler<SenderKind>, estate: Estate): boolean =>
+  /^(PLAIN|SCRAM-SHA-256|SCRAM-SHA-512|)$/.test(String(serviceOf(handler, estate)?.["sasl-mechanism"] ?? ""));
+
+/** The settings `mail` and `webhooks` come before the relay. */
+export function reachOf(handler: Handler<SenderKind>, estate: Estate): Reach {
+  const reach = reachWithoutRelay(handler, estate);
+  return reach === "lost" && estate.settings.relay && relayCanServe(handler, estate) ? "relay" : reach;
+}
+
+/** Whether the relay is what keeps a handler as it was, be it turned on or not. */
+export function needsRelay(handler: Handler<SenderKind>, estate: Estate): boolean {
+  const reach = reachWithoutRelay(handler, estate);
+  if (reach === "lost") return relayCanServe(handler, estate);
+  return reach === "sent" && privateTlsOptions(handler, estate).length > 0;
 }

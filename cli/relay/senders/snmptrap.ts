@@ -3,8 +3,8 @@ import { createSession, ObjectType, type Varbind, Version2c } from "net-snmp";
 import * as z from "zod";
 import { varies } from "../../../src/delivery/relay-destination.ts";
 import { hostAndPort } from "../network.ts";
-import { fits, parsedBody } from "../parcels.ts";
-import { Forged, refused, type SenderFactory, TAKEN } from "../sender.ts";
+import { parsedBody } from "../parcels.ts";
+import { refused, type SenderFactory, TAKEN } from "../sender.ts";
 
 /** Kapacitor says this in every trap. */
 const UP_TIME = 1000;
@@ -39,8 +39,6 @@ export const snmptrap: SenderFactory<"snmptrap"> = (destination, { credentials }
   return {
     async send({ body }) {
       const given = parsedBody(body, z.array(z.string()).length(varying.length));
-      if (!varying.every(({ value }, index) => fits(value, given[index] ?? "")))
-        throw new Forged("its values are not those of this trap");
       const varbinds: Varbind[] = [];
       for (const item of destination.data) {
         const value = typed(item.type, given[varying.indexOf(item)] ?? credentials.spell(item.value));

@@ -3,6 +3,7 @@ import type { Estate } from "../../estate/estate.ts";
 import type { Handler, SenderKind } from "../../estate/handlers.ts";
 import { reachOf, webhookFor } from "../../estate/reach.ts";
 import type { Event } from "../event.ts";
+import { RELAY_BUILDERS } from "../relay-handlers.ts";
 import type { Builder } from "./builder.ts";
 import { discord, hipchat, pushover, slack, talk, teams, telegram } from "./chat.ts";
 import { alerta, bigpanda, servicenow, zenoss } from "./consoles.ts";
@@ -38,7 +39,8 @@ export const isServed = (handler: Handler<SenderKind>, estate: Estate): boolean 
 
 /** For a handler that is served. */
 export function requestOf(handler: Handler<SenderKind>, event: Event, sending: Sending): Request {
-  const build = BUILDERS[handler.kind] as Builder<SenderKind> | undefined;
+  const builders = reachOf(handler, sending.estate) === "relay" ? RELAY_BUILDERS : BUILDERS;
+  const build = builders[handler.kind] as Builder<SenderKind> | undefined;
   return build
     ? build(handler.options, event, sending)
     : toWebhook(webhookFor(handler.kind, sending.estate)!, handler, event, sending);

@@ -91,8 +91,8 @@ function seriesOf({ point, data }: Pick<Event, "point" | "data">): Value {
   return structValue({ Series: () => listValue([row]) }, data);
 }
 
-export const post: Builder<"post"> = (options, event, sending) => {
-  const usualBody = (): Expr => json(alertData(event));
+/** What an endpoint's alert template sees, and a Kafka handler's. */
+export function alertTemplateData(event: Event): Value {
   const fields = {
     ID: () => stringValue(event.id),
     Message: () => stringValue(event.message),
@@ -104,8 +104,13 @@ export const post: Builder<"post"> = (options, event, sending) => {
     Recoverable: () => boolValue(event.recoverable),
     Data: () => seriesOf(event),
   };
+  return structValue(fields, () => json(alertData(event)));
+}
+
+export const post: Builder<"post"> = (options, event, sending) => {
+  const usualBody = (): Expr => json(alertData(event));
   const { url, endpoint, timeout } = options;
-  const data = structValue(fields, usualBody);
+  const data = alertTemplateData(event);
   return posting(
     {
       url,

@@ -2,10 +2,11 @@
 import { str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { lib } from "../../expressions/steps.ts";
+import type { Destination } from "../relay-destination.ts";
 import { step } from "./steps.ts";
 
 export interface Request {
-  /** A URL. */
+  /** A URL, or a broker's topic. */
   readonly address: Expr;
   readonly body: Expr;
   /** They never depend on the event. */
@@ -15,6 +16,8 @@ export interface Request {
   /** In nanoseconds, if the handler sets its own. */
   readonly timeout?: bigint;
   readonly insecure?: boolean;
+  /** Where it goes, if that is not by HTTP. */
+  readonly relay?: Destination;
 }
 
 export type Headers = readonly (readonly [name: string, value: Expr])[];

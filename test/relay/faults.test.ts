@@ -1,0 +1,4 @@
+import { testFaults } from "./faults.ts";
+import { mockedInflux } from "./mocked.ts";
+
+testFaults(mockedInflux);
