@@ -1,6 +1,7 @@
 /** The measurements that generated scripts read, and points for them. */
 import type { Field } from "./flow.ts";
 import type { Random } from "./random.ts";
+import { SLOW_MEASUREMENT, type StoredField, UNTIDY } from "./untidy-data.ts";
 
 export const MEASUREMENTS = {
   cpu: [
@@ -38,9 +39,10 @@ const at = (minutes: number): string =>
   new Date(Number(START / 1_000_000n) + minutes * 60_000).toISOString().replace(".000", "");
 
 /** Stays near one level for a few points, then moves to another. */
-function signal({ type, typical }: Field, random: Random): () => string {
-  let level = 1;
+function signal({ type, typical, from }: StoredField, random: Random): () => string {
+  let [level, total] = [1, from];
   return () => {
+    if (total !== undefined) return `${(total += BigInt(random.between(0, 999)))}i`;
     if (random.chance(0.25)) level = random.pick([0, 0.4, 0.8, 1, 1.3, 1.7]);
     if (type === "bool") return String(level >= 1);
     if (type === "string") return `"${STATUSES[level > 1.5 ? 2 : level > 1 ? 1 : 0]}"`;
@@ -52,22 +54,25 @@ function signal({ type, typical }: Field, random: Random): () => string {
 /**
  * Line protocol in the format of the cases. The first series has points on the minute, and the others a little later.
  * Some data is `ragged`: a series appears late, another falls silent for a while, and points lack fields.
- * In some that is `uneven`, the first series has no host and the second no region.
+ * In some that is `uneven`, the first series has no host and the second no region. What is `untidy` has more measurements.
  */
-export function randomData(random: Random, ragged: boolean, uneven: boolean): string {
+export function randomData(random: Random, ragged: boolean, uneven: boolean, untidy: boolean): string {
   const lines: { time: bigint; line: string }[] = [];
-  for (const [measurement, fields] of Object.entries(MEASUREMENTS)) {
+  const measurements: Record<string, readonly StoredField[]> = { ...MEASUREMENTS, ...(untidy && UNTIDY) };
+  // Points of one time arrive in the order of their series.
+  for (const measurement of Object.keys(measurements).sort()) {
+    const [lag, step] = measurement === SLOW_MEASUREMENT ? [2, 3 * STEP_SECONDS] : [0, STEP_SECONDS];
     for (const [index, { host, region }] of SERIES.entries()) {
       const tags = [`host=${host}`, `region=${region}`].filter((_tag, place) => !uneven || place !== index);
-      const signals = fields.map((field) => ({ name: field.name, next: signal(field, random) }));
-      for (let second = index * 5; second < (MINUTES + 1) * 60; second += STEP_SECONDS) {
+      const signals = measurements[measurement]!.map((field) => ({ ...field, next: signal(field, random) }));
+      for (let second = index * 5 + lag; second < (MINUTES + 1) * 60; second += step) {
         const absent = (index === 2 && second < 250) || (index === 0 && second >= 480 && second < 720);
         const lacking = ragged && random.chance(0.06) ? random.pick(signals) : undefined;
         const values = signals
-          .filter((each) => each !== lacking)
+          .filter((each) => each !== lacking && (!each.share || random.chance(each.share)))
           .map(({ name, next }) => `${name}=${next()}`);
         const time = START + BigInt(second) * SECOND;
-        if (!(ragged && absent))
+        if (values.length && !(ragged && absent))
           lines.push({ time, line: `${measurement},${tags.join()} ${values.join()} ${time}` });
       }
     }

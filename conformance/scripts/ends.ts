@@ -36,7 +36,9 @@ function alert(draft: Draft, flow: Flow): Flow {
 }
 
 function write(draft: Draft, flow: Flow): Flow {
-  const measurement = `measurement('${draft.name("result")}')`;
+  const measurement = draft.readsSeveral
+    ? `tag('end', '${draft.name("result")}')`
+    : `measurement('${draft.name("result")}')`;
   return chained(flow, [
     "influxDBOut()",
     "database('derived')",

@@ -22,6 +22,8 @@ export interface Draft {
   readonly random: Random;
   /** Whether it may have rare steps. */
   readonly isWide: boolean;
+  /** Whether it reads several measurements, whose fields InfluxDB would not take under one name. */
+  readsSeveral?: boolean;
   /** The `var` statements, in order. */
   readonly vars: string[];
   /** A name that nothing else in the script has. */
