@@ -1,7 +1,7 @@
 // Makes a fresh clone ready to run: installs the dependencies if they are missing or old, then builds.
-import { execSync } from "node:child_process";
 import { statSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { installDependencies } from "./install.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
@@ -9,6 +9,6 @@ const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?
 const installedAt = changedAt("node_modules/.package-lock.json");
 
 if (installedAt < changedAt("package-lock.json") || !changedAt("node_modules/esbuild")) {
-  execSync("npm ci --include=dev --ignore-scripts", { stdio: ["ignore", process.stderr, process.stderr] });
+  installDependencies();
 }
 await import("./build.js");
