@@ -23,6 +23,8 @@ export interface Audit extends JsonReport {
   readonly caveats: readonly Obstacle[];
   readonly requires: Requirements;
   readonly mail: { readonly scripts: readonly string[]; readonly service: string | null };
+  /** Those with a handler that only `tick2flux relay` can serve, and whether it is switched on. */
+  readonly needsRelay: { readonly scripts: readonly string[]; readonly enabled: boolean };
   readonly unheardAlerts: readonly Silence[];
   readonly lostHandlers: readonly Silence[];
   /** Inputs of Kapacitor whose data never passes through InfluxDB. Null if its configuration was not given. */
@@ -83,6 +85,10 @@ export function auditOf(migration: Migration, outcomes: readonly Outcome[]): Aud
     mail: {
       scripts: mailing.map(({ conversion }) => conversion.source),
       service: settings.mail?.service ?? null,
+    },
+    needsRelay: {
+      scripts: outcomes.flatMap(({ conversion }) => (conversion.uses.relay ? conversion.source : [])),
+      enabled: Boolean(settings.relay || settings.relayHttp),
     },
     unheardAlerts: unheardAlerts(outcomes),
     lostHandlers: lostHandlers(outcomes),

@@ -36,15 +36,19 @@ function silenceSection(title: string, silences: readonly Silence[], heading = "
   });
 }
 
-function setUp({ requires: { buckets, stateBucket, secrets }, mail }: Audit): string[][] {
+function setUp({ requires: { buckets, stateBucket, secrets }, mail, needsRelay: relay }: Audit): string[][] {
   const senders = counted(mail.scripts.length, "script");
-  const relay = mail.service ?? "none yet: set `mail` in tick2flux.config.yaml";
+  const mailer =
+    mail.service ??
+    (relay.enabled ? "tick2flux relay" : "none yet: set `relay` or `mail` in tick2flux.config.yaml");
+  const needing = `${counted(relay.scripts.length, "script needs", "scripts need")} \`tick2flux relay\`${relay.enabled ? "" : ": add --relay"}`;
   return [
     ["What", "Name"],
     ...buckets.map((bucket) => ["bucket", bucket]),
     ...(stateBucket === "_monitoring" ? [] : [["state bucket", stateBucket]]),
     ...secrets.map((secret) => ["secret", secret]),
-    ...(mail.scripts.length > 0 ? [["mail relay", `${relay} (for ${senders})`]] : []),
+    ...(mail.scripts.length > 0 ? [["mail service", `${mailer} (for ${senders})`]] : []),
+    ...(relay.scripts.length > 0 ? [["relay", needing]] : []),
   ];
 }
 

@@ -46,7 +46,12 @@ export default defineCommand({
 
     const fromFile = (path: string | undefined) =>
       path && (relativePath(dirname(resolve(file)), resolve(path)) || ".");
-    const given = overriddenBy(flags, { estate: estateHere(), delivery: "couriers" });
+    const needsRelay = outcomes.some(({ conversion }) => conversion.uses.relay);
+    const given = overriddenBy(flags, {
+      estate: estateHere(),
+      delivery: "couriers",
+      relay: needsRelay || undefined,
+    });
     const dbrp = flags.dbrp?.length === 1 ? flags.dbrp[0] : given.dbrp;
     const paths = {
       out: fromFile(flags.out),
@@ -60,6 +65,8 @@ export default defineCommand({
     const inputs = shellWords([...args.paths, ...(args.config ? ["--config", args.config] : [])]);
     tellSteps([
       "Read it, and fill in the settings that concern your scripts.",
+      Boolean(given.relay) &&
+        "Some handlers need `tick2flux relay` to run beside InfluxDB. See docs/relay.md.",
       !flags.survey &&
         `Learn what the data looks like, then set \`survey\` there: tick2flux survey ${inputs} --out ${SURVEY_NAME}`,
       `See what the move needs: tick2flux audit ${inputs}`,

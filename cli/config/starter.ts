@@ -79,11 +79,15 @@ function entriesFor(outcomes: readonly Outcome[]): Entry[] {
       examples: { timeZone: "UTC" },
     },
     {
-      about: `Flux has no SMTP, so e-mail goes through mailgun, sendgrid or a webhook.${concern(using("smtp"))}`,
+      about: `\`tick2flux relay\` serves the handlers that Flux cannot, such as e-mail, exec and log.${concern(conversions.filter(({ uses }) => uses.relay).length)}`,
+      examples: { relay: true },
+    },
+    {
+      about: `Without the relay, e-mail goes through mailgun, sendgrid or a webhook.${concern(using("smtp"))}`,
       examples: { mail: { service: "mailgun", domain: "mg.example.com", from: "alerts@example.com" } },
     },
     {
-      about: `Handlers that Flux cannot stand in for can post their events to a URL.${concern(conversions.filter(({ uses }) => hooked.some((kind) => uses.handlers.includes(kind.toLowerCase()))).length)}`,
+      about: `Without the relay, its other handlers can post their events to a URL.${concern(conversions.filter(({ uses }) => hooked.some((kind) => uses.handlers.includes(kind.toLowerCase()))).length)}`,
       examples: { webhooks: tableOf(orElse(hooked, "exec"), (kind) => `https://relay.example.com/${kind}`) },
     },
     {

@@ -30,6 +30,7 @@ test("tells what the estate needs", async () => {
     },
     blockers: [{ scripts: ["a.tick", "b.tick"] }, { scripts: ["udf.tick"] }],
     mail: { scripts: ["mail.tick"], service: null },
+    needsRelay: { scripts: ["mail.tick"], enabled: false },
     unheardAlerts: [{ place: expect.stringContaining("mail.tick:") }],
     kapacitorOnlyInputs: ["udp"],
     load: { tasks: 2, runsPerMinute: 4 },
@@ -38,7 +39,9 @@ test("tells what the estate needs", async () => {
 
 test("as text and as Markdown", async () => {
   const folder = folderWith(ESTATE);
-  expect((await runIn(folder, "audit", ".")).stdout).toMatch(/failed +2 +50.0%[^]*mail relay +none yet/);
+  expect((await runIn(folder, "audit", ".")).stdout).toMatch(
+    /failed +2 +50.0%[^]*mail service +none yet.*\n +relay +1 script needs/,
+  );
   expect((await runIn(folder, "audit", ".", "--format", "markdown")).stdout).toContain(
     "| failed | 2 | 50.0% |",
   );

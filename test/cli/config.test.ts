@@ -65,6 +65,7 @@ test("init writes a configuration that holds, even with every suggestion switche
     "out: tasks",
     `estate: ${basename(folder)}\n`,
     "delivery: couriers",
+    "relay: true",
     "kapacitorConf: kapacitor.conf",
     "#   tcp: https://",
     "#   anomaly:",
