@@ -78,7 +78,7 @@ test("init writes a configuration that holds, even with every suggestion switche
     stderr: expect.stringContaining("exists already"),
   });
   writeFileSync(join(folder, CONFIG), written.replace(/^# /gm, ""));
-  expect((await runIn(folder, "convert", "tick")).stderr).toContain("Wrote 3 tasks to tasks.");
+  expect((await runIn(folder, "convert", "tick")).stderr).toContain("Wrote 4 tasks to tasks.");
 });
 
 test.each(COMMANDS.map(({ usage }) => usage.split(" ")[0]))("%s --help has examples", async (name) => {
