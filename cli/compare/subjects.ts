@@ -1,9 +1,9 @@
 /** Pairs each script of a folder with its tasks on InfluxDB and its task in Kapacitor. */
 import { posix } from "node:path";
 import type { Task } from "@influxdata/influxdb-client-apis";
-import type { StoredHeader } from "../../src/convert/header.ts";
+import { isCourier, type StoredHeader } from "../../src/convert/header.ts";
 import { grouped } from "../../src/estate/grouped.ts";
-import { isCourier, scriptIdOf } from "../deploy/local.ts";
+import { scriptIdOf } from "../deploy/local.ts";
 import type { Pair } from "../deploy/remote.ts";
 import { HEALTH_SCRIPT } from "../health/script.ts";
 import type { KapacitorTask } from "./kapacitor.ts";

@@ -4,6 +4,7 @@ import type { Task } from "@influxdata/influxdb-client-apis";
 import { clockOf } from "../clock.ts";
 import { warn } from "../terminal/output.ts";
 import { type Description, descriptionText, digestOf, readDescription } from "./description.ts";
+import { FORMER_OUTBOX, moveFormerRequests } from "./former-requests.ts";
 import { type Change, changesText, movesState } from "./plan.ts";
 import { harmless, isSwitchedOnServer } from "./remote.ts";
 import { timeOf } from "./rows.ts";
@@ -35,6 +36,11 @@ function changesInterval(change: Change): boolean {
     (before?.every !== after.every || before?.cron !== after.cron)
   );
 }
+
+const leavesFormerOutbox = (change: Change): boolean =>
+  changesText(change) &&
+  Boolean(change.remote?.task.flux.includes(FORMER_OUTBOX)) &&
+  !change.local.flux.includes(FORMER_OUTBOX);
 
 const wasRunning = ({ remote }: Change): boolean =>
   remote?.task.status === "active" || remote?.rest === "paused";
@@ -120,6 +126,11 @@ class Deployment {
           { owner: local.owner, bucket: to },
         );
     }
+    const all = this.changes.map(({ local }) => local);
+    for (const { local, remote } of this.changes.filter(leavesFormerOutbox)) {
+      const header = { ...local.header, key: remote?.key ?? local.header.key };
+      await moveFormerRequests(this.server, { ...local, header }, all, remote?.header?.state);
+    }
     const upgraded = this.changes.filter(
       (change) => wasRunning(change) && change.remote?.header && gainsWatermark(change),
     );
@@ -185,6 +196,7 @@ export async function applyChanges(
   const mustStandStill = (change: Change): boolean =>
     waits(change) ||
     movesState(change) ||
+    leavesFormerOutbox(change) ||
     (change.remote?.header !== undefined &&
       changesText(change) &&
       (gainsWatermark(change) || changesInterval(change)));

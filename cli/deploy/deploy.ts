@@ -26,6 +26,7 @@ import {
 } from "./report.ts";
 import type { SecretFlags } from "./secrets.ts";
 import { Server } from "./server.ts";
+import { letCouriersFinish, objectionsToStranding } from "./stranded.ts";
 
 export interface DeployFlags extends FolderFlags, PlanFlags, SecretFlags {
   readonly dryRun?: boolean;
@@ -65,7 +66,7 @@ async function intend(flags: DeployFlags): Promise<Intent> {
     planChanges(locals, tasks, flags).changes.map(({ local, remote }) => [local, remote?.task.id]),
   );
   const plan = planChanges(await withProbe(flags.folder, locals, (local) => known.get(local)), tasks, flags);
-  const objections = objectionsTo(plan, flags);
+  const objections = [...objectionsTo(plan, flags), ...(await objectionsToStranding(server, plan))];
   const provisions = await preflight(server, plan.changes, flags);
   const options = { ...flags, deadman: kapacitor && readKapacitor(flags.secretsFrom, [])?.deadman };
   const adoption = kapacitor && (await Adoption.prepare(server, kapacitor, plan.changes, options));
@@ -109,6 +110,8 @@ async function carryOut(intent: Intent, flags: DeployFlags, isReal: boolean): Pr
   if (isReal) await applyAll(intent, flags.folder, sayChange);
   else plan.changes.forEach(sayChange);
   if (adoption) adoptionLines(adoption.outcome, flags.disableKapacitor ?? false).forEach(say);
+  if (isReal && !intent.objections.some(({ code }) => code === "undelivered"))
+    await letCouriersFinish(server, plan.deletions);
   for (const { task } of plan.deletions) {
     if (isReal) await server.deleteTask(task);
     say(`delete ${task.name}`);

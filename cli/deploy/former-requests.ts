@@ -8,7 +8,7 @@ import { quoted, type Row, textOf, timeOf } from "./rows.ts";
 import type { Server } from "./server.ts";
 import { STATUS_LEVELS, writePoints } from "./stored.ts";
 
-const FORMER_OUTBOX = "tick2flux_outbox_v1";
+export const FORMER_OUTBOX = "tick2flux_outbox_v1";
 
 const requestOf = (row: Row): StoredRequest => ({
   arrival: formatTime(timeOf(row._time)),

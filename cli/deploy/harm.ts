@@ -1,7 +1,7 @@
 /** What a plan would do that its user may not mean. An objection stops `deploy`, unless it is forced; a caution does not. */
+import { isCourier } from "../../src/convert/header.ts";
 import { counted } from "../terminal/output.ts";
 import { isAlike, likenessOf } from "./likeness.ts";
-import { isCourier } from "./local.ts";
 import { type Change, changesText, type Plan, type PlanFlags } from "./plan.ts";
 import {
   isEditedOnServer,
@@ -97,7 +97,7 @@ function twinCautions(news: readonly Change[], changes: readonly Change[]): stri
   );
   return (deployed.length ? news : []).flatMap(({ local }) => {
     const likeness = likenessOf(local);
-    const twin = deployed.find((each) => isAlike(each.likeness, likeness))?.local;
+    const twin = deployed.find((each) => isAlike(each.likeness, { ...likeness, estate: undefined }))?.local;
     return twin
       ? `${local.file} is ${twin.file} under another name. Both will run, and each alert will be sent twice. If its script was renamed or moved, run \`tick2flux convert --prune\` before you deploy: the task then keeps its state.`
       : [];
@@ -105,7 +105,7 @@ function twinCautions(news: readonly Change[], changes: readonly Change[]): stri
 }
 
 export function cautionsAbout({ changes, deletions, orphans }: Plan, folder: string): string[] {
-  const gone = [...deletions, ...orphans].filter((remote) => !isCourier(remote));
+  const gone = [...deletions, ...orphans].filter(({ header }) => !header || !isCourier(header));
   // A script that now gives tasks of other names keeps its state.
   const news = changes.filter(
     ({ action, local }) =>

@@ -3,6 +3,7 @@ import type { LocalTask } from "./local.ts";
 import type { RemoteTask } from "./remote.ts";
 
 export interface Likeness {
+  readonly estate?: string;
   readonly owner: string;
   readonly name: string;
   readonly part: string;
@@ -24,8 +25,9 @@ function codeOf(flux: string): Pick<Likeness, "skeleton" | "strings"> {
 
 export function likenessOf(subject: LocalTask | RemoteTask): Likeness {
   const { name, flux } = "task" in subject ? subject.task : subject;
-  const { part = "", secrets = [] } = subject.header ?? {};
+  const { estate, part = "", secrets = [] } = subject.header ?? {};
   return {
+    estate,
     owner: subject.owner,
     name: part ? name.slice(0, -part.length - 1) : name,
     part,
@@ -35,16 +37,17 @@ export function likenessOf(subject: LocalTask | RemoteTask): Likeness {
 }
 
 /** What a text of the old task may have become in the new one. */
-export const renamings = (text: string, old: Likeness, now: Likeness): string[] => [
+const renamings = (text: string, old: Likeness, now: Likeness): string[] => [
   text.replaceAll(old.owner, () => now.owner),
   text.replaceAll(old.name, () => now.name),
 ];
 
 export function isAlike(old: Likeness, now: Likeness): boolean {
   if (old.part !== now.part || old.skeleton !== now.skeleton) return false;
-  // An endpoint's name is a digest of its secrets' keys, which may hold the script's.
-  const hasOwnSecrets = old.secrets.some((key) => !now.secrets.includes(key));
-  const plain = (text: string) => (hasOwnSecrets ? text.replace(ENDPOINT_DIGEST, "") : text);
+  // An endpoint's name is a digest of its secrets' keys, which may hold the script's. Where there is no estate,
+  // another endpoint may also be all that tells two teams' tasks apart.
+  const mayMove = now.estate !== undefined || old.secrets.some((key) => !now.secrets.includes(key));
+  const plain = (text: string) => (mayMove ? text.replace(ENDPOINT_DIGEST, "") : text);
   return old.strings.every((text, index) => {
     const other = now.strings[index] ?? "";
     // A script is often named after what it reads, and a change there is no rename.

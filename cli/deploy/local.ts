@@ -19,8 +19,6 @@ export interface LocalTask {
   readonly owner: string;
 }
 
-export const isCourier = ({ key }: { readonly key: string }): boolean => key.startsWith("courier:");
-
 /** Kapacitor's id for the task's script. */
 export const scriptIdOf = ({ name, header: { part } }: LocalTask): string =>
   part ? name.slice(0, -part.length - 1) : name;

@@ -1,8 +1,9 @@
 /** What it takes to make the estate's tasks on a server the same as a folder's. */
+import { isCourier } from "../../src/convert/header.ts";
 import type { Task } from "@influxdata/influxdb-client-apis";
 import { markOf } from "./description.ts";
 import { renamesAmong } from "./likeness.ts";
-import { isCourier, type LocalTask } from "./local.ts";
+import type { LocalTask } from "./local.ts";
 import { isEditedOnServer, type Pair, pairUp, type RemoteTask } from "./remote.ts";
 import type { TaskStatus } from "./server.ts";
 
@@ -25,7 +26,7 @@ export interface Change extends Pair {
 }
 
 export interface Plan {
-  /** Couriers come first, so that none is missing when an event is stored. */
+  /** In the order in which to make them. */
   readonly changes: readonly Change[];
   readonly deletions: readonly RemoteTask[];
   /** The estate's tasks that are not in the folder, and stay. */
@@ -67,6 +68,10 @@ function namesakesAmong(
   return found;
 }
 
+/** A courier starts before the tasks whose events it sends, and stops after them. */
+const turnOf = ({ local, status }: Change): number =>
+  isCourier(local.header) ? (status === "active" ? -1 : 1) : 0;
+
 export function planChanges(locals: readonly LocalTask[], tasks: readonly Task[], flags: PlanFlags): Plan {
   const { pairs, orphans, unclaimed } = pairUp(locals, tasks);
   const news = pairs.flatMap(({ local, remote }) => (remote || isCourier(local.header) ? [] : [local]));
@@ -94,9 +99,7 @@ export function planChanges(locals: readonly LocalTask[], tasks: readonly Task[]
   const renamed = new Set(renames.values());
   const left = orphans.filter((remote) => !renamed.has(remote));
   return {
-    changes: changes.toSorted(
-      (a, b) => Number(isCourier(b.local.header)) - Number(isCourier(a.local.header)),
-    ),
+    changes: changes.toSorted((a, b) => turnOf(a) - turnOf(b)),
     deletions: flags.prune ? left : [],
     orphans: flags.prune ? [] : left,
   };

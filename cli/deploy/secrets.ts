@@ -3,7 +3,6 @@ import { isTable } from "../../src/estate/options.ts";
 import { nameOf, type Section, serviceSecret } from "../../src/estate/services.ts";
 import { CommandError } from "../errors.ts";
 import { readKapacitor } from "../inputs/estate.ts";
-import { likenessOf, renamings } from "./likeness.ts";
 import { type Change, movesState } from "./plan.ts";
 import { quoted, textOf } from "./rows.ts";
 import type { Server } from "./server.ts";
@@ -60,16 +59,13 @@ async function storedValues(server: Server, keys: readonly string[]): Promise<Ma
   return new Map(answer.map(({ key, json }) => [textOf(key), JSON.parse(textOf(json)) as string]));
 }
 
-/** For each key of a task, that under which its predecessor read the same credential. */
-function formerKeys(change: Change): [string, string][] {
-  const { local, remote } = change;
-  if (!remote?.header || !movesState(change)) return [];
-  const [old, now] = [likenessOf(remote), likenessOf(local)];
-  return old.secrets.flatMap((former) =>
-    renamings(former, old, now).flatMap((key): [string, string][] =>
-      now.secrets.includes(key) ? [[key, former]] : [],
-    ),
-  );
+/** The keys under which the same credential may be stored: by a script's former name, or by version 0.1. */
+function formerKeys(key: string, changes: readonly Change[]): string[] {
+  const renamed = changes.filter(movesState).flatMap(({ local, remote }) => {
+    const prefix = `script:${local.owner}.`;
+    return key.startsWith(prefix) ? `script:${remote?.owner}.${key.slice(prefix.length)}` : [];
+  });
+  return [...renamed, ...changes.flatMap(({ local }) => local.header.formerSecrets?.[key] ?? [])];
 }
 
 export async function planSecrets(
@@ -81,7 +77,14 @@ export async function planSecrets(
   const wanted = [...new Set(changes.flatMap(({ local }) => local.header.secrets))].sort();
   const stored = wanted.length ? await server.secretKeys() : new Set<string>();
   const formers = new Map(
-    changes.flatMap(formerKeys).filter(([key, former]) => !stored.has(key) && stored.has(former)),
+    wanted
+      .filter((key) => !stored.has(key))
+      .flatMap((key) =>
+        formerKeys(key, changes)
+          .filter((former) => stored.has(former))
+          .slice(0, 1)
+          .map((former) => [key, former]),
+      ),
   );
   const copied = await storedValues(server, [...new Set(formers.values())]);
   const compared = await storedValues(

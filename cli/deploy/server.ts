@@ -32,7 +32,7 @@ export interface Mapping extends Dbrp {
 /** The server understood the request, and the token may not make it. */
 export class Forbidden extends CommandError {}
 
-/** `permission` is what the request needs, as a flag of `influx auth create`. */
+/** `permission` is what the request needs. */
 function explained(error: unknown, doing: string, permission: string, server: string): Error {
   if (!(error instanceof HttpError)) return unreachable(server, error);
   const { statusCode, headers, json } = error;
@@ -41,7 +41,7 @@ function explained(error: unknown, doing: string, permission: string, server: st
   const message = `Cannot ${doing}: ${json ? error.message : `${server} answers ${error.statusMessage}`} (HTTP ${statusCode}).`;
   if (statusCode !== 401 && statusCode !== 403) return new CommandError(message);
   return new Forbidden(message, {
-    hint: `Check that the token (INFLUX_TOKEN, or the influx CLI's config) is valid, and was made with --${permission}.`,
+    hint: `Check that the token (INFLUX_TOKEN, or the influx CLI's config) is valid, and may ${permission}.`,
   });
 }
 
@@ -84,12 +84,12 @@ export class Server {
   }
 
   private async idOf(org: string): Promise<string> {
-    const { orgs = [] } = await this.ask("find the organization", "read-orgs", () =>
+    const { orgs = [] } = await this.ask("find the organization", "read organizations", () =>
       new OrgsAPI(this.client).getOrgs({ org }),
     );
     if (orgs[0]?.id) return orgs[0].id;
     throw new CommandError(`The token sees no organization called ${org}.`, {
-      hint: "Make the token with --read-orgs, or set INFLUX_ORG_ID in place of INFLUX_ORG.",
+      hint: "Let the token read organizations, or set INFLUX_ORG_ID in place of INFLUX_ORG.",
     });
   }
 
@@ -106,7 +106,7 @@ export class Server {
   }
 
   async version(): Promise<string> {
-    const health = await this.ask("read the version", "read-orgs", () =>
+    const health = await this.ask("read the version", "read organizations", () =>
       new HealthAPI(this.client).getHealth(),
     );
     return health.version ?? "";
@@ -115,7 +115,7 @@ export class Server {
   /** `doing` follows "Cannot" in an error. */
   async rows(doing: string, query: string): Promise<Row[]> {
     const dialect = { annotations: ["datatype", "group", "default"] };
-    return this.ask(doing, "read-buckets", async () => {
+    return this.ask(doing, "read buckets", async () => {
       const csv: string = await this.client.transport.request(
         `/api/v2/query?orgID=${encodeURIComponent(this.orgID)}`,
         { query, dialect },
@@ -127,7 +127,7 @@ export class Server {
 
   /** Line protocol, with times in nanoseconds. */
   async write(bucket: string, lines: string): Promise<void> {
-    await this.ask(`write to ${bucket}`, "write-buckets", () =>
+    await this.ask(`write to ${bucket}`, "write buckets", () =>
       new WriteAPI(this.client).postWrite({ org: this.orgID, bucket, body: lines }),
     );
   }
@@ -143,7 +143,7 @@ export class Server {
   /** The parsed answer of the 1.x API, with times in milliseconds. */
   influxQl(doing: string, { database, retentionPolicy }: Dbrp, query: string): Promise<unknown> {
     const parameters = new URLSearchParams({ db: database, rp: retentionPolicy, epoch: "ms", q: query });
-    return this.ask(doing, "read-buckets", () =>
+    return this.ask(doing, "read buckets", () =>
       this.client.transport.request(`/query?${parameters}`, "", {
         method: "GET",
         headers: { accept: "application/json" },
@@ -155,7 +155,7 @@ export class Server {
   private async bucketNames(): Promise<Map<string | undefined, string>> {
     const names = new Map<string | undefined, string>();
     for (let offset = 0; ; offset += BUCKETS_A_PAGE) {
-      const { buckets = [] } = await this.ask("list the buckets", "read-buckets", () =>
+      const { buckets = [] } = await this.ask("list the buckets", "read buckets", () =>
         new BucketsAPI(this.client).getBuckets({ orgID: this.orgID, limit: BUCKETS_A_PAGE, offset }),
       );
       for (const { id, name } of buckets) names.set(id ?? name, name);
@@ -170,7 +170,7 @@ export class Server {
   /** Those of the buckets that the token may read. */
   async mappings(): Promise<Mapping[]> {
     const names = await this.bucketNames();
-    const { content = [] } = await this.ask("list the DBRP mappings", "read-buckets", () =>
+    const { content = [] } = await this.ask("list the DBRP mappings", "read buckets", () =>
       new DbrpsAPI(this.client).getDBRPs({ orgID: this.orgID }),
     );
     return content.flatMap(
@@ -184,7 +184,7 @@ export class Server {
   }
 
   async createBucket(name: string): Promise<void> {
-    await this.ask(`create the bucket ${name}`, "write-buckets", () =>
+    await this.ask(`create the bucket ${name}`, "write buckets", () =>
       new BucketsAPI(this.client).postBuckets({ body: { orgID: this.orgID, name, retentionRules: [] } }),
     );
   }
@@ -195,14 +195,14 @@ export class Server {
   }
 
   async secretKeys(): Promise<Set<string>> {
-    const { secrets } = await this.ask("list the secrets", "read-secrets", () =>
+    const { secrets } = await this.ask("list the secrets", "read secrets", () =>
       new OrgsAPI(this.client).getOrgsIDSecrets({ orgID: this.orgID }),
     );
     return new Set(secrets ?? []);
   }
 
   async putSecrets(body: Readonly<Record<string, string>>): Promise<void> {
-    await this.ask("store the secrets", "write-secrets", () =>
+    await this.ask("store the secrets", "write secrets", () =>
       new OrgsAPI(this.client).patchOrgsIDSecrets({ orgID: this.orgID, body }),
     );
   }
@@ -211,7 +211,7 @@ export class Server {
   async tasks(name?: string): Promise<Task[]> {
     const all: Task[] = [];
     for (;;) {
-      const { tasks = [] } = await this.ask("list the tasks", "read-tasks", () =>
+      const { tasks = [] } = await this.ask("list the tasks", "read tasks", () =>
         this.tasksApi.getTasks({ orgID: this.orgID, name, limit: TASKS_A_PAGE, after: all.at(-1)?.id }),
       );
       all.push(...tasks);
@@ -220,12 +220,12 @@ export class Server {
   }
 
   task({ id, name }: Task): Promise<Task> {
-    return this.ask(`read the task ${name}`, "read-tasks", () => this.tasksApi.getTasksID({ taskID: id }));
+    return this.ask(`read the task ${name}`, "read tasks", () => this.tasksApi.getTasksID({ taskID: id }));
   }
 
   /** A proxy may answer 503 to a request that went through, so a repeat looks before it creates. */
   createTask(name: string, flux: string, description: string): Promise<Task> {
-    return this.ask(`create the task ${name}`, "write-tasks", async (isRepeat) => {
+    return this.ask(`create the task ${name}`, "write tasks", async (isRepeat) => {
       const made = isRepeat
         ? (await this.tasks(name)).find((task) => task.description === description)
         : undefined;
@@ -238,13 +238,13 @@ export class Server {
     { id, name }: Task,
     body: { flux?: string; status?: TaskStatus; description?: string },
   ): Promise<Task> {
-    return this.ask(`update the task ${name}`, "write-tasks", () =>
+    return this.ask(`update the task ${name}`, "write tasks", () =>
       this.tasksApi.patchTasksID({ taskID: id, body }),
     );
   }
 
   async deleteTask({ id, name }: Task): Promise<void> {
-    await this.ask(`delete the task ${name}`, "write-tasks", (isRepeat) =>
+    await this.ask(`delete the task ${name}`, "write tasks", (isRepeat) =>
       this.tasksApi.deleteTasksID({ taskID: id }).catch((error) => {
         if (!(isRepeat && error instanceof HttpError && error.statusCode === 404)) throw error;
       }),

@@ -8,6 +8,7 @@ import { withProbe } from "../health/probe.ts";
 import { type RelayStatus, relayStatus } from "../relay/status.ts";
 import { readOpenAlerts } from "./open-alerts.ts";
 import { needsAttention, readTaskHealth, type TaskHealth } from "./tasks.ts";
+import { readUndelivered, type Undelivered } from "./undelivered.ts";
 
 export interface Open {
   /** Both are null once `_monitoring` has dropped the alert's last status. */
@@ -28,6 +29,7 @@ export interface StatusReport {
   /** The estate's tasks on the server that are not in the folder. */
   readonly others: readonly { readonly name: string; readonly status?: string; readonly trial: boolean }[];
   readonly open: readonly Open[];
+  readonly undelivered: readonly Undelivered[];
   /** Absent if no task needs one. It may run from cron, so only what waits for it counts against `healthy`. */
   readonly relay?: RelayStatus;
 }
@@ -45,11 +47,14 @@ export async function readStatus(
   const keys = new Map(deployed.map(({ owner, header }) => [owner, header.key]));
   const tasks = await readTaskHealth(server, pairs, now);
   const open = await readOpenAlerts(server, deployed);
+  // A courier that is missing is one reason for events to wait, so its queue counts too.
+  const undelivered = deployed.length ? await readUndelivered(server, locals, now) : [];
   return {
-    healthy: !tasks.some(needsAttention),
+    healthy: !tasks.some(needsAttention) && undelivered.length === 0,
     now: formatTime(now),
     estate: locals[0]?.header.estate ?? null,
     tasks,
+    undelivered,
     relay: await relayStatus(folder, (flux) => server.rows("find the relay", flux)),
     others: orphans.map((remote) => ({
       name: remote.task.name,

@@ -6,6 +6,7 @@ import { colorsFor, counted, print, printable } from "../terminal/output.ts";
 import type { Open, StatusReport } from "./report.ts";
 import type { StoryEvent } from "./story.ts";
 import { isFailing, needsAttention, type TaskHealth } from "./tasks.ts";
+import type { Undelivered } from "./undelivered.ts";
 
 const [SLOWEST, SHOWN_ALERTS] = [3, 50];
 const UNITS = [
@@ -51,6 +52,16 @@ function alertLine({ id, level, message, script, group, since: time }: Open, now
   return `${level.padEnd(8)}  ${name}  ${since(time, now)}${message ? `  ${firstLine(message)}` : ""}`;
 }
 
+function undeliveredLines(
+  { endpoint, state, count, since: time, why, first }: Undelivered,
+  now: string,
+): string[] {
+  return [
+    `${endpoint}: ${counted(count, "event")} ${state} ${since(time, now)}: ${firstLine(why)}`,
+    `    first: ${first.level} ${first.id}, for ${first.handler}`,
+  ];
+}
+
 function section(title: string, lines: readonly string[]): void {
   if (lines.length)
     print(
@@ -58,7 +69,7 @@ function section(title: string, lines: readonly string[]): void {
     );
 }
 
-function summary({ tasks, open }: StatusReport): string {
+function summary({ tasks, open, undelivered }: StatusReport): string {
   const count = (test: (task: TaskHealth) => unknown, what: string) =>
     tasks.some(test) && `${tasks.filter(test).length} ${what}`;
   const troubles = [
@@ -68,7 +79,8 @@ function summary({ tasks, open }: StatusReport): string {
     count(({ status }) => status === "inactive", "inactive"),
     count(({ trial }) => trial, "on trial"),
   ].filter(Boolean);
-  return `${counted(tasks.length, "task")}: ${troubles.join(", ") || "none failing or behind"}. ${counted(open.length, "open alert")}.`;
+  const events = undelivered.reduce((sum, { count }) => sum + count, 0);
+  return `${counted(tasks.length, "task")}: ${troubles.join(", ") || "none failing or behind"}. ${counted(open.length, "open alert")}.${events ? ` ${counted(events, "event")} undelivered.` : ""}`;
 }
 
 export function printStatus(report: StatusReport): void {
@@ -90,6 +102,10 @@ export function printStatus(report: StatusReport): void {
   const more =
     open.length > SHOWN_ALERTS ? [`and ${open.length - SHOWN_ALERTS} more, which --format json lists`] : [];
   section("Open alerts", [...open.slice(0, SHOWN_ALERTS).map((alert) => alertLine(alert, now)), ...more]);
+  section(
+    "Undelivered",
+    report.undelivered.flatMap((each) => undeliveredLines(each, now)),
+  );
   section("Relay", report.relay ? [relayLine(report.relay)] : []);
   print(`\n${summary(report)}`);
 }
@@ -98,7 +114,7 @@ function hearers({ told, adopted }: StoryEvent): string {
   const answers = told.map(({ handler, sent, status }) =>
     sent ? `told ${handler}` : `could not tell ${handler} (${status || "no answer"})`,
   );
-  return answers.join(", ") || (adopted ? "adopted from Kapacitor" : "told nobody");
+  return answers.join(", ") || (adopted ? "adopted from Kapacitor" : "no handler has answered");
 }
 
 /** An alert without `.stateChangesOnly()` repeats itself, and a run of repeats takes one line. */

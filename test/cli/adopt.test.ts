@@ -131,7 +131,7 @@ test("--disable-kapacitor is undone if the switch fails, and a second adoption l
   mock.instead = ({ path }) => (path.includes("/write") ? refusal(403, "no") : undefined);
   expect(await team.run(command)).toMatchObject({
     status: 2,
-    stderr: expect.stringContaining("--write-buckets"),
+    stderr: expect.stringContaining("may write buckets"),
   });
   expect(tasks[0]?.status).toBe("enabled");
 

@@ -44,11 +44,11 @@ test("a saved token goes to no other server, and is never quoted", async () => {
 test("names the permission that a narrow token lacks, and needs none to find an organization by its id", async () => {
   const mock = await MockInfluxdb.start();
   mock.instead = ({ path }) => (/orgs|tasks/.test(path) ? refusal(401, "unauthorized") : undefined);
-  await expect(connect()).rejects.toMatchObject({ hint: expect.stringContaining("--read-orgs") });
+  await expect(connect()).rejects.toMatchObject({ hint: expect.stringContaining("may read organizations") });
   vi.stubEnv("INFLUX_ORG", "");
   vi.stubEnv("INFLUX_ORG_ID", "0123");
   await expect((await connect()).tasks()).rejects.toMatchObject({
-    hint: expect.stringContaining("--read-tasks"),
+    hint: expect.stringContaining("may read tasks"),
   });
 });
 

@@ -164,21 +164,25 @@ describe("a script under a new name", () => {
     },
   );
 
-  test("keeps the secrets that are named after it", async () => {
-    const script = threshold(
-      "cpu",
-      ".post('http://127.0.0.1:9/hook').header('Authorization', 'Bearer abcd1234efgh')",
-    );
-    const team = new Team({ "tick/cpu.tick": script });
-    const [key] = JSON.parse((await team.run("convert tick --format json")).stdout).requires.secrets;
-    mock.secrets[key] = "line\r\nMARKER";
-    await team.deploy();
-    move(team, "tick/load.tick");
-    const output = await team.deploy();
-    expect(output).toContain(`copy the secret ${key} to `);
-    expect(output).not.toContain("MARKER");
-    expect(mock.secrets[key.replace("cpu", "load")]).toBe("line\r\nMARKER");
-  });
+  test.each(["", "--estate red --delivery couriers"])(
+    "keeps the secrets that are named after it %s",
+    async (flags) => {
+      const script = threshold(
+        "cpu",
+        ".post('http://127.0.0.1:9/hook').header('Authorization', 'Bearer abcd1234efgh')",
+      );
+      const team = new Team({ "tick/cpu.tick": script }, flags);
+      const [key] = JSON.parse((await team.run(`convert tick --format json ${flags}`)).stdout).requires
+        .secrets;
+      mock.secrets[key] = "line\r\nMARKER";
+      await team.deploy();
+      move(team, "tick/load.tick");
+      const output = await team.deploy();
+      expect(output).toContain(`copy the secret ${key} to `);
+      expect(output).not.toContain("MARKER");
+      expect(mock.secrets[key.replace("cpu", "load")]).toBe("line\r\nMARKER");
+    },
+  );
 
   test("is not taken for one that reads something else, and deploy says what will happen", async () => {
     const team = await withOpenAlert();

@@ -1,6 +1,6 @@
 import { beforeEach, expect, test } from "vitest";
 import { MockInfluxdb } from "./mock-influxdb.ts";
-import { Team, threshold } from "./team.ts";
+import { at, Team, threshold } from "./team.ts";
 
 const PAGER = "http://127.0.0.1:9/pager";
 
@@ -51,4 +51,23 @@ test("so does one that no longer runs, but not the time for which the server was
   task("cpu").status = "inactive";
   expect(await paged(60, 68)).toEqual([]);
   expect(await paged(69, 71)).toEqual(["CRITICAL red:tick2flux/cpu: cpu has stopped running."]);
+});
+
+test.each([
+  [503, /has taken no event for \d+ minutes/],
+  [403, /did not get its last event, which was refused/],
+])("so does an endpoint that answers its courier with %i", async (status, finding) => {
+  await watched(threshold(), "--delivery couriers");
+  mock.write(`cpu,host=a used=95 ${at(50)}`);
+  const pages = (await paged(1, 9, status)).filter((page) => page.includes("/red:post-"));
+  expect(pages).toEqual([expect.stringMatching(finding)]);
+});
+
+test("so does an event that waits for a relay", async () => {
+  await watched(threshold("cpu", ".log('/var/log/alerts.log')"), "--relay");
+  mock.write(`cpu,host=a used=95 ${at(50)}`);
+  expect(await paged(1, 2)).toEqual([]);
+  expect(await paged(12, 14)).toEqual([
+    "CRITICAL red:tick2flux/relay: relay is not running, and events wait for it.",
+  ]);
 });

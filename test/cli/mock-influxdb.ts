@@ -5,7 +5,8 @@ import { readTaskOption } from "../../cli/deploy/task-option.ts";
 import { type Received, type Reply, startReceiver } from "../../conformance/support/receiver.ts";
 import {
   annotatedCsv,
-  FluxError,
+  type FluxError,
+  type FluxProgram,
   formatTime,
   loadFlux,
   readLineProtocol,
@@ -24,6 +25,11 @@ const json = (value: unknown, status = 200): Reply => ({
   body: JSON.stringify(value),
 });
 export const refusal = (status: number, message: string): Reply => json({ code: "refused", message }, status);
+
+const programs = new Map<string, Promise<FluxProgram>>();
+
+/** Checking a task's types takes longer than running it. */
+const loaded = (flux: string) => programs.get(flux) ?? programs.set(flux, loadFlux(flux)).get(flux)!;
 
 export class MockInfluxdb {
   url = "";
@@ -86,7 +92,7 @@ export class MockInfluxdb {
 
   private async run(flux: string, surroundings: object = {}): Promise<Run> {
     const secrets = (key: string) => this.secrets[key];
-    return runFlux(await loadFlux(flux), { store: this.store, now: this.now, secrets, ...surroundings });
+    return runFlux(await loaded(flux), { store: this.store, now: this.now, secrets, ...surroundings });
   }
 
   private async query(flux: string): Promise<Reply> {

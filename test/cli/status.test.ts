@@ -68,3 +68,31 @@ test("fails for a task that is behind or not deployed", async () => {
     stdout: expect.stringContaining("behind by 10m"),
   });
 });
+
+test("shows what is undelivered, since when and why, and deploy does not prune its courier", async () => {
+  const team = new Team(undefined, "--estate red --delivery couriers");
+  await team.deploy();
+  mock.write(`cpu,host=a used=95 ${at(20)}`);
+  await mock.runAt(30);
+  await mock.runAt(60, { answer: () => 503 });
+  const { status, stdout } = await team.run("status flux");
+  expect(status).toBe(1);
+  expect(stdout).toMatch(
+    /red:post-\w+: 1 event waiting since 2026-01-05T00:00:30Z \(\d+s\): answered 503.*\n +first: CRITICAL load\/a/,
+  );
+
+  team.edit("tick/cpu_high.tick", "/hook", "/other");
+  await team.convert("--out flux --prune");
+  expect(await team.run("deploy flux --prune")).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("1 event still to send"),
+  });
+  await mock.runAt(90);
+  expect(await team.succeed("deploy flux --prune")).toContain("1 deleted");
+});
+
+test("says when no relay is running", async () => {
+  const team = new Team({ "tick/cpu.tick": threshold("cpu", ".log('/var/log/alerts.log')") }, "--relay");
+  await team.deploy();
+  expect(await team.succeed("status flux")).toContain("No relay is running");
+});

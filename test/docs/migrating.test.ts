@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { folderWith, PROJECT, tick2flux } from "../cli/command-line.ts";
 
+// conformance/walk.suite.ts runs them all, on real servers.
 test(
   "the commands of docs/migrating.md that need no server work on the samples",
   { timeout: 180_000 },
@@ -11,10 +12,12 @@ test(
     cpSync(join(PROJECT, "samples/kapacitor"), join(cwd, "kapacitor"), { recursive: true });
     cpSync(join(cwd, "kapacitor/kapacitor.conf"), join(cwd, "kapacitor.conf"));
     const page = readFileSync(join(PROJECT, "docs/migrating.md"), "utf8");
-    const commands = page.match(/(?<=^tick2flux )(?!pull|deploy).*/gm) ?? [];
+    const commands = page.match(/(?<=^tick2flux )(init|audit|convert|verify) .*/gm) ?? [];
     expect(commands).not.toHaveLength(0);
     for (const command of commands) {
-      const { status, stdout, stderr } = tick2flux(command.split(" "), { cwd });
+      const { status, stdout, stderr } = tick2flux(command.replace(" --survey survey.yaml", "").split(" "), {
+        cwd,
+      });
       expect(status, `${command}\n${stdout}${stderr}`).toBe(0);
     }
   },

@@ -1,4 +1,5 @@
 /** `deploy --adopt`: the tasks take up Kapacitor's alerts where it stands. */
+import { isCourier } from "../../../src/convert/header.ts";
 import type { Level } from "../../../src/model/index.ts";
 import type { DeadmanSettings } from "../../../src/pipeline/options.ts";
 import { formatTime } from "../../../src/runtime/index.ts";
@@ -8,7 +9,7 @@ import type { Kapacitor } from "../../pull/kapacitor.ts";
 import { readLevels, type StoredLevel } from "../../status/open-alerts.ts";
 import { warn } from "../../terminal/output.ts";
 import type { Interlude } from "../apply.ts";
-import { isCourier, scriptIdOf } from "../local.ts";
+import { scriptIdOf } from "../local.ts";
 import type { Change } from "../plan.ts";
 import { isTrial } from "../remote.ts";
 import { MINUTE } from "../schedule.ts";
