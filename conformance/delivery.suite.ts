@@ -1,98 +1,236 @@
-/** The rules of delivery in docs/handlers.md, on a real InfluxDB. */
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { at, convertEstate, timeAt } from "../test/handlers/estate.ts";
+/** The rules of docs/delivery.md on InfluxDB's own scheduler. The tests mostly wait, so they run side by side. */
+import { execFile } from "node:child_process";
+import { setTimeout as sleep } from "node:timers/promises";
+import { afterAll, beforeAll, describe, type TestContext, test, vi } from "vitest";
+import type { Undelivered } from "../cli/status/undelivered.ts";
+import { counting, PLACEMENTS, upTo } from "../test/delivery/rig.ts";
+import { BIN, folderWith } from "../test/cli/command-line.ts";
+import { PERMISSIONS } from "./support/deployer.ts";
 import { type Influxd, startInfluxd } from "./support/influxd.ts";
-import { type Receiver, startReceiver } from "./support/receiver.ts";
+import { type Received, type Receiver, type Reply, startReceiver } from "./support/receiver.ts";
+
+const OK: Reply = { status: 200 };
 
 let influxd: Influxd;
 
 beforeAll(async () => void (influxd = await startInfluxd()));
 afterAll(() => influxd.stop());
 
-async function receiving(answer?: Parameters<typeof startReceiver>[0]): Promise<Receiver> {
-  const receiver = await startReceiver(answer);
+const numberOf = ({ body }: Received): number => Number((JSON.parse(body) as { message: string }).message);
+const numbersAt = ({ requests }: Receiver): number[] => requests.map(numberOf);
+const eventually = <Result>(check: () => Result | Promise<Result>) =>
+  vi.waitFor(check, { timeout: 180_000, interval: 2000 });
+
+async function receiving(
+  { onTestFinished }: TestContext,
+  ...args: Parameters<typeof startReceiver>
+): Promise<Receiver> {
+  const receiver = await startReceiver(...args);
   onTestFinished(receiver.stop);
   return receiver;
 }
 
-const messagesAt = ({ requests }: Receiver): string[] =>
-  requests.map(({ body }) => (JSON.parse(body) as { message: string }).message);
-
-/** A task that alerts at each of these seconds, with the second as its message. */
-async function taskWith(handlers: string, seconds: readonly number[]) {
-  const { tasks, report } = await convertEstate({
-    "a.tick": `stream|from().measurement('cpu')
-      |alert().message('{{ index .Fields "n" }}').crit(lambda: "n" > 0)${handlers}
-      |influxDBOut().database('out').retentionPolicy('autogen')`,
-  });
+/** Deploys a script that polls every five seconds. Each test has its own environment, so the command is a process. */
+async function deployed({ onTestFinished }: TestContext, delivery: string, handlers: string, more = {}) {
   const org = await influxd.newOrganization();
-  await org.createBuckets(["telegraf/autogen", "out/autogen"]);
-  for (const key of report.requires.secrets) await org.putSecrets({ [key]: "MARKER" });
-  await org.write("telegraf/autogen", seconds.map((n) => `cpu n=${n}i ${at(n)}`).join("\n"));
-  const stored = (bucket: string, test = "true") =>
-    org.query(
-      `from(bucket: "${bucket}") |> range(start: 0) |> filter(fn: (r) => ${test}) |> group(columns: ["_field"]) |> sort(columns: ["_time"])`,
+  const env = {
+    ...process.env,
+    INFLUX_HOST: org.url,
+    INFLUX_ORG: org.name,
+    INFLUX_TOKEN: await org.newToken(PERMISSIONS),
+  };
+  const config = `{version: 1, dbrp: telegraf.autogen, every: 5s, offset: 2s, requestTimeout: 4s, delivery: ${delivery}}`;
+  const cwd = folderWith(
+    { "tick/a.tick": counting(handlers), "tick2flux.config.yaml": config, ...more },
+    onTestFinished,
+  );
+  const run = (command: string) =>
+    new Promise<{ code: unknown; stdout: string; stderr: string }>((resolve) =>
+      execFile(process.execPath, [BIN, ...command.split(" ")], { cwd, env }, (error, stdout, stderr) =>
+        resolve({ code: error?.code ?? 0, stdout, stderr }),
+      ),
     );
-  const run = (second: number) =>
-    org.query(tasks[0] ?? "", timeAt(second)).then(
-      () => "done",
-      () => "failed",
-    );
-  return { run, stored };
+  for (const command of ["convert tick --out flux", "deploy flux --create-buckets"]) {
+    const { code, stderr } = await run(command);
+    if (code !== 0) throw new Error(stderr);
+  }
+  const { tasks } = await org.api<{ tasks: { id: string; flux: string }[] }>(
+    "GET",
+    `/api/v2/tasks?orgID=${org.id}`,
+  );
+  onTestFinished(async () => {
+    for (const { id } of tasks) await org.api("DELETE", `/api/v2/tasks/${id}`);
+  });
+  return {
+    org,
+    tasks,
+    /** A little ahead of the clock, so that a busy machine does not make them late. */
+    raise: (numbers: readonly number[]) => {
+      const start = BigInt(Date.now() + 6000) * 1_000_000n;
+      return org.write(
+        "telegraf/autogen",
+        numbers.map((n) => `cpu n=${n}i ${start + BigInt(n) * 1000n}`).join("\n"),
+      );
+    },
+    async status() {
+      const { code, stdout } = await run("status flux --format json");
+      const report = JSON.parse(stdout) as { undelivered: Undelivered[] };
+      return { code, undelivered: report.undelivered };
+    },
+  };
 }
 
-test("events arrive in order, and a repeated run sends none again", async () => {
-  const receiver = await receiving();
-  const seconds = Array.from({ length: 55 }, (_, index) => index + 1);
-  const { run } = await taskWith(`.post('${receiver.url}')`, seconds);
-  for (const second of [30, 30, 60, 30]) expect(await run(second)).toBe("done");
-  expect(messagesAt(receiver)).toEqual(seconds.map(String));
+describe.each(PLACEMENTS)("%s", { concurrent: true }, (delivery) => {
+  const WELL = { code: 0, undelivered: [] };
+
+  test("a receiver that takes 2 s for each of 25 events gets each once, in order", async (context) => {
+    const { expect } = context;
+    const receiver = await receiving(context, () => sleep(2000, OK));
+    const { raise, status } = await deployed(context, delivery, `.post('${receiver.url}')`);
+    await raise(upTo(20));
+    await sleep(10_000);
+    await raise([21, 22, 23, 24, 25]);
+    await eventually(() => expect(numbersAt(receiver)).toContain(25));
+    await sleep(12_000);
+    expect(numbersAt(receiver)).toEqual(upTo(25));
+    expect(await status()).toMatchObject(WELL);
+  });
+
+  test("a receiver that is closed gets its events once it opens, and another is not held up", async (context) => {
+    const { expect } = context;
+    const [closed, healthy] = [await startReceiver(), await receiving(context)];
+    await closed.stop();
+    const { raise, status } = await deployed(
+      context,
+      delivery,
+      `.post('${closed.url}').post('${healthy.url}')`,
+    );
+    await raise([1, 2, 3]);
+    await eventually(() => expect(numbersAt(healthy)).toEqual([1, 2, 3]));
+    await eventually(async () => {
+      const waiting = {
+        state: "waiting",
+        count: 3,
+        why: expect.stringMatching(/no answer.*connection refused/s),
+      };
+      expect(await status()).toMatchObject({ code: 1, undelivered: [waiting] });
+    });
+    const opened = await receiving(context, undefined, Number(new URL(closed.url).port));
+    await eventually(async () => expect(await status()).toMatchObject(WELL));
+    expect([numbersAt(opened), numbersAt(healthy)]).toEqual([upTo(3), upTo(3)]);
+  });
+
+  test("of a receiver that hangs, only the request without an answer is sent again", async (context) => {
+    const { expect } = context;
+    let isHung = true;
+    const receiver = await receiving(context, (request) =>
+      isHung && numberOf(request) === 2 ? new Promise(() => {}) : OK,
+    );
+    const { raise, status } = await deployed(context, delivery, `.post('${receiver.url}')`);
+    await raise([1, 2, 3]);
+    await eventually(async () => {
+      const waiting = {
+        state: "waiting",
+        count: 2,
+        why: expect.stringMatching(/no answer.*(deadline|Timeout)/s),
+      };
+      expect(await status()).toMatchObject({ code: 1, undelivered: [waiting] });
+    });
+    isHung = false;
+    await eventually(async () => expect(await status()).toMatchObject(WELL));
+    expect(numbersAt(receiver).join()).toMatch(/^1,(2,)+2,3$/);
+  });
+
+  test("a 429 is tried again after its Retry-After", async (context) => {
+    const { expect } = context;
+    const times: number[] = [];
+    const receiver = await receiving(context, () =>
+      times.push(Date.now()) === 2
+        ? { status: 429, headers: { "Retry-After": "40" }, body: "slow down" }
+        : OK,
+    );
+    const { raise, status } = await deployed(context, delivery, `.post('${receiver.url}')`);
+    await raise([1, 2, 3]);
+    await eventually(() => expect(times).toHaveLength(2));
+    await sleep(2000);
+    expect(await status()).toMatchObject({
+      code: 1,
+      undelivered: [{ count: 2, why: expect.stringContaining("429: slow down") }],
+    });
+    await eventually(() => expect(numbersAt(receiver)).toEqual([1, 2, 2, 3]));
+    expect(times[2]! - times[1]!).toBeGreaterThanOrEqual(40_000);
+  });
+
+  test("a 400 is final, holds up nothing, and its run is recorded as failed", async (context) => {
+    const { expect } = context;
+    const receiver = await receiving(context, (request) =>
+      numberOf(request) === 2 ? { status: 400, body: "no such channel" } : OK,
+    );
+    const { org, raise, status } = await deployed(context, delivery, `.post('${receiver.url}')`);
+    await raise([1, 2, 3]);
+    await eventually(() => expect(numbersAt(receiver)).toContain(3));
+    await sleep(12_000);
+    expect(numbersAt(receiver)).toEqual([1, 2, 3]);
+    expect(await status()).toMatchObject({
+      code: 1,
+      undelivered: [{ state: "refused", count: 1, why: "answered 400: no such channel" }],
+    });
+    const failed = await org.query(
+      'from(bucket: "_tasks") |> range(start: -1h) |> filter(fn: (r) => r.status == "failed" and r._field == "logs")',
+    );
+    expect(failed).toMatchObject([{ _value: expect.stringContaining("answered 400 no such channel") }]);
+  });
+
+  test("a receiver that fails once in the middle of a run loses nothing, though runs start all at once", async (context) => {
+    const { expect } = context;
+    const receiver: Receiver = await receiving(context, () =>
+      sleep(100, receiver.requests.length === 5 ? { status: 503 } : OK),
+    );
+    const { org, tasks, raise, status } = await deployed(context, delivery, `.post('${receiver.url}')`);
+    await raise(upTo(10));
+    await eventually(() => expect(numbersAt(receiver)).toContain(5));
+    const now = new Date(Math.floor(Date.now() / 5000 - 1) * 5000).toISOString();
+    await Promise.allSettled(upTo(6).flatMap(() => tasks.map(({ flux }) => org.query(flux, now))));
+    await eventually(() => expect(numbersAt(receiver)).toContain(10));
+    await sleep(12_000);
+    expect(numbersAt(receiver)).toEqual([1, 2, 3, 4, 5, 5, 6, 7, 8, 9, 10]);
+    expect(await status()).toMatchObject(WELL);
+  });
+
+  test("a storm of 1,000 events arrives once, in order", async (context) => {
+    const { expect } = context;
+    const receiver = await receiving(context);
+    const { raise, status } = await deployed(context, delivery, `.post('${receiver.url}')`);
+    await raise(upTo(1000));
+    await eventually(() => expect(receiver.requests.length).toBeGreaterThanOrEqual(1000));
+    await sleep(12_000);
+    expect(numbersAt(receiver)).toEqual(upTo(1000));
+    expect(await status()).toMatchObject(WELL);
+  });
 });
 
-test("any 2xx is logged as sent, and another answer stops nothing", async () => {
-  const statuses = [200, 500, 202, 204];
-  const receiver = await receiving(() => ({ status: statuses.shift() ?? 200 }));
-  const { run, stored } = await taskWith(`.post('${receiver.url}')`, [1, 2, 3, 4]);
-  expect([await run(30), await run(60)]).toEqual(["done", "done"]);
-  const log = await stored("_monitoring", 'r._measurement == "notifications" and r._field == "_message"');
-  expect(log.map(({ _sent }) => _sent)).toEqual(["true", "false", "true", "true"]);
-  expect(receiver.requests).toHaveLength(4);
-});
-
-test("statuses, points and state are saved though the connection is refused", async () => {
-  const down = await startReceiver();
-  await down.stop();
-  const { run, stored } = await taskWith(`.stateChangesOnly().post('${down.url}')`, [1, 31]);
-  // The second run succeeds only if it knows that the alert is open, and so sends nothing.
-  expect([await run(30), await run(60)]).toEqual(["failed", "done"]);
-  expect(await stored("_monitoring", 'r._measurement == "statuses" and r._field == "_message"')).toHaveLength(
-    1,
+test("a topic's events pass its courier, a publish and an aggregate", async (context) => {
+  const { expect } = context;
+  const receiver = await receiving(context);
+  const post = (topic: string) =>
+    `{topic: ${topic}, id: hook, kind: post, options: {url: "${receiver.url}/${topic}"}}`;
+  const { raise, status } = await deployed(context, "couriers", ".topic('all')", {
+    "tick/on.yaml": `{topic: all, id: on, kind: publish, match: "level() > OK", options: {topics: [bad]}}`,
+    "tick/sum.yaml":
+      "{topic: all, id: sum, kind: aggregate, options: {id: many, interval: 10s, topic: sums}}",
+    "tick/bad.yaml": post("bad"),
+    "tick/sums.yaml": post("sums"),
+  });
+  const bodiesAt = (path: string) =>
+    receiver.requests.filter((each) => each.path === path).map(({ body }) => JSON.parse(body) as unknown);
+  await raise([1, 2, 3]);
+  await eventually(() => expect(bodiesAt("/sums")).toHaveLength(1));
+  await sleep(22_000);
+  expect(bodiesAt("/bad")).toMatchObject(
+    ["OK", "CRITICAL", "CRITICAL"].map((previousLevel) => ({ previousLevel })),
   );
-  expect(await stored("out/autogen")).toHaveLength(1);
-});
-
-test.each([0, 1])(
-  "endpoint %i of two hangs, and the other gets every event once, in order",
-  async (hanging) => {
-    const [healthy, hung] = [await receiving(), await receiving(() => new Promise(() => {}))];
-    const handlers = [healthy, hung].map(({ url }) => `.post('${url}').timeout(1s)`);
-    const { run } = await taskWith((hanging ? handlers : handlers.reverse()).join(""), [1, 2, 31, 61]);
-    for (const second of [30, 60, 90, 120, 150, 180]) await run(second);
-    expect(messagesAt(healthy)).toEqual(["1", "2", "31", "61"]);
-    expect(messagesAt(hung)[0]).toBe("1");
-    expect(messagesAt(hung)).toEqual([...new Set(messagesAt(hung))]);
-  },
-);
-
-test("a credential is sent, and never stored with a request", async () => {
-  const receiver = await receiving();
-  const { run, stored } = await taskWith(
-    `.post('${receiver.url}/{{ .Level }}?token=abc').post('${receiver.url}')`,
-    [1],
-  );
-  await run(30);
-  expect(receiver.requests.map(({ path }) => path).sort()).toEqual(["/", "/CRITICAL?token=MARKER"]);
-  const all = (await stored("_monitoring")).flatMap(Object.values).join();
-  expect(all).toContain("/CRITICAL?token=");
-  expect(all).not.toContain("MARKER");
+  expect(bodiesAt("/sums")).toMatchObject([
+    { id: "many", message: "Received 3 events in the last 10s.", details: "1\n2\n3" },
+  ]);
+  expect(await status()).toMatchObject({ code: 0 });
 });

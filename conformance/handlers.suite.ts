@@ -1,8 +1,10 @@
 /** Each HTTP handler's requests, from a real Kapacitor and from its task on a real InfluxDB. */
 import { writeFileSync } from "node:fs";
 import { afterAll, beforeAll, beforeEach, expect, test } from "vitest";
-import { convertEstate, timeAt } from "../test/handlers/estate.ts";
+import { PLACEMENTS } from "../src/estate/settings.ts";
+import { at, convertEstate, timeAt } from "../test/handlers/estate.ts";
 import {
+  asTopicHandler,
   confOf,
   DATA,
   HANDLERS,
@@ -48,17 +50,29 @@ test("the recording is what Kapacitor sends", async () => {
   expect(sent).toEqual(recorded());
 });
 
-test.each(NAMES)("%s sends the same from InfluxDB", async (name) => {
+/** A topic's handler that is left to its service's settings sends what the alert's own would. */
+const AS_TOPIC = NAMES.filter((name) => /^\w+$/.test(name) && !/post/i.test(name));
+const CASES = [
+  ...PLACEMENTS.flatMap((delivery) => NAMES.map((name) => ({ name, delivery, by: "its alert" }))),
+  ...AS_TOPIC.map((name) => ({ name, delivery: "couriers", by: "a topic" })),
+];
+
+test.each(CASES)("$name sends the same from InfluxDB: $delivery, by $by", async ({ name, delivery, by }) => {
   const { url } = receiver;
-  const { tasks, report } = await convertEstate({
-    [`${name}.tick`]: scriptOf(name, url),
-    "kapacitor.conf": confOf(url),
-  });
+  const files = by === "a topic" ? asTopicHandler(name, url) : { [`${name}.tick`]: scriptOf(name, url) };
+  const { tasks, report } = await convertEstate(
+    { ...files, "kapacitor.conf": confOf(url) },
+    "--delivery",
+    delivery,
+  );
   const org = await influxd.newOrganization();
   await org.createBuckets(["telegraf/autogen"]);
   await org.putSecrets(Object.fromEntries(report.requires.secrets.map((key) => [key, secretOf(key, url)])));
   await org.write("telegraf/autogen", DATA);
-  for (const seconds of [30, 60]) for (const flux of tasks) await org.query(flux, timeAt(seconds));
+  // A service's rate goes by the wall clock, so that is made up too.
+  for (let seconds = 30; seconds <= 210; seconds += 30)
+    for (const flux of tasks)
+      await org.query(flux.replaceAll("system.time()", `time(v: ${at(seconds + 15)})`), timeAt(seconds));
   await org.remove();
   expect(receiver.requests.map(meaningOf)).toEqual(recorded()[name]);
 });

@@ -2,7 +2,7 @@ import { vi } from "vitest";
 import type { Organization } from "./organization.ts";
 
 /** No more than docs/migrating.md asks for. */
-const PERMISSIONS = [
+export const PERMISSIONS = [
   "read:orgs",
   ...["tasks", "buckets", "secrets"].flatMap((kind) => [`read:${kind}`, `write:${kind}`]),
 ];

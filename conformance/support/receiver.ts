@@ -29,6 +29,7 @@ export interface Reply {
 
 export async function startReceiver(
   answer: (request: Received) => Reply | Promise<Reply> = () => ({ status: 200 }),
+  port = 0,
 ): Promise<Receiver> {
   const requests: Received[] = [];
   const server = createServer(async (request, response) => {
@@ -40,7 +41,7 @@ export async function startReceiver(
     const reply = await answer(received);
     response.writeHead(reply.status, reply.headers).end(reply.body);
   });
-  await once(server.listen(0, "127.0.0.1"), "listening");
+  await once(server.listen(port, "127.0.0.1"), "listening");
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     requests,

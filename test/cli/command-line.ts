@@ -41,9 +41,9 @@ export async function runIn(cwd: string, ...args: string[]) {
 }
 
 /** A folder with these files, removed when the test ends. */
-export function folderWith(files: Record<string, string | Uint8Array> = {}) {
+export function folderWith(files: Record<string, string | Uint8Array> = {}, whenFinished = onTestFinished) {
   const folder = mkdtempSync(join(tmpdir(), "tick2flux-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  whenFinished(() => rmSync(folder, { recursive: true, force: true }));
   for (const [path, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, path)), { recursive: true });
     writeFileSync(join(folder, path), content);

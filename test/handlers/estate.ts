@@ -11,13 +11,15 @@ export const timeAt = (seconds: number): string => new Date(Number(at(seconds) /
 
 interface Report {
   readonly scripts: { verdict: string; diagnostics: { code: string }[] }[];
+  readonly couriers: string[];
   readonly requires: { secrets: string[] };
 }
 
-export async function convertEstate(files: Record<string, string>) {
+/** `tasks` has the couriers too. */
+export async function convertEstate(files: Record<string, string>, ...flags: string[]) {
   const folder = folderWith(files);
   const conf = "kapacitor.conf" in files ? ["--kapacitor-conf", "kapacitor.conf"] : [];
-  const options = ["--out", "flux", "--dbrp", "telegraf.autogen", "--format", "json", ...conf];
+  const options = ["--out", "flux", "--dbrp", "telegraf.autogen", "--format", "json", ...conf, ...flags];
   const { status, stdout, stderr } = await runIn(folder, "convert", ".", ...options);
   if (status !== 0) throw new Error(stdout + stderr);
   const tasks = readdirSync(join(folder, "flux"), { recursive: true, encoding: "utf8" })

@@ -61,6 +61,12 @@ export const scriptOf = (name: string, url: string): string => `stream
         ${HANDLERS[name]?.replace("'URL/", `'${url}/`)}
 `;
 
+/** The files in which a topic's handler with no options stands in for the alert's own. */
+export const asTopicHandler = (name: string, url: string): Record<string, string> => ({
+  [`${name}.tick`]: scriptOf(name, url).replace(HANDLERS[name]!, ".topic('t')"),
+  "handler.yaml": `{topic: t, id: h, kind: ${name.toLowerCase()}}`,
+});
+
 /** Critical, warning, information, and the recovery. */
 export const DATA = [95.5, 85, 75, 10]
   .map((used, index) => `cpu,host=web1,dc=east used=${used},cores=4i,note="x" ${at(1 + index * 10.25)}`)
