@@ -131,7 +131,7 @@ test("Slack behind a private authority, which asks for a client certificate", as
 describe.skipIf(!KAFKA_HOME)("Kafka", () => {
   let kafka: Kafka;
   beforeAll(async () => void (kafka = await startKafka()));
-  afterAll(() => kafka.stop());
+  afterAll(() => kafka?.stop());
 
   const hosts = ["a", "web1", "web22", "db-333", "cache.é", "worker-10", "worker-11", "worker-12"];
   const data = [95, 10]

@@ -22,8 +22,8 @@ export interface JsonReport {
   readonly scripts: readonly ScriptEntry[];
   /** Their files, from the output folder. */
   readonly couriers: readonly string[];
-  /** With `--relay`, the files of its destinations. */
-  readonly relay?: readonly string[];
+  /** With `--relay`, the relay's files. */
+  readonly destinations?: readonly string[];
   readonly requires: Requirements;
   /** Why the exit code is 2. */
   readonly errors: readonly string[];
@@ -58,7 +58,9 @@ export function jsonReport(
   return {
     scripts: outcomes.map((outcome, index) => ({ ...scriptEntry(outcome), ...verifications[index] })),
     couriers: couriersOf(outcomes).map(({ path }) => path),
-    relay: migration.estate.settings.relay ? destinationsOf(outcomes).map(({ path }) => path) : undefined,
+    destinations: migration.estate.settings.relay
+      ? destinationsOf(outcomes).map(({ path }) => path)
+      : undefined,
     requires: requirements(migration, outcomes),
     errors,
   };

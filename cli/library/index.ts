@@ -52,6 +52,7 @@ export const convert: Convert = async (script, options = {}) => {
     verdict: conversion.verdict,
     tasks: tasks.map(({ path, flux }) => ({ path, flux })),
     couriers: couriers.map(({ path, flux }) => ({ path, flux })),
+    ...(estate.settings.relay && { destinations: tasks.length ? conversion.destinations : [] }),
     diagnostics: conversion.diagnostics.map(({ code, severity, message, hint, line, column }) => ({
       code,
       severity,

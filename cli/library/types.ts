@@ -18,6 +18,8 @@ export interface ConvertOptions {
   readonly redirectAlerts?: string;
   readonly redirectWrites?: string;
   readonly delivery?: "inline" | "couriers";
+  readonly relay?: boolean;
+  readonly relayHttp?: boolean;
   readonly retryFor?: string;
   readonly allowPartial?: boolean;
 }
@@ -37,6 +39,8 @@ export interface ConvertResult {
   readonly tasks: readonly { readonly path: string; readonly flux: string }[];
   /** With `delivery: "couriers"`, the tasks that send its events. Other scripts may give the same ones. */
   readonly couriers: ConvertResult["tasks"];
+  /** With `relay`, the files that `tick2flux relay` needs in the tasks' folder. */
+  readonly destinations?: readonly { readonly path: string; readonly text: string }[];
   readonly diagnostics: readonly Diagnostic[];
   readonly requires: {
     readonly buckets: readonly string[];

@@ -46,7 +46,7 @@ export class Database {
       if (!(error instanceof HttpError)) throw unreachable(server, error);
       const { json, message, statusCode, statusMessage } = error;
       const hint = [401, 403, 404].includes(statusCode)
-        ? "Check INFLUX_ORG, and that INFLUX_TOKEN may read and write the state bucket and _monitoring."
+        ? "Check INFLUX_ORG, and that INFLUX_TOKEN has --read-orgs and may read and write the state bucket and _monitoring."
         : undefined;
       const why = json ? message : `${server} answers ${statusMessage}`;
       throw new CommandError(`Cannot ${doing}: ${why} (HTTP ${statusCode}).`, { hint });

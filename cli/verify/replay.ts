@@ -90,7 +90,9 @@ export async function replayAll(
   const stored = ({ conversion }: Outcome) =>
     migration.existing.filter(({ source }) => source === conversion.source);
   const tasks = outcomes.map((outcome) => (onDisk ? stored(outcome) : outcome.tasks));
-  const byPath = new Map(migration.existing.map((task) => [task.path, task]));
+  const byPath = new Map(
+    migration.existing.flatMap((task) => (task.path.endsWith(".flux") ? [[task.path, task]] : [])),
+  );
   const couriersFor = (outcome: Outcome) =>
     onDisk
       ? [...neededCouriers(stored(outcome), byPath)].flatMap((path) => byPath.get(path) ?? [])

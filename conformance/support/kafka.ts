@@ -32,6 +32,7 @@ export async function startKafka(): Promise<Kafka> {
     node.id=1
     controller.quorum.voters=1@${controller}
     controller.listener.names=CONTROLLER
+    listener.security.protocol.map=PLAINTEXT:PLAINTEXT,SASL_PLAINTEXT:SASL_PLAINTEXT,CONTROLLER:PLAINTEXT
     listeners=PLAINTEXT://${plain},SASL_PLAINTEXT://${signedIn},CONTROLLER://${controller}
     advertised.listeners=PLAINTEXT://${plain},SASL_PLAINTEXT://${signedIn}
     sasl.enabled.mechanisms=SCRAM-SHA-512

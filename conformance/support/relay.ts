@@ -8,7 +8,10 @@ export async function relayInflux(org: Organization, timeAt: (seconds: number) =
   const resource = { type: "buckets", orgID: org.id, id: (await org.buckets()).get("_monitoring") };
   const { token } = await org.api<{ token: string }>("POST", "/api/v2/authorizations", {
     orgID: org.id,
-    permissions: ["read", "write"].map((action) => ({ action, resource })),
+    permissions: [
+      { action: "read", resource: { type: "orgs", id: org.id } },
+      ...["read", "write"].map((action) => ({ action, resource })),
+    ],
   });
   return {
     url: org.url,

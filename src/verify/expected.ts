@@ -17,15 +17,11 @@ export const upTo = ({ events, points }: Seen, until: bigint): Seen => ({
   points: points.filter(({ time }) => time <= until),
 });
 
-/** The conversion has said which handlers are lost, and no replay runs the relay. */
-const OUT_OF_SIGHT = ["lost", "relay"];
-
+/** The conversion has said which handlers are lost. */
 function toldOf(event: ModelEvent, { id, estate }: Script): Pick<SeenEvent, "told" | "perhapsTold"> {
   if (estate.settings.redirectAlerts === NOWHERE) return { told: [] };
   if (estate.settings.redirectAlerts) return { told: [event.node.stableName] };
-  const hearers = hearersOf(event, id, estate).filter(
-    ({ handler }) => !OUT_OF_SIGHT.includes(reachOf(handler, estate)),
-  );
+  const hearers = hearersOf(event, id, estate).filter(({ handler }) => reachOf(handler, estate) !== "lost");
   const namesOf = (sure: boolean): string[] =>
     [...new Set(hearers.flatMap(({ name, isSure }) => (isSure === sure ? name : [])))].sort();
   return { told: namesOf(true), perhapsTold: namesOf(false) };

@@ -1,5 +1,6 @@
 /** Runs a script's tasks on the bundled runtime, and reads what a user would see: statuses, notifications and points. */
 import { OUTBOX, parseRequest } from "../delivery/outbox.ts";
+import { isRelayQueue } from "../delivery/relay-manifest.ts";
 import {
   finalPoints,
   type FluxProgram,
@@ -78,10 +79,11 @@ function eventsIn(written: readonly Point[]): SeenEvent[] {
       LEVELS[tags._level ?? ""] ?? "",
       tags._notification_rule_name,
     );
-  // A service's rate may hold requests back beyond the end of a replay.
+  // A service's rate may hold requests back beyond the end of a replay, and no replay runs the relay.
   const served = new Set(notifications.map(({ tags }) => tags._notification_endpoint_name));
   for (const { measurement, tags, fields } of written) {
-    if (measurement !== OUTBOX || !served.has(tags._endpoint) || typeof fields.request !== "string") continue;
+    if (measurement !== OUTBOX || typeof fields.request !== "string") continue;
+    if (!served.has(tags._endpoint) && !isRelayQueue(tags._endpoint ?? "")) continue;
     const { id, time, level } = parseRequest(fields.request);
     tell(tags._check_id, id, parseTime(time), level, tags._handler);
   }

@@ -1,14 +1,24 @@
 /** From a script to its receivers, on the bundled runtime, against what real Kapacitor sent. */
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { variableFor } from "../../src/delivery/relay-destination.ts";
 import { startReceiver } from "../../conformance/support/receiver.ts";
-import { folderWith } from "../cli/command-line.ts";
+import { folderWith, runIn } from "../cli/command-line.ts";
 import * as http from "../handlers/services.ts";
 import { CASES, DATA, recorded, startReceivers } from "./cases.ts";
 import { PATIENCE, relayEstate } from "./estate.ts";
 import { mockedInflux } from "./mocked.ts";
+
+/** In this process, which spares the start of one. */
+async function once(folder: string, environment: Record<string, string> = {}) {
+  for (const [name, value] of Object.entries(environment)) vi.stubEnv(name, value);
+  const { status, stdout, stderr } = await runIn(
+    folder,
+    ..."relay flux --once --kapacitor-conf kapacitor.conf".split(" "),
+  );
+  return { status, output: stdout + stderr };
+}
 
 const textsIn = (folder: string): string =>
   readdirSync(folder, { recursive: true, withFileTypes: true })
@@ -24,7 +34,7 @@ test.each(Object.entries(CASES))(
     const estate = await relayEstate(await mockedInflux(), files);
     expect(estate.report.scripts).toMatchObject([{ verdict: "exact" }]);
     await estate.store(DATA);
-    const { status, output } = await estate.once();
+    const { status, output } = await once(estate.folder);
     expect(status, output).toBe(0);
     await expect.poll(receivers.arrived, PATIENCE).toEqual(recorded()[name]);
     expect(textsIn(join(estate.folder, "flux")) + output).not.toContain("s3cret");
@@ -44,7 +54,8 @@ test("with relayHttp, every HTTP handler's requests arrive as Kapacitor's did", 
   const own = [...stored.matchAll(/"secret": "(script:.*)"/g)].map(([, key = ""]) => key);
   // Only the first event, since the relay keeps to each service's rate.
   await estate.store(http.DATA.split("\n")[0]!, [30]);
-  const { status, output } = await estate.once(
+  const { status, output } = await once(
+    estate.folder,
     Object.fromEntries(own.map((key) => [variableFor(key), http.secretOf(key, url)])),
   );
   expect(status, output).toBe(0);
