@@ -29,9 +29,19 @@ const YEAR = 365n * 86_400n * SECOND;
 
 export const withCommas = (count: number): string => count.toLocaleString("en-US");
 
-function pointsInFile({ estate }: Migration, path: string, precision: Precision | undefined): Point[] {
-  const [dbrp] = estate.settings.dbrps;
-  const points = readDataFile(path, dbrp ? dbrpName(estate, dbrp) : "", undefined, precision);
+/** For the lines that name no database. Empty where that differs by script, which costs each a copy of the points. */
+function usualDbrp(migration: Migration, outcomes: Iterable<Outcome>): string {
+  const { estate } = migration;
+  const [given] = estate.settings.dbrps;
+  if (given) return dbrpName(estate, given);
+  const [only = "", other] = new Set(
+    [...outcomes].flatMap((each) => sourcesOf(each, migration).map(({ dbrp }) => dbrp)),
+  );
+  return other === undefined ? only : "";
+}
+
+function pointsInFile(path: string, dbrp: string, precision: Precision | undefined): Point[] {
+  const points = readDataFile(path, dbrp, undefined, precision);
   if (!points.length) throw new CommandError(`${path} has no points.`);
   if (points.some(({ time }) => time < YEAR)) {
     const hint = "Give the points real times, and name their unit with --precision if it is not recognised.";
@@ -96,6 +106,7 @@ export async function* batchesOf(
   { data, precision, history }: DataFlags,
 ): AsyncGenerator<Batch> {
   if (history) return yield* fromServer(migration, outcomes, history);
-  const points = data === undefined ? undefined : pointsInFile(migration, data, precision);
+  const points =
+    data === undefined ? undefined : pointsInFile(data, usualDbrp(migration, outcomes.values()), precision);
   yield { places: [...outcomes.keys()], points };
 }

@@ -34,14 +34,16 @@ const reachOf = ({ nodes }: Pipeline): bigint =>
 function streamPoint(point: PlainPoint, delay: bigint): StreamPoint {
   const cut = point.bucket.lastIndexOf("/");
   const origin = { database: point.bucket.slice(0, cut), retentionPolicy: point.bucket.slice(cut + 1) };
+  const { time, tags, fields } = rowOf(point);
   return {
-    ...rowOf(point),
+    time: time + delay,
+    tags,
+    fields,
     kind: "point",
     name: point.measurement,
     dimensions: [],
     byName: false,
     origin,
-    time: point.time + delay,
   };
 }
 
@@ -78,10 +80,12 @@ export function replay(
   const feed = (to: readonly Task[], delay: bigint): void => {
     if (to.length === 0) return;
     arrivals.forEach((plain, index) => {
+      const takers = to.filter((task) => task.subscribesTo(plain));
+      if (takers.length === 0) return;
       const point = streamPoint(plain, delay);
       // A point arrives just after its time, each a little less late than the last, so that none ties with a timer.
       clock.advance(point.time + BigInt(arrivals.length - index));
-      for (const task of to) task.receive(point, plain.bucket);
+      for (const task of takers) task.receive(point);
       topics.settle();
     });
   };

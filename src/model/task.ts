@@ -69,10 +69,16 @@ export class Task {
     }
   }
 
+  subscribesTo({ bucket, measurement }: PlainPoint): boolean {
+    return (
+      this.subscriptions.includes(bucket) && (this.measurements.has(measurement) || this.measurements.has(""))
+    );
+  }
+
   /** A task with one `from` that names the measurement and another that names none gets the point twice. */
-  receive(point: StreamPoint, bucket: string): void {
+  receive(point: StreamPoint): void {
     const [source] = this.script.pipeline.nodes;
-    if (source?.kind !== "stream" || !this.subscriptions.includes(bucket)) return;
+    if (source?.kind !== "stream") return;
     for (const wanted of [point.name, ""]) {
       if (this.measurements.has(wanted)) this.guard(source, () => this.emit(source, point));
     }

@@ -1,6 +1,7 @@
 /** One replay, small enough to draw: a few series, and both sides' events. Times are seconds since 1970. */
 import { type Level, LEVELS } from "../model/index.ts";
-import type { Point } from "../runtime/index.ts";
+import { type Point, seriesId } from "../runtime/index.ts";
+import { groupedBy } from "./compare.ts";
 import { DECOY_MEASUREMENT } from "./data/generate.ts";
 import type { Seen } from "./run.ts";
 
@@ -35,24 +36,40 @@ const marksOf = ({ events, points }: Seen): Mark[] => {
     .slice(0, 2 * MOST_POINTS);
 };
 
+interface Line {
+  readonly label: string;
+  readonly field: string;
+  readonly points: readonly Point[];
+}
+
+const isNumeric = (value: unknown): value is number | bigint =>
+  typeof value === "number" || typeof value === "bigint";
+
+function linesOf(series: readonly Point[]): Line[] {
+  const { measurement, tags } = series[0]!;
+  const points = thinned(series);
+  const fields = points.flatMap(({ fields }) =>
+    Object.keys(fields).filter((name) => isNumeric(fields[name])),
+  );
+  return [...new Set(fields)].map((field) => ({
+    label: [measurement, field, ...Object.values(tags)].join(" "),
+    field,
+    points,
+  }));
+}
+
 /** Only the fields that the script's text names are drawn, if it names any. */
 export function chartOf(data: readonly Point[], scriptText: string, expected: Seen, got: Seen): Chart {
-  const series = new Map<string, { isNamed: boolean; points: [number, number][] }>();
-  for (const { measurement, tags, fields, time } of data) {
-    for (const [field, value] of Object.entries(fields)) {
-      if (typeof value !== "number" && typeof value !== "bigint") continue;
-      const label = [measurement, field, ...Object.values(tags)].join(" ");
-      if (!series.has(label))
-        series.set(label, {
-          isNamed: scriptText.includes(field) && measurement !== DECOY_MEASUREMENT,
-          points: [],
-        });
-      series.get(label)!.points.push([seconds(time), Number(value)]);
-    }
-  }
-  const named = [...series].filter(([, { isNamed }]) => isNamed);
-  const drawn = (named.length ? named : [...series])
-    .slice(0, MOST_SERIES)
-    .map(([label, { points }]) => ({ label, points: thinned(points) }));
-  return { series: drawn, kapacitor: marksOf(expected), task: marksOf(got) };
+  const lines = [...groupedBy(data, seriesId).values()].flatMap(linesOf);
+  const named = lines.filter(
+    ({ field, points }) => scriptText.includes(field) && points[0]!.measurement !== DECOY_MEASUREMENT,
+  );
+  const series = (named.length ? named : lines).slice(0, MOST_SERIES).map(({ label, field, points }) => ({
+    label,
+    points: points
+      .filter(({ fields }) => isNumeric(fields[field]))
+      .map(({ time, fields }) => [seconds(time), Number(fields[field])] as const)
+      .sort((a, b) => a[0] - b[0]),
+  }));
+  return { series, kapacitor: marksOf(expected), task: marksOf(got) };
 }

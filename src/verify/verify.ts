@@ -8,7 +8,7 @@ import { FluxError, formatTime, LostText, type Point } from "../runtime/index.ts
 import { type Chart, chartOf } from "./chart.ts";
 import { leadingTo } from "./compare.ts";
 import { type Compared, Comparison } from "./comparison.ts";
-import { wishesOf } from "./data/trace.ts";
+import { givenTo } from "./data/given.ts";
 import { START, type Trial, trialOn } from "./data/trial.ts";
 import { firedIn, madeUpTrials, possibleEvents } from "./data/trials.ts";
 import { weatherFor } from "./fairness.ts";
@@ -32,11 +32,6 @@ export interface Replayed extends Verification {
 /** Long enough for any weather to come and go. */
 const SPAN_OF_WEATHER = 8n * MINUTE;
 
-function placed(points: readonly Point[], script: ModelScript): Point[] {
-  const [source] = wishesOf(script).sources.values();
-  return points.map((point) => (point.bucket || !source ? point : { ...point, bucket: source.bucket }));
-}
-
 function outcomeOf({ parting, explanations }: Compared, trial: Trial, unit: bigint): Partial<Verification> {
   if (!parting) return {};
   const { time, subject, kapacitor, task } = parting;
@@ -52,7 +47,7 @@ async function compare(comparison: Comparison, text: string, options: VerifyOpti
   const { seed, data, weather: name = "calm", onRun } = options;
   const unit = longestGap(comparison.tasks, START);
   const trials = data
-    ? [trialOn(script, placed(data, script), unit)]
+    ? [trialOn(script, givenTo(script, data), unit)]
     : madeUpTrials(script, unit, seed, name === "calm" ? undefined : SPAN_OF_WEATHER);
   if (!trials.length || trials[0]!.expected.crashed)
     return skipped("Kapacitor's task would stop with an error on this data.");

@@ -10,9 +10,15 @@ export interface Point {
   readonly time: bigint;
 }
 
+/** The points of a series that are read from one text share their tags. */
+const knownIds = new WeakMap<Point["tags"], { measurement: string; id: string }>();
+
 export function seriesId({ measurement, tags }: Point): string {
+  const known = knownIds.get(tags);
+  if (known?.measurement === measurement) return known.id;
   let id = measurement;
   for (const key of Object.keys(tags).sort()) id += `\0${key}\0${tags[key]}`;
+  knownIds.set(tags, { measurement, id });
   return id;
 }
 

@@ -11,6 +11,8 @@ import { isNumeric, natureOf, type Value } from "../values/value.ts";
 
 export interface Predicate {
   readonly readsValue: boolean;
+  /** The only measurement for which it holds, if it says. */
+  readonly measurement?: string;
   readonly holds: (tags: ReadonlyMap<string, string>, value: Value) => boolean;
 }
 
@@ -42,7 +44,9 @@ function comparison(label: string, operator: string, literal: Value): Predicate 
     );
   };
   if (label === "_value") return { readsValue: true, holds: (_, value) => test(value) };
-  if (operator === "==") return { readsValue: false, holds: (tags) => (tags.get(label) ?? "") === literal };
+  const measurement = label === "_measurement" && typeof literal === "string" ? literal : undefined;
+  if (operator === "==")
+    return { readsValue: false, measurement, holds: (tags) => (tags.get(label) ?? "") === literal };
   return { readsValue: false, holds: (tags) => test(tags.get(label) ?? "") };
 }
 

@@ -62,8 +62,10 @@ function readSeries({ bucket, bounds, predicates, onlyLast }: Query, context: Co
   const onValues = predicates.filter(({ readsValue }) => readsValue);
   const onTags = predicates.filter(({ readsValue }) => !readsValue);
   const tables: Table[] = [];
-  for (const series of context.store.series(bucket)) {
+  const measurement = onTags.find((each) => each.measurement !== undefined)?.measurement;
+  for (const series of context.store.series(bucket, measurement)) {
     for (const samples of series.fields) {
+      if (!samples.reaches(bounds.start, bounds.stop)) continue;
       const { byKey, values, keyColumns, columns } = tagsOf(series, samples);
       if (!onTags.every(({ holds }) => holds(byKey, false))) continue;
       const rows: Row[] = [];

@@ -24,6 +24,11 @@ export class Samples {
     this.values.push(value);
   }
 
+  /** False only if it has nothing from `start` up to `stop`. */
+  reaches(start: bigint, stop: bigint): boolean {
+    return !this.ordered || (this.times[0]!.value < stop && this.times.at(-1)!.value >= start);
+  }
+
   /** Visits those from `start` up to `stop`, or only the last of them. */
   scan(start: bigint, stop: bigint, onlyLast: boolean, visit: (time: Time, value: Value) => void): void {
     if (!this.ordered) this.order();
@@ -67,14 +72,24 @@ const SYSTEM_BUCKETS = ["_monitoring", "_tasks"];
 const valueOf = (field: FieldValue): Value => (typeof field === "object" ? new UInt(field.uint) : field);
 class Bucket {
   private readonly byId = new Map<string, Series>();
-  private sorted: Series[] | undefined;
+  /** By measurement, and all of them under `undefined`. */
+  private readonly sorted = new Map<string | undefined, Series[]>();
   /** A field has one type in each measurement and shard. */
-  private readonly types = new Map<string, Map<string, string>>();
+  private readonly types = new Map<bigint, Map<string, Map<string, string>>>();
 
   constructor(private readonly shardLength: bigint) {}
 
-  get series(): readonly Series[] {
-    return (this.sorted ??= [...this.byId.values()].sort((a, b) => compareStrings(a.id, b.id)));
+  seriesIn(name?: string): readonly Series[] {
+    if (!this.sorted.has(name)) {
+      const found = [...this.byId.values()].filter(
+        ({ measurement }) => measurement === (name ?? measurement),
+      );
+      this.sorted.set(
+        name,
+        found.sort((a, b) => compareStrings(a.id, b.id)),
+      );
+    }
+    return this.sorted.get(name)!;
   }
 
   /** Gives the reason, if the point is dropped. */
@@ -86,9 +101,7 @@ class Bucket {
     const fields = Object.entries(point.fields).filter(([name]) => name !== "time");
     if (fields.length === 0)
       return `invalid field name: input field "time" on measurement "${measurement}" is invalid`;
-    const shard = `${truncateLikeGo(point.time, this.shardLength)} ${measurement}`;
-    const types = this.types.get(shard) ?? new Map<string, string>();
-    this.types.set(shard, types);
+    const types = this.typesAround(point);
     const typeName = (field: FieldValue): string => {
       const nature = natureOf(valueOf(field)) as ColumnType;
       return TYPE_NAMES[nature] ?? nature;
@@ -107,13 +120,21 @@ class Bucket {
     return undefined;
   }
 
+  private typesAround({ time, measurement }: Point): Map<string, string> {
+    const start = truncateLikeGo(time, this.shardLength);
+    if (!this.types.has(start)) this.types.set(start, new Map());
+    const shard = this.types.get(start)!;
+    if (!shard.has(measurement)) shard.set(measurement, new Map());
+    return shard.get(measurement)!;
+  }
+
   private seriesOf(point: Point): Series {
     const id = seriesId(point);
     let series = this.byId.get(id);
     if (series) return series;
     const tags = new Map(Object.entries(point.tags).sort(([a], [b]) => compareStrings(a, b)));
     this.byId.set(id, (series = { measurement: point.measurement, tags, id, fields: [] }));
-    this.sorted = undefined;
+    for (const name of [point.measurement, undefined]) this.sorted.delete(name);
     return series;
   }
 
@@ -133,7 +154,7 @@ export class Store {
 
   /** The buckets that were read, and that nothing was ever written to. */
   get readInVain(): string[] {
-    return [...this.asked].filter((name) => this.bucket(name).series.length === 0);
+    return [...this.asked].filter((name) => this.bucket(name).seriesIn().length === 0);
   }
 
   /** As on the server, the good points are stored even if others are dropped, and then the write fails. */
@@ -150,9 +171,9 @@ export class Store {
   }
 
   /** In the order of the server's series keys. */
-  series(bucket: string): readonly Series[] {
+  series(bucket: string, measurement?: string): readonly Series[] {
     this.asked.add(bucket);
-    return this.bucket(bucket).series;
+    return this.bucket(bucket).seriesIn(measurement);
   }
 
   private bucket(name: string): Bucket {

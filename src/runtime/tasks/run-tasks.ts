@@ -54,15 +54,15 @@ export function dueRuns(programs: readonly FluxProgram[], start: bigint, stop: b
 export function runTasks(programs: readonly FluxProgram[], options: TaskOptions): TaskRun[] {
   const { runs = dueRuns(programs, options.start, options.stop), arrival = ({ time }) => time } = options;
   const names = programs.map((program) => scheduleOf(program).name);
-  const waiting = Array.from(options.points ?? [], (point) => ({ point, at: arrival(point) })).sort((a, b) =>
-    compare(a.at, b.at),
-  );
+  const points = [...(options.points ?? [])];
+  const arrivals = BigInt64Array.from(points, arrival);
+  const order = Uint32Array.from(points.keys()).sort((a, b) => compare(arrivals[a]!, arrivals[b]!) || a - b);
   let arrived = 0;
   return runs.map(({ clock, now, program }, index) => {
     const first = arrived;
-    while (arrived < waiting.length && waiting[arrived]!.at < clock) arrived++;
+    while (arrived < order.length && arrivals[order[arrived]!]! < clock) arrived++;
     try {
-      options.store.write(waiting.slice(first, arrived).map(({ point }) => point));
+      options.store.write(Array.from(order.subarray(first, arrived), (place) => points[place]!));
     } catch (error) {
       if (!(error instanceof FluxError)) throw error;
     }
