@@ -146,7 +146,7 @@ describe.skipIf(!KAFKA_HOME)("Kafka", () => {
     ["murmur3", ".cluster('plain').partitionHashAlgorithm('murmur3')"],
     ["fnv", ".cluster('plain').partitionHashAlgorithm('fnv-1a')"],
     ["unpartitioned", ".cluster('plain').disablePartitionById()"],
-    ["template", ".cluster('signed').template('{{ .ID }} <{{ .Level }}> was {{ .PreviousLevel }}\r\n')"],
+    ["template", ".cluster('signed').template('{{ .ID }} <{{ .Level }}> was {{ .PreviousLevel }}\n')"],
   ])("%s gives the same records on the same partitions", async (name, properties) => {
     const conf = `[[kafka]]
       enabled = true

@@ -4,7 +4,7 @@ import * as z from "zod";
 import type { Manifest } from "../../src/delivery/relay-manifest.ts";
 import { causeOf } from "../errors.ts";
 import type { Credentials } from "./credentials.ts";
-import type { Database } from "./database.ts";
+import { type Database, Rejected } from "./database.ts";
 import { describe } from "./describe.ts";
 import type { Log } from "./log.ts";
 import { parsedBody } from "./parcels.ts";
@@ -199,6 +199,8 @@ export class Courier {
         await this.write([receiptLine(stored, receipt), ...(isTogether ? history : [])]);
         break;
       } catch (error) {
+        // As for a request that is older than its bucket keeps points. `settled` will pass it all the same.
+        if (error instanceof Rejected && !error.isAboutAccess) return log.say(error.message);
         if (once || this.isStopped) throw error;
         log.trouble("database", error);
         await this.pause(1000);

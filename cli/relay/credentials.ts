@@ -23,8 +23,8 @@ const ENCODERS: Record<Encoding, (text: string) => string> = {
   basic: (text) => `Basic ${Buffer.from(text).toString("base64")}`,
 };
 
-/** The options of a service that are never stored with the tasks. */
-const WITHHELD = ["password", "sasl-password", "community"];
+/** Hiding a shorter text everywhere would garble the log. */
+const SHORTEST_HIDDEN = 4;
 
 /** Each header, and each half of `basic-auth`, counts as an option. A section's default copy also goes by no name. */
 function secretsOf(config: KapacitorConfig): [key: string, value: string][] {
@@ -63,7 +63,7 @@ export class Credentials {
   }
 
   private note(credential: string): string {
-    if (credential) this.used.add(credential);
+    if (credential.length >= SHORTEST_HIDDEN) this.used.add(credential);
     return credential;
   }
 
@@ -98,7 +98,7 @@ export class Credentials {
       if (isTable(stored)) return [option, this.secret(key)];
       const given = this.environment[variableFor(key)];
       const value = stored ?? (given ? parsedLike(fallback, given) : fallback);
-      return [option, WITHHELD.includes(option) && (given || found) ? this.note(String(value)) : value];
+      return [option, option.endsWith("password") ? this.note(String(value)) : value];
     });
     return Object.fromEntries(entries) as Service<Name>;
   }

@@ -8,6 +8,14 @@ import { agentFor, routeTo } from "../proxy.ts";
 
 const TIMEOUT_MS = 20_000;
 
+/** InfluxDB answered, and would say the same again. */
+export class Rejected extends CommandError {
+  /** It is the token or the organization that is wrong, and not the request. */
+  get isAboutAccess(): boolean {
+    return this.hint !== undefined;
+  }
+}
+
 export class Database {
   private readonly account = findAccount();
   private readonly client: InfluxDB;
@@ -49,7 +57,8 @@ export class Database {
         ? "Check INFLUX_ORG, and that INFLUX_TOKEN has --read-orgs and may read and write the state bucket and _monitoring."
         : undefined;
       const why = json ? message : `${server} answers ${statusMessage}`;
-      throw new CommandError(`Cannot ${doing}: ${why} (HTTP ${statusCode}).`, { hint });
+      const Kind = hint || [400, 413, 422].includes(statusCode) ? Rejected : CommandError;
+      throw new Kind(`Cannot ${doing}: ${why} (HTTP ${statusCode}).`, { hint });
     }
   }
 

@@ -5,7 +5,7 @@ import { isRelayQueue, type Manifest } from "../../src/delivery/relay-manifest.t
 import { attempt, CommandError } from "../errors.ts";
 import { Courier } from "./courier.ts";
 import type { Credentials } from "./credentials.ts";
-import type { Database } from "./database.ts";
+import { type Database, Rejected } from "./database.ts";
 import { describe } from "./describe.ts";
 import { LEASE_SECONDS } from "./heartbeat.ts";
 import { Lease } from "./lease.ts";
@@ -38,6 +38,7 @@ interface Served {
 export class Service {
   /** Whether InfluxDB answered its last poll. */
   isWell = false;
+  private hasBeenWell = false;
   private readonly served = new Map<string, Served>();
   private readonly buckets = new Map<string, { lease: Lease; watch: Watch }>();
   private readonly strangers = new Set<string>();
@@ -134,7 +135,8 @@ export class Service {
   }
 
   private fail(error: unknown): void {
-    if (this.context.once) this.failure ??= error;
+    const isMisconfigured = !this.hasBeenWell && error instanceof Rejected && error.isAboutAccess;
+    if (this.context.once || isMisconfigured) this.failure ??= error;
     else this.context.log.trouble("database", error);
   }
 
@@ -170,7 +172,7 @@ export class Service {
           await this.beat();
         }
         await this.poll();
-        this.isWell = true;
+        this.isWell = this.hasBeenWell = true;
         log.mended("database", "InfluxDB answers again");
         if (!stopping.aborted) this.startRounds();
       } catch (error) {

@@ -23,7 +23,9 @@ async function faultOf(
   surroundings: Omit<Surroundings, "timeoutMs">,
 ): Promise<string | undefined> {
   const { destination, markers, timeoutMs } = manifest;
-  const sender = await senderFor(destination, { ...surroundings, timeoutMs });
+  // A test must not replace the state that a broker keeps.
+  const harmless = destination.kind === "mqtt" ? { ...destination, retained: false } : destination;
+  const sender = await senderFor(harmless, { ...surroundings, timeoutMs });
   try {
     for (const text of Object.values(markers).flatMap((each) => Object.values(each)))
       surroundings.credentials.spell(text);

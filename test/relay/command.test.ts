@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { BIN, folderWith, runIn } from "../cli/command-line.ts";
+import { refusal } from "../cli/mock-influxdb.ts";
 import { convertEstate } from "../handlers/estate.ts";
 import { DATA, startReceivers } from "./cases.ts";
 import { relayEstate } from "./estate.ts";
@@ -46,7 +47,7 @@ test.each([
 
 test("audit counts the scripts that need it, and init turns it on for them", async () => {
   const folder = folderWith({ "a.tick": alertWith(".log('/a')"), "b.tick": alertWith(".slack()") });
-  expect((await run(folder, "audit .")).stdout).toMatch(/relay +not turned on.*needed by 1 script/);
+  expect((await run(folder, "audit .")).stdout).toMatch(/1 script needs `tick2flux relay`/);
   await run(folder, "init b.tick --config without.yaml");
   await run(folder, "init");
   const isOn = (name: string) => /^relay: true$/m.test(readFileSync(join(folder, name), "utf8"));
@@ -101,6 +102,22 @@ test("a damaged file costs only its own destination", async () => {
   const { status, stdout } = await run(estate.folder, "relay flux --once");
   expect([status, existsSync(file)]).toEqual([2, true]);
   expect(stdout).toContain("bad.jsonc is not a destination of the relay: version: a later version");
+});
+
+test("a receipt that InfluxDB will never take holds up nothing, and a refused token ends the relay", async () => {
+  const [file, influx] = [join(folderWith(), "log"), await mockedInflux()];
+  const estate = await relayEstate(influx, { "cpu.tick": alertWith(`.log('${file}')`) });
+  await estate.store(DATA);
+  const tick = influx.mock.instead;
+  influx.mock.instead = (request) =>
+    request.body.includes('outcome="sent"') ? refusal(422, "points beyond retention policy") : tick(request);
+  const { stdout } = await run(estate.folder, "relay flux --once");
+  expect(stdout).toMatch(/sent CRITICAL .*\n.*beyond retention.*\n.*sent OK/);
+  vi.stubEnv("INFLUX_TOKEN", "wrong");
+  expect(await run(estate.folder, "relay flux")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("401"),
+  });
 });
 
 test("status says that no relay runs and what waits, and then that one does", async () => {

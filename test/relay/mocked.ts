@@ -4,7 +4,7 @@ import { at } from "../handlers/estate.ts";
 import type { Influx } from "./estate.ts";
 
 /** The bundled runtime behind InfluxDB's API, with a clock that moves. */
-export async function mockedInflux(): Promise<Influx> {
+export async function mockedInflux(): Promise<Influx & { mock: MockInfluxdb }> {
   const mock = await MockInfluxdb.start();
   const tick = (): bigint => {
     const wall = BigInt(Date.now()) * 1_000_000n;
@@ -12,6 +12,7 @@ export async function mockedInflux(): Promise<Influx> {
   };
   mock.instead = () => void tick();
   return {
+    mock,
     url: mock.url,
     org: "acme",
     token: TOKEN,

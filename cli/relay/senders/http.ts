@@ -59,6 +59,10 @@ export const http: SenderFactory<"http"> = (destination, { credentials, timeoutM
           .end(body),
       ).finally(() => clearTimeout(timer));
     },
-    sample: ({ id, json }) => ({ address: credentials.spell(destination.url, id), body: json }),
+    // Slack and Teams show `text`, and Discord `content`.
+    sample: ({ id, message, json }) => ({
+      address: credentials.spell(destination.url, id),
+      body: JSON.stringify({ ...JSON.parse(json), text: message, content: message }),
+    }),
   };
 };

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { ProduceAcks, Producer, type SASLOptions } from "@platformatic/kafka";
 import * as z from "zod";
 import { tlsOptions } from "../network.ts";
@@ -14,6 +15,16 @@ const FINAL = ["MESSAGE_TOO_LARGE", "RECORD_LIST_TOO_LARGE", "INVALID_RECORD", "
 function rootOf(error: unknown): Error & { apiId?: string } {
   const inner = error instanceof AggregateError ? error.errors[0] : (error as Error).cause;
   return inner instanceof Error ? rootOf(inner) : (error as Error);
+}
+
+/** A broker that creates a topic when it is first asked for does not know it for a moment. */
+async function partitionsOf(topic: string, producer: Producer, triesLeft = 8): Promise<number> {
+  try {
+    return (await producer.metadata({ topics: [topic] })).topics.get(topic)?.partitionsCount || 1;
+  } catch (error) {
+    if (!triesLeft || !/unknown topic|leader/i.test(rootOf(error).message)) throw error;
+    return sleep(250).then(() => partitionsOf(topic, producer, triesLeft - 1));
+  }
 }
 
 export const kafka: SenderFactory<"kafka"> = (destination, { credentials, timeoutMs }) => {
@@ -60,8 +71,7 @@ export const kafka: SenderFactory<"kafka"> = (destination, { credentials, timeou
       if (!hash) return refused(`"${partitioner}" is not a partition algorithm`);
       try {
         producer ??= connect();
-        const { topics } = await producer.metadata({ topics: [topic] });
-        const partition = hash(key) % (topics.get(topic)?.partitionsCount || 1);
+        const partition = hash(key) % (await partitionsOf(topic, producer));
         await producer.send({ messages: [{ topic, key, value, partition }], acks: ProduceAcks.ALL });
         return TAKEN;
       } catch (error) {
