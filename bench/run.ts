@@ -8,6 +8,7 @@ const BENCHMARKS: Record<string, () => Promise<{ default: Benchmark }>> = {
   verify: () => import("./verify.ts"),
   mutants: () => import("./mutants.ts"),
   runtime: () => import("./runtime.ts"),
+  relay: () => import("./relay.ts"),
 };
 
 function describe({ name, ratio, detail, atMost = Infinity, atLeast = 0 }: Figure): string {
