@@ -162,10 +162,9 @@ function nextStep({ adoption }: Intent, flags: DeployFlags, isTrial: boolean): s
   const replaced = adoption && !isTrial ? adoption.outcome.replaced : [];
   if (replaced.length && !flags.disableKapacitor)
     return `both sides send until you run: kapacitor disable ${shellWords(replaced)}`;
-  const status = `tick2flux status ${shellWords([flags.folder, ...connectionWords(flags)])}`;
-  return replaced.length
-    ? `${status}\nTo roll back, first: kapacitor enable ${shellWords(replaced)}`
-    : status;
+  const words = shellWords([flags.folder, ...connectionWords(flags)]);
+  const back = `\nTo roll back: tick2flux deploy ${words} --inactive && kapacitor enable ${shellWords(replaced)}`;
+  return `tick2flux status ${words}${replaced.length ? back : ""}`;
 }
 
 export async function deploy(flags: DeployFlags): Promise<ExitCode> {

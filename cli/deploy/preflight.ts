@@ -45,7 +45,7 @@ export async function preflight(
     versionFault(await server.version()),
     buckets.length > 0 &&
       !options.createBuckets &&
-      `These buckets are missing: ${buckets.join(", ")}. Add --create-buckets to make them.`,
+      `These buckets are missing: ${buckets.join(", ")}. Add --create-buckets to make them or, if they exist, let the token read buckets.`,
     secrets.missing.length > 0 &&
       `These secrets are missing: ${secrets.missing.join(", ")}. Add --secrets-from kapacitor.conf, or use \`influx secret update\`.`,
   ].filter(Boolean);

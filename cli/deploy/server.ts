@@ -39,7 +39,9 @@ function explained(error: unknown, doing: string, permission: string, server: st
   if (isBusyStatus(statusCode)) return new Busy(statusCode, [headers?.["retry-after"] ?? []].flat()[0]);
   // What is not JSON is some proxy's page, and may be long.
   const message = `Cannot ${doing}: ${json ? error.message : `${server} answers ${error.statusMessage}`} (HTTP ${statusCode}).`;
-  if (statusCode !== 401 && statusCode !== 403) return new CommandError(message);
+  // The tasks API calls a missing permission an internal error.
+  if (![401, 403].includes(statusCode) && !/unauthorized$/.test(error.message))
+    return new CommandError(message);
   return new Forbidden(message, {
     hint: `Check that the token (INFLUX_TOKEN, or the influx CLI's config) is valid, and may ${permission}.`,
   });
@@ -52,6 +54,7 @@ export class Server {
   private readonly tasksApi: TasksAPI;
   private orgID = "";
   private orgName = "";
+  private readsTasks = false;
 
   private constructor(
     private readonly account: Account,
@@ -224,13 +227,23 @@ export class Server {
   }
 
   /** A proxy may answer 503 to a request that went through, so a repeat looks before it creates. */
-  createTask(name: string, flux: string, description: string): Promise<Task> {
+  private postTask(name: string, flux: string, description: string): Promise<Task> {
     return this.ask(`create the task ${name}`, "write tasks", async (isRepeat) => {
       const made = isRepeat
         ? (await this.tasks(name)).find((task) => task.description === description)
         : undefined;
       return made ?? this.tasksApi.postTasks({ body: { orgID: this.orgID, flux, description } });
     });
+  }
+
+  /** A token that may not read tasks is shown none, and so would create each anew at every deploy. */
+  async createTask(name: string, flux: string, description: string): Promise<Task> {
+    const task = await this.postTask(name, flux, description);
+    this.readsTasks ||= await this.task(task).then(Boolean, async (error: unknown) => {
+      if (error instanceof Forbidden) await this.deleteTask(task);
+      throw error;
+    });
+    return task;
   }
 
   /** The server refuses a description that comes alone. */

@@ -2,6 +2,7 @@
 import { createHash } from "node:crypto";
 import { stringify } from "yaml";
 import { readHeader } from "../../src/convert/header.ts";
+import { ownerIn } from "../../src/estate/estate.ts";
 import { CommandError } from "../errors.ts";
 import { writeFileAtomically } from "../files/write.ts";
 import { checkReplaceable } from "../formats/own-file.ts";
@@ -68,7 +69,9 @@ function influxTemplate(tasks: Tasks): Template {
     const resource = {
       apiVersion: "influxdata.com/v2alpha1",
       kind: "Task",
-      metadata: { name: resourceName(name, header ? `${header.key}\n${header.part}` : path) },
+      metadata: {
+        name: resourceName(name, header ? `${ownerIn(header.estate, header.key)}\n${header.part}` : path),
+      },
       spec: { name, every, cron, offset, query: queryOf(flux, option) },
     };
     documents.push(stringify(resource, { version: "1.1", blockQuote: "literal", lineWidth: 0 }));

@@ -12,6 +12,8 @@ export interface Kapacitord extends ServerProcess {
   define(id: string, script: string, more?: object): Promise<void>;
   /** Line protocol with times in nanoseconds, into telegraf.autogen. */
   write(lines: string): Promise<void>;
+  /** Restarts it with another kapacitor.conf. */
+  reconfigure(conf: string): Promise<void>;
 }
 
 /** Whatever `given` says, the server keeps its files in `folder`, listens on loopback and reports to nobody. */
@@ -37,7 +39,7 @@ function confined(given: TomlTable, address: string, folder: string): TomlTable 
 
 /** `conf` is the text of a kapacitor.conf. The URLs of its services should be those of a receiver. */
 export async function startKapacitord(conf = ""): Promise<Kapacitord> {
-  const given = parse(conf, { integersAsBigInt: true });
+  let given = parse(conf, { integersAsBigInt: true });
   const server = await startServer("kapacitord", {
     readyPath: "/kapacitor/v1/ping",
     args(address, folder) {
@@ -54,6 +56,11 @@ export async function startKapacitord(conf = ""): Promise<Kapacitord> {
       const type = /^\s*(var\s+\w+\s*=\s*)?batch\b/m.test(script) ? "batch" : "stream";
       const dbrps = /^\s*dbrp\s/m.test(script) ? undefined : [{ db: "telegraf", rp: "autogen" }];
       await api("POST", "/tasks", { id, type, dbrps, script, status: "enabled", ...more });
+    },
+    async reconfigure(text) {
+      given = parse(text, { integersAsBigInt: true });
+      await server.crash();
+      await server.restart();
     },
     async write(lines) {
       await api("POST", "/write?db=telegraf&rp=autogen", lines);

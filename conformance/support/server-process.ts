@@ -11,12 +11,16 @@ import { type Engine, enginePath } from "../engines/build.ts";
 export interface ServerProcess {
   /** Without a final slash. */
   readonly url: string;
+  /** Kills it, and keeps its files. */
+  crash(): Promise<void>;
+  /** After a crash, at the same address. */
+  restart(): Promise<void>;
   stop(): Promise<void>;
 }
 
 interface Launch {
   args(address: string, folder: string): string[];
-  /** Answers with a 2xx once the server takes requests. */
+  /** Answers with a 2xx, or asks for credentials, once the server takes requests. */
   readonly readyPath: string;
 }
 
@@ -31,9 +35,13 @@ async function freeAddress(): Promise<string> {
   return `127.0.0.1:${port}`;
 }
 
-export async function startServer(engine: Engine, { args, readyPath }: Launch): Promise<ServerProcess> {
-  const address = await freeAddress();
-  const folder = mkdtempSync(join(tmpdir(), `tick2flux-${engine}-`));
+/** Gives the function that kills it. */
+async function launch(
+  engine: Engine,
+  { args, readyPath }: Launch,
+  address: string,
+  folder: string,
+): Promise<() => Promise<void>> {
   // A bare environment, so that no INFLUXD_*, KAPACITOR_* or proxy variable of the user's applies.
   const child = spawn(enginePath(engine), args(address, folder), {
     cwd: folder,
@@ -47,21 +55,35 @@ export async function startServer(engine: Engine, { args, readyPath }: Launch): 
     stream.setEncoding("utf8").on("data", (text: string) => (log = (log + text).slice(-KEPT_LOG_CHARACTERS)));
   }
 
-  const server: ServerProcess = {
+  async function end(): Promise<void> {
+    process.off("exit", kill);
+    kill();
+    await closed;
+  }
+  const deadline = Date.now() + START_SECONDS * 1000;
+  while (child.exitCode === null && Date.now() < deadline) {
+    const reply = await fetch(`http://${address}${readyPath}`).catch(() => undefined);
+    if (reply?.ok || reply?.status === 401) return end;
+    await sleep(100);
+  }
+  await end();
+  rmSync(folder, { recursive: true, force: true });
+  throw new Error(`${engine} did not start:\n${log}`);
+}
+
+export async function startServer(engine: Engine, how: Launch): Promise<ServerProcess> {
+  const address = await freeAddress();
+  const folder = mkdtempSync(join(tmpdir(), `tick2flux-${engine}-`));
+  let end = await launch(engine, how, address, folder);
+  return {
     url: `http://${address}`,
+    crash: () => end(),
+    async restart() {
+      end = await launch(engine, how, address, folder);
+    },
     async stop() {
-      process.off("exit", kill);
-      kill();
-      await closed;
+      await end();
       rmSync(folder, { recursive: true, force: true });
     },
   };
-  const deadline = Date.now() + START_SECONDS * 1000;
-  while (child.exitCode === null && Date.now() < deadline) {
-    const reply = await fetch(server.url + readyPath).catch(() => undefined);
-    if (reply?.ok) return server;
-    await sleep(100);
-  }
-  await server.stop();
-  throw new Error(`${engine} did not start:\n${log}`);
 }

@@ -1,8 +1,9 @@
-import { copyFileSync, renameSync, rmSync } from "node:fs";
+import { copyFileSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, describe, expect, test } from "vitest";
+import { parseAllDocuments } from "yaml";
 import { MockInfluxdb, refusal } from "./mock-influxdb.ts";
-import { feed, Team, threshold } from "./team.ts";
+import { feed, HOOK, Team, threshold } from "./team.ts";
 
 const TRIAL = "--out trial --redirect-alerts http://127.0.0.1:9/trial --redirect-writes trial";
 const TWO = { "tick/cpu_high.tick": threshold(), "tick/mem_high.tick": threshold("mem") };
@@ -263,3 +264,18 @@ test.each([1, 2, 3, 4])(
     expect(await feed(mock, 60, { a: 95 })).toEqual(["load/a is CRITICAL"]);
   },
 );
+
+test("--template and --prune know couriers, and leave the relay's files out", async () => {
+  const team = new Team(
+    { "tick/cpu.tick": threshold("cpu", `.post('${HOOK}').log('/var/log/alerts')`) },
+    "--estate red --delivery couriers --relay",
+  );
+  await team.convert("--out flux --template tasks.yaml");
+  await team.succeed("deploy flux");
+  expect(names()).toEqual([expect.stringMatching(/^courier-red-post-/), "cpu"]);
+  const exported = parseAllDocuments(readFileSync(join(team.folder, "tasks.yaml"), "utf8"));
+  expect(exported.map((each) => each.toJS().spec.name).sort()).toEqual(names());
+  team.edit("tick/cpu.tick", `.post('${HOOK}')`, "");
+  expect(await team.deploy("--prune")).toContain("1 updated, 1 deleted");
+  expect(names()).toEqual(["cpu"]);
+});

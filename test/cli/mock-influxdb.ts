@@ -78,9 +78,11 @@ export class MockInfluxdb {
       ...(error ? [error] : []),
       `Completed(${status})`,
     ];
-    task.latestCompleted = formatTime(this.now);
-    task.lastRunStatus = status;
-    task.lastRunError = error && "Completed(failed)";
+    Object.assign(task, {
+      latestCompleted: formatTime(this.now),
+      lastRunStatus: status,
+      lastRunError: error && "Completed(failed)",
+    });
     const fields = {
       startedAt: formatTime(this.now),
       finishedAt: formatTime(this.now + seconds * SECOND),
