@@ -7,6 +7,7 @@ export default defineConfig({
     include: ["conformance/**/*.suite.ts"],
     // Some suites run on the wall clock, and a busy neighbour would make their points late.
     fileParallelism: false,
+    maxConcurrency: 7,
     testTimeout: 5 * MINUTE,
     hookTimeout: 5 * MINUTE,
   },

@@ -8,7 +8,7 @@ import { withProbe } from "../health/probe.ts";
 import { type RelayStatus, relayStatus } from "../relay/status.ts";
 import { readOpenAlerts } from "./open-alerts.ts";
 import { needsAttention, readTaskHealth, type TaskHealth } from "./tasks.ts";
-import { readUndelivered, type Undelivered } from "./undelivered.ts";
+import { readUndelivered, type Undelivered, withCauses } from "./undelivered.ts";
 
 export interface Open {
   /** Both are null once `_monitoring` has dropped the alert's last status. */
@@ -54,7 +54,7 @@ export async function readStatus(
     now: formatTime(now),
     estate: locals[0]?.header.estate ?? null,
     tasks,
-    undelivered,
+    undelivered: await withCauses(server, undelivered, pairs),
     relay: await relayStatus(folder, (flux) => server.rows("find the relay", flux)),
     others: orphans.map((remote) => ({
       name: remote.task.name,

@@ -65,3 +65,16 @@ export async function readLastRuns(
     }),
   );
 }
+
+/** The error of the last run that failed among these tasks', though later ones may have succeeded. */
+export async function readLastError(server: Server, ids: readonly string[]): Promise<string | undefined> {
+  if (!ids.length) return undefined;
+  const rows = await server.rows(
+    "read the tasks' runs",
+    `from(bucket: "_tasks") |> range(start: 0, stop: 1h)
+    |> filter(fn: (r) => r._measurement == "runs" and r._field == "logs" and r.status == "failed" and r.taskID =~ /^(${ids.join("|")})$/)
+    |> last() |> group() |> max(column: "_time")`,
+  );
+  const error = errorIn(textOf(rows[0]?._value));
+  return error && withoutCredentials(error);
+}

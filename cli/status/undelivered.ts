@@ -1,13 +1,16 @@
 /** The requests that have not reached their endpoints: those that wait, and those that were lost in the last day. */
 import { OUTBOX, parseRequest, type Stored, withoutCopies } from "../../src/delivery/outbox.ts";
 import { ownerIn } from "../../src/estate/estate.ts";
+import { redact } from "../../src/estate/redact.ts";
 import { isCourier } from "../../src/convert/header.ts";
 import { SECOND } from "../../src/parse/duration.ts";
 import { formatTime } from "../../src/runtime/index.ts";
 import type { LocalTask } from "../deploy/local.ts";
+import type { Pair } from "../deploy/remote.ts";
 import { quoted, type Row, textOf, timeOf } from "../deploy/rows.ts";
 import type { Server } from "../deploy/server.ts";
 import { everything, inEstateOf, stateBucketsOf } from "../deploy/stored.ts";
+import { readLastError } from "./runs.ts";
 
 /** Requests for one endpoint that have met one fate. */
 export interface Undelivered {
@@ -64,7 +67,9 @@ async function readRequests(
 }
 
 function reasonOf({ outcome, status, reply }: Stored, tries: bigint): string {
-  const answer = status ? `answered ${status}${reply && `: ${reply.trim()}`}` : reply || "no answer";
+  const answer = status
+    ? `answered ${status}${reply && `: ${redact(reply.trim(), [])}`}`
+    : reply || "no answer";
   if (outcome === "refused") return answer;
   if (outcome === "expired") return "given up after retryFor";
   if (outcome === "failed") return `${answer} (${tries} ${tries === 1n ? "try" : "tries"})`;
@@ -158,4 +163,32 @@ export async function readUndelivered(
   const found = [];
   for (const bucket of stateBucketsOf(tasks)) found.push(...(await inBucket(server, bucket, tasks, now)));
   return found;
+}
+
+/** A request that gets no answer ends its run, so only the log of the task that sent it has the cause. */
+export async function withCauses(
+  server: Server,
+  undelivered: readonly Undelivered[],
+  pairs: readonly Pair[],
+): Promise<Undelivered[]> {
+  const explained = [];
+  for (const each of undelivered) {
+    const senders = pairs.flatMap(({ local: { header, owner }, remote }) => {
+      const sends = isCourier(header)
+        ? ownerIn(header.estate, header.source) === each.endpoint
+        : each.endpoint.replace(/\/[^/]*$/, "") === owner;
+      return sends && remote ? remote.task.id : [];
+    });
+    const error = each.why.startsWith("no answer") && (await readLastError(server, senders));
+    // Flux puts a place in the task before it for each function that the error has passed.
+    explained.push(
+      error
+        ? {
+            ...each,
+            why: `${each.why}: ${error.replace(/^[^]*error calling function "\w+" @[\d:-]+: /, "")}`,
+          }
+        : each,
+    );
+  }
+  return explained;
 }

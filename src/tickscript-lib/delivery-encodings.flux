@@ -7,7 +7,7 @@ import "strings"
 jsonText = (v) => string(v: json.encode(v: v))
 
 // A record's JSON without the braces, so that members which are JSON already can stand beside it.
-jsonMembers = (v) => strings.trimSuffix(v: strings.trimPrefix(v: string(v: json.encode(v: v)), prefix: "{"), suffix: "}")
+jsonMembers = (v) => strings.trimSuffix(v: strings.trimPrefix(v: jsonText(v: v), prefix: "{"), suffix: "}")
 
 // A value in a form or a query.
 formEncoded = (v) => {

@@ -6,7 +6,8 @@ import "internal/debug"
 import "strings"
 
 rankOf = (level) =>
-    if level == "CRITICAL" then CRITICAL else if level == "WARNING" then WARNING else if level == "INFO" then INFO else OK
+    if level == "CRITICAL" then CRITICAL else if level == "WARNING" then WARNING
+    else if level == "INFO" then INFO else OK
 
 // A task that was converted for other handlers has not stored all that today's read.
 storedText = (v, otherwise="") => if exists v then v else otherwise

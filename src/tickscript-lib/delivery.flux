@@ -181,20 +181,28 @@ sendWaiting = (endpoint, lease, send, rules) => {
     cut = (p) => ({lease: p.lease, settled: p.settled, since: p.since, tried: p.tried, notBefore: p.notBefore,
         tries: p.tries, count: p.count, isCut: true, trouble: p.trouble})
     next = (r, p) => if p.isCut then p else if mayGoOn(p: p) then tryRequest(r, p, send, rules) else cut(p: p)
+
+    // A long backlog is read a part at a time.
+    stored = readOutbox(endpoint: endpoint, fields: /^arrival$/, start: known.settled) |> first()
+    oldest = stored |> group() |> min(column: "_time") |> firstRecord()
+    horizon = if exists oldest._time then int(v: oldest._time) + int(v: 5m) + 10 * rules.every else rules.began
+    isAll = horizon >= rules.began
+    stop = if isAll then rules.began + int(v: 1ms) else horizon
     reached =
-        waitingRequests(endpoint: endpoint, settled: known.settled, stop: rules.began + int(v: 1ms))
+        waitingRequests(endpoint: endpoint, settled: known.settled, stop: stop)
             |> reduce(identity: start, fn: (r, accumulator) => next(r: r, p: accumulator))
             |> firstRecord()
     end = if exists reached.count then reached else start
+    isEmpty = isAll and not end.isCut
+    settled = if end.isCut then end.settled else if stop < rules.began - SETTLING then stop else rules.began - SETTLING
     released =
-        noteInOutbox(endpoint: endpoint, at: rules.began, fields: {lease: 0, notBefore: end.notBefore,
-            since: end.since, tried: end.tried, tries: if end.isCut then end.tries else 0,
-            settled: if end.isCut then end.settled else rules.began - SETTLING})
+        noteInOutbox(endpoint: endpoint, at: rules.began, fields: {lease: 0, settled: settled,
+            notBefore: end.notBefore, since: end.since, tried: end.tried, tries: if isEmpty then 0 else end.tries})
 
     // `quiet` says when to look once more, for requests that turn up late.
     again = if rules.began > end.tried + SETTLING then rules.began + int(v: 30d) else end.tried + SETTLING
     noteQuiet = () => noteInOutbox(endpoint: endpoint, at: rules.began - int(v: 3s), fields: {quiet: again})
-    isNoted = end.isCut or exists noteQuiet()._time
+    isNoted = isEmpty and exists noteQuiet()._time
 
     return end.trouble
 }
@@ -206,10 +214,10 @@ thenEndpoints = (tables=<-, endpoints) =>
 // Serves each endpoint that has work, and fails the run if one did not take a request.
 // One that gives no answer ends the run, so those in trouble go last, and take turns.
 deliver = (tables=<-, send, every, timeout, retryFor, longestRun=1m) => {
-    turnOf = (p) => if p.tries > 0 then p.tried else 0
+    turnOf = (p) => if p.notBefore > wallTime() then -1 else if p.tries > 0 then p.tried else 0
     serve = (endpoint, perMinute) => {
         began = wallTime()
-        lease = began + int(v: 15s)
+        lease = began + int(v: 1m)
         rules = {began: began, every: int(v: every), timeout: int(v: timeout), retryFor: int(v: retryFor),
             longestRun: int(v: longestRun), gap: if perMinute > 0 then int(v: 1m) / perMinute else 0}
         isOurs = takeLease(endpoint: endpoint, began: began, until: lease)
@@ -221,6 +229,7 @@ deliver = (tables=<-, send, every, timeout, retryFor, longestRun=1m) => {
         tables
             |> filter(fn: (r) => hasWork(endpoint: r.name))
             |> map(fn: (r) => ({r with turn: turnOf(p: progressOf(endpoint: r.name))}))
+            |> filter(fn: (r) => r.turn >= 0)
             |> sort(columns: ["turn", "name"])
             |> map(fn: (r) => ({r with trouble: serve(endpoint: r.name, perMinute: r.perMinute)}))
             |> filter(fn: (r) => r.trouble != "" and die(msg: r.trouble))

@@ -75,6 +75,14 @@ describe.each(PLACEMENTS)("%s", { timeout: 60_000 }, (delivery) => {
     expect(rig.until(200).taken(dead)).toEqual([1, 31, 61]);
   });
 
+  test("a backlog of half an hour is worked off in order", async () => {
+    const seconds = upTo(15).map((nth) => nth * 120);
+    const rig = await rigWith(POST, seconds);
+    rig.answer = () => (rig.attempts.length ? 200 : { status: 503, headers: { "Retry-After": "1800" } });
+    expect(rig.until(1960).taken()).toEqual([]);
+    expect(rig.until(2100).taken()).toEqual(seconds);
+  });
+
   test("a run that is done again, even much later, sends nothing twice", async () => {
     const rig = await rigWith(POST, [1, 2]);
     const first = rig.until(44).programs[0]!;
