@@ -14,6 +14,7 @@ import {
   fn,
   id,
   int,
+  library,
   member,
   pipe,
   record,
@@ -196,8 +197,7 @@ function topicCourier(topic: string, surroundings: Surroundings): Courier {
   const row = lib("topicEvent", {
     r: ROW,
     more: more.length ? recordOfParts(more) : undefined,
-    before:
-      previousLevel && hasOwnLevels(topic, estate) ? rowFn(lib("levelBeforeInTopic", { r: ROW })) : undefined,
+    before: previousLevel && hasOwnLevels(topic, estate) ? library("levelBeforeInTopic") : undefined,
   });
   const send = rowFn(pipe(row, ...handed.map(({ step }) => step), lib("handedOn")));
   return {

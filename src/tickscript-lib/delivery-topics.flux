@@ -13,20 +13,23 @@ rankOf = (level) =>
 storedText = (v, otherwise="") => if exists v then v else otherwise
 
 // The stored event `r`, as one row like those of an alert.
-topicEvent = (r, more=(event) => ({}), before=(r) => fromJson.parse(data: bytes(v: r.body)).previousLevel) => {
+topicEvent = (r, more=(event) => ({}), before=(r, given) => given) => {
     event = fromJson.parse(data: bytes(v: r.body))
     others = more(event: event)
+    previous = before(r: r, given: event.previousLevel)
+    member = (level) => "\"previousLevel\":\"${level}\""
+    payload = strings.replaceAll(v: r.body, t: member(level: event.previousLevel), u: member(level: previous))
 
     return
         array.from(rows: [{others with _id: r.id, _text: r.message, _rank: rankOf(level: r.level),
-            _before: rankOf(level: before(r: r)), _time: time(v: r.time), _arrival: r.stored, _payload: r.body,
+            _before: rankOf(level: previous), _time: time(v: r.time), _arrival: r.stored, _payload: payload,
             _duration: int(v: event.duration), _recoverable: event.recoverable == "true", name: event.name + "",
             task: event.task + "", details: storedText(v: event.details),
             data: storedText(v: event.data, otherwise: "{\"series\":null}")}])
 }
 
-// The level of the last event with this id that reached the topic. It remembers this one's for the next.
-levelBeforeInTopic = (r) => {
+// The level of the last event with this id that reached the topic. An id's first keeps the level that it was given.
+levelBeforeInTopic = (r, given) => {
     endpoint = r.endpoint
     id = "=" + http.pathEscape(inputString: r.id)
     latest =
@@ -38,7 +41,7 @@ levelBeforeInTopic = (r) => {
     point = {_measurement: "tick2flux_topic_v1", _time: r.stored, _endpoint: endpoint, _id: id, level: r.level}
     written = writeNow(point: point, tags: ["_endpoint", "_id"])
 
-    return storedText(v: latest._value, otherwise: "OK")
+    return storedText(v: latest._value, otherwise: given)
 }
 
 // Stores what the steps before it make. No request has been sent, so there is no status.
