@@ -72,6 +72,17 @@ function namesakesAmong(
 const turnOf = ({ local, status }: Change): number =>
   isCourier(local.header) ? (status === "active" ? -1 : 1) : 0;
 
+/** The couriers of no estate that no task needs once these have joined one. */
+function abandonedCouriers(unclaimed: readonly RemoteTask[], changes: readonly Change[]): RemoteTask[] {
+  const staying = unclaimed.filter((remote) => !changes.some((change) => change.remote === remote));
+  const needed = new Set(staying.filter(({ header }) => !header || !isCourier(header)));
+  for (const { header } of needed) {
+    for (const courier of staying)
+      if (header?.couriers?.includes(courier.header?.source ?? "")) needed.add(courier);
+  }
+  return staying.filter((remote) => !needed.has(remote));
+}
+
 export function planChanges(locals: readonly LocalTask[], tasks: readonly Task[], flags: PlanFlags): Plan {
   const { pairs, orphans, unclaimed } = pairUp(locals, tasks);
   const news = pairs.flatMap(({ local, remote }) => (remote || isCourier(local.header) ? [] : [local]));
@@ -97,7 +108,8 @@ export function planChanges(locals: readonly LocalTask[], tasks: readonly Task[]
     };
   });
   const renamed = new Set(renames.values());
-  const left = orphans.filter((remote) => !renamed.has(remote));
+  const abandoned = flags.takeOver ? abandonedCouriers(unclaimed, changes) : [];
+  const left = [...orphans.filter((remote) => !renamed.has(remote)), ...abandoned];
   return {
     changes: changes.toSorted((a, b) => turnOf(a) - turnOf(b)),
     deletions: flags.prune ? left : [],

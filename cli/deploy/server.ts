@@ -11,11 +11,12 @@ import {
 } from "@influxdata/influxdb-client-apis";
 import type { Dbrp } from "../../src/estate/settings.ts";
 import { parseTime } from "../../src/runtime/index.ts";
-import { Busy, isBusyStatus, patiently, TIMEOUT_MILLISECONDS, type Tls, unreachable } from "../connection.ts";
+import { patiently, TIMEOUT_MILLISECONDS, type Tls } from "../connection.ts";
 import { CommandError } from "../errors.ts";
 import { agentFor, routeTo } from "../proxy.ts";
 import { type Account, findAccount } from "./account.ts";
 import { type Row, rowsIn } from "./rows.ts";
+import { explained, Forbidden } from "./server-errors.ts";
 
 const [TASKS_A_PAGE, BUCKETS_A_PAGE] = [500, 100];
 
@@ -27,24 +28,6 @@ export interface Mapping extends Dbrp {
   readonly isDefault: boolean;
   /** Derived from the bucket's name. */
   readonly isVirtual: boolean;
-}
-
-/** The server understood the request, and the token may not make it. */
-export class Forbidden extends CommandError {}
-
-/** `permission` is what the request needs. */
-function explained(error: unknown, doing: string, permission: string, server: string): Error {
-  if (!(error instanceof HttpError)) return unreachable(server, error);
-  const { statusCode, headers, json } = error;
-  if (isBusyStatus(statusCode)) return new Busy(statusCode, [headers?.["retry-after"] ?? []].flat()[0]);
-  // What is not JSON is some proxy's page, and may be long.
-  const message = `Cannot ${doing}: ${json ? error.message : `${server} answers ${error.statusMessage}`} (HTTP ${statusCode}).`;
-  // The tasks API calls a missing permission an internal error.
-  if (![401, 403].includes(statusCode) && !/unauthorized$/.test(error.message))
-    return new CommandError(message);
-  return new Forbidden(message, {
-    hint: `Check that the token (INFLUX_TOKEN, or the influx CLI's config) is valid, and may ${permission}.`,
-  });
 }
 
 export class Server {

@@ -43,13 +43,16 @@ export async function objectionsToStranding(
   { changes, deletions }: Plan,
 ): Promise<Objection[]> {
   const moving = changes.filter(movesState).flatMap(({ remote }) => remote ?? []);
-  // A task that joins an estate is in none as yet, and each reading keeps to one.
-  const groups = [
-    [...deletions, ...moving.filter(({ estate }) => estate !== undefined)],
-    moving.filter(({ estate }) => estate === undefined),
-  ];
+  const going = [...deletions, ...moving];
   const found = [];
-  for (const remotes of groups) found.push(...(await waitingFor(server, remotes)));
+  // Those that join an estate are in none as yet, and each reading keeps to one.
+  for (const estate of new Set(going.map((remote) => remote.estate)))
+    found.push(
+      ...(await waitingFor(
+        server,
+        going.filter((remote) => remote.estate === estate),
+      )),
+    );
   return found.map(([task, count]) => ({
     task,
     code: "undelivered",

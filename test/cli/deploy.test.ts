@@ -50,6 +50,17 @@ describe("estates", () => {
     expect(await feed(mock, 90, { a: 5 })).toEqual(["load/a is OK"]);
   });
 
+  test("the couriers that a take-over leaves behind are pruned, but not those that another team still needs", async () => {
+    await new Team(
+      { "tick/a.tick": threshold("a"), "tick/b.tick": threshold("b", `.post('${HOOK}/b')`) },
+      "--delivery couriers",
+    ).deploy();
+    const red = new Team({ "tick/a.tick": threshold("a") }, "--delivery couriers --estate red");
+    const needed = /couriers: (.*)/.exec(mock.tasks.find(({ name }) => name === "b")!.flux)![1];
+    expect(await red.deploy("--take-over --prune")).toContain("1 created, 1 taken over, 1 deleted");
+    expect(names()).toEqual([`courier-${needed}`, "a", "b", expect.stringMatching(/^courier-red-/)]);
+  });
+
   test("a folder holds one estate, which --estate can insist on", async () => {
     const team = new Team(TWO);
     await team.convert("--out flux --estate red");
