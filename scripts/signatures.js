@@ -6,6 +6,9 @@ import flux from "@influxdata/flux-lsp-node";
 const SETTINGS = {
   stateBucket: 'stateBucket = ""',
   stateOwner: 'stateOwner = ""',
+  catchUp: "catchUp = 0s",
+  lateness: "lateness = 0s",
+  pace: 'pace = {part: "", every: 1s, gap: 1s, grain: 1s, phase: 0s, late: ""}',
   task: 'option task = {name: ""}',
 };
 

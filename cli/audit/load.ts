@@ -6,7 +6,7 @@ import { measurementsRead, namesExpected, type Read } from "../../src/estate/sur
 import { surveyed } from "../../src/estate/survey.ts";
 import { formatDuration } from "../../src/parse/duration.ts";
 import type { NodeKind, PipelineNode } from "../../src/pipeline/graph.ts";
-import type { Schedule } from "../../src/translate/task.ts";
+import type { Schedule } from "../../src/lower/task.ts";
 import type { Outcome } from "../migration.ts";
 
 export interface ScriptLoad {

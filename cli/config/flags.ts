@@ -16,6 +16,8 @@ export interface ConversionFlags {
   readonly vars?: string;
   readonly every?: string;
   readonly offset?: string;
+  readonly lateness?: string;
+  readonly catchUp?: string;
   readonly kapacitorConf?: string;
   readonly survey?: string;
   readonly redirectAlerts?: string;
@@ -75,6 +77,11 @@ const CONVERSION_FLAGS = {
   id: valued("The id of a single script, in place of its file's stem"),
   every: { ...valued("How often a stream without a window is polled"), defaultDescription: "30s" },
   offset: { ...valued("How long a run waits for late points"), defaultDescription: "15s" },
+  lateness: { ...valued("How long a point may take to arrive"), defaultDescription: "5m" },
+  "catch-up": {
+    ...valued("How far back a task goes after missed runs"),
+    defaultDescription: "1h, or ten intervals",
+  },
   "health-topic": valued("Raise an alert in this topic when a task stops working or cannot deliver"),
   "kapacitor-conf": valued("Kapacitor's configuration, for its services and defaults"),
   survey: valued("What the data looks like: a file that `survey` wrote"),
@@ -117,6 +124,8 @@ export function flagWords(
   const given = {
     ...more,
     ...{ config, dbrp, vars, id, every, offset },
+    lateness: flags.lateness,
+    "catch-up": flags.catchUp,
     estate: flags.estate,
     "health-topic": flags.healthTopic,
     delivery: flags.delivery,
@@ -158,6 +167,8 @@ export function overriddenBy(flags: ConversionFlags, config: Config): Config {
     healthTopic: checked("health-topic", TOPIC, flags.healthTopic),
     every: checked("every", INTERVAL, flags.every),
     offset: checked("offset", DELAY, flags.offset),
+    lateness: checked("lateness", DELAY, flags.lateness),
+    catchUp: checked("catch-up", DELAY, flags.catchUp),
     survey: flags.survey,
     redirectAlerts: checked("redirect-alerts", REDIRECT, flags.redirectAlerts),
     redirectWrites: checked("redirect-writes", BUCKET, flags.redirectWrites),

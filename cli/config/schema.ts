@@ -51,6 +51,19 @@ const acceptance = z.strictObject({
     .describe("Glob patterns, from this file's folder. The default is every script."),
 });
 
+const delayOrNone = z.union([spelled(DELAY), z.literal(0)], `must be ${DELAY.expected}`);
+const timing = {
+  every: spelled(INTERVAL).describe("How often a stream without a window is polled. The default is 30s."),
+  offset: spelled(DELAY).describe("How long a run waits for late points. The default is 15s."),
+  lateness: delayOrNone.describe("How long a point may take to arrive. The default is 5m."),
+  catchUp: delayOrNone.describe(
+    "How far back a task goes after missed runs. The default is an hour or ten intervals.",
+  ),
+};
+const patterns = oneOrMany(text, "a pattern such as alerts/*.tick").describe(
+  "Glob patterns, from this file's folder.",
+);
+
 const dbrpKey = z.string().regex(/^.+\/.+$/, "must be named as database/policy");
 
 export const CONFIG = z
@@ -67,8 +80,10 @@ export const CONFIG = z
       "The database and policy of scripts that name none.",
     ),
     vars: text.describe("A file in Kapacitor's vars format, for scripts that have none of their own."),
-    every: spelled(INTERVAL).describe("How often a stream without a window is polled. The default is 30s."),
-    offset: spelled(DELAY).describe("How long a run waits for late points. The default is 15s."),
+    ...timing,
+    scripts: z
+      .array(z.strictObject({ match: patterns, ...z.object(timing).partial().shape }))
+      .describe("Timing for some scripts. Where several entries match, the last counts."),
     kapacitorConf: text.describe("Kapacitor's configuration file."),
     survey: text.describe("What the scripts' data looks like: a file that `tick2flux survey` wrote."),
     format: z

@@ -1,7 +1,18 @@
-import { DEFAULT_SETTINGS, type Settings } from "../../src/estate/settings.ts";
+import {
+  DEFAULT_SETTINGS,
+  type Settings,
+  type Timing,
+  TIMING_SETTINGS,
+  withTiming,
+} from "../../src/estate/settings.ts";
 import { MEBIBYTE, readTextFile } from "../files/read.ts";
 import type { Config } from "./schema.ts";
 import { DBRP, DELAY, INTERVAL } from "./values.ts";
+
+export function timingOf(given: Pick<Config, keyof Timing>): Timing {
+  const set = TIMING_SETTINGS.filter((name) => given[name] !== undefined);
+  return Object.fromEntries(set.map((name) => [name, DELAY.read(String(given[name]))]));
+}
 
 /** What a valid configuration means to the converter. */
 export function settingsOf(config: Config): Settings {
@@ -10,13 +21,11 @@ export function settingsOf(config: Config): Settings {
     { source: readTextFile(udf.file, MEBIBYTE), function: udf.function ?? name },
   ]);
   return {
+    ...withTiming(DEFAULT_SETTINGS, timingOf(config)),
     estate: config.estate,
     dbrps: [config.dbrp ?? []].flat().flatMap((dbrp) => DBRP.read(dbrp) ?? []),
     buckets: config.buckets ?? DEFAULT_SETTINGS.buckets,
     stateBucket: config.stateBucket ?? DEFAULT_SETTINGS.stateBucket,
-    every: INTERVAL.read(config.every ?? "") ?? DEFAULT_SETTINGS.every,
-    offset: DELAY.read(config.offset ?? "") ?? DEFAULT_SETTINGS.offset,
-    offsetGiven: config.offset !== undefined,
     requestTimeout: INTERVAL.read(config.requestTimeout ?? "") ?? DEFAULT_SETTINGS.requestTimeout,
     delivery: config.delivery ?? DEFAULT_SETTINGS.delivery,
     retryFor: INTERVAL.read(config.retryFor ?? "") ?? DEFAULT_SETTINGS.retryFor,

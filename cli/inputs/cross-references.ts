@@ -2,7 +2,7 @@
 import { readdirSync } from "node:fs";
 import { join, sep } from "node:path";
 import { parse } from "yaml";
-import { pipelineOf } from "../../src/convert/front.ts";
+import { pipelineOf, scriptOf } from "../../src/convert/front.ts";
 import { compareText } from "../../src/convert/paths.ts";
 import type { Estate } from "../../src/estate/estate.ts";
 import { inhibitorsOf } from "../../src/estate/inhibitors.ts";
@@ -43,7 +43,7 @@ export function withCrossReferences(
   return {
     ...estate,
     inhibitors: pipelines.flatMap(({ pipeline, source }) =>
-      source.disabled ? [] : inhibitorsOf(pipeline, source),
+      source.disabled ? [] : inhibitorsOf(pipeline, scriptOf(source, estate)),
     ),
     sideloads: Object.fromEntries(sideloads.flatMap(([folder, files]) => (files ? [[folder, files]] : []))),
   };

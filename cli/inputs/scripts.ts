@@ -1,4 +1,4 @@
-/** Gives each task its place in the output, its key, and the warnings that the configuration accepts for it. */
+/** Gives each task its place in the output, its key, and what the configuration says of it alone. */
 import { isAbsolute, posix } from "node:path";
 import picomatch from "picomatch";
 import type { ScriptSource } from "../../src/convert/conversion.ts";
@@ -6,6 +6,7 @@ import { readDirectives } from "../../src/convert/directives.ts";
 import { assignKeys } from "../../src/convert/keys.ts";
 import { withoutExtension } from "../../src/convert/paths.ts";
 import type { LoadedConfig } from "../config/load.ts";
+import { timingOf } from "../config/settings.ts";
 import { relativePath } from "../files/walk.ts";
 import type { ExistingTask } from "../output/existing.ts";
 import type { Definition, Origin } from "./definition.ts";
@@ -56,13 +57,20 @@ export function scriptsOf(
     acceptance,
     covers: scripts === undefined ? () => true : picomatch(scripts, { dot: true }),
   }));
+  const timings = (config.scripts ?? []).map(({ match, ...timing }) => ({
+    timing: timingOf(timing),
+    covers: picomatch(match, { dot: true }),
+  }));
+  const covering = <Rule extends { covers(path: string): boolean }>(
+    all: readonly Rule[],
+    path: string,
+  ): Rule[] => all.filter(({ covers }) => covers(relativePath(folder ?? root, path)));
   return definitions.map(({ path, origin, problem, id, text, vars, dbrps, disabled }, index) => ({
     origin,
     source: {
       ...{ path: relativePath(root, path), key: keys[index] ?? id, id, text, vars, dbrps, disabled },
-      accepted: rules
-        .filter(({ covers }) => covers(relativePath(folder ?? root, path)))
-        .map((rule) => rule.acceptance),
+      accepted: covering(rules, path).map((rule) => rule.acceptance),
+      timing: Object.assign({}, ...covering(timings, path).map((rule) => rule.timing)),
       unreadable: problem && { message: problem.message, hint: problem.hint },
     },
   }));

@@ -1,7 +1,7 @@
 /** `import { convert, verify } from "tick2flux"`. Neither touches a file or the network. */
 import type { ScriptSource } from "../../src/convert/conversion.ts";
 import { convertScript } from "../../src/convert/convert.ts";
-import { pipelineOf } from "../../src/convert/front.ts";
+import { pipelineOf, scriptOf } from "../../src/convert/front.ts";
 import { requirementsOf, tasksToWrite } from "../../src/convert/report.ts";
 import { EMPTY_ESTATE, type Estate } from "../../src/estate/estate.ts";
 import { inhibitorsOf } from "../../src/estate/inhibitors.ts";
@@ -40,7 +40,10 @@ function inputsOf(
   const buckets = { ...Object.fromEntries(survey?.buckets ?? []), ...config.buckets };
   const estate = { ...EMPTY_ESTATE, settings: settingsOf({ ...config, buckets }), survey };
   const pipeline = pipelineOf(source, estate, () => {});
-  return { source, estate: { ...estate, inhibitors: pipeline ? inhibitorsOf(pipeline, source) : [] } };
+  return {
+    source,
+    estate: { ...estate, inhibitors: pipeline ? inhibitorsOf(pipeline, scriptOf(source, estate)) : [] },
+  };
 }
 
 export const convert: Convert = async (script, options = {}) => {

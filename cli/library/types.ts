@@ -12,6 +12,8 @@ export interface ConvertOptions {
   /** These and the rest are as in tick2flux.config.yaml. */
   readonly every?: string;
   readonly offset?: string;
+  readonly lateness?: string;
+  readonly catchUp?: string;
   readonly buckets?: Readonly<Record<string, string>>;
   readonly stateBucket?: string;
   readonly timeZone?: string;

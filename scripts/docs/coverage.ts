@@ -4,7 +4,7 @@ import type { NodeSpec } from "../../src/pipeline/table/spec.ts";
 import { lambdaFunctions } from "../../src/expressions/lambdas/index.ts";
 import type { Coverage } from "../../src/translate/node.ts";
 import { TRANSLATORS } from "../../src/translate/nodes/index.ts";
-import { AGGREGATES, MATH, SELECTORS, TRANSFORMS } from "../../src/translate/query/shape.ts";
+import { AGGREGATES, MATH, SELECTORS, TRANSFORMS } from "../../src/plan/query/shape.ts";
 import { FUNCTIONS } from "../../src/expressions/templates/functions.ts";
 import {
   DURATION_METHODS,
@@ -17,20 +17,17 @@ const table = (heading: string[], rows: string[][]): string =>
   [heading, heading.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 
 function nodeRows(): string[][] {
-  const translators: Record<string, { coverage?: Coverage; consumes: readonly string[] }> = TRANSLATORS;
+  const translators: Record<string, { coverage?: Coverage }> = TRANSLATORS;
   const specs = Object.entries<NodeSpec>(NODES).filter(([kind]) => kind !== "noop");
   return specs
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([kind, { properties }]) => {
-      const { coverage, consumes } = translators[kind]!;
-      const unconverted = Object.keys(properties).filter((name) => !consumes.includes(name));
-      const remark =
-        coverage?.verdict !== "partial" && unconverted.length ? `Partial with ${code(unconverted)}.` : "";
+      const { coverage } = translators[kind]!;
       return [
         code([kind]),
         coverage?.verdict ?? "exact",
         code(Object.keys(properties)),
-        `${coverage?.remark ?? ""} ${remark}`.trim(),
+        coverage?.remark ?? "",
       ];
     });
 }

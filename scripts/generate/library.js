@@ -6,6 +6,8 @@ import { signaturesOf } from "../signatures.js";
 const LIBRARY = new URL("../../src/tickscript-lib/", import.meta.url);
 const FLUX_TREE = new URL("../../src/flux/", import.meta.url);
 
+const LINE_WIDTH = 120;
+
 const childrenOf = (node) =>
   Object.entries(node).flatMap(([key, value]) =>
     key !== "location" && value && typeof value === "object" ? [value] : [],
@@ -52,6 +54,9 @@ function readDefinitions(file) {
   const tree = flux.parse(source);
   const error = syntaxError(tree);
   if (error) throw new Error(`${file}:${error}`);
+
+  const tooWide = lines.findIndex((line) => line.length > LINE_WIDTH);
+  if (tooWide >= 0) throw new Error(`${file}:${tooWide + 1}: this line is wider than ${LINE_WIDTH}`);
 
   const packages = tree.imports.map(({ as, path }) => ({
     name: as?.name ?? path.value.split("/").at(-1),

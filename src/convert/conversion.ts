@@ -1,7 +1,7 @@
 /** What goes into the converter and what comes out. All of it is plain data, so that it can cross threads. */
 import type { Severity, Verdict, Wording } from "../diagnostics/diagnostic.ts";
-import type { Dbrp } from "../estate/settings.ts";
-import type { Schedule } from "../translate/task.ts";
+import type { Dbrp, Timing } from "../estate/settings.ts";
+import type { Schedule } from "../lower/task.ts";
 import type { DestinationFile } from "./destinations.ts";
 import type { Uses } from "./uses.ts";
 
@@ -26,6 +26,8 @@ export interface ScriptSource {
   readonly disabled?: boolean;
   /** From the configuration. The script's comments can accept more. */
   readonly accepted?: readonly Acceptance[];
+  /** From the configuration. The script's comments come before it. */
+  readonly timing?: Timing;
   /** Why the script, its vars or its template could not be read. */
   readonly unreadable?: Wording;
 }

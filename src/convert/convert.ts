@@ -13,12 +13,11 @@ import type { Estate } from "../estate/estate.ts";
 import { credentialsOf, redact } from "../estate/redact.ts";
 import { surveyFindings } from "../estate/survey-findings.ts";
 import { callOf, type Pipeline } from "../pipeline/graph.ts";
-import type { TranslatedTask } from "../translate/task.ts";
-import { translatePipeline } from "../translate/translate.ts";
+import { compile, type CompiledTask } from "./compile.ts";
 import type { Conversion, ScriptSource } from "./conversion.ts";
 import { writeCouriers } from "./couriers.ts";
 import { findingsOf, START } from "./findings.ts";
-import { pipelineOf } from "./front.ts";
+import { pipelineOf, scriptOf } from "./front.ts";
 import { sortedSet } from "./paths.ts";
 import { firstTypeError } from "./type-check.ts";
 import { NO_USES, type Uses, usesOf } from "./uses.ts";
@@ -43,7 +42,7 @@ function reportLostHandlers(
 interface Translation {
   pipeline?: Pipeline;
   uses: Uses;
-  tasks: TranslatedTask[];
+  tasks: CompiledTask[];
   couriers: Courier[];
   takesOver?: Record<string, string>;
 }
@@ -51,15 +50,15 @@ interface Translation {
 /** Gives as much as was made before a stage gave up. */
 function translate(source: ScriptSource, estate: Estate, report: Report): Translation {
   const made: Translation = { uses: NO_USES, tasks: [], couriers: [] };
-  const script = { id: source.id, key: source.key, estate };
+  const script = scriptOf(source, estate);
   try {
     if (source.unreadable) report(unreadableInput(START, source.unreadable.message, source.unreadable.hint));
     else made.pipeline = pipelineOf(source, estate, report);
     if (!made.pipeline) return made;
     made.uses = usesOf(made.pipeline, script);
     reportLostHandlers(made.pipeline, estate, report);
-    surveyFindings(made.pipeline, estate).forEach(report);
-    made.tasks = translatePipeline(made.pipeline, script, report);
+    surveyFindings(made.pipeline, script.estate).forEach(report);
+    made.tasks = compile(made.pipeline, script, report);
     made.couriers = couriersOf(made.pipeline, script, report);
     made.takesOver = takenOverBy(made.pipeline, script);
   } catch (error) {

@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import type { Verdict } from "../diagnostics/diagnostic.ts";
 import { emitFile } from "../emit/emit.ts";
 import type { Estate } from "../estate/estate.ts";
-import type { TranslatedTask } from "../translate/task.ts";
+import type { CompiledTask } from "./compile.ts";
 import type { ConvertedTask, Finding, ScriptSource } from "./conversion.ts";
 import { type Caveat, type Header, headerLines, scopeOf, seal } from "./header.ts";
 import { sortedSet, taskPath } from "./paths.ts";
@@ -44,9 +44,9 @@ function caveatsOf(findings: readonly Finding[]): Caveat[] {
   return [...new Map(caveats.map((caveat) => [caveat.code + caveat.text, caveat])).values()];
 }
 
-export function writeTask(task: TranslatedTask, context: TaskContext): WrittenTask {
+export function writeTask(task: CompiledTask, context: TaskContext): WrittenTask {
   const { source, estate, verdict, findings, redact } = context;
-  const { suffix, schedule, keepsState } = task;
+  const { suffix, schedule } = task;
   const needs = {
     reads: sortedSet(task.reads),
     writes: sortedSet(task.writes),
@@ -59,7 +59,7 @@ export function writeTask(task: TranslatedTask, context: TaskContext): WrittenTa
     part: suffix,
     verdict,
     status: source.disabled ? "inactive" : "active",
-    state: keepsState ? estate.settings.stateBucket : undefined,
+    state: estate.settings.stateBucket,
     ...needs,
     ...context.links,
     formerSecrets: task.formerSecrets,
@@ -74,7 +74,7 @@ export function writeTask(task: TranslatedTask, context: TaskContext): WrittenTa
     header: [...headerLines(header, caveatsOf(findings)), ...opening],
   });
   return {
-    task: { path: taskPath(source.path, suffix), flux: seal(text), schedule, keepsState, ...needs },
+    task: { path: taskPath(source.path, suffix), flux: seal(text), schedule, keepsState: true, ...needs },
     outline,
   };
 }

@@ -54,7 +54,7 @@ export function emitFile(file: FluxFile): Emitted {
   }
   const text = layOut(imports, [
     definitions.length ? banner("Helpers that do as Kapacitor does") : "",
-    ...definitions.map(({ text }) => text),
+    spaced(definitions.map(({ text }) => text)),
   ]);
   // The user's own Flux may use, or clash with, any definition.
   if (supplied.length) return { text, outline: text };
@@ -75,16 +75,14 @@ function splitSettings(settings: readonly Statement[]): { early: Statement[]; la
   return { early, late };
 }
 
-/** Only one-line assignments without comments stand together; blank lines set off all else. */
-function printStatements(statements: readonly Statement[], context: Context): string {
-  let text = "";
-  let inRun = false;
-  for (const statement of statements) {
-    const printed = printStatement(statement, context);
-    if (!printed) continue;
-    const isPlain = statement.type === "assignment" && !printed.includes("\n");
-    text += (text && (inRun && isPlain ? "\n" : "\n\n")) + printed;
-    inRun = isPlain;
-  }
-  return text;
+/** One-line assignments stand together, under one comment. Blank lines set off all else. */
+function spaced(texts: readonly string[]): string {
+  const isOneLine = (text: string): boolean => /^\w+ = .*$/.test(text.replace(/^(\/\/.*\n)*/, ""));
+  return texts.reduce((all, text, index) => {
+    const follows = index > 0 && isOneLine(texts[index - 1]!) && isOneLine(text) && !text.startsWith("//");
+    return all + (index === 0 ? "" : follows ? "\n" : "\n\n") + text;
+  }, "");
 }
+
+const printStatements = (statements: readonly Statement[], context: Context): string =>
+  spaced(statements.map((statement) => printStatement(statement, context)).filter(Boolean));

@@ -36,14 +36,6 @@ export function definitionsFor(names: ReadonlySet<string>): Definition[] {
   return ordered;
 }
 
-/** What the task must define for the library. */
-const SETTINGS = ["stateBucket", "stateOwner"];
-
-/** The signatures of the definitions that a task names, and a use of each setting that any of them reads. */
-export function outlineOf(definitions: readonly Definition[], named: ReadonlySet<string>): string[] {
-  const read = SETTINGS.filter((setting) => definitions.some(({ uses }) => uses.includes(setting)));
-  return [
-    ...read.map((setting) => `${setting} + ""`),
-    ...definitions.flatMap(({ name, signature }) => (named.has(name) ? signature : [])),
-  ];
-}
+/** The signatures of the definitions that a task names. */
+export const outlineOf = (definitions: readonly Definition[], named: ReadonlySet<string>): string[] =>
+  definitions.flatMap(({ name, signature }) => (named.has(name) ? signature : []));

@@ -4,6 +4,7 @@ import type { Assignment, Expr, Parameter, Property, Statement } from "../flux/t
 import * as literals from "./literals.ts";
 import { BINDS, leftmost, OPERATORS, precedenceOf } from "./precedence.ts";
 import { spellable } from "./spell.ts";
+import { textDoc } from "./texts.ts";
 
 const { breakParent, fill, group, hardline, ifBreak, indent, join, line, softline } = builders;
 type Doc = builders.Doc;
@@ -16,7 +17,7 @@ export interface Context {
   readonly withDays: boolean;
 }
 
-const LINE_WIDTH = 100;
+const LINE_WIDTH = 120;
 
 const render = (doc: Doc, printWidth: number): string =>
   printer.printDocToString(doc, { printWidth, tabWidth: 4, useTabs: false }).formatted;
@@ -63,21 +64,22 @@ function labelled(label: Doc, value: Expr, context: Context): Doc {
 /** Prints an expression where nothing looser than `least` may stand without parentheses. */
 function print(written: Expr, context: Context, least: number = BINDS.loosely): Doc {
   const expr = spellable(written);
+  if (expr.type === "string" || expr.type === "interpolation") {
+    const parts = expr.type === "string" ? [expr.value] : expr.parts;
+    const pieces = parts.map((part) => (typeof part === "string" ? part : { doc: print(part, context) }));
+    return textDoc(pieces, least > BINDS.loosely);
+  }
   const doc = bare(expr, context);
   return precedenceOf(expr) < least ? group(["(", indent([softline, doc]), softline, ")"]) : doc;
 }
 
-function bare(expr: Expr, context: Context): Doc {
+function bare(expr: Exclude<Expr, Kind<"string" | "interpolation">>, context: Context): Doc {
   switch (expr.type) {
     case "identifier":
     case "library":
       return expr.name;
     case "imported":
       return `${context.packageNames.get(expr.path)}.${expr.name}`;
-    case "string":
-      return literals.stringLiteral(expr.value);
-    case "interpolation":
-      return interpolation(expr, context);
     case "int":
     case "bool":
       return String(expr.value);
@@ -116,24 +118,10 @@ function bare(expr: Expr, context: Context): Doc {
     case "function":
       return functionLiteral(expr, context);
     case "call":
-      return [print(expr.callee, context, BINDS.tightly), list("(", properties(expr.args, context), ")")];
+      return [print(expr.callee, context, BINDS.tightly), argumentList(expr.args, context)];
     case "pipe":
       return pipeline(expr, context);
   }
-}
-
-function interpolation({ parts }: Kind<"interpolation">, context: Context): Doc {
-  let printed = "";
-  let text = "";
-  for (const part of parts) {
-    if (typeof part === "string") {
-      text += part;
-    } else {
-      printed += `${literals.escapeText(text, false)}\${${render(print(part, context), Infinity)}}`;
-      text = "";
-    }
-  }
-  return `"${printed}${literals.escapeText(text, true)}"`;
 }
 
 function array({ items }: Kind<"array">, context: Context): Doc {
@@ -148,6 +136,15 @@ const properties = (all: readonly Property[], context: Context): Doc[] =>
   all.map(({ key, value }) =>
     labelled([literals.isPlainName(key) ? key : literals.stringLiteral(key), ":"], value, context),
   );
+
+/** A function that is the only argument starts on the call's own line. */
+function argumentList(args: readonly Property[], context: Context): Doc {
+  const docs = properties(args, context);
+  const only = args.length === 1 ? args[0]!.value : undefined;
+  if (only?.type !== "function") return list("(", docs, ")");
+  const hasBrackets = only.locals.length > 0 || leftmost(only.result).type === "record";
+  return hasBrackets ? ["(", docs, ")"] : group(["(", docs, ifBreak(","), softline, ")"]);
+}
 
 function record(expr: Kind<"record">, context: Context): Doc {
   const items = properties(expr.properties, context);
@@ -177,10 +174,16 @@ function binary(expr: Kind<"binary">, context: Context): Doc {
 
 function conditional({ test, then, otherwise }: Kind<"conditional">, context: Context): Doc {
   return [
-    ["if ", indent(print(test, context, BINDS.or)), " then", indent([line, print(then, context)]), line],
+    [
+      "if ",
+      indent(print(test, context, BINDS.or)),
+      " then",
+      group(indent([line, print(then, context)])),
+      line,
+    ],
     otherwise.type === "conditional"
       ? ["else ", conditional(otherwise, context)]
-      : ["else", indent([line, print(otherwise, context)])],
+      : ["else", group(indent([line, print(otherwise, context)]))],
   ];
 }
 

@@ -17,6 +17,10 @@ export interface Settings {
   readonly offset: bigint;
   /** The user chose `offset`, so it is used as it is. */
   readonly offsetGiven?: boolean;
+  /** How far back a task goes after missed runs. An hour or ten intervals, whichever is longer, unless given. */
+  readonly catchUp?: bigint;
+  /** How long a point may take to arrive. */
+  readonly lateness: bigint;
   /** The IANA time zone of Kapacitor's host, in which it read cron expressions. */
   readonly timeZone: string;
   /** By the name of the UDF that each stands in for. */
@@ -69,6 +73,7 @@ export const DEFAULT_SETTINGS: Settings = {
   stateBucket: "_monitoring",
   every: 30n * SECOND,
   offset: 15n * SECOND,
+  lateness: 300n * SECOND,
   timeZone: "UTC",
   udfs: {},
   webhooks: {},
@@ -77,3 +82,13 @@ export const DEFAULT_SETTINGS: Settings = {
   retryFor: 3600n * SECOND,
   teamsFormat: "message-card",
 };
+
+/** The settings that each script can have values of its own for. */
+export const TIMING_SETTINGS = ["every", "offset", "lateness", "catchUp"] as const;
+export type Timing = Partial<Record<(typeof TIMING_SETTINGS)[number], bigint>>;
+
+export const withTiming = (settings: Settings, timing: Timing): Settings => ({
+  ...settings,
+  ...timing,
+  offsetGiven: Boolean(settings.offsetGiven) || timing.offset !== undefined,
+});

@@ -38,6 +38,9 @@ export function namesAnd(names: Names, more: readonly string[]): Expr {
   return more.length ? call(imported("array", "concat"), { arr: names, v: strings(more) }) : names;
 }
 
+/** The package of the bonitoo helpers. */
+export const TICKSCRIPT = "contrib/bonitoo-io/tickscript";
+
 export const lib = (name: string, args: Named = {}): Call => call(library(name), args);
 
 /** No step at all if the condition always holds. */

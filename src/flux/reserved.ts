@@ -33,6 +33,9 @@ const RESERVED = new Set([
   "r",
   "x",
   "memory",
+  "start",
+  "stop",
+  "tick",
   "task",
   "with",
 ]);

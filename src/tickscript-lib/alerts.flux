@@ -14,10 +14,13 @@ CRITICAL = 3
 
 LEVELS = ["OK", "INFO", "WARNING", "CRITICAL"]
 
-// Each group's _rank as the last run left it, and _since when it has not been OK.
-recallLevels = (node) =>
+// Puts before each group's rows the one that earlier runs left: its _rank, and _since when it has not been OK.
+withLastLevels = (tables=<-, node, order=["_time"]) =>
     recall(node: node)
-        |> map(fn: (r) => ({r with _rank: int(v: savedPart(text: r._saved, index: 0)), _since: int(v: savedPart(text: r._saved, index: 1))}))
+        |> map(fn: (r) => ({r with _rank: int(v: strings.split(v: r._saved, t: ",")[0])}))
+        |> map(fn: (r) => ({r with _since: int(v: strings.split(v: r._saved, t: ",")[1])}))
+        |> merged(other: tables)
+        |> sort(columns: order)
 
 // _step is how far the level has moved since the row before. A group starts at OK.
 withSteps = (tables=<-) =>
@@ -26,36 +29,43 @@ withSteps = (tables=<-) =>
         |> difference(columns: ["_step"], keepFirst: true)
         |> map(fn: (r) => ({r with _step: if exists r._step then r._step else r._rank}))
 
-// Keeps the rows that are not OK, and the recoveries. Adds the level _before each, and _since when it has not been OK.
-// Every table gets a _saved, since later steps compile their functions again whenever the columns change.
-trackLevels = (tables=<-, at=(r) => r._time) =>
+// Keeps the rows that cause an event, each with the level _before it and its _duration, and remembers the last level.
+trackLevels = (tables=<-, node, stateChangesOnly=false, at=(r) => r._time) =>
     tables
         |> duplicate(column: "_rank", as: "_step")
         |> difference(columns: ["_step"], keepFirst: true)
         |> filter(fn: (r) => r._rank != OK or r._step != 0)
-        |> map(
-            fn: (r) => {
-                before = if exists r._step then r._rank - r._step else OK
+        |> map(fn: (r) => {
+            before = if exists r._step then r._rank - r._step else OK
+            began = if before == OK and not exists r._saved then int(v: at(r: r)) else debug.null(type: "int")
 
-                return {r with _before: before,
-                    _saved: if exists r._saved then r._saved else debug.null(type: "string"),
-                    _since: if exists r._saved then r._since else if before == OK then int(v: at(r: r)) else debug.null(type: "int"),
-                }
-            },
-        )
+            return {r with _before: before, _since: if exists r._saved then r._since else began}
+        })
         |> fill(column: "_since", usePrevious: true)
+        |> remember(node: node, state: (r) => if r._rank == OK then "" else "${r._rank},${r._since}")
+        |> filter(fn: (r) => not exists r._saved and (r._rank != r._before or not stateChangesOnly))
+        |> map(fn: (r) => ({r with _duration: int(v: at(r: r)) - r._since}))
 
 // Keeps a level that has been reached until its reset holds. Higher levels must have had their turn.
 holdLevel = (tables=<-, level, stays) =>
     tables
-        |> map(fn: (r) => ({r with _held: if r._rank < level and not exists r._saved and stays(r: r) then debug.null(type: "bool") else r._rank == level}))
+        |> map(fn: (r) => {
+            isOpen = r._rank < level and not exists r._saved and stays(r: r)
+
+            return {r with _held: if isOpen then debug.null(type: "bool") else r._rank == level}
+        })
         |> fill(column: "_held", usePrevious: true)
         |> map(fn: (r) => ({r with _rank: if r._held then level else r._rank}))
 
 // Gives every row the _lowest rank in its table.
 withLowestRank = (tables=<-) =>
-    tables
-        |> withSummary(summary: tables |> reduce(identity: {_lowest: CRITICAL}, fn: (r, accumulator) => ({_lowest: if r._rank < accumulator._lowest then r._rank else accumulator._lowest})), column: "_lowest")
+    withSummary(
+        tables: tables,
+        summary:
+            tables |> reduce(identity: {_lowest: CRITICAL}, fn: (r, accumulator) =>
+                ({_lowest: if r._rank < accumulator._lowest then r._rank else accumulator._lowest})),
+        column: "_lowest",
+    )
 
 // Each batch comes once for each level that its group might have been _given. Keeps the one for the level that it had.
 fromActualLevel = (tables=<-) =>
@@ -64,35 +74,37 @@ fromActualLevel = (tables=<-) =>
             step: (r, memory) => {
                 after = if memory == "" then "0" else savedPart(text: memory, index: 1)
                 before = if exists r._given and r._given > 0 then savedPart(text: memory, index: 0) else after
+                isActual = exists r._saved or string(v: r._given) == before
 
-                return "${before},${if exists r._saved or string(v: r._given) == before then string(v: r._rank) else after}"
+                return "${before},${if isActual then string(v: r._rank) else after}"
             },
         )
         |> filter(fn: (r) => exists r._saved or string(v: r._given) == savedPart(text: r._memory, index: 0))
 
 // As trackLevels, for an alert that repeats itself or can flap. _fires says whether a row causes an event.
 // A group's memory is: level, since when not OK, when last told, flapping, last levels, level before, fires.
-followLevels = (tables=<-, at, changesOnly, repeat=0s, isBatch=false, history="", low=0.0, high=0.0, share=(history) => 0.0) =>
+followLevels = (
+    tables=<-, at, changesOnly, repeat=0s, isBatch=false, history="", low=0.0, high=0.0, share=(history) => 0.0,
+) =>
     tables
-        |> scanned(
-            step: (r, memory) => {
-                was = strings.split(v: (if memory == "" then "0,0" else memory) + ",0,0,", t: ",")
-                before = int(v: was[0])
-                when = if exists r._saved then 0 else int(v: at(r: r))
-                older = if strings.strlen(v: was[4]) == strings.strlen(v: history) then was[4] else history
-                levels = if history == "" then "" else strings.substring(v: older, start: 1, end: strings.strlen(v: history)) + string(v: r._rank)
-                flaps = history != "" and (if was[3] == "1" then share(history: levels) >= low else share(history: levels) > high)
-                isDue = not changesOnly or int(v: repeat) > 0 and when - int(v: was[2]) >= int(v: repeat)
-                fires = (r._rank != before or r._rank != OK and isDue) and (not flaps or isBatch and r._rank == OK)
-                since = if fires and before == OK then string(v: when) else was[1]
+        |> scanned(step: (r, memory) => {
+            was = strings.split(v: (if memory == "" then "0,0" else memory) + ",0,0,", t: ",")
+            before = int(v: was[0])
+            when = if exists r._saved then 0 else int(v: at(r: r))
+            size = strings.strlen(v: history)
+            older = if strings.strlen(v: was[4]) == size then was[4] else history
+            levels = if size == 0 then "" else strings.substring(v: older, start: 1, end: size) + string(v: r._rank)
+            changes = if size == 0 then 0.0 else share(history: levels)
+            flaps = size > 0 and (if was[3] == "1" then changes >= low else changes > high)
+            isDue = not changesOnly or int(v: repeat) > 0 and when - int(v: was[2]) >= int(v: repeat)
+            fires = (r._rank != before or r._rank != OK and isDue) and (not flaps or isBatch and r._rank == OK)
+            since = if fires and before == OK then string(v: when) else was[1]
+            told = if fires then string(v: when) else was[2]
 
-                return
-                    if exists r._saved then
-                        r._saved + ",0,0,,0,0"
-                    else
-                        "${r._rank},${since},${if fires then string(v: when) else was[2]},${if flaps then 1 else 0},${levels},${before},${if fires then 1 else 0}"
-            },
-        )
+            return
+                if exists r._saved then r._saved + ",0,0,,0,0"
+                else "${r._rank},${since},${told},${int(v: flaps)},${levels},${before},${int(v: fires)}"
+        })
         |> map(
             fn: (r) =>
                 ({r with _since: int(v: savedPart(text: r._memory, index: 1)),
@@ -115,27 +127,32 @@ withEventOfBatch = (tables=<-, events) =>
         |> fill(column: "_rank", usePrevious: true)
         |> fill(column: "_id", usePrevious: true)
         |> fill(column: "_text", usePrevious: true)
-        |> fill(column: "_since", usePrevious: true)
+        |> fill(column: "_duration", usePrevious: true)
         |> fill(column: "_when", usePrevious: true)
         |> filter(fn: (r) => exists r._time and exists r._id)
 
-inOneTable = (tables=<-, order) => tables |> group() |> sort(columns: order)
+inOneTable = (tables=<-, order=["_time"]) => tables |> group() |> sort(columns: order)
 
 // Any text, as a tag's value that survives line protocol.
 asTagValue = (text) => "=" + http.pathEscape(inputString: text)
 
 // `weight` if the level changed from one place in a history to the next.
-changeWeight = (history, from, to, weight) =>
-    if strings.substring(v: history, start: from, end: from + 1) == strings.substring(v: history, start: to, end: to + 1) then
-        0.0
-    else
-        weight
+changeWeight = (history, from, to, weight) => {
+    levelAt = (place) => strings.substring(v: history, start: place, end: place + 1)
+
+    return if levelAt(place: from) == levelAt(place: to) then 0.0 else weight
+}
 
 // Records when each group of an alert begins and ceases to inhibit others. _match holds the tags that must be equal.
 writeInhibitions = (tables=<-, node, category) =>
     tables
-        |> map(fn: (r) => ({r with _measurement: "tick2flux_inhibit_v1", _script: stateOwner, _node: node, _category: category}))
-        |> to(bucket: stateBucket, tagColumns: ["_script", "_node", "_category", "_match", "_group"], fieldFn: (r) => ({int: r._active}))
+        |> map(fn: (r) => ({r with _script: stateOwner, _node: node, _category: category}))
+        |> set(key: "_measurement", value: "tick2flux_inhibit_v1")
+        |> to(
+            bucket: stateBucket,
+            tagColumns: ["_script", "_node", "_category", "_match", "_group"],
+            fieldFn: (r) => ({int: r._active}),
+        )
 
 // How the number of alerts that inhibit each _match changes from `start` on.
 inhibitionChanges = (category, script, node, start, stop) => {
@@ -145,9 +162,10 @@ inhibitionChanges = (category, script, node, start, stop) => {
             |> filter(fn: (r) => r._measurement == "tick2flux_inhibit_v1" and r._category == category)
             |> filter(fn: (r) => r._script == script and r._node == node)
     plain = (tables=<-) => tables |> keep(columns: ["_time", "_value", "_match", "_group"])
+    earlier = read(start: time(v: -int(v: 3650d)), stop: start) |> last() |> plain()
 
     return
-        union(tables: [read(start: time(v: 0), stop: start) |> last() |> plain(), read(start: start, stop: stop) |> plain()])
+        union(tables: [earlier, read(start: start, stop: stop) |> plain()])
             |> sort(columns: ["_time"])
             |> duplicate(column: "_value", as: "_rank")
             |> withSteps()

@@ -11,7 +11,23 @@ truncatedTime = (t, every, phase=0) => time(v: int(v: t) - (int(v: t) + phase) %
 copied = (tables=<-, values) => {
     copy = (x) => tables |> set(key: "_copy", value: string(v: x)) |> debug.opaque()
 
-    return if length(arr: values) == 1 then copy(x: values[0]) else union(tables: values |> array.map(fn: (x) => copy(x: x)))
+    return
+        if length(arr: values) > 1 then union(tables: values |> array.map(fn: (x) => copy(x: x)))
+        else if length(arr: values) == 1 then copy(x: values[0])
+        else tables |> filter(fn: (r) => false) |> debug.opaque()
+}
+
+// Each row once for each window that it is in. Kapacitor sends only those with a point in their last `every`.
+windows = (tables=<-, period, every=pace.every, ticks=ticksOf()) => {
+    rowsAt = (tick) => tables |> filter(fn: (r) => r._time < tick and int(v: tick) - int(v: r._time) <= int(v: period))
+
+    return
+        eachTick(fn: rowsAt, ticks: ticks)
+            |> sort(columns: ["_time"], desc: true)
+            |> map(fn: (r) => ({r with _fresh: if int(v: r._tick) - int(v: r._time) > int(v: every) then 0 else 1}))
+            |> cumulativeSum(columns: ["_fresh"])
+            |> filter(fn: (r) => r._fresh > 0)
+            |> sort(columns: ["_time"])
 }
 
 // A row that stands for each table, and outlives the table's points.
@@ -39,7 +55,9 @@ withSummary = (tables=<-, summary, column) =>
 withEnd = (tables=<-) =>
     tables
         |> withSummary(
-            summary: tables |> reduce(identity: {_end: time(v: 0)}, fn: (r, accumulator) => ({_end: if r._time > accumulator._end then r._time else accumulator._end})),
+            summary:
+                tables |> reduce(identity: {_end: time(v: 0)}, fn: (r, accumulator) =>
+                    ({_end: if r._time > accumulator._end then r._time else accumulator._end})),
             column: "_end",
         )
 
@@ -57,7 +75,9 @@ atPercentile = (tables=<-, column, percent) =>
         |> numbered(column: "_place")
         |> sort(columns: ["_place"], desc: true)
         |> numbered(column: "_fromEnd")
-        |> filter(fn: (r) => float(v: r._place) == math.floor(x: float(v: r._place + r._fromEnd - 1) * percent / 100.0 + 0.5))
+        |> filter(fn: (r) =>
+            float(v: r._place) == math.floor(x: float(v: r._place + r._fromEnd - 1) * percent / 100.0 + 0.5),
+        )
 
 // A row with the most frequent _value. Ties go as in InfluxQL: to the run of equal values that began first.
 mostFrequent = (tables=<-) => {
@@ -113,13 +133,19 @@ withFirstName = (tables=<-) =>
 withAllValues = (tables=<-, fn) =>
     tables
         |> withSummary(
-            summary: tables |> reduce(identity: {_data: ""}, fn: (r, accumulator) => ({_data: accumulator._data + (if accumulator._data == "" then "" else ",") + fn(r: r)})),
+            summary:
+                tables |> reduce(identity: {_data: ""}, fn: (r, accumulator) =>
+                    ({_data: accumulator._data + (if accumulator._data == "" then "" else ",") + fn(r: r)})),
             column: "_data",
         )
 
 // Flux's holtWinters, for the tables that have enough rows for it.
 forecast = (tables=<-, n, seasonality, interval, withFit) =>
     tables
-        |> withSummary(summary: tables |> reduce(identity: {_count: 0}, fn: (r, accumulator) => ({_count: accumulator._count + 1})), column: "_count")
+        |> withSummary(
+            summary:
+                tables |> reduce(identity: {_count: 0}, fn: (r, accumulator) => ({_count: accumulator._count + 1})),
+            column: "_count",
+        )
         |> filter(fn: (r) => r._count >= 2 and r._count >= seasonality)
         |> holtWinters(n: n, seasonality: seasonality, interval: interval, withFit: withFit)

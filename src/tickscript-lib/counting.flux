@@ -2,26 +2,27 @@
 import "array"
 import "internal/debug"
 
-// A row for each group, before every tick, with the number of its points in _tracked.
-countedAtOnce = (tables=<-) =>
-    tables |> drop(columns: ["_tracked"]) |> set(key: "_tracked", value: "") |> count(column: "_tracked") |> map(fn: (r) => ({r with _time: time(v: 1)}))
-
-countedEach = (tables=<-) => tables |> map(fn: (r) => ({r with _tracked: 1}))
-
 // Each group's total at each tick from when it was first seen, after its recalled row if it has one.
 // Until any group is seen, Kapacitor reports a total of 0 for _nobody.
 totalsAt = (tables=<-, node, ticks, isGrouped) => {
-    recalled = recall(node: node) |> map(fn: (r) => ({r with _tracked: int(v: r._saved), _time: time(v: 0)}))
-    timesOf = (tables=<-) => tables |> keep(columns: ["_time"]) |> group() |> sort(columns: ["_time"]) |> findColumn(fn: (key) => true, column: "_time")
+    recalled = recall(node: node) |> map(fn: (r) => ({r with _tracked: int(v: r._saved)}))
+    timesOf = (tables=<-) =>
+        tables
+            |> keep(columns: ["_time"])
+            |> sort(columns: ["_time"])
+            |> findColumn(fn: (key) => true, column: "_time")
     known = if isGrouped then recall(node: node) |> filter(fn: (r) => not exists r._nobody) |> timesOf() else []
     seen = if isGrouped and length(arr: known) == 0 then tables |> timesOf() else known
-    firstSeen = if length(arr: seen) > 0 then seen[0] else now()
+    firstSeen = if length(arr: seen) > 0 then seen[0] else run.until
     zero = array.from(rows: [{_time: time(v: 1), _tracked: 0}]) |> debug.opaque()
+    nobody = zero |> set(key: "_nobody", value: "true") |> group(columns: ["_nobody"])
+    hasNobody = length(arr: ticks) > 0 and firstSeen >= ticks[0]
     groups =
         tables
+            |> map(fn: (r) => ({r with _tracked: 1}))
             |> merged(other: recalled)
-            |> merged(other: if isGrouped then zero |> set(key: "_nobody", value: "true") |> group(columns: ["_nobody"]) else zero)
-            |> filter(fn: (r) => not exists r._nobody or firstSeen >= ticks[0])
+            |> merged(other: if isGrouped then nobody else zero)
+            |> filter(fn: (r) => not exists r._nobody or hasNobody)
             |> fill(column: "_known", value: 1)
     atTicks =
         groups
@@ -35,7 +36,9 @@ totalsAt = (tables=<-, node, ticks, isGrouped) => {
             |> fill(column: "_head", value: 2)
             |> sort(columns: ["_time", "_head"])
             |> cumulativeSum(columns: ["_tracked", "_known"])
-            |> filter(fn: (r) => exists r._saved or r._head == 1 and r._known > 0 and (not exists r._nobody or r._time <= firstSeen))
+            |> filter(fn: (r) =>
+                exists r._saved or r._head == 1 and r._known > 0 and (not exists r._nobody or r._time <= firstSeen),
+            )
             |> drop(columns: ["_head", "_known", "_copy"])
 }
 

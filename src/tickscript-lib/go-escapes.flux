@@ -21,7 +21,11 @@ htmlEscaped = (v) =>
 
 // The same for JSON, which has escaped the other characters already.
 jsonInHtml = (v) =>
-    strings.replaceAll(v: strings.replaceAll(v: strings.replaceAll(v: v, t: "\"", u: "&#34;"), t: "'", u: "&#39;"), t: "+", u: "&#43;")
+    strings.replaceAll(
+        v: strings.replaceAll(v: strings.replaceAll(v: v, t: "\"", u: "&#34;"), t: "'", u: "&#39;"),
+        t: "+",
+        u: "&#43;",
+    )
 
 // Replaces each character that matches by what `fn` gives for it.
 eachMatch = (v, pattern, fn) =>

@@ -2,6 +2,7 @@
 import "math"
 import "regexp"
 import "strings"
+import "types"
 
 // The power of ten of a decimal's first significant digit.
 exponentOf = (decimal) =>
@@ -22,11 +23,18 @@ withExponent = (decimal, places=0) => {
 }
 
 // A value as a template prints it. Floats from 1e+06 up and below 0.0001 have an exponent.
-goText = (v, absent="<no value>") =>
-    if not exists v then absent
-    else if string(v: v) =~ /^-?(\d{7}|0\.0000)/ and holdsType(v: v, type: "float") then
-        withExponent(decimal: string(v: v))
-    else string(v: v)
+goText = (v, absent="<no value>") => {
+    text = if exists v then string(v: v) else absent
+    isSmall = text =~ /^-?0\.0000/
+    digits = strings.trim(v: strings.replaceAll(v: text, t: ".", u: ""), cutset: "-0")
+    mantissa = regexp.findString(r: /^-/, v: text) + regexp.replaceAllString(r: /^(.)(.)/, v: digits, t: "$1.$2")
+    power = strings.strlen(v: regexp.findString(r: /0\.0+|\d+/, v: text)) - 1
+
+    return
+        if (isSmall or text =~ /^-?\d{7}/) and types.isType(v: v, type: "float") then
+            "${mantissa}e${if isSmall then "-" else "+"}${if power < 10 then "0" else ""}${power}"
+        else text
+}
 
 // What rounding takes from the product a * b, by Dekker's method.
 productError = (a, b) => {

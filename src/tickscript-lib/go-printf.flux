@@ -18,7 +18,9 @@ wrongVerb = (verb, type, text) => if type == "<nil>" then "%!${verb}(<nil>)" els
 withPrecision = (text, type, precision) =>
     if precision < 0 or type == "bool" then text
     else if type == "string" then strings.substring(v: text, start: 0, end: precision)
-    else regexp.findString(r: /^-/, v: text) + padded(v: strings.trimLeft(v: text, cutset: "-0"), width: precision, pad: "0")
+    else
+        regexp.findString(r: /^-/, v: text)
+            + padded(v: strings.trimLeft(v: text, cutset: "-0"), width: precision, pad: "0")
 
 // `printf "%.2f"`, with any precision.
 printfFloat = (v, precision=-1) =>

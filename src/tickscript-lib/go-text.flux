@@ -55,7 +55,11 @@ jsonOfColumns = (r, names, pattern) =>
                 eachName(
                     names: names,
                     fn: (_key) =>
-                        "${if exists columnNamed(r: r, name: _key) then ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}" else ""}",
+                        "${
+                            if exists columnNamed(r: r, name: _key) then
+                                ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}"
+                            else ""
+                        }",
                 ),
             prefix: ",",
         )

@@ -23,7 +23,12 @@ unlessNaN = (v) => if exists v and not math.isNaN(f: v) then v else debug.null(t
 intervalStart = (t, every, offset=0s) => time(v: int(v: t) - (int(v: t) - int(v: offset)) % int(v: every))
 
 // fill(linear)
-interpolated = (tables=<-, every) => tables |> toFloat() |> drop(columns: ["_start", "_stop"]) |> sort(columns: ["_time"]) |> interpolate.linear(every: every)
+interpolated = (tables=<-, every) =>
+    tables
+        |> toFloat()
+        |> drop(columns: ["_start", "_stop"])
+        |> sort(columns: ["_time"])
+        |> interpolate.linear(every: every)
 
 // The whole units of time since the row before.
 elapsedValues = (tables=<-, unit) =>
@@ -38,14 +43,16 @@ areaUnder = (tables=<-, unit) =>
         |> reduce(
             identity: {_value: 0.0, _at: 0, _base: 0.0},
             fn: (r, accumulator) => {
-                width = if accumulator._at == 0 then 0.0 else float(v: int(v: r._time) - accumulator._at) / float(v: int(v: unit))
+                at = int(v: r._time)
+                width = if accumulator._at == 0 then 0.0 else float(v: at - accumulator._at) / float(v: int(v: unit))
+                area = 0.5 * (float(v: r._value) + accumulator._base) * width
 
-                return {_value: accumulator._value + 0.5 * (float(v: r._value) + accumulator._base) * width, _at: int(v: r._time), _base: float(v: r._value)}
+                return {_value: accumulator._value + area, _at: at, _base: float(v: r._value)}
             },
         )
 
-// integral() with GROUP BY time(). A line that leaves an interval is cut at its end, and the rest goes to the later point's.
-// For integers, InfluxQL takes the earlier point's value for the later one's in that rest.
+// integral() with GROUP BY time(). A line that leaves an interval is cut at its end, and the rest goes to the later
+// point's. For integers, InfluxQL takes the earlier point's value for the later one's in that rest.
 areasByInterval = (tables=<-, unit, every, offset=0s) => {
     startOf = (t) => intervalStart(t: t, every: every, offset: offset)
     lines =
@@ -63,7 +70,9 @@ areasByInterval = (tables=<-, unit, every, offset=0s) => {
                     end = int(v: began) + int(v: every)
                     rest = if at > end then at - end else 0
                     before = float(v: r._value) - r._change
-                    edge = if rest == 0 then float(v: r._value) else before + r._change * float(v: r._gap - rest) / float(v: r._gap)
+                    edge =
+                        if rest == 0 then float(v: r._value)
+                        else before + r._change * float(v: r._gap - rest) / float(v: r._gap)
                     after = if types.isType(v: r._value, type: "int") then before else float(v: r._value)
 
                     return {r with _began: began,
@@ -94,4 +103,6 @@ asBatches = (tables=<-) =>
         |> map(fn: (r) => ({r with _name: orEmpty(v: r._measurement)}))
         |> experimental.group(columns: ["_name"], mode: "extend")
         |> drop(columns: ["_measurement"])
-        |> rename(fn: (column) => if column == "_field" then "field" else if column == "_value" then "_value (field)" else column)
+        |> rename(fn: (column) =>
+            if column == "_field" then "field" else if column == "_value" then "_value (field)" else column,
+        )

@@ -30,7 +30,8 @@ isFloatText = (v) => {
 
 // Whether Kapacitor's bool() takes a value.
 convertsToBool = (v) =>
-    string(v: v) =~ /^([01tTfF]|true|True|TRUE|false|False|FALSE)$/ or types.isType(v: v, type: "float") and float(v: v) == 0.0
+    string(v: v) =~ /^([01tTfF]|true|True|TRUE|false|False|FALSE)$/
+        or types.isType(v: v, type: "float") and float(v: v) == 0.0
 
 // Whether text is a duration such as 1h30m.
 isDurationText = (v) => v =~ /^-?(0*\d{1,18}(ns|u|µ|ms|s|m|h|d|w))+$/

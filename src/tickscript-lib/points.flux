@@ -11,18 +11,20 @@ import "types"
 // A union of streams whose columns differ.
 merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
 
-// Drops a column of the key where it is null. That would be another key than the group's state has, and sort would make it "".
+// Drops a column of the key where it is null. That is another key than the group's state has, and sort makes it "".
 withoutNullTag = (tables=<-, tag) =>
     tables
         |> filter(fn: (r) => exists columnNamed(r: r, name: tag))
         |> merged(other: tables |> filter(fn: (r) => not exists columnNamed(r: r, name: tag)) |> drop(columns: [tag]))
 
-// Counts the rows in a row for which fn holds, and gives the others -1. stateCount alone would add a second such column.
-numbered = (tables=<-, column, fn=(r) => true) => tables |> drop(columns: [column]) |> stateCount(fn: fn, column: column)
+// Counts the rows in a row for which fn holds, and gives the others -1. stateCount alone could add a second column.
+numbered = (tables=<-, column, fn=(r) => true) =>
+    tables |> drop(columns: [column]) |> stateCount(fn: fn, column: column)
 
 // A row for each point, with a column for each field. A tag hides a field of the same name.
 asPoints = (tables=<-, mayClash=true) =>
-    (if mayClash then tables |> filter(fn: (r) => r._field == "_value" or record.get(r: r, key: r._field, default: "") == "") else tables)
+    (if not mayClash then tables
+    else tables |> filter(fn: (r) => r._field == "_value" or record.get(r: r, key: r._field, default: "") == ""))
         |> drop(columns: ["_start", "_stop", "_measurement"])
         |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
 
@@ -40,7 +42,7 @@ tagKeysOf = (tables=<-) =>
     tables
         |> keys(column: "_key")
         |> keep(columns: ["_key"])
-        |> filter(fn: (r) => r._key !~ /^_(start|stop|measurement|field|name|nobody)$/)
+        |> filter(fn: (r) => r._key !~ /^_(start|stop|measurement|field|name|nobody|tick)$/)
         |> namesIn(column: "_key")
 
 // A sorted list of names with some added and some taken out.
@@ -86,18 +88,28 @@ writePoints = (tables=<-, bucket, tags, fields, order=["_time"]) =>
 
 // Matches the values that a tag has in these rows. A great many are cheaper to read than to name.
 anyValueOf = (tables=<-, tag) => {
-    // A newline, which no tag can hold, stands for a series that lacks the tag. Without _time, keep would lose its rows.
+    // A newline, which no tag can hold, stands for a series that lacks the tag. `keep` needs a column that it has.
     values = tables |> keep(columns: [tag, "_time"]) |> fill(column: tag, value: "\n") |> namesIn(column: tag)
     quoted = values |> array.map(fn: (x) => if x == "\n" then "" else regexp.quoteMeta(v: x))
 
-    return regexp.compile(v: if length(arr: values) > 300 then ".*" else "^(" + strings.joinStr(arr: quoted, v: "|") + ")$")
+    return regexp.compile(v: if length(arr: values) > 1000 then ".*" else "^(${strings.joinStr(arr: quoted, v: "|")})$")
 }
+
+// The tags of the series that are read, sorted. Storage finds them with no table for each series.
+tagsRead = (tables=<-) =>
+    tables
+        |> group(columns: ["_measurement", "_field"])
+        |> last()
+        |> columns()
+        |> filter(fn: (r) => r._value !~ /^_(start|stop|time|value|measurement|field|name|nobody)$/)
+        |> namesIn(column: "_value")
 
 // The fields of these series, sorted.
 fieldKeysOf = (tables=<-) => tables |> namesIn(column: "_field")
 
 // The columns that each field's series have. Straight after a read, storage does this with no table for each series.
-columnsByField = (tables=<-) => tables |> group(columns: ["_measurement", "_field"]) |> last() |> columns(column: "_key")
+columnsByField = (tables=<-) =>
+    tables |> group(columns: ["_measurement", "_field"]) |> last() |> columns(column: "_key")
 
 // The tags and the fields among those, sorted, and whether they share a name.
 keysOf = (tables=<-) => {
@@ -106,7 +118,10 @@ keysOf = (tables=<-) => {
             |> group()
             |> map(fn: (r) => ({_key: if r._key == "_field" then "_field " + r._field else r._key}))
             |> namesIn(column: "_key")
-    fields = names |> array.filter(fn: (x) => x =~ /^_field /) |> array.map(fn: (x) => strings.trimPrefix(v: x, prefix: "_field "))
+    fields =
+        names
+            |> array.filter(fn: (x) => x =~ /^_field /)
+            |> array.map(fn: (x) => strings.trimPrefix(v: x, prefix: "_field "))
 
     return {
         tags: names |> array.filter(fn: (x) => x !~ /^_(field |(start|stop|time|value|measurement|name|nobody)$)/),
@@ -116,7 +131,11 @@ keysOf = (tables=<-) => {
 }
 
 // The columns that are not Flux's own, nor among these.
-otherColumns = (tables=<-, except) => changedNames(names: tables |> columns() |> filter(fn: (r) => r._value !~ /^_/) |> namesIn(column: "_value"), remove: except)
+otherColumns = (tables=<-, except) =>
+    changedNames(
+        names: tables |> columns() |> filter(fn: (r) => r._value !~ /^_/) |> namesIn(column: "_value"),
+        remove: except,
+    )
 
 // Those of the names that the row has a value for. Outside a string, array.filter would fail on the row's nulls.
 namesPresent = (r, names) => names |> array.filter(fn: (x) => "${exists columnNamed(r: r, name: x)}" == "true")
@@ -139,7 +158,8 @@ prefixedValues = (tables=<-, prefix, key, fields) =>
         |> withPrefix(prefix: prefix, except: key |> array.concat(v: ["_time"]))
         |> experimental.unpivot()
 
-withPrefix = (tables=<-, prefix, except) => tables |> rename(fn: (column) => if contains(value: column, set: except) then column else prefix + column)
+withPrefix = (tables=<-, prefix, except) =>
+    tables |> rename(fn: (column) => if contains(value: column, set: except) then column else prefix + column)
 
 sideBySide = (tables=<-) => tables |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
 
@@ -151,11 +171,13 @@ withFirstPattern = (tables=<-) =>
     tables
         |> drop(columns: ["_side", "_pattern"])
         |> withSummary(
-            summary: tables |> reduce(identity: {_side: math.maxint, _pattern: ""}, fn: (r, accumulator) => if r._side < accumulator._side then {_side: r._side, _pattern: r._pattern} else accumulator),
+            summary:
+                tables |> reduce(identity: {_side: math.maxint, _pattern: ""}, fn: (r, accumulator) =>
+                    if r._side < accumulator._side then {_side: r._side, _pattern: r._pattern} else accumulator),
             column: "_pattern",
         )
 
-// For joined rows that lack one input: a value under its prefix, `missing`, for each field of the input under `present`.
+// For joined rows that lack one input: a value under its prefix, `missing`, for each field under `present`.
 // A Flux column has one type, so where the missing input has such a field too, the value takes the present one's type.
 fillerValues = (tables=<-, present, missing, itsFields, value) => {
     values =
@@ -163,12 +185,14 @@ fillerValues = (tables=<-, present, missing, itsFields, value) => {
             |> experimental.unpivot()
             |> filter(fn: (r) => strings.hasPrefix(v: r._field, prefix: present) and r._field != present + "_name")
             |> map(fn: (r) => ({r with _field: missing + strings.trimPrefix(v: r._field, prefix: present)}))
-    isShared = (r) => contains(value: strings.trimPrefix(v: r._field, prefix: missing), set: itsFields |> array.concat(v: [""]))
+    isShared = (r) =>
+        contains(value: strings.trimPrefix(v: r._field, prefix: missing), set: itsFields |> array.concat(v: [""]))
+    shared = (type) => values |> filter(fn: (r) => isShared(r: r) and types.isType(v: r._value, type: "${type}"))
 
     return
         values
             |> filter(fn: (r) => not isShared(r: r))
             |> map(fn: (r) => ({r with _value: value}))
-            |> merged(other: values |> filter(fn: (r) => isShared(r: r) and types.isType(v: r._value, type: "int")) |> map(fn: (r) => ({r with _value: int(v: value)})))
-            |> merged(other: values |> filter(fn: (r) => isShared(r: r) and types.isType(v: r._value, type: "float")) |> map(fn: (r) => ({r with _value: float(v: value)})))
+            |> merged(other: shared(type: "int") |> map(fn: (r) => ({r with _value: int(v: value)})))
+            |> merged(other: shared(type: "float") |> map(fn: (r) => ({r with _value: float(v: value)})))
 }

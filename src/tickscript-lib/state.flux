@@ -1,42 +1,57 @@
 // What Kapacitor keeps in memory, kept in a bucket. docs/state.md describes the layout.
-// A run stamps its state now(), which its own reads exclude. So the next run sees it, and a repeat of this one does not.
+// A run stamps its state with the end of its span, and reads the last from before its beginning.
 import "array"
 import "experimental"
+import "internal/debug"
 import "strings"
 import "types"
 
-storedState = (node) =>
-    from(bucket: stateBucket)
-        |> range(start: 0)
-        |> filter(fn: (r) => r._measurement == "tick2flux_state_v1" and r._script == stateOwner and r._node == node)
-        |> last()
-
-// What the last run remembered: a row for each group, with the text in _saved. It sorts before every point.
-recall = (node) =>
-    storedState(node: node)
+// What earlier runs remembered: a row for each group, with the text in _saved. It sorts before every point.
+recall = (node, start=time(v: 0)) =>
+    stored(fn: (r) => r._measurement == "tick2flux_state_v1" and r._node == node, start: start, stop: run.recalled)
         |> filter(fn: (r) => r._value != "")
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_script", "_node"])
         |> rename(columns: {_value: "_saved"})
-        |> timeShift(duration: -100y, columns: ["_time"])
+        |> timeShift(duration: -36500d, columns: ["_time"])
 
 // One of the parts of a remembered text.
 savedPart = (text, index) => strings.split(v: text, t: ",")[index]
 
-// Remembers the text that `state` gives for each group's last row, and renews it for a silent group. "" forgets it.
-remember = (tables=<-, node, state) =>
-    tables
-        |> reduce(
-            identity: {_value: "", _known: false},
-            fn: (r, accumulator) =>
-                ({_value: if exists r._saved then r._saved else state(r: r), _known: accumulator._known or exists r._saved}),
-        )
-        |> filter(fn: (r) => r._value != "" or r._known)
-        |> map(fn: (r) => ({r with _time: now(), _measurement: "tick2flux_state_v1", _field: "string", _script: stateOwner, _node: node}))
-        |> to(bucket: stateBucket)
+// Passes its rows on, and remembers the text that `state` gives for each group's last. "" forgets the group.
+// A text is written when it changes, and again after an hour, so that it does not expire.
+remember = (tables=<-, node, state) => {
+    stale = int(v: now()) - int(v: 36500d1h)
+    saves =
+        tables
+            |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
+                text = if exists r._saved then r._saved else state(r: r)
+                isDue = if exists r._saved then int(v: r._time) < stale else text != accumulator._value
+
+                return {_value: text, _due: isDue or accumulator._due}
+            })
+            |> filter(fn: (r) => r._due)
+            |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
+            |> set(key: "_script", value: stateOwner)
+            |> set(key: "_node", value: node)
+            |> to(bucket: stateBucket)
+
+    return tables |> merged(other: saves |> filter(fn: (r) => false))
+}
+
+// Keeps the points of each series that come after the last one which an earlier run saw.
+unseen = (tables=<-, node) =>
+    recall(node: node, start: run.since)
+        |> map(fn: (r) => ({r with _time: time(v: int(v: r._saved))}))
+        |> merged(other: tables)
+        |> sort(columns: ["_time", "_saved"], desc: true)
+        |> fill(column: "_saved", usePrevious: true)
+        |> filter(fn: (r) => not exists r._saved)
+        |> sort(columns: ["_time"])
+        |> remember(node: node, state: (r) => string(v: int(v: r._time) + 1))
 
 // The rows that the last run carried over, with a negative _age, so that they sort before this run's.
 recallRows = (node) =>
-    storedState(node: node)
+    stored(fn: (r) => r._measurement == "tick2flux_state_v1" and r._node == node, stop: run.recalled)
         |> duplicate(column: "_slot", as: "_age")
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_script", "_node", "_slot"])
         |> pivot(rowKey: ["_age", "_time"], columnKey: ["_column"], valueColumn: "_value")
@@ -49,7 +64,7 @@ rememberRows = (tables=<-, node, n, columns) =>
     tables
         |> tail(n: n)
         |> numbered(column: "_place")
-        |> map(fn: (r) => ({r with _slot: string(v: r._place), _at: int(v: r._time), _time: now()}))
+        |> map(fn: (r) => ({r with _slot: string(v: r._place), _at: int(v: r._time), _time: run.saved}))
         |> experimental.group(columns: ["_slot"], mode: "extend")
         |> experimental.unpivot()
         |> filter(fn: (r) => r._field == "_at" or r._field == "_deleted" or contains(value: r._field, set: columns))
@@ -106,12 +121,15 @@ scanned = (tables=<-, step) => {
             |> drop(columns: ["_row", "_trace"])
 }
 
-// These names, and all that earlier runs have had. A carried row may have fields and tags that no point of this run has.
+// These names, and all that earlier runs have had. A carried row may have some that no point of this run has.
 lastingNames = (node, names) => {
     saved = recall(node: node) |> findColumn(fn: (key) => true, column: "_saved")
+    earlier = if length(arr: saved) > 0 then strings.split(v: saved[0], t: "\n") else [""]
 
-    return changedNames(names: names, add: if length(arr: saved) > 0 then strings.split(v: saved[0], t: "\n") else [""])
+    return changedNames(names: names, add: earlier)
 }
 
 rememberNames = (node, names) =>
-    array.from(rows: [{_saved: strings.joinStr(arr: names |> array.concat(v: [""]), v: "\n")}]) |> remember(node: node, state: (r) => "")
+    array.from(rows: [{_time: now()}])
+        |> debug.opaque()
+        |> remember(node: node, state: (r) => strings.joinStr(arr: names |> array.concat(v: [""]), v: "\n"))

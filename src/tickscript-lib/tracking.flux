@@ -1,4 +1,5 @@
 // The nodes and functions that follow a group from point to point.
+import "array"
 import "internal/debug"
 import "json"
 import "math"
@@ -8,7 +9,11 @@ import "strings"
 withStateCount = (tables=<-, fn) =>
     tables
         |> numbered(column: "_run", fn: (r) => exists r._saved or fn(r: r))
-        |> map(fn: (r) => ({r with _base: if exists r._saved then int(v: r._saved) - 1 else if r._run <= 1 then 0 else debug.null(type: "int")}))
+        |> map(fn: (r) => ({r with
+            _base:
+                if exists r._saved then int(v: r._saved) - 1
+                else if r._run <= 1 then 0 else debug.null(type: "int"),
+        }))
         |> fill(column: "_base", usePrevious: true)
         |> map(fn: (r) => ({r with _tracked: r._base + r._run}))
 
@@ -16,15 +21,23 @@ withStateCount = (tables=<-, fn) =>
 withStateDuration = (tables=<-, fn, unit) =>
     tables
         |> numbered(column: "_run", fn: (r) => exists r._saved or fn(r: r))
-        |> map(fn: (r) => ({r with _began: if exists r._saved then int(v: r._saved) else if r._run <= 1 then int(v: r._time) else debug.null(type: "int")}))
+        |> map(fn: (r) => ({r with
+            _began:
+                if exists r._saved then int(v: r._saved)
+                else if r._run <= 1 then int(v: r._time) else debug.null(type: "int"),
+        }))
         |> fill(column: "_began", usePrevious: true)
-        |> map(fn: (r) => ({r with _tracked: if r._run < 0 then -1.0 else float(v: int(v: r._time) - r._began) / float(v: int(v: unit))}))
+        |> map(fn: (r) => ({r with
+            _tracked: if r._run < 0 then -1.0 else float(v: int(v: r._time) - r._began) / float(v: int(v: unit)),
+        }))
 
 // Numbers each group's points from 1, in _count, going on from the count that the first row may have.
 withCount = (tables=<-) =>
     tables
         |> numbered(column: "_run")
-        |> map(fn: (r) => ({r with _base: if exists r._count then r._count - r._run else if r._run == 1 then 0 else debug.null(type: "int")}))
+        |> map(fn: (r) => ({r with
+            _base: if exists r._count then r._count - r._run else if r._run == 1 then 0 else debug.null(type: "int"),
+        }))
         |> fill(column: "_base", usePrevious: true)
         |> map(fn: (r) => ({r with _count: r._base + r._run}))
 
@@ -55,7 +68,11 @@ nextSigma = (memory, x) => {
 withFirstTime = (tables=<-) =>
     tables
         |> numbered(column: "_run")
-        |> map(fn: (r) => ({r with _began: if exists r._saved then int(v: r._saved) else if r._run == 1 then int(v: r._time) else debug.null(type: "int")}))
+        |> map(fn: (r) => ({r with
+            _began:
+                if exists r._saved then int(v: r._saved)
+                else if r._run == 1 then int(v: r._time) else debug.null(type: "int"),
+        }))
         |> fill(column: "_began", usePrevious: true)
 
 // _end is the _began of the next row, or the end of time.
@@ -74,6 +91,9 @@ firstPulse = (began, every, start) => {
     return time(v: began + (if steps > 1 then steps else 1) * int(v: every))
 }
 
+numbersBelow = (count) =>
+    linearBins(start: 0.0, width: 1.0, count: count, infinity: false) |> array.map(fn: (x) => int(v: x))
+
 // A value as text with no tab or line break in it.
 asMemory = (v) => string(v: json.encode(v: v))
 
@@ -87,7 +107,10 @@ movingSum = (tables=<-, n) => {
             |> numbered(column: "_run")
             |> numbered(column: "_fresh", fn: (r) => not exists r._sum)
             |> fill(column: "_sum", usePrevious: true)
-    earlier = counted |> filter(fn: (r) => r._fresh == 1 and exists r._sum) |> map(fn: (r) => ({r with _step: 0, _change: r._sum}))
+    earlier =
+        counted
+            |> filter(fn: (r) => r._fresh == 1 and exists r._sum)
+            |> map(fn: (r) => ({r with _step: 0, _change: r._sum}))
     leaving = counted |> map(fn: (r) => ({r with _run: r._run + int(v: n), _step: 1, _change: 0.0 - r._tracked}))
 
     return
@@ -102,4 +125,5 @@ movingSum = (tables=<-, n) => {
 }
 
 // Follows movingSum.
-movingMean = (tables=<-, n) => tables |> filter(fn: (r) => r._run >= int(v: n)) |> map(fn: (r) => ({r with _tracked: r._sum / float(v: n)}))
+movingMean = (tables=<-, n) =>
+    tables |> filter(fn: (r) => r._run >= int(v: n)) |> map(fn: (r) => ({r with _tracked: r._sum / float(v: n)}))

@@ -1,39 +1,36 @@
 /** From Kapacitor's databases and retention policies to buckets. */
 import { Refusal, type Span } from "../diagnostics/diagnostic.ts";
 import { noDatabase, unmappedDatabase } from "../diagnostics/kinds/nodes.ts";
-import { call, str } from "../flux/build.ts";
-import type { Expr } from "../flux/tree.ts";
+import { dbrpName, withPolicy } from "../estate/survey.ts";
 import type { Dbrp } from "../pipeline/graph.ts";
-import type { Planning, Surroundings } from "./node.ts";
+import type { Source } from "../plan/operators.ts";
+import type { Surroundings } from "./node.ts";
 
-export const nameOf = ({ database, retentionPolicy }: Dbrp): string =>
-  `${database}/${retentionPolicy || "autogen"}`;
-
-function mappedBucket(dbrp: Dbrp, { script }: Surroundings): string | undefined {
-  const { buckets } = script.estate.settings;
-  return Object.hasOwn(buckets, nameOf(dbrp)) ? buckets[nameOf(dbrp)] : undefined;
+function located(
+  given: Dbrp,
+  { script: { estate }, report }: Surroundings,
+  span: Span,
+): Source & { isMapped: boolean } {
+  const dbrp = withPolicy(estate, given, report, span);
+  const name = dbrpName(estate, dbrp);
+  const isMapped = Object.hasOwn(estate.settings.buckets, name);
+  return { dbrp, bucket: isMapped ? estate.settings.buckets[name]! : name, isMapped };
 }
 
 /** Those of the task's that fit what a node names or, if none does, what it names. */
-export function sourcesOf(named: Dbrp, { pipeline }: Surroundings, span: Span): Dbrp[] {
+export function sourcesOf(named: Dbrp, surroundings: Surroundings, span: Span): Source[] {
+  const { dbrps } = surroundings.pipeline;
   const fits = (key: keyof Dbrp, dbrp: Dbrp): boolean => !named[key] || named[key] === dbrp[key];
-  const fitting = pipeline.dbrps.filter((dbrp) => fits("database", dbrp) && fits("retentionPolicy", dbrp));
-  const database = named.database || pipeline.dbrps[0]?.database;
+  const fitting = dbrps.filter((dbrp) => fits("database", dbrp) && fits("retentionPolicy", dbrp));
+  const database = named.database || dbrps[0]?.database;
   if (!database) throw new Refusal(noDatabase(span));
-  return fitting.length ? fitting : [{ database, retentionPolicy: named.retentionPolicy }];
+  return (fitting.length ? fitting : [{ database, retentionPolicy: named.retentionPolicy }]).map((each) => {
+    const { dbrp, bucket, isMapped } = located(each, surroundings, span);
+    if (!isMapped && ["_internal", "_kapacitor"].includes(dbrp.database))
+      throw new Refusal(unmappedDatabase(span, bucket));
+    return { dbrp, bucket };
+  });
 }
 
-export function fromBucket(dbrp: Dbrp, planning: Planning, span: Span): Expr {
-  const mapped = mappedBucket(dbrp, planning);
-  if (!mapped && ["_internal", "_kapacitor"].includes(dbrp.database))
-    throw new Refusal(unmappedDatabase(span, nameOf(dbrp)));
-  planning.task.reads.add(mapped ?? nameOf(dbrp));
-  return call("from", { bucket: str(mapped ?? nameOf(dbrp)) });
-}
-
-export function bucketToWrite(dbrp: Dbrp, planning: Planning): Expr {
-  const bucket =
-    planning.script.estate.settings.redirectWrites ?? mappedBucket(dbrp, planning) ?? nameOf(dbrp);
-  planning.task.writes.add(bucket);
-  return str(bucket);
-}
+export const bucketToWrite = (dbrp: Dbrp, surroundings: Surroundings, span: Span): string =>
+  surroundings.script.estate.settings.redirectWrites ?? located(dbrp, surroundings, span).bucket;

@@ -1,122 +1,69 @@
-/** A script's graph to its tasks. A branch that cannot be converted is reported and left out, and the rest goes on. */
-import { type Diagnostic, Refusal, type Report } from "../diagnostics/diagnostic.ts";
-import { mixedSchedules, notConverted } from "../diagnostics/kinds/nodes.ts";
-import type { Script } from "../estate/estate.ts";
-import type { Pipeline, PipelineNode } from "../pipeline/graph.ts";
-import { assembleTask } from "./assemble.ts";
-import type { Role, Surroundings } from "./node.ts";
-import { isInhibited } from "./nodes/alert/inhibition.ts";
+/** A script's graph to operators. A node that cannot be converted gives one that says why. */
+import { Refusal } from "../diagnostics/diagnostic.ts";
+import { notConverted } from "../diagnostics/kinds/nodes.ts";
+import { measurementsRead } from "../estate/survey-reads.ts";
+import { offsetOf } from "../estate/survey.ts";
+import type { NodeKind, PipelineNode } from "../pipeline/graph.ts";
+import type { Operation, Operator, Output, Role } from "../plan/operators.ts";
+import type { Translation } from "../plan/tasks.ts";
+import type { Surroundings } from "./node.ts";
 import { inputsOf, translatorOf } from "./nodes/index.ts";
-import { planTasks, type Sink, type TaskPlan } from "./plan/tasks.ts";
-import { POLLED, type Timing } from "./plan/timing.ts";
-import type { TranslatedTask } from "./task.ts";
+import { Properties } from "./properties.ts";
 
-/** A node may be translated several times, and says each thing once. */
-function onceEach(report: Report): Report {
-  const said = new Set<string>();
-  return (diagnostic) => {
-    const key = `${diagnostic.code} ${diagnostic.span.start} ${diagnostic.message}`;
-    if (!said.has(key)) report(diagnostic);
-    said.add(key);
-  };
-}
-
-function remarkOn(node: PipelineNode, surroundings: Surroundings): void {
-  const translator = translatorOf(node);
-  translator.remark?.(node, surroundings);
-  if (translator.coverage?.verdict === "partial") return;
-  const handled: readonly string[] = [
-    ...translator.consumes,
-    "quiet",
-    ...(node.kind === "alert" ? node.handlers.map(({ kind }) => kind) : []),
-  ];
-  for (const { name, span } of node.calls) {
-    if (!handled.includes(name)) surroundings.report(notConverted(span, `\`.${name}()\``));
+function operatorsOf(
+  node: PipelineNode,
+  inputs: readonly Operation[],
+  surroundings: Surroundings,
+): Operator[] {
+  const props = new Properties<NodeKind>(node);
+  try {
+    const operators = [translatorOf(node).translate({ ...surroundings, node, props, inputs })].flat();
+    for (const { name, span } of props.unread()) surroundings.report(notConverted(span, `\`.${name}()\``));
+    return operators;
+  } catch (error) {
+    if (error instanceof Refusal) return [{ kind: "refuse", diagnostic: error.diagnostic }];
+    throw error;
   }
 }
-
-function timings(surroundings: Surroundings): (node: PipelineNode) => Timing {
-  const known = new Map<PipelineNode, Timing>();
-  return function timingOf(node): Timing {
-    if (!known.has(node)) {
-      const inputs = inputsOf(node).map(timingOf);
-      if (new Set(inputs.map(({ cron }) => cron?.key)).size > 1) throw new Refusal(mixedSchedules(node.span));
-      known.set(node, translatorOf(node).timing?.(node, inputs, surroundings) ?? inputs[0] ?? POLLED);
-    }
-    return known.get(node)!;
-  };
-}
-
-type Output = Pick<Sink, "node" | "role">;
 
 /** A script that sends and writes nothing still shows where its branches end. */
-function outputsOf(surroundings: Surroundings): Output[] {
-  const { nodes } = surroundings.pipeline;
+function rolesOf({ pipeline: { nodes }, script }: Surroundings): { node: PipelineNode; role: Role }[] {
   const acting = nodes.flatMap((node) =>
-    (translatorOf(node).roles?.(node, surroundings) ?? []).map((role) => ({ node, role })),
+    (translatorOf(node).roles?.(node, script) ?? []).map((role) => ({ node, role })),
   );
-  const role: Role = "shows";
-  return acting.length
-    ? acting
-    : nodes.slice(1).flatMap((node) => (node.children.length ? [] : { node, role }));
+  const ends = nodes.slice(1).filter((node) => !node.children.length);
+  return acting.length ? acting : ends.map((node) => ({ node, role: "shows" }));
 }
 
-/** `alert1`, `alert2`: by its place among the nodes of its kind, so that most edits to a script keep its state. */
-function stateKeys({ nodes }: Pipeline): (node: PipelineNode) => string {
-  const uses = new Map<PipelineNode, number>();
-  return (node) => {
-    const use = (uses.get(node) ?? 0) + 1;
-    uses.set(node, use);
-    return `${node.kind}${nodes.filter(({ kind }) => kind === node.kind).indexOf(node) + 1}${use > 1 ? `~${use}` : ""}`;
-  };
-}
+export function translate(surroundings: Surroundings): Translation {
+  const { pipeline, script } = surroundings;
+  const operations: Operation[] = [];
+  const lastOf = new Map<PipelineNode, Operation>();
+  const isObserved = new Set(pipeline.nodes.flatMap((node) => (node.kind === "stats" ? node.observed : [])));
 
-function suffixOf({ sinks }: TaskPlan): string {
-  const { node, role } = sinks[0]!;
-  return role === "inhibits" ? `${node.name}-inhibits` : node.name;
-}
-
-export function translatePipeline(pipeline: Pipeline, script: Script, given: Report): TranslatedTask[] {
-  const surroundings = { pipeline, script, report: onceEach(given) };
-  for (const node of pipeline.nodes) remarkOn(node, surroundings);
-  const timingOf = timings(surroundings);
-
-  function translate(
-    outputs: readonly Output[],
-    report: Report,
-    leftOut: readonly string[] = [],
-  ): TranslatedTask[] {
-    const sinks = outputs.map(({ node, role }) => ({
-      node,
-      role,
-      timing: timingOf(node),
-      late: role === "acts" && isInhibited(node, script),
-    }));
-    const plans = planTasks(sinks, script.estate.settings.every);
-    const options = { ...surroundings, report, timingOf, newStateKey: stateKeys(pipeline), leftOut };
-    return plans.map((plan) => assembleTask(plan, plans.length > 1 ? suffixOf(plan) : "", options));
+  for (const node of pipeline.nodes) {
+    if (!node.parents.length && node.kind !== "stats" && !isObserved.has(node)) continue;
+    let inputs = inputsOf(node).map((input) => lastOf.get(input)!);
+    operatorsOf(node, inputs, surroundings).forEach((operator, index, { length }) => {
+      const variable = index === length - 1 ? node.variable : undefined;
+      const origin = {
+        name: node.stableName,
+        span: node.span,
+        variable,
+        comment: index === 0 ? node.comment : [],
+      };
+      inputs = [{ operator, node: origin, takes: node.wants, inputs }];
+      operations.push(inputs[0]!);
+    });
+    lastOf.set(node, inputs[0]!);
   }
 
-  function refusalOf(attempt: () => void): Diagnostic | undefined {
-    try {
-      return void attempt();
-    } catch (error) {
-      if (error instanceof Refusal) return error.diagnostic;
-      throw error;
-    }
-  }
-
-  const outputs = outputsOf(surroundings);
-  let tasks: TranslatedTask[] = [];
-  if (!refusalOf(() => (tasks = translate(outputs, surroundings.report)))) return tasks;
-
-  const leftOut: string[] = [];
-  const possible = outputs.filter((output) => {
-    const refusal = refusalOf(() => translate([output], () => {}));
-    if (!refusal) return true;
-    surroundings.report(refusal);
-    leftOut.push(`Not converted: the branch that ends in ${output.node.name}. ${refusal.message}`);
-    return false;
-  });
-  return translate(possible, surroundings.report, leftOut);
+  // A task's part is a stored name, and was given by Kapacitor's name for the node.
+  const outputs = rolesOf(surroundings).map(({ node, role }): Output => ({
+    operation: lastOf.get(node)!,
+    role,
+    part: role === "inhibits" ? `${node.name}-inhibits` : node.name,
+  }));
+  const offset = offsetOf(script, measurementsRead(pipeline, script.estate));
+  return { operations, outputs, variables: pipeline.variables, offset };
 }

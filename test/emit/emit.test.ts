@@ -65,23 +65,13 @@ test("lays out a task", async () => {
     points =
         from(bucket: "a/b")
             |> range(start: period)
-            |> filter(
-                fn: (r) =>
-                    r.cpu != "unknown"
-                    and r.host != "unknown"
-                    and r.region != "unknown"
-                    and r.rack != "unknown",
+            |> filter(fn: (r) =>
+                r.cpu != "unknown" and r.host != "unknown" and r.region != "unknown" and r.rack != "unknown",
             )
-            |> map(
-                fn: (r) => ({r with
-                    ok:
-                        r.cpu != "unknown"
-                        and r.host != "unknown"
-                        and r.region != "unknown"
-                        and r.rack != "unknown",
-                    "a b": math.NaN(),
-                }),
-            )
+            |> map(fn: (r) => ({r with
+                ok: r.cpu != "unknown" and r.host != "unknown" and r.region != "unknown" and r.rack != "unknown",
+                "a b": math.NaN(),
+            }))
 
     points |> yield()
     "
@@ -157,7 +147,6 @@ describe("the library", () => {
     ["a missing argument", "padded", { v: b.str("a") }, false],
     ["a constraint that is met", "columnNamed", { r: b.record({ a: b.int(1) }), name: b.str("a") }, true],
     ["a constraint that is not", "columnNamed", { r: b.int(1), name: b.str("a") }, false],
-    ["a setting that the task lacks", "recall", { node: b.str("a") }, false],
   ])("checks %s in an outline as in the whole task", (_, name, args, isValid) => {
     const { text, outline } = emitFile({
       header: [],

@@ -29,7 +29,15 @@ export function normalized(tree) {
   if (Array.isArray(tree)) return tree.map(normalized);
   if (typeof tree !== "object") return tree;
   const entries = Object.entries(tree).filter(([key]) => key !== "comments");
-  return simplified(Object.fromEntries(entries.map(([key, value]) => [key, normalized(value)])));
+  return simplified(rejoined(Object.fromEntries(entries.map(([key, value]) => [key, normalized(value)]))));
+}
+
+/** A long text is printed as a sum of parts. */
+function rejoined(tree) {
+  const partsOf = ({ type, value, parts }) =>
+    type === "string" ? [value] : type === "interpolation" ? parts : undefined;
+  const [left, right] = tree.operator === "+" ? [tree.left, tree.right].map(partsOf) : [];
+  return left && right ? { type: "interpolation", parts: [...left, ...right] } : tree;
 }
 
 const keyOf = (key) => key.name ?? key.value;

@@ -1,5 +1,5 @@
 /** An adopted alert as its task would have stored it. */
-import { inhibitorsOf } from "../../../src/estate/inhibitors.ts";
+import { inhibitionsIn } from "../../../src/estate/inhibitors.ts";
 import { LEVELS } from "../../../src/model/index.ts";
 import type { NodeOf, Pipeline } from "../../../src/pipeline/graph.ts";
 import type { Point } from "../../../src/runtime/index.ts";
@@ -35,7 +35,7 @@ function inhibitions(
   time: bigint,
 ): Point[] {
   const own = stateTagsOf(group);
-  return inhibitorsOf(pipeline, { key: owner })
+  return inhibitionsIn(pipeline)
     .filter(({ node }) => node.startsWith(`${name}/`))
     .map(({ node, category, equalTags }) => {
       const _match = asTagValue(equalTags.map((tag) => `${own[tag] ?? ""}\n`).join(""));

@@ -63,11 +63,11 @@ export const badDirective = defineDiagnostic(
     code: "bad-directive",
     verdict: "exact",
     about:
-      "A comment that starts with `tick2flux:` has no effect. The forms are `// tick2flux: accept CODE: REASON` and `// tick2flux: key NAME`.",
+      "A comment that starts with `tick2flux:` has no effect. The forms are `// tick2flux: accept CODE: REASON`, `// tick2flux: key NAME`, and `every`, `offset`, `lateness` or `catchUp` with a duration in whole seconds.",
   },
   () => ({
     message: "This comment has no effect.",
-    hint: "Write `// tick2flux: accept CODE: REASON` or `// tick2flux: key NAME`.",
+    hint: "Write `// tick2flux: accept CODE: REASON`, `// tick2flux: key NAME`, or a timing such as `// tick2flux: offset 2m`.",
   }),
 );
 

@@ -1,5 +1,5 @@
 /** What must be so of a point for a lambda to hold, in forms that storage can test before any pivot. */
-import { and, binary, column, exists, not, or, TRUE } from "../../flux/build.ts";
+import { and, binary, column, exists, FALSE, not, or, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Binary, ComparisonOperator, Expression, Lambda } from "../../parse/expression.ts";
 import { ANY_TYPE, type Column } from "../row.ts";
@@ -36,11 +36,11 @@ export function numericReferences(lambda: Lambda, outcome: "valid" | "holds" = "
 }
 
 /** `"name" operator bound` */
-export interface Comparison {
+interface Comparison {
   readonly name: string;
   readonly operator: ComparisonOperator;
   /** A literal or a var, perhaps with a sign. */
-  readonly bound: Expr;
+  readonly bound: Expression;
   readonly constant: Case["constant"];
   readonly type: Case["type"];
 }
@@ -60,11 +60,7 @@ const OPERATORS: Record<ComparisonOperator, { mirrored?: ComparisonOperator; opp
 
 const isComparison = (operator: string): operator is ComparisonOperator => operator in OPERATORS;
 
-function comparisonIn(
-  { left, operator, right }: Binary,
-  outcome: boolean,
-  variable: Variables,
-): Comparison | undefined {
+function comparisonIn({ left, operator, right }: Binary, outcome: boolean): Comparison | undefined {
   if (!isComparison(operator)) return undefined;
   const meant = outcome ? operator : OPERATORS[operator].opposite;
   const read = (
@@ -74,12 +70,12 @@ function comparisonIn(
   ): Comparison | undefined => {
     const reference = withoutVariables(side);
     if (reference.kind !== "reference" || reference.name === "time" || !seen) return undefined;
-    const [bound] = blindCases(other, variable);
+    const [bound] = blindCases(other, INLINED);
     if (bound?.constant === undefined || bound.ok !== ALWAYS) return undefined;
     return {
       name: reference.name,
       operator: seen,
-      bound: bound.value,
+      bound: other,
       constant: bound.constant,
       type: bound.type,
     };
@@ -94,24 +90,29 @@ interface Necessity<Result> {
 }
 
 /** Folds the comparisons that an outcome rests on. Whatever else it rests on is an undefined comparison. */
-function necessary<Result>(lambda: Lambda, variable: Variables, rules: Necessity<Result>): Result {
+function necessary<Result>(lambda: Lambda, rules: Necessity<Result>): Result {
   function visit(given: Expression, outcome: boolean): Result {
     const expression = withoutVariables(given);
     if (expression.kind === "unary" && expression.operator === "!")
       return visit(expression.operand, !outcome);
     if (expression.kind !== "binary") return rules.comparison(undefined);
     const { operator, left, right } = expression;
-    if (operator !== "AND" && operator !== "OR")
-      return rules.comparison(comparisonIn(expression, outcome, variable));
+    if (operator !== "AND" && operator !== "OR") return rules.comparison(comparisonIn(expression, outcome));
     const join = (operator === "AND") === outcome ? rules.both : rules.either;
     return join(visit(left, outcome), visit(right, outcome));
   }
   return visit(lambda.body, true);
 }
 
+export type Threshold = Omit<Comparison, "type">;
+
+/** A comparison's bound as Flux. */
+export const boundOf = ({ bound }: Threshold, variable: Variables): Expr =>
+  blindCases(bound, variable)[0]!.value;
+
 /** Comparisons of a field with a number, of which at least one holds whenever the lambda does; or undefined. */
-export function thresholds(lambda: Lambda, variable: Variables): Comparison[] | undefined {
-  return necessary<Comparison[] | undefined>(lambda, variable, {
+export function thresholds(lambda: Lambda): Threshold[] | undefined {
+  return necessary<Comparison[] | undefined>(lambda, {
     comparison: (found) => (found?.type === "int" || found?.type === "float" ? [found] : undefined),
     both: (left, right) => (left && right && right.length < left.length ? right : (left ?? right)),
     either: (left, right) => left && right && [...left, ...right],
@@ -122,8 +123,8 @@ export function thresholds(lambda: Lambda, variable: Variables): Comparison[] | 
  * A filter on tags that storage can apply, and that keeps every series for which the lambda might hold. A name
  * that is no tag of a series may be a field, so that series is kept, and the lambda must still be tested later.
  */
-export function seriesFilter(lambda: Lambda, variable: Variables): Expr {
-  return necessary<Expr>(lambda, variable, {
+export function seriesFilter(lambda: Lambda, variable: Variables, isTag: (name: string) => boolean): Expr {
+  return necessary<Expr>(lambda, {
     comparison(found) {
       const isText =
         found?.type === "regex"
@@ -132,7 +133,10 @@ export function seriesFilter(lambda: Lambda, variable: Variables): Expr {
       // Names with an underscore may be Flux's own columns.
       if (!found || !isText || found.name.startsWith("_")) return TRUE;
       const tag = column(found.name);
-      return or(binary(tag, found.operator, found.bound), not(exists(tag)));
+      return or(
+        binary(tag, found.operator, boundOf(found, variable)),
+        isTag(found.name) ? FALSE : not(exists(tag)),
+      );
     },
     both: and,
     either: or,

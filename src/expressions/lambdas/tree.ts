@@ -65,3 +65,9 @@ export function unshared(lambda: Lambda): Lambda {
   }
   return { ...lambda, body: copy(lambda.body) };
 }
+
+/** The field or tag that a lambda gives as it is. */
+export function copiedName(lambda: Lambda | undefined): string | undefined {
+  const body = lambda && withoutVariables(lambda.body);
+  return body?.kind === "reference" ? body.name : undefined;
+}

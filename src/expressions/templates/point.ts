@@ -1,7 +1,7 @@
 /** A point as Kapacitor shows it to templates and handlers: its tags, its fields, its group, its `models.Row`. */
 import { binary, call, ifElse, int, library, ROW, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import { ANY_TYPE, type Reads, type RowView, type ValueType } from "../row.ts";
+import { ANY_TYPE, type RowView, type ValueType } from "../row.ts";
 import { isKnown } from "../steps.ts";
 import { jsonOf, jsonOfValue } from "./json.ts";
 import { eachName, hasEntries, joinEntries, KEY, sortedNames, withoutPrefix } from "./maps.ts";
@@ -68,36 +68,4 @@ export const jsonOfValues = (row: RowView): Expr =>
 export function jsonOfSeries(row: RowView, values = jsonOfValues(row), columns = jsonOfHeadings(row)): Expr {
   const tags = ifElse(hasEntries(tagsOf(row)), text(',"tags":', jsonOfValue(tagsOf(row))), str(""));
   return text('{"name":', jsonOf(row.measurement), tags, ',"columns":', columns, ',"values":[', values, "]}");
-}
-
-/** Finds what some translation reads of a point, by running it on a row that could have anything. */
-export function readsOf(translate: (row: RowView) => unknown): Reads {
-  const read = { references: new Set<string>(), fields: new Set<string>(), tags: new Set<string>() };
-  const all = new Set<"fields" | "tags">();
-  const column = (kind: keyof typeof read) => (name: string) => {
-    read[kind].add(name);
-    return columnNamed(str(name), kind === "tags" ? ["string"] : ANY_TYPE);
-  };
-  const names = (kind: "fields" | "tags") => () => {
-    all.add(kind);
-    return ROW;
-  };
-  translate({
-    reference: column("references"),
-    field: column("fields"),
-    tag: column("tags"),
-    fieldNames: names("fields"),
-    tagNames: names("tags"),
-    dimensions: () => ROW,
-    byMeasurement: false,
-    measurement: ROW,
-    time: ROW,
-  });
-  return {
-    references: [...read.references],
-    fields: [...read.fields],
-    tags: [...read.tags],
-    allFields: all.has("fields"),
-    allTags: all.has("tags"),
-  };
 }

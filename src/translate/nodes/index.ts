@@ -1,35 +1,34 @@
 /** The translator of each kind of node. docs/coverage.md is made from this table. */
 import type { NodeKind, PipelineNode } from "../../pipeline/graph.ts";
 import type { NodeTranslator } from "../node.ts";
-import { aggregate } from "./aggregate.ts";
-import { alert } from "./alert/alert.ts";
-import { barrier } from "./barrier.ts";
-import { changeDetect } from "./change-detect.ts";
-import { combine } from "./combine.ts";
-import { defaults } from "./default.ts";
-import { deletion } from "./delete.ts";
-import { derivative } from "./derivative.ts";
-import { evaluation } from "./eval.ts";
-import { flatten } from "./flatten.ts";
-import { forecast } from "./forecast.ts";
-import { from, stream } from "./from.ts";
-import { groupBy } from "./group-by.ts";
-import { httpPost } from "./http-post.ts";
-import { join } from "./join.ts";
-import { autoscale, httpOut, log, noop, trickle } from "./passing.ts";
-import { batch, query } from "./query.ts";
-import { queryFlux } from "./query-flux.ts";
-import { ranking } from "./ranking.ts";
-import { sample } from "./sample.ts";
-import { shift } from "./shift.ts";
-import { sideload } from "./sideload.ts";
-import { stateTracking } from "./state-tracking.ts";
-import { stats } from "./stats.ts";
-import { transform } from "./transform.ts";
-import { udf } from "./udf.ts";
-import { union } from "./union.ts";
-import { where } from "./where.ts";
-import { window } from "./window.ts";
+import { alert, httpPost } from "./alert.ts";
+import { aggregate, forecast, ranking, trickle, window } from "./batches.ts";
+import { combine, flatten, join, union } from "./pairing.ts";
+import {
+  autoscale,
+  defaults,
+  deletion,
+  evaluation,
+  groupBy,
+  httpOut,
+  log,
+  noop,
+  shift,
+  sideload,
+  udf,
+  where,
+} from "./points.ts";
+import { batch, from, query, queryFlux, stream } from "./sources.ts";
+import {
+  barrier,
+  changeDetect,
+  derivative,
+  sample,
+  stateCount,
+  stateDuration,
+  stats,
+  transform,
+} from "./tracking.ts";
 import { influxDBOut, kapacitorLoopback } from "./write.ts";
 
 export const TRANSLATORS = {
@@ -58,8 +57,8 @@ export const TRANSLATORS = {
   sample,
   shift,
   sideload,
-  stateCount: stateTracking,
-  stateDuration: stateTracking,
+  stateCount,
+  stateDuration,
   stats,
   trickle,
   udf,

@@ -1,0 +1,18 @@
+/** Every column that Flux or a task has for its own ends. A user's field of such a name stands in another column. */
+const SCRATCH_COLUMNS = {
+  flux: "_field _measurement _start _stop _time _value",
+  points: "_copy _group _key _name _nobody _type",
+  batches: "_batch _count _data _end _fresh _fromEnd _head _nth _place _slot _tick",
+  pairing: "_match _pattern _side",
+  state: "_age _at _column _deleted _due _known _life _memory _node _row _saved _script _trace",
+  tracking: "_base _began _change _gap _run _step _sum _tracked",
+  alerts: "_active _before _fires _given _held _inhibitors _lowest _rank _since _when",
+  events: "_arrival _body _check_id _details _duration _endpoint _handler _id _n _queue _text _url",
+};
+
+const ALL = new Set(Object.values(SCRATCH_COLUMNS).flatMap((names) => names.split(" ")));
+
+export const isScratch = (name: string): boolean => ALL.has(name);
+
+/** The column of a field whose name is taken. */
+export const apart = (name: string): string => `${name} (field)`;

@@ -1,0 +1,164 @@
+/** InfluxQL's arithmetic and conditions. All arithmetic is on floats, since that is what Kapacitor receives. */
+import { Refusal } from "../../diagnostics/diagnostic.ts";
+import { notConverted } from "../../diagnostics/kinds/nodes.ts";
+import { isNumber, lib, toFloat } from "../../expressions/steps.ts";
+import {
+  and,
+  binary,
+  bool,
+  call,
+  column,
+  exists,
+  FALSE,
+  float,
+  imported,
+  not,
+  or,
+  regex,
+  str,
+  TRUE,
+} from "../../flux/build.ts";
+import type { BinaryOperator, Expr } from "../../flux/tree.ts";
+import type { QueryExpression } from "../../parse/influxql/tree.ts";
+import { compileRegex } from "../../parse/regex.ts";
+import { bare, leavesOf, MATH, type Name, type QueryCall } from "../../plan/query/shape.ts";
+
+const math = (name: string, args: Record<string, Expr | undefined>): Expr =>
+  call(imported("math", name), args);
+
+function mathCall(name: string, [x, y]: readonly Expr[]): Expr {
+  if (name === "log") return binary(math("log", { x }), "/", math("log", { x: y }));
+  if (name === "atan2") return math(name, { y: x, x: y });
+  return math(name === "ln" ? "log" : name, { x, y });
+}
+
+export function arithmetic(expression: QueryExpression, leaf: (leaf: Name | QueryCall) => Expr): Expr {
+  const inner = (operand: QueryExpression): Expr => arithmetic(operand, leaf);
+  if (expression.kind === "parentheses") return inner(expression.inner);
+  if (expression.kind === "int" || expression.kind === "float") return float(Number(expression.value));
+  if (expression.kind === "call" && MATH.has(expression.name))
+    return mathCall(expression.name, expression.args.map(inner));
+  if (expression.kind === "call" || expression.kind === "name") return leaf(expression);
+  if (expression.kind === "binary") {
+    const { operator } = expression;
+    const [x, y] = [inner(expression.left), inner(expression.right)];
+    if (operator === "+" || operator === "-" || operator === "*") return binary(x, operator, y);
+    if (operator === "/")
+      return y.type === "float" && y.value ? binary(x, operator, y) : lib("quotient", { x, y });
+    if (operator === "%") return math("mod", { x, y });
+  }
+  throw new Refusal(notConverted(expression.span, "This part of the query"));
+}
+
+const OPERATORS: Readonly<Record<string, BinaryOperator>> = {
+  "=": "==",
+  "!=": "!=",
+  "<": "<",
+  "<=": "<=",
+  ">": ">",
+  ">=": ">=",
+  "=~": "=~",
+  "!~": "!~",
+};
+
+export interface Schema {
+  /** True for a name that is surely a tag, and false for one that is surely a field. Otherwise the task must find out. */
+  isTag(name: Name): Expr;
+}
+
+export interface Condition {
+  /** On a point with its fields. */
+  readonly test: Expr;
+  /** On a series: it passes each that might have such a point. */
+  readonly series: Expr;
+  /** The names that may be fields. */
+  readonly fields: readonly string[];
+}
+
+/** Such a test is made on series alone. */
+const withoutFields = (test: Expr): Condition => ({ test, series: test, fields: [] });
+
+/** A tag that a series lacks counts as empty, whereas no comparison holds for a field that a point lacks. */
+function textComparison(
+  name: Name,
+  operator: BinaryOperator,
+  other: QueryExpression & { kind: "string" | "regex" },
+  schema: Schema,
+): Condition {
+  if (!["==", "!=", "=~", "!~"].includes(operator)) return withoutFields(FALSE);
+  const value = column(name.name);
+  const comparison = binary(value, operator, other.kind === "regex" ? regex(other.value) : str(other.value));
+  const matchesBlank =
+    other.kind === "regex" ? compileRegex(other.value).matcher("").find() : other.value === "";
+  const holdsIfAbsent = matchesBlank !== operator.startsWith("!");
+  const isTag = schema.isTag(name);
+  const absent = not(exists(value));
+  if (isTag === TRUE) return withoutFields(or(comparison, holdsIfAbsent ? absent : FALSE));
+  const test = or(
+    and(lib("holdsType", { v: value, type: str("string") }), comparison),
+    holdsIfAbsent ? and(absent, isTag) : FALSE,
+  );
+  return { test, series: or(comparison, absent), fields: [name.name] };
+}
+
+function comparison(
+  left: QueryExpression,
+  operator: BinaryOperator,
+  right: QueryExpression,
+  schema: Schema,
+): Condition {
+  const [name, other] = left.kind === "name" ? [left, right] : [right, left];
+  if (name.kind === "name" && (other.kind === "string" || other.kind === "regex"))
+    return textComparison(name, operator, other, schema);
+  const fields = [left, right].flatMap(leavesOf).map((leaf) => leaf.name);
+  if (name.kind === "name" && other.kind === "bool") {
+    const value = column(name.name);
+    return {
+      test: and(
+        lib("holdsType", { v: value, type: str("bool") }),
+        binary(value, operator, bool(other.value)),
+      ),
+      series: TRUE,
+      fields,
+    };
+  }
+  if (left.kind === "string" && right.kind === "string") {
+    const isSame = left.value === right.value;
+    return withoutFields(bool(operator === "==" ? isSame : operator === "!=" && !isSame));
+  }
+  const [a, b] = [left, right].map((side) => arithmetic(side, (leaf) => toFloat(column(leaf.name))));
+  const numbers = and(...fields.map((field) => isNumber(column(field))), binary(a!, operator, b!));
+  if (!fields.length) return withoutFields(numbers);
+  if (left.kind !== "name" || right.kind !== "name") return { test: numbers, series: TRUE, fields };
+  // Two names may also be texts. Most often, the second is a string in the wrong quotes, and nothing matches.
+  const texts = [left, right].map((side) => lib("orEmpty", { v: column(side.name) }));
+  const isEquality = operator === "==" || operator === "!=";
+  return {
+    test: or(
+      numbers,
+      isEquality
+        ? and(...fields.map((field) => not(isNumber(column(field)))), binary(texts[0]!, operator, texts[1]!))
+        : FALSE,
+    ),
+    series: TRUE,
+    fields,
+  };
+}
+
+export function conditionOf(given: QueryExpression | undefined, schema: Schema): Condition {
+  const expression = given && bare(given);
+  if (!expression || expression.kind === "bool") return withoutFields(bool(expression?.value ?? true));
+  if (expression.kind === "binary" && (expression.operator === "AND" || expression.operator === "OR")) {
+    const join = expression.operator === "AND" ? and : or;
+    const [a, b] = [conditionOf(expression.left, schema), conditionOf(expression.right, schema)];
+    return {
+      test: join(a.test, b.test),
+      series: join(a.series, b.series),
+      fields: [...new Set([...a.fields, ...b.fields])],
+    };
+  }
+  const operator = expression.kind === "binary" ? OPERATORS[expression.operator] : undefined;
+  if (expression.kind !== "binary" || !operator)
+    throw new Refusal(notConverted(expression.span, "This condition"));
+  return comparison(bare(expression.left), operator, bare(expression.right), schema);
+}

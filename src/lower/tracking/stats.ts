@@ -1,0 +1,62 @@
+/**
+ * `|stats(1m)` counts what a node has sent in each group, and goes on reporting a group that has fallen silent.
+ * A `deadman` watches how much that count has grown.
+ */
+import { deletionIgnored, heldWindows } from "../../diagnostics/kinds/arrival.ts";
+import { duplicate, filter, lacks, lib, mapWith, TIME, toText } from "../../expressions/steps.ts";
+import { bool, column, exists, pipe, str } from "../../flux/build.ts";
+import { countingLag } from "../../plan/facts/ranges.ts";
+import type { Lowering } from "../context.ts";
+import { groupTags, withFields } from "../flow/columns.ts";
+import { FLOAT, type Flow, INT, NO_COLUMNS, through } from "../flow/flow.ts";
+import { hasGroups, withTagsOf } from "../flow/grouping.ts";
+import { grouped, unbatched } from "../flow/layout.ts";
+import { remembered, stateNode } from "../flow/memory.ts";
+import { later, ownTicks } from "../time.ts";
+
+export const count: Lowering<"count"> = ({ measure, isHeld }, [input], context) => {
+  const { code, node } = context;
+  const { timing } = context.inputs[0]!;
+  if (input.deletions)
+    context.report(deletionIgnored(node.span, "Kapacitor stops counting it, and the task goes on"));
+  if (isHeld || timing.waits) context.report(heldWindows(node.span));
+  const flow = grouped(
+    unbatched({ ...input, grouping: { ...input.grouping, unsettled: undefined } }),
+    context,
+  );
+  const isGrouped = hasGroups(flow.grouping);
+  const arrival = later(flow.clock, countingLag(timing));
+  const counting = [
+    ...(arrival === TIME ? [] : [mapWith({ _time: arrival })]),
+    lib("totalsAt", {
+      node: stateNode(context),
+      ticks: ownTicks(context) ?? lib("ticksOf"),
+      isGrouped: bool(isGrouped),
+    }),
+  ];
+  // Growth can be counted from any total, so it is enough to remember that the group has been seen.
+  const state = measure === "rate" ? str("0") : toText(column("_tracked"));
+  const tracked = remembered(through(flow, counting, { clock: TIME }), { state }, context);
+  const totals = code.shared(`${node.name}Totals`, tracked.rows);
+
+  const known = withTagsOf(totals, { ...flow, tags: groupTags(flow) }, context);
+  const result: Flow = {
+    rows: pipe(
+      totals,
+      ...(measure === "rate"
+        ? [lib("growthOfTotals")]
+        : [...filter(lacks("_saved")), duplicate("_tracked", "emitted")]),
+    ),
+    fields: NO_COLUMNS,
+    tags: known.tags,
+    grouping: { ...known.grouping, nobody: isGrouped ? exists(column("_nobody")) : undefined },
+    measurement: flow.grouping.byMeasurement && !flow.measurement ? undefined : str("stats"),
+    grouped: true,
+    order: ["_time"],
+    sorted: true,
+    clock: TIME,
+    distinctTimes: true,
+    tagsInKey: true,
+  };
+  return withFields(result, [["emitted", { types: measure === "rate" ? FLOAT : INT }]], context);
+};

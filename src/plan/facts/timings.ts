@@ -1,0 +1,165 @@
+/** When each operator's output is known, from when its inputs' are. */
+import { Refusal, type Report } from "../../diagnostics/diagnostic.ts";
+import { joinAcrossRuns, pointsOutOfOrder } from "../../diagnostics/kinds/arrival.ts";
+import { mixedSchedules, notConverted } from "../../diagnostics/kinds/nodes.ts";
+import { isSelector, type Operation, type OperatorOf, type QuerySchedule } from "../operators.ts";
+import {
+  byStamps,
+  fallsOn,
+  fitsRuns,
+  floorTo,
+  lcm,
+  POLLED,
+  spreadBack,
+  ticking,
+  type Timing,
+  together,
+} from "../timing.ts";
+
+export interface Pacing {
+  /** How often a bare stream is polled. */
+  readonly poll: bigint;
+  readonly report: Report;
+}
+
+/** A query's nominal time is the end of its period. */
+function queried({ every, cron, offset, period }: QuerySchedule): Timing {
+  const timing = { ...spreadBack(ticking(cron?.grid.every ?? every, -offset), period.value), lag: offset };
+  return cron ? { ...timing, grain: 1n, cron } : timing;
+}
+
+function retimed({ truncate, round }: OperatorOf<"retime">, input: Timing, poll: bigint): Timing {
+  return [
+    { step: truncate, before: truncate, after: 0n },
+    { step: round, before: round / 2n, after: round / 2n },
+  ].reduce((timing, { step, before, after }) => {
+    const spread = { ...timing, before: timing.before + before, after: timing.after + after };
+    return step > 0n && fitsRuns(timing, step, poll)
+      ? { ...spread, grain: lcm(timing.grain, step) }
+      : { ...spread, complete: timing.complete - before };
+  }, input);
+}
+
+/** Messages that come at ticks are gathered within each tick. Others are gathered by their rounded stamps. */
+function gathered(input: Timing, tolerance: bigint, poll: bigint): Timing {
+  const half = (tolerance + 1n) / 2n;
+  if (input.ticks) {
+    if (!tolerance || fallsOn(input, tolerance)) return input;
+    return {
+      ...input,
+      before: input.before + half,
+      after: input.after + half,
+      batchBefore: input.batchBefore + half,
+      complete: input.complete - half,
+    };
+  }
+  const stamps = byStamps(input);
+  if (!tolerance) return stamps;
+  const aligned = stamps.grain % tolerance === 0n || fitsRuns(stamps, tolerance, poll);
+  const ready = aligned ? floorTo(stamps.complete - half, tolerance) + tolerance : stamps.complete - half;
+  return { ...stamps, grain: aligned ? lcm(stamps.grain, tolerance) : stamps.grain, ready, complete: ready };
+}
+
+/** On a stream, the points of one time count as a batch. */
+function reduced({ takes }: Operation, input: Timing, keepsTimes: boolean): Timing {
+  if (takes === "stream")
+    return { ...(input.ticks ? input : byStamps(input)), batchBefore: input.ticks ? input.before : 0n };
+  return keepsTimes
+    ? input
+    : { ...input, before: input.batchBefore, complete: input.complete + input.before - input.batchBefore };
+}
+
+function joined(
+  { tolerance, picksTimes }: OperatorOf<"join">,
+  { takes, node }: Operation,
+  inputs: readonly Timing[],
+  { poll, report }: Pacing,
+): Timing {
+  const all = together(inputs);
+  if (takes === "batch" && !all.ticks) {
+    // Batches that are out of step meet by their own times, not by their points'.
+    const timing = gathered({ ...all, before: 0n, after: 0n, complete: all.ready }, tolerance, poll);
+    const before = all.before + tolerance;
+    return { ...timing, before, complete: timing.complete - before };
+  }
+  if (takes === "batch" || !all.ticks) return gathered(all, tolerance, poll);
+  // Points that keep times of their own may have partners from another tick. They meet by their stamps if that
+  // costs no delay, and else only within a tick.
+  const isUneven = new Set(inputs.map(({ before, after }) => `${before} ${after}`)).size > 1;
+  if (all.before <= all.ticks.every) return gathered(isUneven ? byStamps(all) : all, tolerance, poll);
+  if (isUneven || picksTimes) report(joinAcrossRuns(node.span));
+  return gathered(all, tolerance, poll);
+}
+
+function timingFrom(operation: Operation, inputs: readonly Timing[], pacing: Pacing): Timing {
+  const { operator, node, takes } = operation;
+  const [input = POLLED] = inputs;
+  switch (operator.kind) {
+    case "refuse":
+      throw new Refusal(operator.diagnostic);
+    case "query": {
+      const timing = queried(operator);
+      const every = operator.groupBy.time?.every;
+      return every ? { ...spreadBack(timing, every), batchBefore: timing.before + every } : timing;
+    }
+    case "fluxQuery":
+      return { ...queried(operator), batchBefore: operator.period.value };
+    case "retime":
+      return retimed(operator, input, pacing.poll);
+    case "shift": {
+      const { ticks, ready, complete, lag } = input;
+      const by = operator.by.value;
+      const moved = ticks && { ...ticks, at: ticks.at + by };
+      return { ...input, ticks: moved, ready: ready + by, complete: complete + by, lag: lag - by };
+    }
+    case "window": {
+      if (input.cron) throw new Refusal(notConverted(node.span, "A window after a query on a cron schedule"));
+      // Polls need not line up with windows: a window reads its own range.
+      const ticks = ticking(operator.every, floorTo(input.complete, operator.every), input.grain);
+      return { ...spreadBack(ticks, operator.period.value), lag: input.lag, waits: true };
+    }
+    case "pointWindow":
+      return operator.periodCount
+        ? { ...input, ticks: undefined, batchBefore: input.before }
+        : { ...spreadBack(byStamps(input), operator.period), ticks: undefined, batchBefore: 0n };
+    case "unbatch":
+      if (input.ticks && input.before > input.ticks.every && operator.feedsTimed)
+        pacing.report(pointsOutOfOrder(node.span));
+      return input;
+    case "aggregate":
+      return reduced(operation, input, operator.usePointTimes && isSelector(operator.fn));
+    case "rank":
+      return reduced(operation, input, operator.usePointTimes);
+    case "forecast": {
+      const timing = reduced(operation, input, true);
+      return { ...timing, after: timing.after + operator.count * operator.interval };
+    }
+    case "count":
+      if (input.cron) throw new Refusal(mixedSchedules(node.span));
+      return ticking(operator.interval, 0n, input.grain);
+    case "join":
+      return joined(operator, operation, inputs, pacing);
+    case "union":
+      return together(inputs);
+    case "combine":
+      return gathered(input, operator.tolerance, pacing.poll);
+    case "flatten":
+      return takes === "batch" ? input : gathered(input, operator.tolerance, pacing.poll);
+    default:
+      return input;
+  }
+}
+
+/** Works out each operation's timing once. */
+export function timings(pacing: Pacing): (operation: Operation) => Timing {
+  const known = new Map<Operation, Timing>();
+  return function timingOf(operation): Timing {
+    if (!known.has(operation)) {
+      const inputs = operation.inputs.map(timingOf);
+      if (new Set(inputs.map(({ cron }) => cron?.key)).size > 1)
+        throw new Refusal(mixedSchedules(operation.node.span));
+      known.set(operation, timingFrom(operation, inputs, pacing));
+    }
+    return known.get(operation)!;
+  };
+}
