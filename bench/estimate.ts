@@ -41,7 +41,11 @@ function cpuMilliseconds({ pid }: Influxd): number {
 
 async function figureOf(server: Influxd, name: string, text: string, hosts: number): Promise<Figure> {
   const survey = surveyOfPoints(readLineProtocol(minuteOf(0, hosts), { bucket: BUCKET }));
-  const estate: Estate = { ...EMPTY_ESTATE, survey, settings: { ...EMPTY_ESTATE.settings, delivery: "couriers" } };
+  const estate: Estate = {
+    ...EMPTY_ESTATE,
+    survey,
+    settings: { ...EMPTY_ESTATE.settings, delivery: "couriers" },
+  };
   const source = { path: "a.tick", id: "a", key: "a", text };
   const conversion = await convertScript(source, estate);
   const outcome = { script: { source }, conversion } as Outcome;
@@ -60,12 +64,18 @@ async function figureOf(server: Influxd, name: string, text: string, hosts: numb
   }
   await organization.remove();
   const estimated = 1000 * estimateLoad([outcome], [], estate).cpuSecondsPerMinute;
-  return { name: `${name} on ${hosts} hosts: estimated against measured`, ...compared(estimated, spent / MEASURED_MINUTES, "ms a minute") };
+  return {
+    name: `${name} on ${hosts} hosts: estimated against measured`,
+    ...compared(estimated, spent / MEASURED_MINUTES, "ms a minute"),
+  };
 }
 
 const benchmark: Benchmark = async function* () {
   if (!isBuilt("influxd") || !existsSync("/proc/self/stat"))
-    return yield { name: "estimate", skipped: "it needs Linux, and the server that `npm run conformance` builds" };
+    return yield {
+      name: "estimate",
+      skipped: "it needs Linux, and the server that `npm run conformance` builds",
+    };
   const server = await startInfluxd();
   try {
     for (const hosts of [10, 200, 1000])

@@ -5,6 +5,7 @@ import type { Benchmark, Figure } from "./measure.ts";
 const BENCHMARKS: Record<string, () => Promise<{ default: Benchmark }>> = {
   converter: () => import("./converter.ts"),
   tasks: () => import("./tasks.ts"),
+  estimate: () => import("./estimate.ts"),
   verify: () => import("./verify.ts"),
   mutants: () => import("./mutants.ts"),
   runtime: () => import("./runtime.ts"),
