@@ -11,6 +11,7 @@ import { type Engine, enginePath } from "../engines/build.ts";
 export interface ServerProcess {
   /** Without a final slash. */
   readonly url: string;
+  readonly pid: number | undefined;
   /** Kills it, and keeps its files. */
   crash(): Promise<void>;
   /** After a crash, at the same address. */
@@ -41,7 +42,7 @@ async function launch(
   { args, readyPath }: Launch,
   address: string,
   folder: string,
-): Promise<() => Promise<void>> {
+): Promise<{ pid: number | undefined; end(): Promise<void> }> {
   // A bare environment, so that no INFLUXD_*, KAPACITOR_* or proxy variable of the user's applies.
   const child = spawn(enginePath(engine), args(address, folder), {
     cwd: folder,
@@ -63,7 +64,7 @@ async function launch(
   const deadline = Date.now() + START_SECONDS * 1000;
   while (child.exitCode === null && Date.now() < deadline) {
     const reply = await fetch(`http://${address}${readyPath}`).catch(() => undefined);
-    if (reply?.ok || reply?.status === 401) return end;
+    if (reply?.ok || reply?.status === 401) return { pid: child.pid, end };
     await sleep(100);
   }
   await end();
@@ -74,15 +75,18 @@ async function launch(
 export async function startServer(engine: Engine, how: Launch): Promise<ServerProcess> {
   const address = await freeAddress();
   const folder = mkdtempSync(join(tmpdir(), `tick2flux-${engine}-`));
-  let end = await launch(engine, how, address, folder);
+  let running = await launch(engine, how, address, folder);
   return {
     url: `http://${address}`,
-    crash: () => end(),
+    get pid() {
+      return running.pid;
+    },
+    crash: () => running.end(),
     async restart() {
-      end = await launch(engine, how, address, folder);
+      running = await launch(engine, how, address, folder);
     },
     async stop() {
-      await end();
+      await running.end();
       rmSync(folder, { recursive: true, force: true });
     },
   };
