@@ -8,7 +8,8 @@ import { inSteps } from "./handlers/steps.ts";
 
 export interface Place {
   readonly check: Expr;
-  readonly handler: string;
+  /** The redirect stands for no handler. */
+  readonly handler?: string;
   readonly queue: string;
   /** How many requests the run may have stored before, where each row is stored by itself. */
   readonly skip?: Expr;
@@ -28,7 +29,7 @@ export const enqueueing = (
 ): Call =>
   lib(isTrue(when) ? "enqueue" : "enqueueSome", {
     check,
-    handler: str(handler),
+    handler: handler === undefined ? undefined : str(handler),
     endpoint: str(queue),
     skip,
     timeout: timeout ? duration(timeout) : undefined,

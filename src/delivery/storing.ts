@@ -65,7 +65,7 @@ function requests({ node }: Telling, event: Event, check: Expr, { script, report
     seen.set(name, nth);
     const place = { check, handler: nth > 1 ? `${name}~${nth}` : name, queue: queueOf(endpoint, script) };
     if (endpoint.kind === "redirect" && node.kind === "alert")
-      return enqueueing(place, { body: redirectedBody(node) });
+      return enqueueing({ ...place, handler: undefined }, { body: redirectedBody(node) });
     const made = request(event, report);
     const isWholeBatch = node.kind === "httpPost" && node.wants === "batch";
     const body = isWholeBatch

@@ -22,7 +22,7 @@ writeStatuses = (tables=<-, check, name, tags, type="threshold", topic="") =>
         |> wideTo(bucket: monitor.bucket)
 
 // Puts a request for each event in an endpoint's outbox, where its place is the time at which it is stored.
-enqueue = (tables=<-, check, handler, endpoint, body, url=(r) => "", timeout=0s, run=system.time(), skip=0) =>
+enqueue = (tables=<-, check, endpoint, body, handler="trial", url=(r) => "", timeout=0s, skip=0, run=system.time()) =>
     tables
         |> stateCount(fn: (r) => true, column: "_n")
         |> map(fn: (r) => ({r with _queue: "tick2flux_outbox_v2", _endpoint: endpoint, _check_id: check,

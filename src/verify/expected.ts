@@ -20,7 +20,7 @@ export const upTo = ({ events, points }: Seen, until: bigint): Seen => ({
 /** The conversion has said which handlers are lost. */
 function toldOf(event: ModelEvent, { id, estate }: Script): Pick<SeenEvent, "told" | "perhapsTold"> {
   if (estate.settings.redirectAlerts === NOWHERE) return { told: [] };
-  if (estate.settings.redirectAlerts) return { told: [event.node.stableName] };
+  if (estate.settings.redirectAlerts) return { told: ["trial"] };
   const hearers = hearersOf(event, id, estate).filter(({ handler }) => reachOf(handler, estate) !== "lost");
   const namesOf = (sure: boolean): string[] =>
     [...new Set(hearers.flatMap(({ name, isSure }) => (isSure === sure ? name : [])))].sort();

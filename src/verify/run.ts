@@ -66,8 +66,10 @@ function eventsIn(written: readonly Point[]): SeenEvent[] {
   const told = new Map<string, Set<string>>();
   function tell(check = "", id: unknown, time: unknown, level: string, handler = ""): void {
     const key = [check, id, time, level].join("\n");
-    // Version 0.1 numbered an alert by its place in the whole graph.
-    const name = handler.replace(/^alert\d+(?![^.])/, /alert\d+(?=(~\d+)?$)/.exec(check)?.[0] ?? "$&");
+    // Version 0.1 numbered an alert by its place in the whole graph, and named the redirect after it.
+    const name = handler
+      .replace(/^alert\d+$/, "trial")
+      .replace(/^alert\d+(?=\.)/, /alert\d+(?=(~\d+)?$)/.exec(check)?.[0] ?? "$&");
     told.set(key, (told.get(key) ?? new Set<string>()).add(name.replace(/~\d+$/, "")));
   }
   const notifications = ofKind("notifications");
