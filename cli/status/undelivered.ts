@@ -108,8 +108,11 @@ async function inBucket(
   const queues = new Set(
     tasks.flatMap(({ header }) => (isCourier(header) ? ownerIn(header.estate, header.source) : [])),
   );
+  // What a trial's receiver never took is of no interest after the switch.
+  const isOnTrial = tasks.some(({ header }) => header.redirects?.includes("alerts"));
   const isOurs = (endpoint: string, check: string): boolean =>
-    queues.has(endpoint) || owners.has(check.replace(/\/[^/]*$/, ""));
+    (isOnTrial || !/(^|[:/])redirect-\w+$/.test(endpoint)) &&
+    (queues.has(endpoint) || owners.has(check.replace(/\/[^/]*$/, "")));
   const all = everything(bucket, OUTBOX) + inEstateOf(tasks, "_endpoint");
   const read = (query: string) => server.rows(`read ${bucket}`, query);
   const latest = await read(`${all} |> filter(fn: (r) => r._field =~ /^(arrival|settled|tries)$/) |> last()`);

@@ -1,5 +1,6 @@
 /** One script from text to checked tasks. It never throws: whatever goes wrong is a diagnostic of that script. */
-import { type Courier, couriersOf, takenOverBy } from "../delivery/couriers.ts";
+import type { Courier } from "../delivery/courier.ts";
+import { couriersOf, takenOverBy } from "../delivery/couriers.ts";
 import { type Diagnostic, Refusal, type Report, worstVerdict } from "../diagnostics/diagnostic.ts";
 import {
   converterFault,

@@ -1,5 +1,5 @@
 /** Makes the files of the couriers that a script needs. */
-import type { Courier, FluxCourier } from "../delivery/couriers.ts";
+import type { Courier, FluxCourier } from "../delivery/courier.ts";
 import { manifestPath, RELAY_PREFIX } from "../delivery/relay-manifest.ts";
 import { emitFile } from "../emit/emit.ts";
 import type { Estate } from "../estate/estate.ts";

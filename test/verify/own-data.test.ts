@@ -49,7 +49,7 @@ describe("--data", () => {
   test("what never fired has its line", async () => {
     const cwd = folderWith({ "hot.tick": HOT, "cpu.lp": lines([20]) });
     const { stdout } = await runIn(cwd, "verify", ".", "--data", "cpu.lp");
-    expect(stdout).toContain("Never fired: alert2 CRITICAL (line 4), alert2 OK (line 3).");
+    expect(stdout).toContain("Never fired: alert1 CRITICAL (line 4), alert1 OK (line 3).");
   });
 });
 

@@ -19,15 +19,18 @@ export function possibleEvents({ nodes }: Pipeline): { name: string; span: Span 
   const of = (node: NodeOf<"alert">) => {
     const levels = (["info", "warn", "crit"] as const)
       .filter((level) => node.props[level])
-      .map((level) => ({ name: `${node.name} ${LEVELS[level]}`, span: (callOf(node, level) ?? node).span }));
+      .map((level) => ({
+        name: `${node.stableName} ${LEVELS[level]}`,
+        span: (callOf(node, level) ?? node).span,
+      }));
     const recovers = levels.length > 0 && !node.props.noRecoveries;
-    return recovers ? [...levels, { name: `${node.name} OK`, span: node.span }] : levels;
+    return recovers ? [...levels, { name: `${node.stableName} OK`, span: node.span }] : levels;
   };
   return nodes.flatMap((node) => (node.kind === "alert" ? of(node) : []));
 }
 
 export const firedIn = ({ expected, until }: Trial): string[] => [
-  ...expected.events.flatMap(({ node, level, time }) => (time <= until ? `${node.name} ${level}` : [])),
+  ...expected.events.flatMap(({ node, level, time }) => (time <= until ? `${node.stableName} ${level}` : [])),
   ...(expected.points.length ? ["a write"] : []),
 ];
 
