@@ -37,7 +37,11 @@ const MUTATIONS: Readonly<Record<string, Mutation>> = {
     pattern: /(?<=\.period\()\d+m(?=\))/g,
     change: (found) => `${parseInt(found) + 1}m`,
   },
-  "lost state": { of: "task", pattern: /(?<=recall\w*\(\s*node: ")\w+/g, change: (found) => `${found}Lost` },
+  "lost state": {
+    of: "task",
+    pattern: /(?<=(?:recall|withLast|withState)\w*\(\s*node: ")\w+/g,
+    change: (found) => `${found}Lost`,
+  },
 };
 
 /** In a task, which may repeat a read, the same text is changed everywhere. */

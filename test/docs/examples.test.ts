@@ -21,7 +21,7 @@ const FILES = {
 const NO_MAPPINGS = { status: 200, headers: { "Content-Type": "application/json" }, body: '{"content": []}' };
 
 /** These exit with 1 for what they find, which is their job. */
-const JUDGING = /^(check|compare|diff|status)\b|--status|--check|--weather/;
+const JUDGING = /^(check|compare|diff|status)\b|--status|--check/;
 
 /** Flags that make a command end at once. */
 const HURRY = [

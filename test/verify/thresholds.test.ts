@@ -12,6 +12,11 @@ test.each([
   ["a reset", `${CPU}|alert().crit(lambda: "u" > 99.0).critReset(lambda: "u" < LIMIT).stateChangesOnly()`],
   ["a mean", `${CPU}|window().period(5m).every(1m)|mean('u')|alert().crit(lambda: 100.0 - "mean" >= LIMIT)`],
   ["a sum", `${query("sum(u)")}|alert().crit(lambda: "v" < LIMIT)`],
+  [
+    "a relative change",
+    `var now = ${CPU}|window().period(1m).every(1m)|mean('u')
+    now|shift(1m)|join(now).as('a', 'b')|alert().crit(lambda: ("b.mean" - "a.mean") / "a.mean" * 100.0 > LIMIT)`,
+  ],
   ["one of two fields", `${CPU}|alert().crit(lambda: "u" > LIMIT AND "free" < 5.0 AND "on")`],
 ])("finds a moved threshold on %s", async (_name, text) => {
   const script = text.replace("LIMIT", "95.0");

@@ -20,12 +20,12 @@ describe("made-up data", () => {
   });
 
   test.each([
-    ["> to >=", "> 90.0", ">= 90.0"],
-    ["a moved threshold", "> 70.0", "> 74.0"],
+    ["> to >=", "> crit", ">= crit"],
+    ["a moved threshold", "warn = 70.0", "warn = 70.07"],
     ["a dropped filter", 'r._measurement == "cpu"', "true"],
     ["a dropped group", 'group(columns: ["host"])', "group()"],
-    ["a shifted range", "range(start: -30s)", "range(start: -30s, stop: -10s)"],
-    ["lost state", 'recallLevels(node: "alert1")', 'recallLevels(node: "other")'],
+    ["a range that starts late", "range(start: run.since, stop: run.until)", "range(start: -10s)"],
+    ["lost state", 'withLastLevels(node: "alert1")', 'withLastLevels(node: "other")'],
   ])("finds %s", async (_name, before, after) => {
     const [{ flux }] = (await convert(HOT)).tasks;
     expect(flux).toContain(before);

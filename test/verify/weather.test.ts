@@ -54,3 +54,15 @@ stream|from().measurement('cpu')|window().period(1m).every(1m)|mean('usage')|ale
     reason: expect.stringContaining("needs an offset"),
   });
 });
+
+const PAGING = `dbrp "telegraf"."autogen"
+stream|from().measurement('cpu').groupBy('host')|alert().crit(lambda: "u" > 90.0).stateChangesOnly().post('http://pager.invalid/')`;
+
+test.each([
+  ["restart", "couriers"],
+  ["stumble", "inline"],
+  ["late", "inline"],
+  ["flaky", "couriers"],
+])("a converted alert is the same in %s, delivered by %s", async (weather, delivery) => {
+  expect(await verify(PAGING, { weather, delivery })).toMatchObject({ status: "same" });
+});

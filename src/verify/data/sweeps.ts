@@ -2,20 +2,13 @@
  * Makes up points that pin each threshold down: one series stays just below it, on it and just above it, each for long
  * enough to fill a window. The model shows what the other columns must hold for that threshold to decide anything.
  */
-import type { ModelScript, PlainPoint, PlainValue } from "../../model/index.ts";
+import type { ModelScript, PlainValue } from "../../model/index.ts";
+import { atEdges } from "./edges.ts";
 import { POINTS_IN_A_WINDOW } from "./formulas.ts";
-import { isTag, levelsOf, randomFrom, seriesOf, SPARE_FIELD, typed } from "./generate.ts";
-import { durationsOf, largest, START, type Trial, trialOn } from "./trial.ts";
+import { isTag, levelsOf, randomFrom } from "./generate.ts";
+import { type Level, paceOf, type Stage, trialsOf } from "./stages.ts";
+import type { Trial } from "./trial.ts";
 import type { ColumnWish, Wishes } from "./wishes.ts";
-
-type Level = number | string | boolean;
-
-/** What holds for a while. Columns that it leaves out are at rest. */
-interface Stage {
-  readonly levels: ReadonlyMap<ColumnWish, Level>;
-  /** How many points a window gets. */
-  readonly density: number;
-}
 
 /** The values on both sides of each threshold, and how a stage comes to have one. */
 interface Dial {
@@ -24,14 +17,7 @@ interface Dial {
   turned(stage: Stage, value: number): Stage;
 }
 
-interface Pace {
-  readonly unit: bigint;
-  /** The shortest window, and the length of a stage. */
-  readonly grain: bigint;
-  readonly length: bigint;
-}
-
-const MOST = { columns: 6, limits: 8, mixtures: 16, density: 500, runs: 400, runsOfStage: 16n };
+const MOST = { columns: 6, limits: 8, mixtures: 16, density: 500 };
 
 /** Nearer than anybody would set two thresholds, and far enough that rounding cannot cross it. */
 function around(limit: number, isWhole: boolean): number[] {
@@ -46,45 +32,6 @@ function choicesOf(column: ColumnWish): Level[] {
   if (column.thresholds.size) return levelsOf(column).sort((a, b) => a - b);
   const texts = [...column.unwanted, ...column.wanted];
   return texts.length ? ["other", ...texts] : [column.steady ?? 20];
-}
-
-function pointsOf(
-  { sources }: Wishes,
-  stages: readonly Stage[],
-  pace: Pace,
-  integers: boolean,
-): PlainPoint[] {
-  const { grain, length } = pace;
-  const moments = stages.flatMap((stage, index) => {
-    const count = Number((length * BigInt(stage.density) + grain - 1n) / grain);
-    const start = START + BigInt(index) * length;
-    return Array.from({ length: count }, (_, n) => ({
-      stage,
-      time: start + (BigInt(n) * grain) / BigInt(stage.density),
-    }));
-  });
-  return [...sources.values()].flatMap((source) => {
-    const { bucket, measurement } = source;
-    const columns = [...source.columns].filter(([, column]) => !isTag(column));
-    const totals = new Map<ColumnWish, number>();
-    const series = seriesOf(source).alone;
-    return moments.flatMap(({ stage, time }, index) => {
-      const seconds = Number(time - (moments[index - 1]?.time ?? time)) / 1e9;
-      const valueOf = (column: ColumnWish): PlainValue => {
-        const level = stage.levels.get(column)!;
-        if (typeof level !== "number") return level;
-        const growth = level * (column.growsBy === "second" ? seconds : 1);
-        const value = column.growsBy ? (totals.get(column) ?? 0) + growth : level;
-        totals.set(column, value);
-        return typed(value, column, integers);
-      };
-      const fields = Object.fromEntries([
-        [SPARE_FIELD, 1],
-        ...columns.map(([name, column]) => [name, valueOf(column)]),
-      ]);
-      return series.map((tags) => ({ bucket, measurement, tags, fields, time }));
-    });
-  });
 }
 
 /** What happened, without the digits that follow the data. */
@@ -103,37 +50,6 @@ function gistOf(trials: readonly Trial[]): string {
           ],
     ),
   );
-}
-
-function paceOf({ pipeline }: ModelScript, { wait, run }: Wishes, unit: bigint): Pace {
-  const intervals = pipeline.nodes.flatMap((node) =>
-    node.kind === "query" ? (node.props.groupBy.time?.every ?? []) : [],
-  );
-  const periods = durationsOf(pipeline, "period", "interval").filter(Boolean);
-  const grain = [...intervals, ...periods].reduce((a, b) => (b < a ? b : a), periods[0] ?? unit);
-  const needed =
-    largest(periods) + wait + BigInt(run) * (periods.length ? unit : unit / BigInt(POINTS_IN_A_WINDOW));
-  return { unit, grain, length: ((needed + unit - 1n) / unit + 1n) * unit };
-}
-
-/** Up and down again, for resets. A window too long for that is filled from a fresh start at each value. */
-function trialsOf(
-  script: ModelScript,
-  wishes: Wishes,
-  stages: readonly Stage[],
-  pace: Pace,
-  integers: boolean,
-): Trial[] {
-  const { unit, length } = pace;
-  const trial = (some: readonly Stage[], at: Pace): Trial =>
-    trialOn(script, pointsOf(wishes, some, at, integers), unit);
-  const runs = Number(length / unit) * stages.length;
-  if (
-    runs > MOST.runs ||
-    (length > MOST.runsOfStage * unit && !wishes.wait && pace.grain > length / 2n && !wishes.adds)
-  )
-    return stages.map((stage) => trial([stage], { unit, grain: unit, length: 2n * unit }));
-  return [trial(2 * runs > MOST.runs ? stages : [...stages, ...stages.toReversed().slice(1)], pace)];
 }
 
 function dialsOf(wishes: Wishes, columns: readonly ColumnWish[], integers: boolean): Dial[] {
@@ -188,10 +104,9 @@ export function sweeps(script: ModelScript, wishes: Wishes, unit: bigint, seed: 
         const values = limits.flatMap((limit) =>
           limit === swapped ? around(limit, isWhole).reverse() : around(limit, isWhole),
         );
-        // The first stage lets groups come into being.
-        const stages = [limits.at(-1)! + 1, ...values]
-          .slice(index < compared.length ? 1 : 0)
-          .map((value) => turned(rest, value));
+        // A count may be 0, so a first stage lets the groups come into being.
+        const opening = index < compared.length ? [] : [limits.at(-1)! + 1];
+        const stages = [...opening, ...values].map((value) => turned(rest, value));
         return trialsOf(script, wishes, stages, pace, integers);
       };
       const trials = on();
@@ -199,11 +114,22 @@ export function sweeps(script: ModelScript, wishes: Wishes, unit: bigint, seed: 
       const news =
         gist === "[]" ? [] : limits.filter((limit) => !pinned.has(limit) && gistOf(on(limit)) !== gist);
       for (const limit of news) pinned.add(limit);
-      if (news.length)
-        kept.push(...trials.filter(({ points, expected }) => points.length && !expected.crashed));
+      if (news.length) kept.push(...trials);
     }
-    return kept;
+    if (index === compared.length) return kept;
+    const { limits, turned } = dialsOf(wishes, compared, false)[index]!;
+    const stepping = (from: number, to: number): Trial[] =>
+      trialsOf(
+        script,
+        wishes,
+        [from, to].map((value) => turned(settings[0]!.rest, value)),
+        pace,
+        false,
+      );
+    return pinned.size < limits.length ? [...kept, ...atEdges(stepping)] : kept;
   }
 
-  return Array.from({ length: compared.length + 1 }, (_, index) => sweep(index)).flat();
+  return Array.from({ length: compared.length + 1 }, (_, index) => sweep(index))
+    .flat()
+    .filter(({ points, expected }) => points.length && !expected.crashed);
 }
