@@ -29,7 +29,7 @@ export interface Estimate {
 }
 
 /** The server's CPU time in seconds. docs/survey.md says how they were measured. */
-const COST = { run: 0.06, courierRun: 0.04, series: 0.0002, storedValue: 0.000001, rowValue: 0.00005 };
+const COST = { run: 0.065, series: 0.00009, storedValue: 0.0000005, rowValue: 0.00073 };
 
 /** Telegraf's, for a measurement of which the survey saw one point to a series. */
 const USUAL_INTERVAL = 10_000_000_000n;
@@ -156,7 +156,7 @@ export function estimateLoad(
       },
     ];
   });
-  const delivering = COST.courierRun * sum(couriers.map(({ schedule }) => runsPerMinute(schedule)));
+  const delivering = COST.run * sum(couriers.map(({ schedule }) => runsPerMinute(schedule)));
   return {
     valuesPerMinute: sum(loads.map(({ valuesPerMinute }) => valuesPerMinute)),
     cpuSecondsPerMinute: rounded(
