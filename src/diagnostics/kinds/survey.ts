@@ -61,6 +61,6 @@ export const offsetChosen = defineDiagnostic(
       "The [survey](survey.md#delays-and-offsets) watched how late the script's points arrive, and the task's `offset` follows from that. An `offset` that you give is used in its place.",
   },
   (offset: string, reason: string) => ({
-    message: `Each run waits ${offset} for late points, since ${reason}.`,
+    message: `Each run waits at least ${offset} for late points, since ${reason}.`,
   }),
 );
