@@ -4,14 +4,12 @@ import type { Task } from "@influxdata/influxdb-client-apis";
 import { clockOf } from "../clock.ts";
 import { warn } from "../terminal/output.ts";
 import { type Description, descriptionText, digestOf, readDescription } from "./description.ts";
-import { FORMER_OUTBOX, moveFormerRequests } from "./former-requests.ts";
-import { type Change, changesText, movesState } from "./plan.ts";
-import { harmless, isSwitchedOnServer } from "./remote.ts";
+import { handOver, mustStandStill, startFromPresent } from "./handover.ts";
+import type { Change } from "./plan.ts";
+import { harmless, isSwitchedOnServer, type RemoteTask } from "./remote.ts";
 import { timeOf } from "./rows.ts";
 import { scheduleFor } from "./schedule.ts";
 import type { Server, TaskStatus } from "./server.ts";
-import { copyState, hasWatermark, readWatermarks, watermark, writePoints } from "./stored.ts";
-import { readTaskOption } from "./task-option.ts";
 
 /** Work on some tasks' state, which is done while they stand still. It also sets their watermarks. */
 export interface Interlude {
@@ -24,27 +22,6 @@ export interface Interlude {
 const LONGEST_WAIT_MILLISECONDS = 20_000;
 const POLL_MILLISECONDS = 250;
 
-const gainsWatermark = (change: Change): boolean =>
-  changesText(change) && hasWatermark(change.local.flux) && !hasWatermark(change.remote?.task.flux ?? "");
-
-/** The server would start at once all the runs that a shorter interval has "missed". */
-function changesInterval(change: Change): boolean {
-  const [before, after] = [readTaskOption(change.remote?.task.flux ?? ""), change.local.timing];
-  return (
-    changesText(change) &&
-    hasWatermark(change.local.flux) &&
-    (before?.every !== after.every || before?.cron !== after.cron)
-  );
-}
-
-const leavesFormerOutbox = (change: Change): boolean =>
-  changesText(change) &&
-  Boolean(change.remote?.task.flux.includes(FORMER_OUTBOX)) &&
-  !change.local.flux.includes(FORMER_OUTBOX);
-
-const wasRunning = ({ remote }: Change): boolean =>
-  remote?.task.status === "active" || remote?.rest === "paused";
-
 function descriptionFor({ local, remote, status, keepsServerText }: Change): Description {
   const { estate, key, part } = local.header;
   // A task that someone else switched off stays theirs to switch on.
@@ -56,165 +33,117 @@ function descriptionFor({ local, remote, status, keepsServerText }: Change): Des
 }
 
 class Deployment {
-  /** Each task as it now is on the server. */
-  readonly tasks = new Map<Change, Task>();
+  /** By id, the tasks that have been changed so far. */
+  private readonly changed = new Map<string, Task>();
 
-  constructor(
-    private readonly server: Server,
-    private readonly changes: readonly Change[],
-  ) {
-    for (const change of changes) if (change.remote) this.tasks.set(change, change.remote.task);
+  constructor(private readonly server: Server) {}
+
+  /** As it now is on the server. */
+  current(task: Task): Task {
+    return this.changed.get(task.id) ?? task;
   }
 
   private async patch(
-    change: Change,
+    task: Task,
     body: { flux?: string; status?: TaskStatus },
     description: Description,
   ): Promise<void> {
-    const task = await this.server.updateTask(this.tasks.get(change)!, {
-      ...body,
-      description: descriptionText(description),
-    });
-    this.tasks.set(change, task);
+    this.changed.set(
+      task.id,
+      await this.server.updateTask(task, { ...body, description: descriptionText(description) }),
+    );
   }
 
-  private setRest(change: Change, rest: Description["rest"]): Promise<void> {
-    const description = { ...readDescription(this.tasks.get(change)?.description)!, rest };
-    return this.patch(change, { status: rest ? "inactive" : "active" }, description);
+  private setRest(task: Task, rest: Description["rest"]): Promise<void> {
+    const description = { ...readDescription(this.current(task).description)!, rest };
+    return this.patch(task, { status: rest ? "inactive" : "active" }, description);
   }
 
   /** Switching a task off does not end a run that has begun. */
-  async pause(changes: readonly Change[]): Promise<void> {
-    const active = changes.filter((change) => this.tasks.get(change)?.status === "active");
+  async pause(remotes: readonly RemoteTask[]): Promise<void> {
+    const active = [...new Set(remotes)].flatMap(({ task }) => (task.status === "active" ? task : []));
     if (!active.length) return;
     const clock = await clockOf(this.server);
-    const pausedAt = new Map<Change, bigint>();
-    for (const change of active) {
-      await this.setRest(change, "paused");
-      pausedAt.set(change, clock());
+    const pausedAt = new Map<Task, bigint>();
+    for (const task of active) {
+      await this.setRest(task, "paused");
+      pausedAt.set(task, clock());
     }
     const deadline = Date.now() + LONGEST_WAIT_MILLISECONDS;
-    for (const [change, time] of pausedAt) {
-      const { next, offset } = await scheduleFor(this.tasks.get(change)!);
-      while (
-        next(timeOf(this.tasks.get(change)?.latestCompleted)) + offset <= time &&
-        Date.now() < deadline
-      ) {
+    for (const [task, time] of pausedAt) {
+      const { next, offset } = await scheduleFor(task);
+      while (next(timeOf(this.current(task).latestCompleted)) + offset <= time && Date.now() < deadline) {
         await sleep(POLL_MILLISECONDS);
-        this.tasks.set(change, await this.server.task(this.tasks.get(change)!));
+        this.changed.set(task.id, await this.server.task(task));
       }
     }
   }
 
   /** A deploy that fails must not leave alerts unwatched. */
   async resume(): Promise<void> {
-    for (const [change, task] of this.tasks) {
+    for (const task of this.changed.values()) {
       if (readDescription(task.description)?.rest !== "paused") continue;
-      await this.setRest(change, undefined).catch(() =>
-        warn(`${task.name} is still paused. Run this again.`),
-      );
+      await this.setRest(task, undefined).catch(() => warn(`${task.name} is still paused. Run this again.`));
     }
-  }
-
-  async carryState(): Promise<void> {
-    for (const { local, remote } of this.changes.filter(movesState)) {
-      const [from, to] = [remote?.header?.state, local.header.state];
-      if (remote && from && to)
-        await copyState(
-          this.server,
-          { owner: remote.owner, bucket: from },
-          { owner: local.owner, bucket: to },
-        );
-    }
-    const all = this.changes.map(({ local }) => local);
-    for (const { local, remote } of this.changes.filter(leavesFormerOutbox)) {
-      const header = { ...local.header, key: remote?.key ?? local.header.key };
-      await moveFormerRequests(this.server, { ...local, header }, all, remote?.header?.state);
-    }
-    const upgraded = this.changes.filter(
-      (change) => wasRunning(change) && change.remote?.header && gainsWatermark(change),
-    );
-    if (!upgraded.length) return;
-    const now = await this.server.now();
-    await writePoints(
-      this.server,
-      upgraded.flatMap((change) =>
-        watermark(change.local, timeOf(this.tasks.get(change)?.latestCompleted), now),
-      ),
-    );
-  }
-
-  /** A task that was off on purpose, or deleted, does not make up for that time. */
-  async startFromPresent(changes: readonly Change[]): Promise<void> {
-    const starting = changes.filter(
-      (change) => change.status === "active" && hasWatermark(change.local.flux) && !wasRunning(change),
-    );
-    if (!starting.length) return;
-    const stored = await readWatermarks(
-      this.server,
-      starting.map(({ local }) => local),
-    );
-    const now = await this.server.now();
-    const waking = starting.filter(({ local, remote }) => remote || stored.has(local));
-    await writePoints(
-      this.server,
-      waking.flatMap(({ local }) => watermark(local, now, now)),
-    );
   }
 
   /** Gives a task its text. One that is to wait is left inactive. */
-  async write(change: Change, waits: boolean): Promise<void> {
+  async write(change: Change, waits: boolean): Promise<Task> {
     const { name, flux } = change.local;
     const wanted = descriptionFor(change);
     const rests = waits || change.status === "inactive";
-    if (!this.tasks.has(change)) {
-      const description = descriptionText(rests ? { ...wanted, rest: "switched off" } : wanted);
-      this.tasks.set(change, await this.server.createTask(name, rests ? harmless(name) : flux, description));
-    }
-    if (rests && this.tasks.get(change)?.status === "active") await this.setRest(change, "switched off");
-    const task = this.tasks.get(change)!;
+    const first = descriptionText(rests ? { ...wanted, rest: "switched off" } : wanted);
+    const task =
+      change.remote?.task ?? (await this.server.createTask(name, rests ? harmless(name) : flux, first));
+    if (rests && this.current(task).status === "active") await this.setRest(task, "switched off");
     if (!change.keepsServerText && task.flux !== flux)
-      await this.patch(change, { flux }, { ...wanted, rest: readDescription(task.description)?.rest });
+      await this.patch(
+        task,
+        { flux },
+        { ...wanted, rest: readDescription(this.current(task).description)?.rest },
+      );
+    return task;
   }
 
-  async settle(change: Change): Promise<void> {
-    const [task, wanted] = [this.tasks.get(change)!, descriptionFor(change)];
-    if (task.status !== change.status || task.description !== descriptionText(wanted))
-      await this.patch(change, { status: change.status }, wanted);
+  async settle(change: Change, task: Task): Promise<void> {
+    const [{ status, description }, wanted] = [this.current(task), descriptionFor(change)];
+    if (status !== change.status || description !== descriptionText(wanted))
+      await this.patch(task, { status: change.status }, wanted);
   }
 }
 
-/** Gives each task as it then is on the server. */
+/** Gives each change's task. The former parts of a script are left paused, to be deleted. */
 export async function applyChanges(
   server: Server,
   changes: readonly Change[],
   onDone: (change: Change) => void,
   interlude?: Interlude,
 ): Promise<Map<Change, Task>> {
-  const deployment = new Deployment(server, changes);
+  const deployment = new Deployment(server);
+  const tasks = new Map<Change, Task>();
   const waits = (change: Change): boolean => interlude?.changes.has(change) ?? false;
-  const mustStandStill = (change: Change): boolean =>
-    waits(change) ||
-    movesState(change) ||
-    leavesFormerOutbox(change) ||
-    (change.remote?.header !== undefined &&
-      changesText(change) &&
-      (gainsWatermark(change) || changesInterval(change)));
   const finish = async (change: Change): Promise<void> => {
-    await deployment.settle(change);
+    await deployment.settle(change, tasks.get(change)!);
     onDone(change);
   };
   try {
-    await deployment.pause(changes.filter(mustStandStill));
-    await deployment.carryState();
-    await deployment.startFromPresent(changes.filter((change) => !waits(change)));
+    const waiting = changes.filter(waits).flatMap(({ remote }) => remote ?? []);
+    await deployment.pause([
+      ...waiting,
+      ...changes.flatMap((change) => [...change.formerParts, ...mustStandStill(change)]),
+    ]);
+    await handOver(server, changes, ({ task }) => deployment.current(task).latestCompleted);
+    await startFromPresent(
+      server,
+      changes.filter((change) => !waits(change)),
+    );
     for (const change of changes) {
-      await deployment.write(change, waits(change));
+      tasks.set(change, await deployment.write(change, waits(change)));
       if (!waits(change)) await finish(change);
     }
     await interlude?.run();
     for (const change of changes.filter(waits)) await finish(change);
-    return deployment.tasks;
+    return tasks;
   } catch (error) {
     await interlude?.undo();
     await deployment.resume();

@@ -68,9 +68,7 @@ function objectionsToChange(change: Change, flags: PlanFlags): Objection[] {
 function objectionsToDeletion(remote: RemoteTask, isTrialFolder: boolean): Objection[] {
   const task = remote.task.name;
   if (isTrialFolder && !isTrial(remote) && !isStaged(remote))
-    return [
-      { task, code: "trial-over-live", message: `${task} is live, and the trial's --prune would delete it.` },
-    ];
+    return [{ task, code: "trial-over-live", message: `${task} is live, and the trial would delete it.` }];
   return isEditedOnServer(remote)
     ? [{ task, code: "edited-on-server", message: `${task} was edited on the server, and would be deleted.` }]
     : [];
@@ -105,11 +103,12 @@ function twinCautions(news: readonly Change[], changes: readonly Change[]): stri
 }
 
 export function cautionsAbout({ changes, deletions, orphans }: Plan, folder: string): string[] {
-  const gone = [...deletions, ...orphans].filter(({ header }) => !header || !isCourier(header));
-  // A script that now gives tasks of other names keeps its state.
+  const replaced = new Set(changes.flatMap(({ formerParts }) => formerParts));
+  const pruned = deletions.filter((remote) => !replaced.has(remote));
+  const gone = [...pruned, ...orphans].filter(({ header }) => !header || !isCourier(header));
   const news = changes.filter(
-    ({ action, local }) =>
-      action === "create" && !isCourier(local.header) && !gone.some(({ owner }) => owner === local.owner),
+    ({ action, local, formerParts }) =>
+      action === "create" && !isCourier(local.header) && !formerParts.length,
   );
   const running = orphans.filter(({ task }) => task.status === "active").length;
   const cautions = [
@@ -122,7 +121,7 @@ export function cautionsAbout({ changes, deletions, orphans }: Plan, folder: str
     news.length > 0 &&
       gone.length > 0 &&
       `No state is carried over to ${listed(news.map(({ local }) => local.name))}. If that is a script that was both renamed and changed, its open alerts will fire anew${orphans.length ? ", and both tasks will page" : ""}. To keep the task and its state, put \`// tick2flux: key ${gone.length === 1 ? gone[0]?.key : "OLD_KEY"}\` in the script.`,
-    deletions.length > 0 &&
+    pruned.length > 0 &&
       changes[0]?.local.header.estate === undefined &&
       "These tasks name no estate, so --prune covers every task in the organization that names none, whoever deployed it. Convert with --estate to keep teams apart.",
   ];

@@ -1,7 +1,6 @@
 /** What it takes to make the estate's tasks on a server the same as a folder's. */
 import { isCourier } from "../../src/convert/header.ts";
 import type { Task } from "@influxdata/influxdb-client-apis";
-import { markOf } from "./description.ts";
 import { renamesAmong } from "./likeness.ts";
 import type { LocalTask } from "./local.ts";
 import { isEditedOnServer, type Pair, pairUp, type RemoteTask } from "./remote.ts";
@@ -23,6 +22,8 @@ export interface Change extends Pair {
   readonly keepsServerText: boolean;
   /** A task of no estate that may be this one, or another team's. */
   readonly namesake?: RemoteTask;
+  /** The tasks that its script gave before and gives no longer. They go, whether or not the rest are pruned. */
+  readonly formerParts: readonly RemoteTask[];
 }
 
 export interface Plan {
@@ -48,24 +49,16 @@ function actionOf({ local, remote }: Pair, status: TaskStatus, keepsServerText: 
 }
 
 /** A key may have gained a folder, as it does when a configuration file is first made. */
-function namesakesAmong(
-  news: readonly LocalTask[],
+function namesakesOf(
+  { header }: LocalTask,
   unclaimed: readonly RemoteTask[],
-): Map<LocalTask, RemoteTask> {
-  const found = new Map<LocalTask, RemoteTask>();
-  const left = new Set(unclaimed);
-  const claim = (fits: (local: LocalTask, remote: RemoteTask) => boolean): void => {
-    for (const local of news.filter((each) => !found.has(each))) {
-      const [only, another] = [...left].filter((remote) => fits(local, remote));
-      if (only && !another && left.delete(only)) found.set(local, only);
-    }
-  };
-  claim(({ header }, remote) => markOf({ ...header, estate: undefined }) === markOf(remote));
-  claim(
-    ({ header, name }, { key, part, task }) =>
-      name === task.name && header.part === part && header.key.endsWith(`/${key}`),
-  );
-  return found;
+  locals: readonly LocalTask[],
+): RemoteTask[] {
+  const same = unclaimed.filter(({ key }) => key === header.key);
+  const mayBe = (key: string, local: string): boolean => local === key || local.endsWith(`/${key}`);
+  const isOnlyOurs = (key: string): boolean =>
+    locals.every((other) => other.header.key === header.key || !mayBe(key, other.header.key));
+  return same.length ? same : unclaimed.filter(({ key }) => mayBe(key, header.key) && isOnlyOurs(key));
 }
 
 /** A courier starts before the tasks whose events it sends, and stops after them. */
@@ -74,7 +67,9 @@ const turnOf = ({ local, status }: Change): number =>
 
 /** The couriers of no estate that no task needs once these have joined one. */
 function abandonedCouriers(unclaimed: readonly RemoteTask[], changes: readonly Change[]): RemoteTask[] {
-  const staying = unclaimed.filter((remote) => !changes.some((change) => change.remote === remote));
+  const staying = unclaimed.filter(
+    (remote) => !changes.some((change) => change.remote === remote || change.formerParts.includes(remote)),
+  );
   const needed = new Set(staying.filter(({ header }) => !header || !isCourier(header)));
   for (const { header } of needed) {
     for (const courier of staying)
@@ -85,15 +80,24 @@ function abandonedCouriers(unclaimed: readonly RemoteTask[], changes: readonly C
 
 export function planChanges(locals: readonly LocalTask[], tasks: readonly Task[], flags: PlanFlags): Plan {
   const { pairs, orphans, unclaimed } = pairUp(locals, tasks);
-  const news = pairs.flatMap(({ local, remote }) => (remote || isCourier(local.header) ? [] : [local]));
-  const renames = renamesAmong(news, orphans);
-  const namesakes = namesakesAmong(
-    news.filter((local) => !renames.has(local)),
-    unclaimed,
+  const keys = new Set(locals.map(({ header }) => header.key));
+  const strangers = orphans.filter(({ key }) => !keys.has(key));
+  const news = new Set(
+    pairs.flatMap(({ local, remote }) => (remote || isCourier(local.header) ? [] : [local])),
   );
+  const renames = renamesAmong([...news], strangers);
 
   const changes = pairs.map(({ local, remote: same }): Change => {
-    const remote = same ?? renames.get(local) ?? (flags.takeOver ? namesakes.get(local) : undefined);
+    const { key, part } = local.header;
+    const isKept = (other: RemoteTask) =>
+      locals.some(({ header }) => header.key === key && header.part === other.part);
+    const namesakes = news.has(local) && !renames.has(local) ? namesakesOf(local, unclaimed, locals) : [];
+    const taken = flags.takeOver ? namesakes : [];
+    const remote = same ?? renames.get(local) ?? taken.find((other) => other.part === part);
+    const formerParts = [
+      ...orphans.filter((other) => other.key === key),
+      ...taken.filter((other) => !isKept(other)),
+    ];
     const status = flags.inactive ? "inactive" : local.header.status;
     const isEdited = same !== undefined && same.task.flux !== local.flux && isEditedOnServer(same);
     const keepsServerText = isEdited && Boolean(flags.inactive) && !flags.force;
@@ -104,15 +108,16 @@ export function planChanges(locals: readonly LocalTask[], tasks: readonly Task[]
       status,
       action,
       keepsServerText,
-      namesake: remote ? undefined : namesakes.get(local),
+      formerParts,
+      namesake: flags.takeOver ? undefined : namesakes[0],
     };
   });
   const renamed = new Set(renames.values());
   const abandoned = flags.takeOver ? abandonedCouriers(unclaimed, changes) : [];
-  const left = [...orphans.filter((remote) => !renamed.has(remote)), ...abandoned];
+  const left = [...strangers.filter((remote) => !renamed.has(remote)), ...abandoned];
   return {
     changes: changes.toSorted((a, b) => turnOf(a) - turnOf(b)),
-    deletions: flags.prune ? left : [],
+    deletions: [...new Set(changes.flatMap(({ formerParts }) => formerParts)), ...(flags.prune ? left : [])],
     orphans: flags.prune ? [] : left,
   };
 }

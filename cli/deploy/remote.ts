@@ -59,6 +59,10 @@ export function remoteTask(task: Task): RemoteTask | undefined {
   return { ...description, task, owner, header: readHeader(task.flux) };
 }
 
+/** For what reads a task's stored state. Undefined if it has no header. */
+export const asLocal = ({ task, header, owner }: RemoteTask): LocalTask | undefined =>
+  header && { file: task.id, name: task.name, flux: task.flux, timing: task, header, owner };
+
 export function pairUp(locals: readonly LocalTask[], tasks: readonly Task[]): Pairing {
   const estate = locals[0]?.header.estate;
   const ours = tasks.flatMap((task) => remoteTask(task) ?? []);

@@ -24,6 +24,9 @@ export function changeLine(change: Change): string {
     action === "keep" && "up to date",
     action === "rename" && `was ${remote?.key}, is ${local.header.key}`,
     (action === "rename" || action === "take over") && "keeps its state",
+    action === "create" &&
+      change.formerParts.length > 0 &&
+      `in place of ${change.formerParts.map(({ task }) => task.name).join(", ")}`,
     status === "inactive" && action !== "deactivate" && "inactive",
     status === "active" && action !== "activate" && remote?.task.status === "inactive" && "switched on",
     changesText(change) && (isOnTrial ? "trial" : remote && isTrial(remote) && "was a trial"),

@@ -7,7 +7,7 @@ import { counted } from "../terminal/output.ts";
 import type { Objection } from "./harm.ts";
 import type { LocalTask } from "./local.ts";
 import { movesState, type Plan } from "./plan.ts";
-import type { RemoteTask } from "./remote.ts";
+import { asLocal, type RemoteTask } from "./remote.ts";
 import { MINUTE } from "./schedule.ts";
 import type { Server } from "./server.ts";
 
@@ -24,11 +24,9 @@ async function waitingFor(
 ): Promise<[string, number][]> {
   if (!remotes.length) return [];
   const buckets = await server.buckets();
-  const tasks = remotes.flatMap(({ task, header, owner }) =>
-    header && buckets.has(header.state ?? "")
-      ? { file: task.id, name: task.name, flux: task.flux, timing: task, header, owner }
-      : [],
-  );
+  const tasks = remotes
+    .flatMap((remote) => asLocal(remote) ?? [])
+    .filter(({ header }) => buckets.has(header.state ?? ""));
   const waiting = (await readUndelivered(server, tasks, (await server.now()) + ahead)).filter(
     ({ state }) => state === "waiting",
   );
@@ -43,7 +41,10 @@ export async function objectionsToStranding(
   { changes, deletions }: Plan,
 ): Promise<Objection[]> {
   const moving = changes.filter(movesState).flatMap(({ remote }) => remote ?? []);
-  const going = [...deletions, ...moving];
+  // The tasks of one script share its queues.
+  const going = [...deletions, ...moving].filter(
+    ({ owner }) => !changes.some(({ local }) => local.owner === owner),
+  );
   const found = [];
   // Those that join an estate are in none as yet, and each reading keeps to one.
   for (const estate of new Set(going.map((remote) => remote.estate)))

@@ -49,3 +49,29 @@ test("a trial of version 0.1 does not replace a live task", async () => {
     stderr: expect.stringContaining("is live"),
   });
 });
+
+const HOURLY =
+  "\nstream|from().measurement('cpu')|window().period(1h).every(1h)|mean('used')|influxDBOut().database('telegraf')\n";
+
+test.each([
+  ["version 0.1's", "old", "", ""],
+  ["version 0.1's, in no estate", "old", "--estate red", "--take-over"],
+  ["the former one", "flux", "", ""],
+])(
+  "when a script comes to give two tasks, they take over from %s, which goes",
+  async (_, first, converting, deploying) => {
+    const team = new Team(FILES);
+    await team.convert();
+    await team.succeed(`deploy ${first}`);
+    expect(await feed(mock, 30, { a: 95, b: 95 })).toHaveLength(2);
+    mock.write(`cpu,host=b used=5 ${at(35)}`);
+    mock.now = at(40);
+
+    team.edit("tick/cpu_high.tick", "in-the-script')\n", `in-the-script')\n${HOURLY}`);
+    await team.convert(`--out flux ${converting}`);
+    if (deploying) expect(await team.run("deploy flux")).toMatchObject({ status: 1 });
+    expect(await team.succeed(`deploy flux ${deploying}`)).toContain("(2 created, 1 deleted)");
+    expect(mock.tasks.map(({ name }) => name)).not.toContain("cpu_high");
+    expect([...(await feed(mock, 60, { a: 95 })), ...(await feed(mock, 90, {}))]).toEqual(["load/b is OK"]);
+  },
+);

@@ -22,11 +22,12 @@ async function refused(team: Team, command: string): Promise<string> {
 }
 
 describe("estates", () => {
-  test("two teams' scripts of one name keep their own tasks, and --prune keeps to its own", async () => {
+  test("two teams' scripts of one name keep their own tasks and state, and --prune keeps to its own", async () => {
     const [red, blue] = [new Team(TWO, "--estate red"), new Team(undefined, "--estate blue")];
     await red.deploy();
     expect(await feed(mock, 30, { a: 95 })).toEqual(["load/a is CRITICAL"]);
     expect(await blue.deploy("--prune")).toContain("1 task changed (1 created), 0 up to date.");
+    expect(await feed(mock, 60, { a: 95 })).toEqual(["load/a is CRITICAL"]);
     expect(await new Team({ "tick/disk.tick": threshold("disk") }).deploy("--prune")).not.toContain("delete");
     expect(names()).toEqual(["cpu_high", "mem_high", "cpu_high", "disk"]);
 
@@ -87,7 +88,7 @@ test("a trial neither replaces nor prunes live tasks without --force, and status
   rmSync(join(team.folder, "trial/mem_high.flux"));
   const complaint = await refused(team, "deploy trial --prune");
   expect(complaint).toContain("cpu_high is live, and the trial's task would redirect its alerts.");
-  expect(complaint).toContain("mem_high is live, and the trial's --prune would delete it.");
+  expect(complaint).toContain("mem_high is live, and the trial would delete it.");
   await refused(team, "deploy trial --inactive");
   expect(await team.succeed("deploy trial --force")).toContain("update cpu_high (trial)");
 });
