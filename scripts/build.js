@@ -36,6 +36,7 @@ async function buildCommand() {
     minifyWhitespace: true,
     // Only the relay needs these, so the other commands need not even read them.
     external: ["@platformatic/kafka", "mqtt", "net-snmp", "nodemailer"],
+    alias: { "string-width": "./cli/start/text-width.ts" },
     legalComments: "linked",
     supported: { "dynamic-import": false },
     define: { "import.meta.url": "launcherUrl" },
