@@ -1,6 +1,6 @@
 /** A courier, and the one that sends an endpoint's requests. */
 import type { Estate } from "../estate/estate.ts";
-import { and, rowFn } from "../flux/build.ts";
+import { rowFn } from "../flux/build.ts";
 import type { Statement } from "../flux/tree.ts";
 import { SECOND } from "../parse/duration.ts";
 import { formerSecretsOf, serving } from "./ending.ts";

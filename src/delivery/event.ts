@@ -1,7 +1,7 @@
 /** An event as a handler's builder sees it, whether in its alert's task or in a topic's courier. */
 import { binary, bool, column, ifElse, library, ROW, str, text } from "../flux/build.ts";
 import type { Expr } from "../flux/tree.ts";
-import { ANY_TYPE, type EventView, type Reads, type RowView } from "../expressions/row.ts";
+import { ANY_TYPE, type Column, type EventView, type Reads, type RowView } from "../expressions/row.ts";
 import { lib, nullOf } from "../expressions/steps.ts";
 import { fieldsOf, groupId, jsonOf, jsonOfValue, tagsOf } from "../expressions/templates/index.ts";
 import { joinEntries } from "../expressions/templates/maps.ts";
@@ -89,7 +89,7 @@ export const TOPIC_EVENT: Event = {
   digest: (name) => column(name),
 };
 
-const anyColumn = (name: string) => ({ value: column(name), types: ANY_TYPE, optional: true });
+const anyColumn = (name: string): Column => ({ value: column(name), types: ANY_TYPE, optional: true });
 
 /** An event of which nothing is known. Its request shows all that an endpoint can be sent, whichever script sends it. */
 export const ANY_EVENT: Event = {
