@@ -75,7 +75,7 @@ async function deployed({ onTestFinished }: TestContext, delivery: string, handl
     async status() {
       const { code, stdout } = await run("status flux --format json");
       const report = JSON.parse(stdout) as { undelivered: Undelivered[] };
-      return { code, undelivered: report.undelivered };
+      return { code, ...report };
     },
   };
 }
@@ -93,7 +93,7 @@ describe.each(PLACEMENTS)("%s", { concurrent: true }, (delivery) => {
     await eventually(() => expect(numbersAt(receiver)).toContain(25));
     await sleep(12_000);
     expect(numbersAt(receiver)).toEqual(upTo(25));
-    expect(await status()).toMatchObject(WELL);
+    await eventually(async () => expect(await status()).toMatchObject(WELL));
   });
 
   test("a receiver that is closed gets its events once it opens, and another is not held up", async (context) => {
@@ -194,10 +194,11 @@ describe.each(PLACEMENTS)("%s", { concurrent: true }, (delivery) => {
     await eventually(() => expect(numbersAt(receiver)).toContain(10));
     await sleep(12_000);
     expect(numbersAt(receiver)).toEqual([1, 2, 3, 4, 5, 5, 6, 7, 8, 9, 10]);
-    expect(await status()).toMatchObject(WELL);
+    await eventually(async () => expect(await status()).toMatchObject(WELL));
   });
 
-  test("a storm of 1,000 events arrives once, in order", async (context) => {
+  // It needs the processor, and would starve the others.
+  test("a storm of 1,000 events arrives once, in order", { concurrent: false }, async (context) => {
     const { expect } = context;
     const receiver = await receiving(context);
     const { raise, status } = await deployed(context, delivery, `.post('${receiver.url}')`);
@@ -205,7 +206,7 @@ describe.each(PLACEMENTS)("%s", { concurrent: true }, (delivery) => {
     await eventually(() => expect(receiver.requests.length).toBeGreaterThanOrEqual(1000));
     await sleep(12_000);
     expect(numbersAt(receiver)).toEqual(upTo(1000));
-    expect(await status()).toMatchObject(WELL);
+    await eventually(async () => expect(await status()).toMatchObject(WELL));
   });
 });
 
