@@ -120,7 +120,7 @@ test("a receipt that InfluxDB will never take holds up nothing, and a refused to
   });
 });
 
-test("status says that no relay runs and what waits, and then that one does", async () => {
+test("status says that no relay runs, and then that one does", async () => {
   const file = join(folderWith(), "log");
   const estate = await relayEstate(await mockedInflux(), { "cpu.tick": alertWith(`.log('${file}')`) });
   await run(estate.folder, "deploy flux");
