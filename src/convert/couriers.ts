@@ -7,7 +7,7 @@ import { assign, duration, id, record, str } from "../flux/build.ts";
 import type { Statement } from "../flux/tree.ts";
 import type { ConvertedTask } from "./conversion.ts";
 import { type DestinationFile, writeDestination } from "./destinations.ts";
-import { COURIER_KEY, type Header, headerLines, scopeOf, seal } from "./header.ts";
+import { courierHeader, type Header, headerLines, seal } from "./header.ts";
 import { compareText, sortedSet } from "./paths.ts";
 import { firstTypeError } from "./type-check.ts";
 
@@ -18,13 +18,7 @@ async function writeCourier(courier: FluxCourier, { settings }: Estate): Promise
   const { name, purpose, every, offset, body, formerSecrets, takesOver } = courier;
   const needs = { reads: [], writes: [], secrets: sortedSet(courier.secrets) };
   const header: Header = {
-    source: name,
-    ...scopeOf(settings),
-    key: COURIER_KEY + name,
-    part: "",
-    verdict: "exact",
-    status: "active",
-    state: settings.stateBucket,
+    ...courierHeader(name, settings),
     ...needs,
     formerSecrets,
     takesOver,

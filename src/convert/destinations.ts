@@ -2,7 +2,7 @@
 import { secretKeysIn, variableFor } from "../delivery/relay-destination.ts";
 import { type Manifest, manifestPath } from "../delivery/relay-manifest.ts";
 import type { Estate } from "../estate/estate.ts";
-import { COURIER_KEY, type Header, headerLines, scopeOf, seal } from "./header.ts";
+import { courierHeader, headerLines, seal } from "./header.ts";
 
 export interface DestinationFile {
   readonly path: string;
@@ -10,20 +10,8 @@ export interface DestinationFile {
 }
 
 export function writeDestination(name: string, manifest: Manifest, { settings }: Estate): DestinationFile {
-  const header: Header = {
-    source: name,
-    ...scopeOf(settings),
-    key: COURIER_KEY + name,
-    part: "",
-    verdict: "exact",
-    status: "active",
-    state: settings.stateBucket,
-    reads: [],
-    writes: [],
-    secrets: [],
-  };
   const comments = [
-    ...headerLines(header, []),
+    ...headerLines(courierHeader(name, settings), []),
     "",
     "A destination of `tick2flux relay`, which runs, writes and dials only what these files name.",
     ...secretKeysIn(manifest).map(

@@ -50,6 +50,20 @@ export const scopeOf = (settings: Settings): Pick<Header, "estate" | "redirects"
   ),
 });
 
+/** Of a courier, or of one of the relay's destinations, that needs nothing but the outbox. */
+export const courierHeader = (name: string, settings: Settings): Header => ({
+  source: name,
+  ...scopeOf(settings),
+  key: COURIER_KEY + name,
+  part: "",
+  verdict: "exact",
+  status: "active",
+  state: settings.stateBucket,
+  reads: [],
+  writes: [],
+  secrets: [],
+});
+
 export interface Caveat {
   readonly code: string;
   readonly text: string;
