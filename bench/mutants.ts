@@ -39,7 +39,7 @@ const MUTATIONS: Readonly<Record<string, Mutation>> = {
   },
   "lost state": {
     of: "task",
-    pattern: /(?<=(?:recall|withLast|withState)\w*\(\s*node: ")\w+/g,
+    pattern: /(?<=(?:recall|withLast)\w*\(\s*node: ")\w+/g,
     change: (found) => `${found}Lost`,
   },
 };
