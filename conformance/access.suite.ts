@@ -8,8 +8,9 @@ import { type AddressInfo, connect, type Server, type Socket } from "node:net";
 import { join } from "node:path";
 import { createServer as createTlsServer } from "node:tls";
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test, vi } from "vitest";
+import { formatTime } from "../src/runtime/index.ts";
 import { folderWith } from "../test/cli/command-line.ts";
-import { Team, threshold } from "../test/cli/team.ts";
+import { at, Team, threshold } from "../test/cli/team.ts";
 import { deployInto } from "./support/deployer.ts";
 import { type Influxd, startInfluxd } from "./support/influxd.ts";
 import { startKapacitord } from "./support/kapacitord.ts";
@@ -188,4 +189,15 @@ test("the server gives deploy a secret to compare, and copies a renamed script's
     { id: "load/a", script: "load" },
   ]);
   await team.succeed("deploy flux --inactive");
+});
+
+test("state that a task stores and state that deploy stores for it are one series", async () => {
+  const team = quiet();
+  await team.convert();
+  const state =
+    'from(bucket: "_monitoring") |> range(start: 0) |> filter(fn: (r) => r._node == "alert1") |> last()';
+  await org.write("_monitoring", `tick2flux_state_v1,_node=alert1,_script=cpu,host=a string="3,5" ${at(0)}`);
+  await org.write("telegraf/autogen", `cpu,host=a used=5 ${at(20)}`);
+  await org.query(readFileSync(join(team.folder, "flux/cpu.flux"), "utf8"), formatTime(at(30)));
+  expect(await org.query(state)).toMatchObject([{ _value: "" }]);
 });

@@ -30,9 +30,10 @@ remember = (tables=<-, node, state) => {
                 return {_value: text, _due: isDue or accumulator._due}
             })
             |> filter(fn: (r) => r._due)
-            |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
             |> set(key: "_script", value: stateOwner)
             |> set(key: "_node", value: node)
+            // Last, since a map sorts the columns, and `to` makes another series of tags in another order.
+            |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
             |> to(bucket: stateBucket)
 
     return tables |> merged(other: saves |> filter(fn: (r) => false))
