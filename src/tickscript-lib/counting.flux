@@ -11,9 +11,10 @@ totalsAt = (tables=<-, node, ticks, isGrouped) => {
             |> keep(columns: ["_time"])
             |> sort(columns: ["_time"])
             |> findColumn(fn: (key) => true, column: "_time")
-    known = if isGrouped then recall(node: node) |> filter(fn: (r) => not exists r._nobody) |> timesOf() else []
-    seen = if isGrouped and length(arr: known) == 0 then tables |> timesOf() else known
-    firstSeen = if length(arr: seen) > 0 then seen[0] else run.until
+    isOfGroup = (r) => r._measurement == "tick2flux_state_v1" and r._node == "${node}" and not exists r._nobody
+    known = if isGrouped then stored(fn: isOfGroup, stop: run.recalled) |> timesOf() else []
+    seen = if isGrouped and length(arr: known) == 0 then tables |> timesOf() else []
+    firstSeen = if length(arr: known) > 0 then time(v: 0) else if length(arr: seen) > 0 then seen[0] else run.until
     zero = array.from(rows: [{_time: time(v: 1), _tracked: 0}]) |> debug.opaque()
     nobody = zero |> set(key: "_nobody", value: "true") |> group(columns: ["_nobody"])
     hasNobody = length(arr: ticks) > 0 and firstSeen >= ticks[0]

@@ -47,6 +47,16 @@ memberPattern = (names) => {
     return regexp.compile(v: "([{,](?:${choice}):(?:${quoted}|[^n,}][^,}]*))|[{,]${quoted}:(?:${quoted}|[^,}]*)|}")
 }
 
+// A point as Kapacitor posts it, from the JSON of its parts.
+seriesJson = (name, tags, time, fields) => {
+    member = /[{,]("(?:[^"\\]|\\.)*"):("(?:[^"\\]|\\.)*"|[^,}]*)}?/
+    each = (part) => if fields == "{}" then "" else regexp.replaceAllString(r: member, v: fields, t: part)
+
+    return
+        "{\"name\":${name}${if tags == "{}" then "" else ",\"tags\":" + tags},"
+            + "\"columns\":[\"time\"${each(part: ",$1")}],\"values\":[[${time}${each(part: ",$2")}]]}"
+}
+
 // As namedMembers, for a row that may hold NaN or an infinity, which json.encode refuses.
 jsonOfColumns = (r, names, pattern) =>
     if display(v: r) =~ /NaN|Inf/ then

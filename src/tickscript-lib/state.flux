@@ -39,7 +39,8 @@ remember = (tables=<-, node, state) => {
     return tables |> merged(other: saves |> filter(fn: (r) => false))
 }
 
-// Keeps the points of each series that come after the last one which an earlier run saw.
+// Keeps the points of each series that come after the last one which an earlier run saw. That is stored as the
+// time of the next nanosecond.
 unseen = (tables=<-, node) =>
     recall(node: node, start: run.since)
         |> map(fn: (r) => ({r with _time: time(v: int(v: r._saved))}))
@@ -48,7 +49,6 @@ unseen = (tables=<-, node) =>
         |> fill(column: "_saved", usePrevious: true)
         |> filter(fn: (r) => not exists r._saved)
         |> sort(columns: ["_time"])
-        |> remember(node: node, state: (r) => string(v: int(v: r._time) + 1))
 
 // The rows that the last run carried over, with a negative _age, so that they sort before this run's.
 recallRows = (node) =>

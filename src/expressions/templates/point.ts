@@ -65,7 +65,12 @@ export const jsonOfValues = (row: RowView): Expr =>
   );
 
 /** A `models.Row`. `values` is its rows with commas between them: this one point unless given. */
-export function jsonOfSeries(row: RowView, values = jsonOfValues(row), columns = jsonOfHeadings(row)): Expr {
+export function jsonOfSeries(row: RowView, given?: Expr): Expr {
+  if (!given && !(isKnown(row.fieldNames()) && isKnown(row.tagNames()))) {
+    const [tags, fields] = [tagsOf(row), fieldsOf(row)].map(jsonOfValue);
+    return call(library("seriesJson"), { name: jsonOf(row.measurement), tags, time: jsonOf(row.time, false), fields });
+  }
+  const [values, columns] = [given ?? jsonOfValues(row), jsonOfHeadings(row)];
   const tags = ifElse(hasEntries(tagsOf(row)), text(',"tags":', jsonOfValue(tagsOf(row))), str(""));
   return text('{"name":', jsonOf(row.measurement), tags, ',"columns":', columns, ',"values":[', values, "]}");
 }

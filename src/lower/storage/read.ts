@@ -1,17 +1,17 @@
 /** Reads the points of a stream from storage: only the series and the fields that later steps need. */
 import { seriesFilter } from "../../expressions/lambdas/index.ts";
 import { ANY_TYPE, type ValueType } from "../../expressions/row.ts";
-import { drop, FIELD, isOneOf, lib, rename, TIME, VALUE } from "../../expressions/steps.ts";
-import { and, binary, call, column, float, member, not, or, pipe, str, TRUE } from "../../flux/build.ts";
+import { drop, FIELD, isOneOf, lib, rename, TIME, toInt, toText, VALUE } from "../../expressions/steps.ts";
+import { and, binary, call, column, float, int, member, not, or, pipe, str, TRUE } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { namedFields, needing, type Needs } from "../../plan/needs.ts";
 import type { Read } from "../../plan/operators.ts";
 import type { Range } from "../../plan/timing.ts";
 import type { Context, Lowering } from "../context.ts";
 import { columnNamed, isTagAmong } from "../flow/columns.ts";
-import { type Entry, type Flow, NUMBER, STRING } from "../flow/flow.ts";
+import { type Entry, type Flow, NUMBER, STRING, through } from "../flow/flow.ts";
 import { namesPresent } from "../flow/grouping.ts";
-import { stateNode } from "../flow/memory.ts";
+import { remembered, stateNode } from "../flow/memory.ts";
 import { spanOf } from "../time.ts";
 import { apartFields, fieldColumnOf } from "./field-columns.ts";
 import { isWatched, seriesIn } from "./series.ts";
@@ -45,6 +45,10 @@ function namesFor({ survey }: Read, needs: Needs): Names {
   };
 }
 
+const SEEN = "seen";
+const takesOnce = ({ plan }: Context): boolean => plan.late?.treatment === "once";
+const unseen = (context: Context): Call => lib("unseen", { node: stateNode(context, SEEN) });
+
 export interface Reading {
   /** All but its rows is as `read` gives it. */
   readonly flow: Flow;
@@ -59,6 +63,7 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
   const { fields, tags, isField, isTag } = namesFor(read, needs);
   for (const name of tags.filter((each) => !fields.includes(each))) columnNamed(name, context);
   const readsAll = needs.everyPoint || needs.allFields || !fields.length;
+  const onlyTimes = !fields.length && !needs.allFields;
   // A field must not pass for the tag of the same name. It is left unread, unless it may be all that a point has.
   const mayBar = fields.length > 0 && !needs.allFields;
   const barred = tags.filter(
@@ -76,16 +81,20 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
     context,
     spanOf(range, context),
   )();
+  const measurement = measurements.length === 1 ? measurements[0] : undefined;
+  const naming = measurement ? [] : [rename("_measurement", "_name")];
+  const withoutValues = drop("_start", "_stop", "_measurement", "_field", "_value");
+  const newOnly = takesOnce(context) ? [...naming, withoutValues, unseen(context)] : [];
   const wanted = and(
-    watch ? isWatched(watch, all, context) : TRUE,
-    readsAll ? and(...barred.map((name) => binary(FIELD, "!=", str(name)))) : isOneOf(FIELD, fields.map(str)),
+    watch ? isWatched(watch, all, context, newOnly) : TRUE,
+    readsAll ? and(...(onlyTimes ? [] : barred).map((name) => binary(FIELD, "!=", str(name)))) : isOneOf(FIELD, fields.map(str)),
   );
 
   const single =
     !readsAll && fields.length === 1 && isField(fields[0]!) && !isTag(fields[0]!) ? fields[0] : undefined;
   const picksNumbers = single !== undefined && read.numeric === single && !surveyedTypes(survey, single);
   // Finding out takes a read of its own, which pays only if there are many rows to test.
-  const asksKeys = needs.allFields || (single === undefined && !watch && !survey);
+  const asksKeys = needs.allFields || (single === undefined && !onlyTimes && !watch && !survey);
   const keys = code.define(`${node.name}Keys`, pipe(all(wanted, lib("columnsByField")), lib("keysOf")));
   const tagKeys = code.define(
     `${node.name}Tags`,
@@ -93,15 +102,15 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
   );
   const columnOf = (name: string): string => fieldColumnOf(name, isTag(name));
   const cannotClash = !readsAll && fields.every((name) => survey?.fields.has(name) && !isTag(name));
-  const shaping: Call[] =
-    single !== undefined
-      ? [drop("_start", "_stop", "_measurement", "_field"), rename("_value", columnOf(single))]
-      : cannotClash
-        ? [...apartFields(fields, columnOf), drop("_start", "_stop", "_measurement"), lib("sideBySide")]
-        : [
-            ...apartFields(fields, columnOf),
-            lib("asPoints", { mayClash: asksKeys ? member(keys, "clash") : undefined }),
-          ];
+
+  function shaping(): Call[] {
+    if (single !== undefined) return [drop("_start", "_stop", "_measurement", "_field"), rename("_value", columnOf(single))];
+    if (onlyTimes) return [withoutValues, call("unique", { column: str("_time") })];
+    const pivoting = cannotClash
+      ? [drop("_start", "_stop", "_measurement"), lib("sideBySide")]
+      : [lib("asPoints", { mayClash: asksKeys ? member(keys, "clash") : undefined })];
+    return [...apartFields(fields, columnOf), ...pivoting];
+  }
 
   const guards = new Map([...fields, ...tags].map((name) => [name, isTagAmong(name, tagKeys, context)]));
   const field = (name: string): Entry => ({
@@ -118,13 +127,11 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
     only: isTag(name) || barred.includes(name) ? undefined : guards.get(name),
   });
 
-  const measurement = measurements.length === 1 ? measurements[0] : undefined;
   const isStar = dimensions === "*";
   const grouped = isStar && (Boolean(measurement) || byMeasurement) && sources.length === 1;
-  const naming = measurement ? [] : [rename("_measurement", "_name")];
   const values = (more: Expr): Expr => all(and(wanted, more));
   const flow: Flow = {
-    rows: pipe(values(picksNumbers ? IS_NUMERIC : TRUE), ...naming, ...shaping),
+    rows: pipe(values(picksNumbers ? IS_NUMERIC : TRUE), ...naming, ...shaping()),
     fields: {
       named: new Map(fields.map((name) => [name, field(name)])),
       all: needs.allFields ? code.define(`${node.name}Fields`, member(keys, "fields")) : undefined,
@@ -151,10 +158,7 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
 
 export const read: Lowering<"read"> = (operator, _inputs, context) => {
   const { flow } = reading(operator, context.range, context.needs, context);
-  if (context.plan.late?.treatment !== "once") return flow;
-  return {
-    ...flow,
-    rows: pipe(flow.rows, lib("unseen", { node: stateNode(context, "seen") })),
-    sorted: flow.grouped,
-  };
+  if (!takesOnce(context)) return flow;
+  const state = toText(binary(toInt(TIME), "+", int(1)));
+  return remembered(through(flow, [unseen(context)], { sorted: flow.grouped }), { state, part: SEEN }, context);
 };

@@ -1,6 +1,6 @@
 /** Reads series from storage. Flux pushes a filter down only if nothing else uses the read, so each use makes a new one. */
 import { boundOf } from "../../expressions/lambdas/index.ts";
-import { FIELD, filter, lib, unionOf, VALUE } from "../../expressions/steps.ts";
+import { FIELD, filter, lib, merged, unionOf, VALUE } from "../../expressions/steps.ts";
 import { and, binary, call, column, fn, id, or, pipe, str } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { Watch } from "../../plan/operators.ts";
@@ -31,21 +31,21 @@ export function seriesIn(
       unionOf(reads.map((read) => pipe(call(read, bounds), ...filter(condition), ...steps)));
 }
 
-/** Holds for the series of the groups that can cause an event. Storage takes a missing tag for "", as the pattern does. */
-export function isWatched(
-  { tag, thresholds, stateKeys }: Watch,
-  series: Series,
-  { code, node }: Context,
-): Expr {
-  const crossings = [...new Set(thresholds.map(({ name }) => name))].map((field) => {
+/**
+ * Holds for the series of the groups that can cause an event. Storage takes a missing tag for "", as the pattern does.
+ * `newOnly` are steps that leave out the series whose last crossing an earlier run has dealt with.
+ */
+export function isWatched(watch: Watch, series: Series, { code, node }: Context, newOnly: readonly Call[] = []): Expr {
+  const { tag, thresholds, stateKeys } = watch;
+  const [first, ...others] = [...new Set(thresholds.map(({ name }) => name))].map((field) => {
     const own = thresholds.filter(({ name }) => name === field);
     const tests = own.map((each) => binary(VALUE, each.operator, boundOf(each, code.variable)));
-    return series(and(binary(FIELD, "==", str(field)), or(...tests)));
+    return series(and(binary(FIELD, "==", str(field)), or(...tests)), call("last"));
   });
-  const [first, ...others] = [...crossings, ...stateKeys.map((key) => lib("recall", { node: str(key) }))];
+  const recalled = stateKeys.map((key) => lib("recall", { node: str(key) }));
   const watched = code.define(
     `${node.name}Watched`,
-    pipe(first!, ...others.map((other) => lib("merged", { other })), lib("anyValueOf", { tag: str(tag) })),
+    pipe(first!, ...others.map(merged), ...newOnly, ...recalled.map(merged), lib("anyValueOf", { tag: str(tag) })),
     "Only the groups that cross a threshold, or are not OK, need a closer look.",
   );
   return binary(column(tag), "=~", watched);
