@@ -20,7 +20,7 @@ import {
 import { type Applied, applyPlan } from "../output/apply.ts";
 import { complaintsAbout, planOutput } from "../output/plan.ts";
 import { tellFindings } from "../terminal/diagnostics.ts";
-import { counted, printJson, tell } from "../terminal/output.ts";
+import { counted, printable, printJson, tell } from "../terminal/output.ts";
 import {
   conclude,
   countOf,
@@ -36,6 +36,18 @@ function printTasks(outcomes: readonly Outcome[]): void {
   const tasks = allTasksOf(outcomes);
   const title = (path: string) => (tasks.length > 1 ? `// ==> ${JSON.stringify(path)} <==\n` : "");
   process.stdout.write(tasks.map(({ path, flux }) => title(path) + flux).join("\n"));
+}
+
+function printPlans(outcomes: readonly Outcome[]): void {
+  const pages = allTasksOf(outcomes).map(
+    ({ path, explanation = [["sends", ["what other tasks store for one receiver"]]] }) => {
+      const rows = explanation.flatMap(([heading, lines]) =>
+        lines.map((line, index) => `  ${(index ? "" : heading).padEnd(11)}${line}`),
+      );
+      return [path, ...rows].map(printable).join("\n");
+    },
+  );
+  process.stdout.write(pages.map((page) => `${page}\n`).join("\n"));
 }
 
 function printReport(
@@ -128,6 +140,10 @@ export default defineCommand({
         out: { ...OUT_FLAG, alias: "o", defaultDescription: "print them" },
         format: formatFlag(["text", "json"] as const),
         "fail-on": FAIL_ON_FLAG,
+        explain: {
+          type: "boolean",
+          describe: "Say what each task reads, remembers and tells, in place of its Flux",
+        },
         verify: { type: "boolean", describe: "Also replay each script against its tasks" },
         template: {
           type: "string",
@@ -141,6 +157,7 @@ export default defineCommand({
         },
       })
       .example("$0 convert cpu.tick --dbrp telegraf.autogen", "Print one script's task")
+      .example("$0 convert cpu.tick --dbrp telegraf.autogen --explain", "Say what its task will do")
       .example("$0 convert /etc/kapacitor/load --out flux", "Convert a load directory")
       .example("kapacitor show cpu | $0 convert -", "Convert a task as Kapacitor shows it"),
 
@@ -158,6 +175,7 @@ export default defineCommand({
       ? await (await import("../verify/alongside.ts")).verifyAlongside(args.paths, migration, outcomes, false)
       : undefined;
     if (format === "json") printReport(migration, outcomes, applied, replay?.verifications);
+    else if (args.explain) printPlans(outcomes);
     else if (!applied && args.template === undefined) printTasks(outcomes);
     if (args.template !== undefined)
       (await import("../deploy/template.ts")).writeTemplate(args.template, allTasksOf(outcomes));

@@ -5,13 +5,13 @@ import { lower } from "../lower/lower.ts";
 import type { LoweredTask } from "../lower/task.ts";
 import { optimize } from "../optimize/rules.ts";
 import type { Pipeline } from "../pipeline/graph.ts";
+import { explain, type Explanation } from "../plan/explain.ts";
 import type { Output } from "../plan/operators.ts";
-import type { Plan } from "../plan/plan.ts";
 import { planTasks } from "../plan/tasks.ts";
 import { translate } from "../translate/translate.ts";
 
 export interface CompiledTask extends LoweredTask {
-  readonly plan: Plan;
+  readonly explanation: Explanation;
 }
 
 /** An operator may be lowered several times, and says each thing once. */
@@ -44,7 +44,10 @@ export function compile(pipeline: Pipeline, script: Script, given: Report): Comp
   ): CompiledTask[] =>
     planTasks({ ...translation, outputs }, script, report)
       .map((plan) => optimize(plan, script.estate))
-      .map((plan) => ({ ...lower(plan, { script, report, comment: pipeline.comment, leftOut }), plan }));
+      .map((plan) => ({
+        ...lower(plan, { script, report, comment: pipeline.comment, leftOut }),
+        explanation: explain(plan, script),
+      }));
 
   let tasks: CompiledTask[] = [];
   if (!refusalOf(() => (tasks = tasksFor(translation.outputs, report)))) return tasks;

@@ -2,6 +2,7 @@
 import type { Severity, Verdict, Wording } from "../diagnostics/diagnostic.ts";
 import type { Dbrp, Timing } from "../estate/settings.ts";
 import type { Schedule } from "../lower/task.ts";
+import type { Explanation } from "../plan/explain.ts";
 import type { DestinationFile } from "./destinations.ts";
 import type { Uses } from "./uses.ts";
 
@@ -56,6 +57,8 @@ export interface ConvertedTask {
   readonly reads: readonly string[];
   readonly writes: readonly string[];
   readonly keepsState: boolean;
+  /** A courier has none. */
+  readonly explanation?: Explanation;
   readonly secrets: readonly string[];
 }
 

@@ -46,7 +46,7 @@ function caveatsOf(findings: readonly Finding[]): Caveat[] {
 
 export function writeTask(task: CompiledTask, context: TaskContext): WrittenTask {
   const { source, estate, verdict, findings, redact } = context;
-  const { suffix, schedule } = task;
+  const { suffix, schedule, explanation } = task;
   const needs = {
     reads: sortedSet(task.reads),
     writes: sortedSet(task.writes),
@@ -74,7 +74,14 @@ export function writeTask(task: CompiledTask, context: TaskContext): WrittenTask
     header: [...headerLines(header, caveatsOf(findings)), ...opening],
   });
   return {
-    task: { path: taskPath(source.path, suffix), flux: seal(text), schedule, keepsState: true, ...needs },
+    task: {
+      path: taskPath(source.path, suffix),
+      flux: seal(text),
+      schedule,
+      keepsState: true,
+      explanation,
+      ...needs,
+    },
     outline,
   };
 }

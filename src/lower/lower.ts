@@ -122,7 +122,7 @@ export function lower(plan: Plan, surroundings: Surroundings): LoweredTask {
     schedule: cron ? { cron: cron.cron } : { every: interval },
     file: {
       header: comment,
-      settings: [taskOption(plan, script), ...used.settings, ...librarySettings(plan, script)],
+      settings: [taskOption(plan, script), ...used.settings, ...librarySettings(plan, script, name)],
       body: inlined(used.body, new Set(scriptNames)),
       supplied: all("supplied"),
     },

@@ -1,10 +1,26 @@
 /** The top of a task: its schedule, and what the library needs to know of it. */
 import { ownerOf, type Script } from "../estate/estate.ts";
-import { assign, duration, id, record, str } from "../flux/build.ts";
-import type { Statement } from "../flux/tree.ts";
-import { SINCE_YEAR_ONE } from "../parse/duration.ts";
+import { filter } from "../expressions/steps.ts";
+import {
+  assign,
+  binary,
+  call,
+  column,
+  duration,
+  fn,
+  id,
+  ifElse,
+  int,
+  pipe,
+  record,
+  str,
+  TRUE,
+} from "../flux/build.ts";
+import type { Expr, Statement } from "../flux/tree.ts";
+import { SECOND, SINCE_YEAR_ONE } from "../parse/duration.ts";
 import { longestGap, type Plan } from "../plan/plan.ts";
 import { modulo } from "../plan/timing.ts";
+import type { NewName } from "./code.ts";
 import { TASK_EVERY } from "./time.ts";
 
 export function taskOption({ part, schedule: { cron, interval, offset } }: Plan, script: Script): Statement {
@@ -16,8 +32,28 @@ export function taskOption({ part, schedule: { cron, interval, offset } }: Plan,
   return { type: "option", target: id("task"), value };
 }
 
-export function librarySettings({ part, schedule, late }: Plan, script: Script): Statement[] {
+/** How long agents take to send what they have kept while the server was down. */
+const BACKLOG = 60n * SECOND;
+
+/** A task that runs rarely would have to wait a whole interval. It looks for the marks of others first. */
+function backlogWait(): Expr {
+  const marks = pipe(
+    call("from", { bucket: id("stateBucket") }),
+    call("range", { start: duration(-3n * BACKLOG), stop: duration(-BACKLOG) }),
+    ...filter(binary(column("_measurement"), "==", str("tick2flux_progress_v1"))),
+    call("findColumn", { fn: fn(["key"], TRUE), column: str("_time") }),
+  );
+  return ifElse(binary(call("length", { arr: marks }), ">", int(0)), duration(0n), duration(BACKLOG));
+}
+
+export function librarySettings(
+  { part, schedule, late }: Plan,
+  script: Script,
+  newName: NewName,
+): Statement[] {
   const { cron, interval, grain, catchUp } = schedule;
+  const isRare = interval > 5n * BACKLOG && catchUp > 0n;
+  const name = newName("backlogWait");
   const pace = record({
     part: str(part || "main"),
     every: cron ? duration(grain) : TASK_EVERY,
@@ -25,6 +61,7 @@ export function librarySettings({ part, schedule, late }: Plan, script: Script):
     grain: !cron && grain === interval ? TASK_EVERY : duration(grain),
     phase: duration(cron?.grid.phase ?? modulo(-SINCE_YEAR_ONE, grain)),
     late: str(late?.treatment ?? "lost"),
+    wait: isRare ? id(name) : duration(BACKLOG),
   });
   return [
     assign("catchUp", duration(catchUp), [
@@ -37,6 +74,13 @@ export function librarySettings({ part, schedule, late }: Plan, script: Script):
       "Where it keeps its progress and its state, under which name, and how it counts its runs.",
     ]),
     assign("stateOwner", str(ownerOf(script))),
+    ...(isRare
+      ? [
+          assign(name, backlogWait(), [
+            "If any task ran a minute ago, the server is not just back from a restart.",
+          ]),
+        ]
+      : []),
     assign("pace", pace),
   ];
 }

@@ -11,8 +11,8 @@ stored = (fn, start=time(v: 0), stop) =>
         |> filter(fn: fn)
         |> last()
 
-// A run does all `since` the last one `until` now, in bounded steps. After a missed run, it first gives the agents a
-// minute to send their backlog. With nothing to do, it reads one nanosecond of 1970.
+// A run does all `since` the last one `until` now, in bounded steps. After a missed run, it first gives the agents
+// time to send their backlog. With nothing to do, it reads one nanosecond of 1970.
 spanToDo = () => {
     most = (a, b) => if int(v: a) > int(v: b) then int(v: a) else int(v: b)
     whole = (t) => t - (t - int(v: pace.phase)) % int(v: pace.grain)
@@ -24,7 +24,7 @@ spanToDo = () => {
             |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
             |> findRecord(fn: (key) => true, idx: 0)
     was = if exists found.done then found else {_time: now(), done: due, settled: due, resume: 0}
-    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: 1m) else was.resume
+    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: pace.wait) else was.resume
     start = most(a: was.done, b: whole(t: at - most(a: catchUp, b: gap)))
     step = most(a: 10 * gap, b: if int(v: pace.grain) == int(v: pace.every) then 0s else 5m)
     end = if at < resume or at <= start then 0 else if at < start + step then at else whole(t: start + step)

@@ -5,6 +5,8 @@ import { fileURLToPath } from "node:url";
 import { gunzipSync } from "node:zlib";
 import { convert } from "../../cli/library/index.ts";
 import type { ConvertOptions, ConvertResult } from "../../cli/library/types.ts";
+import { writeSurvey } from "../../src/estate/survey-file.ts";
+import { surveyOfPoints } from "../../src/estate/survey-points.ts";
 import { replay } from "../../src/model/index.ts";
 import { buildPipeline } from "../../src/pipeline/pipeline.ts";
 import {
@@ -101,7 +103,12 @@ export function readCase(name: string): Case {
 export const converted = (
   { script, id, vars, every }: Case,
   redirectAlerts = "http://127.0.0.1:9/",
-): Promise<ConvertResult> => convert(script, { id, vars, every, dbrp: "telegraf.autogen", redirectAlerts });
+  more: ConvertOptions = {},
+): Promise<ConvertResult> => convert(script, { id, vars, every, dbrp: "telegraf.autogen", redirectAlerts, ...more });
+
+/** Of the first third of the data, since a survey is older than what its tasks meet. */
+export const surveyOf = ({ points, start, end }: Case): string =>
+  writeSurvey(surveyOfPoints(points.filter(({ time }) => 3n * (time - start) < end - start)));
 
 const eventOf = (posted: PostedEvent): CaseEvent => ({
   ...posted,

@@ -1,0 +1,107 @@
+// Converted by tick2flux from chronograf-threshold.tick
+// verdict: approximate
+// - [http-out] A task cannot serve its latest points over HTTP, so whatever polls this `httpOut` gets
+//     nothing. Alerts and writes are not affected.
+// key: chronograf-threshold
+// reads: telegraf/autogen
+// writes: chronograf/autogen
+// state: _monitoring
+// redirects: alerts
+// couriers: redirect-b2e60ed0
+
+import "array"
+import "contrib/bonitoo-io/tickscript"
+import "experimental"
+import "influxdata/influxdb/monitor"
+import "internal/debug"
+import "json"
+import "math"
+import "regexp"
+import "strings"
+import "system"
+import "types"
+
+option task = {name: "chronograf-threshold", every: 1m, offset: 17s}
+
+// A rule in the shape that Chronograf builds writes its events back with id, level, message and duration.
+name = "Memory nearly full"
+crit = 88
+
+// How far back the task goes after missed runs, and for points that come late.
+catchUp = 1h
+lateness = 5m
+
+// Where it keeps its progress and its state, under which name, and how it counts its runs.
+stateBucket = "_monitoring"
+stateOwner = "chronograf-threshold"
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once", wait: 1m}
+
+// ---- Helpers that do as Kapacitor does ----------------------------------------------------------
+// CRITICAL, INFO, LEVELS, OK, WARNING, alongside, anyValueOf, changedNames, enqueue, eventJson, finish,
+// finished, goText, inOneTable, isFinite, merged, namesIn, orEmpty, recall, remember, run, spanToDo, stored,
+// tagsRead, trackLevels, unseen, withLastLevels, writePoints, writeStatuses
+
+// ---- The pipeline -------------------------------------------------------------------------------
+
+from1Series = () =>
+    from(bucket: "telegraf/autogen")
+        |> range(start: run.since, stop: run.until)
+        |> filter(fn: (r) => r._measurement == "mem" and r.env == "prod")
+
+// Only the groups that cross a threshold, or are not OK, need a closer look.
+from1Watched =
+    from1Series()
+        |> filter(fn: (r) => r._field == "used_percent" and r._value > crit)
+        |> last()
+        |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
+        |> unseen(node: "from1/seen")
+        |> merged(other: recall(node: "alert1"))
+        |> anyValueOf(tag: "host")
+
+from1Tags =
+    from1Series()
+        |> filter(fn: (r) => r.host =~ from1Watched and r._field == "used_percent")
+        |> tagsRead()
+
+data =
+    from1Series()
+        |> filter(fn: (r) => r.host =~ from1Watched and r._field == "used_percent")
+        |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
+        |> rename(columns: {_value: "used_percent"})
+        |> unseen(node: "from1/seen")
+        |> remember(node: "from1/seen", state: (r) => string(v: int(v: r._time) + 1))
+        |> map(fn: (r) => ({r with value: r.used_percent}))
+
+alert1Events =
+    data
+        |> group(columns: ["host"])
+        |> map(fn: (r) => ({r with _rank: if r.value > crit then CRITICAL else OK}))
+        |> withLastLevels(node: "alert1")
+        |> trackLevels(node: "alert1", stateChangesOnly: true)
+        |> map(fn: (r) => ({r with _id: "Memory nearly full-host=${orEmpty(v: r.host)}"}))
+        |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]} at ${goText(v: r.value)}"}))
+
+alert1Tags = changedNames(names: from1Tags, add: ["level", "alertID"])
+
+trigger =
+    alert1Events
+        |> map(fn: (r) => ({r with level: LEVELS[r._rank], alertID: r._id, message: r._text, duration: r._duration}))
+
+influxDBOut1Tags = changedNames(names: alert1Tags, add: ["alertName", "triggerType"])
+
+influxDBOut1 =
+    trigger
+        |> map(fn: (r) => ({r with value: float(v: r.value)}))
+        |> filter(fn: (r) => isFinite(v: r.value))
+        |> set(key: "_measurement", value: "alerts")
+        |> set(key: "alertName", value: name)
+        |> set(key: "triggerType", value: "threshold")
+        |> writePoints(bucket: "chronograf/autogen", tags: influxDBOut1Tags, fields: ["duration", "message", "value"])
+
+alert1Events
+    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "mem"}))
+    |> inOneTable()
+    |> enqueue(check: "chronograf-threshold/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+    |> writeStatuses(check: "chronograf-threshold/alert1", name: "chronograf-threshold", tags: ["host"])
+    |> alongside(other: influxDBOut1)
+    |> finish()

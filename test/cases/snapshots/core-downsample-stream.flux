@@ -1,0 +1,39 @@
+// Converted by tick2flux from downsample-stream.tick
+// verdict: exact
+// key: downsample-stream
+// reads: telegraf/autogen
+// writes: telegraf/one_year
+// state: _monitoring
+// redirects: alerts
+//
+// A stream is averaged per series into another retention policy under its own measurement name.
+
+import "array"
+import "experimental"
+import "internal/debug"
+
+option task = {name: "downsample-stream", every: 5m, offset: 18s}
+
+// How far back the task goes after missed runs, and for points that come late.
+catchUp = 1h
+lateness = 5m
+
+// Where it keeps its progress and its state, under which name, and how it counts its runs.
+stateBucket = "_monitoring"
+stateOwner = "downsample-stream"
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite", wait: 1m}
+
+// ---- Helpers that do as Kapacitor does ----------------------------------------------------------
+// finish, merged, run, spanToDo, stored
+
+// ---- The pipeline -------------------------------------------------------------------------------
+
+from(bucket: "telegraf/autogen")
+    |> range(start: run.since, stop: run.until)
+    |> filter(fn: (r) => r._measurement == "disk")
+    |> filter(fn: (r) => r._field == "used_percent")
+    |> aggregateWindow(every: task.every, fn: mean, createEmpty: false)
+    |> set(key: "_field", value: "used_percent")
+    |> set(key: "_measurement", value: "disk")
+    |> to(bucket: "telegraf/one_year")
+    |> finish()

@@ -1,0 +1,77 @@
+// Converted by tick2flux from query-threshold.tick
+// verdict: exact
+// key: query-threshold
+// reads: telegraf/autogen
+// state: _monitoring
+// redirects: alerts
+// couriers: redirect-b2e60ed0
+//
+// A batch query with one aggregate feeds an alert once per run and host.
+
+import "array"
+import "contrib/bonitoo-io/tickscript"
+import "date"
+import "experimental"
+import "influxdata/influxdb/monitor"
+import "internal/debug"
+import "json"
+import "regexp"
+import "strings"
+import "system"
+
+option task = {name: "query-threshold", every: 1m, offset: 24s}
+
+period = 2m
+crit = 90
+warn = 70
+
+// How far back the task goes after missed runs. It sees only the points that come within its offset.
+catchUp = 1h
+lateness = 0s
+
+// Where it keeps its progress and its state, under which name, and how it counts its runs.
+stateBucket = "_monitoring"
+stateOwner = "query-threshold"
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost", wait: 1m}
+
+// ---- Helpers that do as Kapacitor does ----------------------------------------------------------
+// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, eachTick, enqueue, eventJson, finish, inOneTable,
+// merged, namesIn, recall, remember, run, spanToDo, stored, ticksOf, trackLevels, withLastLevels, writeStatuses
+
+// ---- The pipeline -------------------------------------------------------------------------------
+
+query1Series = (start, stop) =>
+    from(bucket: "telegraf/autogen")
+        |> range(start: start, stop: stop)
+        |> filter(fn: (r) => r._measurement == "mem")
+
+// Only the groups that cross a threshold, or are not OK, need a closer look.
+query1Watched =
+    query1Series(start: date.sub(d: period, from: date.add(d: task.every, to: run.since)), stop: run.until)
+        |> filter(fn: (r) => r._field == "used_percent" and (r._value >= crit or r._value >= warn))
+        |> last()
+        |> merged(other: recall(node: "alert1"))
+        |> anyValueOf(tag: "host")
+
+query1At = (tick) =>
+    query1Series(start: date.sub(d: period, from: tick), stop: tick)
+        |> filter(fn: (r) => r.host =~ query1Watched and r._field == "used_percent")
+        |> drop(columns: ["_start", "_stop"])
+        |> tickscript.groupBy(columns: ["host", "_field"])
+        |> tickscript.compute(fn: mean, as: "used")
+        |> map(fn: (r) => ({r with _time: date.sub(d: period, from: tick)}))
+        |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
+
+eachTick(fn: query1At)
+    |> map(fn: (r) => ({r with _rank: if r.used > crit then CRITICAL else if r.used > warn then WARNING else OK}))
+    |> map(fn: (r) => ({r with _when: if r._rank == OK then r._tick else r._time}))
+    |> group(columns: ["host"])
+    |> withLastLevels(node: "alert1", order: ["_tick", "_time"])
+    |> trackLevels(node: "alert1", at: (r) => r._when)
+    |> map(fn: (r) => ({r with _id: "mem:host=${if exists r.host then r.host else ""}"}))
+    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
+    |> map(fn: (r) => ({r with _time: r._when, _arrival: r._tick, _measurement: "mem"}))
+    |> inOneTable(order: ["_tick", "_time"])
+    |> enqueue(check: "query-threshold/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+    |> writeStatuses(check: "query-threshold/alert1", name: "query-threshold", tags: ["host"])
+    |> finish()

@@ -1,0 +1,99 @@
+// Converted by tick2flux from two-alerts.tick
+// verdict: exact
+// key: two-alerts
+// reads: telegraf/autogen
+// state: _monitoring
+// redirects: alerts
+// couriers: redirect-b2e60ed0
+
+import "array"
+import "contrib/bonitoo-io/tickscript"
+import "experimental"
+import "experimental/record"
+import "influxdata/influxdb/monitor"
+import "internal/debug"
+import "json"
+import "regexp"
+import "strings"
+import "system"
+
+option task = {name: "two-alerts", every: 1m, offset: 21s}
+
+crit = 92
+warn = 80
+crit2 = 1000
+
+// How far back the task goes after missed runs, and for points that come late.
+catchUp = 1h
+lateness = 5m
+
+// Where it keeps its progress and its state, under which name, and how it counts its runs.
+stateBucket = "_monitoring"
+stateOwner = "two-alerts"
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once", wait: 1m}
+
+// ---- Helpers that do as Kapacitor does ----------------------------------------------------------
+// CRITICAL, INFO, LEVELS, OK, WARNING, alongside, anyValueOf, asPoints, enqueue, eventJson, finish, finished,
+// inOneTable, merged, namesIn, orEmpty, recall, remember, run, spanToDo, stored, trackLevels, unseen, withLastLevels,
+// writeStatuses
+
+// ---- The pipeline -------------------------------------------------------------------------------
+
+// Two alerts on one source keep separate levels.
+from1Series = () =>
+    from(bucket: "telegraf/autogen")
+        |> range(start: run.since, stop: run.until)
+        |> filter(fn: (r) => r._measurement == "disk")
+
+// Only the groups that cross a threshold, or are not OK, need a closer look.
+from1Watched =
+    from1Series()
+        |> filter(fn: (r) => r._field == "used_percent" and (r._value > crit or r._value > warn))
+        |> last()
+        |> merged(
+            other:
+                from1Series()
+                    |> filter(fn: (r) => r._field == "inodes_free" and r._value < crit2)
+                    |> last(),
+        )
+        |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
+        |> unseen(node: "from1/seen")
+        |> merged(other: recall(node: "alert1"))
+        |> merged(other: recall(node: "alert2"))
+        |> anyValueOf(tag: "host")
+
+disks =
+    from1Series()
+        |> filter(fn: (r) => r.host =~ from1Watched)
+        |> asPoints()
+        |> unseen(node: "from1/seen")
+        |> remember(node: "from1/seen", state: (r) => string(v: int(v: r._time) + 1))
+
+alert2 =
+    disks
+        |> group(columns: ["host"])
+        |> map(fn: (r) => ({r with _rank: if r.inodes_free < crit2 then CRITICAL else OK}))
+        |> withLastLevels(node: "alert2")
+        |> trackLevels(node: "alert2", stateChangesOnly: true)
+        |> map(fn: (r) => ({r with _id: "inodes/${orEmpty(v: r.host)}"}))
+        |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
+        |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "disk"}))
+        |> inOneTable()
+        |> enqueue(check: "two-alerts/alert2", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "two-alerts/alert2", name: "two-alerts", tags: ["host"])
+
+disks
+    |> group(columns: ["host"])
+    |> map(fn: (r) => ({r with
+        _rank: if r.used_percent > crit then CRITICAL else if r.used_percent > warn then WARNING else OK,
+    }))
+    |> withLastLevels(node: "alert1")
+    |> trackLevels(node: "alert1", stateChangesOnly: true)
+    |> map(fn: (r) => ({r with _id: "space/${orEmpty(v: r.host)}"}))
+    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
+    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "disk"}))
+    |> inOneTable()
+    |> enqueue(check: "two-alerts/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+    |> writeStatuses(check: "two-alerts/alert1", name: "two-alerts", tags: ["host"])
+    |> alongside(other: alert2)
+    |> finish()

@@ -1,0 +1,82 @@
+// Converted by tick2flux from cron-five-fields.tick
+// verdict: exact
+// key: cron-five-fields
+// reads: telegraf/autogen
+// state: _monitoring
+// redirects: alerts
+// couriers: redirect-b2e60ed0
+//
+// A cron expression of five fields starts with the minute.
+
+import "array"
+import "contrib/bonitoo-io/tickscript"
+import "date"
+import "experimental"
+import "influxdata/influxdb/monitor"
+import "internal/debug"
+import "json"
+import "regexp"
+import "strings"
+import "system"
+
+option task = {
+    name: "cron-five-fields",
+    cron: "1,4,7,10,13,16,19,22,25,28,31,34,37,40,43,46,49,52,55,58 * * * *",
+    offset: 20s,
+}
+
+period = 2m
+crit = 500
+warn = 100
+
+// How far back the task goes after missed runs. It sees only the points that come within its offset.
+catchUp = 1h
+lateness = 0s
+
+// Where it keeps its progress and its state, under which name, and how it counts its runs.
+stateBucket = "_monitoring"
+stateOwner = "cron-five-fields"
+pace = {part: "main", every: 3m, gap: 3m, grain: 3m, phase: 1m, late: "lost", wait: 1m}
+
+// ---- Helpers that do as Kapacitor does ----------------------------------------------------------
+// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, eachTick, enqueue, eventJson, finish, inOneTable,
+// merged, namesIn, recall, remember, run, spanToDo, stored, ticksOf, trackLevels, withLastLevels, writeStatuses
+
+// ---- The pipeline -------------------------------------------------------------------------------
+
+query1Series = (start, stop) =>
+    from(bucket: "telegraf/autogen")
+        |> range(start: start, stop: stop)
+        |> filter(fn: (r) => r._measurement == "queue")
+
+// Only the groups that cross a threshold, or are not OK, need a closer look.
+query1Watched =
+    query1Series(start: date.sub(d: period, from: run.since), stop: run.until)
+        |> filter(fn: (r) => r._field == "depth" and (r._value > crit or r._value > warn))
+        |> last()
+        |> merged(other: recall(node: "alert1"))
+        |> anyValueOf(tag: "host")
+
+query1At = (tick) =>
+    query1Series(start: date.sub(d: period, from: tick), stop: tick)
+        |> filter(fn: (r) => r.host =~ query1Watched and r._field == "depth")
+        |> drop(columns: ["_start", "_stop"])
+        |> tickscript.groupBy(columns: ["host", "_field"])
+        |> keep(columns: ["host", "_field", "_time", "_value"])
+        |> sort(columns: ["_time"])
+        |> tickscript.select(fn: max, as: "max")
+        |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
+
+eachTick(fn: query1At)
+    |> map(fn: (r) => ({r with _rank: if r.max > crit then CRITICAL else if r.max > warn then WARNING else OK}))
+    |> map(fn: (r) => ({r with _when: if r._rank == OK then r._tick else r._time}))
+    |> group(columns: ["host"])
+    |> withLastLevels(node: "alert1", order: ["_tick", "_time"])
+    |> trackLevels(node: "alert1", at: (r) => r._when)
+    |> map(fn: (r) => ({r with _id: "queue:host=${if exists r.host then r.host else ""}"}))
+    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
+    |> map(fn: (r) => ({r with _time: r._when, _arrival: r._tick, _measurement: "queue"}))
+    |> inOneTable(order: ["_tick", "_time"])
+    |> enqueue(check: "cron-five-fields/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+    |> writeStatuses(check: "cron-five-fields/alert1", name: "cron-five-fields", tags: ["host"])
+    |> finish()

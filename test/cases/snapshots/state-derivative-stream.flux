@@ -1,0 +1,78 @@
+// Converted by tick2flux from derivative-stream.tick
+// verdict: exact
+// key: derivative-stream
+// reads: telegraf/autogen
+// writes: derived/autogen
+// state: _monitoring
+// redirects: alerts
+//
+// derivative uses the previous point however old, and nonNegative drops a counter reset.
+
+import "array"
+import "experimental"
+import "experimental/record"
+import "internal/debug"
+import "strings"
+
+option task = {name: "derivative-stream", every: 1m, offset: 24s}
+
+// How far back the task goes after missed runs, and for points that come late.
+catchUp = 1h
+lateness = 5m
+
+// Where it keeps its progress and its state, under which name, and how it counts its runs.
+stateBucket = "_monitoring"
+stateOwner = "derivative-stream"
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "rewrite", wait: 1m}
+
+// ---- Helpers that do as Kapacitor does ----------------------------------------------------------
+// alongside, asPoints, changedNames, columnsByField, finish, finished, keysOf, merged, namesIn, recall,
+// remember, run, savedPart, spanToDo, stored, writePoints
+
+// ---- The pipeline -------------------------------------------------------------------------------
+
+from1Series = () =>
+    from(bucket: "telegraf/autogen")
+        |> range(start: run.since, stop: run.until)
+        |> filter(fn: (r) => r._measurement == "net")
+
+from1Keys =
+    from1Series()
+        |> columnsByField()
+        |> keysOf()
+
+from1Tags = from1Keys.tags
+from1Fields = from1Keys.fields
+
+derivative1Tracked =
+    from1Series()
+        |> asPoints(mayClash: from1Keys.clash)
+        |> filter(fn: (r) => exists r.bytes_recv)
+        |> map(fn: (r) => ({r with _change: float(v: r.bytes_recv), _gap: int(v: r._time)}))
+        |> group(columns: ["host"])
+        |> merged(
+            other:
+                recall(node: "derivative1")
+                    |> map(fn: (r) => ({r with
+                        _change: float(v: savedPart(text: r._saved, index: 0)),
+                        _gap: int(v: savedPart(text: r._saved, index: 1)),
+                    })),
+        )
+        |> sort(columns: ["_time"])
+        |> difference(columns: ["_change", "_gap"], keepFirst: true)
+
+derivative1Fields = changedNames(names: from1Fields, add: ["rate"])
+
+influxDBOut1 =
+    derivative1Tracked
+        |> filter(fn: (r) => exists r._gap and r._gap != 0 and r._change >= 0.0)
+        |> map(fn: (r) => ({r with rate: r._change / (float(v: r._gap) / float(v: int(v: 1s)))}))
+        |> filter(fn: (r) => not exists r._saved)
+        |> set(key: "_measurement", value: "net_rate")
+        |> writePoints(bucket: "derived/autogen", tags: from1Tags, fields: derivative1Fields)
+
+derivative1Tracked
+    |> filter(fn: (r) => exists r._saved or r._time < run.saved)
+    |> remember(node: "derivative1", state: (r) => "${string(v: float(v: r.bytes_recv))},${string(v: int(v: r._time))}")
+    |> alongside(other: influxDBOut1)
+    |> finish()

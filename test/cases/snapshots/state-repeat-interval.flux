@@ -1,0 +1,79 @@
+// Converted by tick2flux from repeat-interval.tick
+// verdict: exact
+// key: repeat-interval
+// reads: telegraf/autogen
+// state: _monitoring
+// redirects: alerts
+// couriers: redirect-b2e60ed0
+//
+// stateChangesOnly with an interval repeats an unchanged level once that much time has passed.
+
+import "array"
+import "contrib/bonitoo-io/tickscript"
+import "experimental"
+import "experimental/record"
+import "influxdata/influxdb/monitor"
+import "internal/debug"
+import "json"
+import "math"
+import "regexp"
+import "strings"
+import "system"
+
+option task = {name: "repeat-interval", every: 1m, offset: 23s}
+
+crit = 95
+warn = 80
+
+// How far back the task goes after missed runs, and for points that come late.
+catchUp = 1h
+lateness = 5m
+
+// Where it keeps its progress and its state, under which name, and how it counts its runs.
+stateBucket = "_monitoring"
+stateOwner = "repeat-interval"
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once", wait: 1m}
+
+// ---- Helpers that do as Kapacitor does ----------------------------------------------------------
+// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, asPoints, durationSince, enqueue, eventJson, finish,
+// followLevels, inOneTable, merged, namesIn, numbered, orEmpty, recall, remember, run, savedLevels, savedPart,
+// scanned, spanToDo, stored, unseen, withLastLevels, writeStatuses
+
+// ---- The pipeline -------------------------------------------------------------------------------
+
+from1Series = () =>
+    from(bucket: "telegraf/autogen")
+        |> range(start: run.since, stop: run.until)
+        |> filter(fn: (r) => r._measurement == "disk")
+
+// Only the groups that cross a threshold, or are not OK, need a closer look.
+from1Watched =
+    from1Series()
+        |> filter(fn: (r) => r._field == "used_percent" and (r._value > crit or r._value > warn))
+        |> last()
+        |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
+        |> unseen(node: "from1/seen")
+        |> merged(other: recall(node: "alert1"))
+        |> anyValueOf(tag: "host")
+
+from1Series()
+    |> filter(fn: (r) => r.host =~ from1Watched)
+    |> asPoints()
+    |> unseen(node: "from1/seen")
+    |> remember(node: "from1/seen", state: (r) => string(v: int(v: r._time) + 1))
+    |> group(columns: ["host"])
+    |> map(fn: (r) => ({r with
+        _rank: if r.used_percent > crit then CRITICAL else if r.used_percent > warn then WARNING else OK,
+    }))
+    |> withLastLevels(node: "alert1")
+    |> followLevels(at: (r) => r._time, changesOnly: true, repeat: 1m40s)
+    |> remember(node: "alert1", state: (r) => savedLevels(memory: r._memory))
+    |> filter(fn: (r) => not exists r._saved and r._fires)
+    |> map(fn: (r) => ({r with _duration: durationSince(since: r._since, at: int(v: r._time))}))
+    |> map(fn: (r) => ({r with _id: "disk:host=${orEmpty(v: r.host)}"}))
+    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
+    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "disk"}))
+    |> inOneTable()
+    |> enqueue(check: "repeat-interval/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+    |> writeStatuses(check: "repeat-interval/alert1", name: "repeat-interval", tags: ["host"])
+    |> finish()
