@@ -9,6 +9,7 @@ import { PERMISSIONS } from "./support/deployer.ts";
 import { type Influxd, startInfluxd } from "./support/influxd.ts";
 import { type Received, type Receiver, type Reply, startReceiver } from "./support/receiver.ts";
 
+const WELL = { code: 0, undelivered: [] };
 const OK: Reply = { status: 200 };
 
 let influxd: Influxd;
@@ -81,8 +82,6 @@ async function deployed({ onTestFinished }: TestContext, delivery: string, handl
 }
 
 describe.each(PLACEMENTS)("%s", { concurrent: true }, (delivery) => {
-  const WELL = { code: 0, undelivered: [] };
-
   test("a receiver that takes 2 s for each of 25 events gets each once, in order", async (context) => {
     const { expect } = context;
     const receiver = await receiving(context, () => sleep(2000, OK));
@@ -196,18 +195,18 @@ describe.each(PLACEMENTS)("%s", { concurrent: true }, (delivery) => {
     expect(numbersAt(receiver)).toEqual([1, 2, 3, 4, 5, 5, 6, 7, 8, 9, 10]);
     await eventually(async () => expect(await status()).toMatchObject(WELL));
   });
+});
 
-  // It needs the processor, and would starve the others.
-  test("a storm of 1,000 events arrives once, in order", { concurrent: false }, async (context) => {
-    const { expect } = context;
-    const receiver = await receiving(context);
-    const { raise, status } = await deployed(context, delivery, `.post('${receiver.url}')`);
-    await raise(upTo(1000));
-    await eventually(() => expect(receiver.requests.length).toBeGreaterThanOrEqual(1000));
-    await sleep(12_000);
-    expect(numbersAt(receiver)).toEqual(upTo(1000));
-    await eventually(async () => expect(await status()).toMatchObject(WELL));
-  });
+// It needs the processor, and would starve the others.
+test.for(PLACEMENTS)("%s: a storm of 1,000 events arrives once, in order", async (delivery, context) => {
+  const { expect } = context;
+  const receiver = await receiving(context);
+  const { raise, status } = await deployed(context, delivery, `.post('${receiver.url}')`);
+  await raise(upTo(1000));
+  await eventually(() => expect(receiver.requests.length).toBeGreaterThanOrEqual(1000));
+  await sleep(12_000);
+  expect(numbersAt(receiver)).toEqual(upTo(1000));
+  await eventually(async () => expect(await status()).toMatchObject(WELL));
 });
 
 test("a topic's events pass its courier, a publish and an aggregate", async (context) => {

@@ -76,6 +76,15 @@ function reasonOf({ outcome, status, reply }: Stored, tries: bigint): string {
   return tries ? `no answer (${tries} ${tries === 1n ? "try" : "tries"})` : "not tried yet";
 }
 
+/** The relay refuses a point that is no request, and that must not end the report. */
+function eventOf({ request }: Stored): Omit<Undelivered["first"], "handler"> {
+  try {
+    return parseRequest(request);
+  } catch {
+    return { id: "(not readable)", level: "", message: "" };
+  }
+}
+
 function summed(
   endpoint: string,
   state: Undelivered["state"],
@@ -84,7 +93,7 @@ function summed(
 ): Undelivered[] {
   const [oldest] = requests;
   if (!oldest) return [];
-  const { id, level, message } = parseRequest(oldest.request);
+  const { id, level, message } = eventOf(oldest);
   const first = { id, level, message, handler: oldest.handler };
   return [
     {
