@@ -11,8 +11,14 @@ totalsAt = (tables=<-, node, ticks, isGrouped) => {
             |> keep(columns: ["_time"])
             |> sort(columns: ["_time"])
             |> findColumn(fn: (key) => true, column: "_time")
-    isOfGroup = (r) => r._measurement == "tick2flux_state_v1" and r._node == "${node}" and not exists r._nobody
-    known = if isGrouped then stored(fn: isOfGroup, stop: run.recalled) |> timesOf() else []
+    known =
+        if isGrouped then
+            stored(
+                fn: (r) => r._measurement == "tick2flux_state_v1" and r._node == node and not exists r._nobody,
+                stop: run.recalled,
+            )
+                |> timesOf()
+        else []
     seen = if isGrouped and length(arr: known) == 0 then tables |> timesOf() else []
     firstSeen = if length(arr: known) > 0 then time(v: 0) else if length(arr: seen) > 0 then seen[0] else run.until
     zero = array.from(rows: [{_time: time(v: 1), _tracked: 0}]) |> debug.opaque()

@@ -3,7 +3,7 @@ import { convert, verify } from "../../cli/library/index.ts";
 
 const OPTIONS = { dbrp: "a.b" };
 const LOGS = "stream|from().measurement('logs')";
-const WRITE = "|influxDBOut().database('out')";
+const WRITE = "|influxDBOut().database('out').retentionPolicy('all')";
 const codesOf = async (script) => (await convert(script, OPTIONS)).diagnostics.map(({ code }) => code);
 
 test.each([
