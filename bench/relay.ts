@@ -129,17 +129,17 @@ const benchmark: Benchmark = async function* () {
     clear: () => void mail.got.splice(0),
   };
   try {
-    const small = await onRelay(logging(10_000), influxd, folder);
+    const whole = await onRelay(logging(10_000), influxd, folder);
     yield {
       name: "10,000 events to a log, against Kapacitor",
-      ...compared(small.ms, await onKapacitor(logging(10_000))),
+      ...compared(whole.ms, await onKapacitor(logging(10_000))),
     };
     const { ms } = await onRelay(mailing, influxd, folder);
     yield { name: "1,000 mails, against Kapacitor", ...compared(ms, await onKapacitor(mailing)) };
-    const large = await onRelay(logging(30_000), influxd, folder);
+    const quarter = await onRelay(logging(2500), influxd, folder);
     yield {
-      name: "peak memory for 30,000 events, against 10,000",
-      ...compared(large.megabytes, small.megabytes, "MB"),
+      name: "peak memory for 10,000 events, against 2,500",
+      ...compared(whole.megabytes, quarter.megabytes, "MB"),
       atMost: 1.25,
     };
   } finally {
