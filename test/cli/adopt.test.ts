@@ -98,6 +98,14 @@ test.each([
   expect(open).toEqual([expect.objectContaining({ id, group })]);
 });
 
+test("an alert that recovers while deploy is at work is neither adopted nor reported", async () => {
+  const open = ["load/a"];
+  const { url, team } = await kapacitorWith({ cpu: threshold() }, { "main:cpu:alert2": open });
+  mock.write(`cpu,host=a used=5 ${at(-5)}`);
+  mock.instead = ({ method }) => void (method === "PATCH" && open.pop());
+  expect(await team.deploy(`--adopt ${url}`)).not.toContain("load/a");
+});
+
 test("an adopted alert inhibits others, until it recovers", async () => {
   const scripts = {
     cpu: threshold("cpu", `.category('apps').post('${HOOK}')`),

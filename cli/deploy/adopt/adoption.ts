@@ -15,7 +15,7 @@ import { isTrial } from "../remote.ts";
 import { MINUTE } from "../schedule.ts";
 import type { Server } from "../server.ts";
 import { watermark, writePoints } from "../stored.ts";
-import { type OpenEvent, openEventsOf, topicsWithOpenEvents } from "./open-events.ts";
+import { type OpenEvent, openEventsIn, topicsWithOpenEvents } from "./open-events.ts";
 import { adoptedPoints } from "./points.ts";
 import { AdoptedScript, type Match, type Miss } from "./script.ts";
 
@@ -39,7 +39,7 @@ export class Adoption implements Interlude {
   readonly changes: ReadonlySet<Change>;
   private readonly results = new Map<AdoptedScript, readonly (Match | Miss)[]>();
   private readonly disabled: string[] = [];
-  private open: OpenEvent[] = [];
+  private strays: OpenEvent[] = [];
 
   private constructor(
     private readonly server: Server,
@@ -72,11 +72,20 @@ export class Adoption implements Interlude {
       return own.length && !isSpent ? [new AdoptedScript(task, own, options.deadman)] : [];
     });
     const adoption = new Adoption(server, kapacitor, scripts, options);
-    for (const topic of await topicsWithOpenEvents(kapacitor))
-      adoption.open = adoption.open.concat((await openEventsOf(kapacitor, topic)) ?? []);
+    const before = await openEventsIn(kapacitor, await topicsWithOpenEvents(kapacitor));
     const [stored, now] = [await adoption.storedLevels(), await server.now()];
     for (const script of scripts)
       adoption.results.set(script, await script.match(server, await script.snapshot(kapacitor), stored, now));
+    // Alerts come and go meanwhile, so a stray is one that was open both before and after its script was looked at.
+    const seen = new Set([...adoption.results.values()].flat().map(({ event }) => event?.id));
+    const unseen = before.filter(({ id }) => !seen.has(id));
+    const ids = new Set(unseen.map(({ id }) => id));
+    adoption.strays = (
+      await openEventsIn(
+        kapacitor,
+        unseen.map(({ topic }) => topic),
+      )
+    ).filter(({ id }) => ids.has(id));
     return adoption;
   }
 
@@ -138,7 +147,7 @@ export class Adoption implements Interlude {
     const matches = results.filter((result) => "place" in result);
     const misses = results.filter((result) => "reason" in result);
     const settled = new Set(matches.map(({ id }) => id));
-    const strays = this.open.map((event) => ({ event, reason: "no task of this deploy raises it" }));
+    const strays = this.strays.map((event) => ({ event, reason: "no task of this deploy raises it" }));
     // An alert is in each topic that it is published to, and each script that shares a topic sees it there.
     const unmatched = new Map(
       [...strays, ...misses].flatMap(({ event: { id, topic, level }, reason }) =>

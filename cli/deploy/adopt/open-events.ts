@@ -65,3 +65,9 @@ export async function openEventsOf(kapacitor: Kapacitor, topic: string): Promise
     return { topic, id, level, message, time: timeOf(time), since: since < 0n ? 0n : since };
   });
 }
+
+export async function openEventsIn(kapacitor: Kapacitor, topics: readonly string[]): Promise<OpenEvent[]> {
+  const found = [];
+  for (const topic of new Set(topics)) found.push((await openEventsOf(kapacitor, topic)) ?? []);
+  return found.flat();
+}
