@@ -139,7 +139,7 @@ export function compareAlert(
     isShared &&
       `${alert.check} shares the topic ${alert.topic} and its ids with another alert, so an event may be put down to the wrong one.`,
     tolerance > 0n &&
-      `${alert.check} is not aligned to the clock in Kapacitor, so times may differ by an interval, and messages are not compared.`,
+      `${alert.check} is not aligned to the clock in Kapacitor, so times may differ by an interval or two, and messages are not compared.`,
     LEVELS.some((level) => raised[level] < 0) && "Kapacitor restarted the task during the watch.",
   ];
   const problems = comparison.both

@@ -46,7 +46,9 @@ const withSources = (node: PipelineNode): PipelineNode[] =>
 function driftOf(node: PipelineNode): bigint {
   if (node.kind === "stats") return node.props.align ? 0n : node.props.interval;
   if (node.kind === "barrier") return node.props.idle || node.props.period;
-  const isTimed = node.kind === "window" || node.kind === "query" || node.kind === "queryFlux";
+  // Its next window is counted from the point that ended the last, so two can be nearly two intervals apart.
+  if (node.kind === "window") return node.props.align ? 0n : 2n * node.props.every;
+  const isTimed = node.kind === "query" || node.kind === "queryFlux";
   return isTimed && !node.props.align ? node.props.every : 0n;
 }
 
@@ -66,9 +68,9 @@ export function idPattern(template: string, task: string): RegExp {
 export const alertOutputs = ({ nodes }: Pipeline, task: string): AlertOutput[] =>
   nodes
     .filter((node) => node.kind === "alert")
-    .map((node, index) => ({
+    .map((node) => ({
       node: `alert${node.id}`,
-      check: `alert${index + 1}`,
+      check: node.stableName,
       ownTopic: `main:${task}:alert${node.id}`,
       topic: node.props.topic,
       ids: idPattern(node.props.id.text, task),
