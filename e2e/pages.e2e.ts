@@ -4,7 +4,6 @@ import { pathToFileURL } from "node:url";
 import { type Browser, type BrowserContextOptions, chromium, type Page } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { startReceiver } from "../conformance/support/receiver.ts";
-import { formatTime } from "../src/runtime/index.ts";
 import { tick2flux } from "../test/cli/command-line.ts";
 import { MockInfluxdb } from "../test/cli/mock-influxdb.ts";
 import { at, feed, Team, threshold } from "../test/cli/team.ts";
@@ -93,13 +92,12 @@ describe("compare --report", () => {
     await team.convert("--out trial --redirect-alerts nowhere");
     await team.succeed("deploy trial");
     await feed(mock, 30, { "<img>": 95 });
-    for (const task of mock.tasks) task.latestCompleted = formatTime(at(60));
     mock.now = at(45);
     const tasks = [{ id: "cpu", script: threshold(), status: "enabled", executing: true }];
     const body = JSON.stringify({ tasks, topics: [{ id: "main:cpu:alert2", collected: 1 }], events: [] });
     const kapacitor = await startReceiver(() => ({ status: 200, body }));
     onTestFinished(kapacitor.stop);
-    await team.run(`compare trial --kapacitor ${kapacitor.url} --for 0s --report page.html`);
+    await team.run(`compare trial --kapacitor ${kapacitor.url} --for 0s --wait 0s --report page.html`);
     return join(team.folder, "page.html");
   }
 

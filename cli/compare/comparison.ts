@@ -1,5 +1,4 @@
 /** What the watch showed, script by script. */
-import type { Task } from "@influxdata/influxdb-client-apis";
 import { ownerIn } from "../../src/estate/estate.ts";
 import { SECOND } from "../../src/parse/duration.ts";
 import { formatTime } from "../../src/runtime/index.ts";
@@ -13,7 +12,7 @@ import { type Comparison, type EventKind, KINDS, type ScriptComparison, type Sho
 import type { Subject } from "./subjects.ts";
 import { earliest, largest } from "./times.ts";
 import { runsOf, storedEvents } from "./trial.ts";
-import type { Observation } from "./watch.ts";
+import type { Observation, Progress } from "./watch.ts";
 import { type Buckets, compareWrite } from "./writes.ts";
 
 const LIMITS = [
@@ -53,14 +52,14 @@ export class Comparer {
     private readonly lookBack: bigint,
   ) {}
 
-  private tasksOf(subject: Subject): Task[] {
-    return subject.tasks.map((task) => this.seen.tasks.get(task.id) ?? task);
+  private tasksOf(subject: Subject): Progress[] {
+    return subject.tasks.map((task) => this.seen.tasks.get(task.id) ?? { ...task, done: 0n });
   }
 
   /** The trial began when its tasks were last changed, and has got as far as the slowest of them. */
   private boundsOf(subject: Subject): { since: bigint; done: bigint } {
     const changed = subject.tasks.map(({ updatedAt, createdAt }) => timeOf(updatedAt ?? createdAt) + SECOND);
-    const done = earliest(this.tasksOf(subject).map(({ latestCompleted }) => timeOf(latestCompleted)));
+    const done = earliest(this.tasksOf(subject).map((task) => task.done));
     return { since: largest([this.seen.start - this.lookBack, ...changed]), done };
   }
 

@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import type { Task } from "@influxdata/influxdb-client-apis";
 import { isCourier, type StoredHeader } from "../../src/convert/header.ts";
 import { grouped } from "../../src/estate/grouped.ts";
-import { scriptIdOf } from "../deploy/local.ts";
+import { type LocalTask, scriptIdOf } from "../deploy/local.ts";
 import type { Pair } from "../deploy/remote.ts";
 import { HEALTH_SCRIPT } from "../health/script.ts";
 import type { KapacitorTask } from "./kapacitor.ts";
@@ -15,6 +15,8 @@ export interface Subject {
   readonly kapacitor: KapacitorTask | undefined;
   /** Those that are deployed and active. */
   readonly tasks: readonly Task[];
+  /** The files of those, by the task's id. */
+  readonly files: ReadonlyMap<string, LocalTask>;
   /** Where its writes go, if it is a trial that keeps them apart. */
   readonly trialBucket: string | undefined;
   /** Why it cannot be compared. */
@@ -47,6 +49,7 @@ export function subjectsOf(pairs: readonly Pair[], kapacitorTasks: readonly Kapa
       local.header.writes.filter((bucket) => ![local.header.state, "_monitoring"].includes(bucket)),
     );
     const trialBucket = header.redirects?.includes("writes") ? written[0] : undefined;
-    return { header, id, kapacitor, tasks, trialBucket, obstacle: obstacleOf(id, kapacitor, own) };
+    const files = new Map(own.flatMap(({ local, remote }) => (remote ? [[remote.task.id, local]] : [])));
+    return { header, id, kapacitor, tasks, files, trialBucket, obstacle: obstacleOf(id, kapacitor, own) };
   });
 }

@@ -5,6 +5,7 @@ import { formatDuration, parseDuration, SECOND } from "../../src/parse/duration.
 import { clockOf } from "../clock.ts";
 import { timeOf } from "../deploy/rows.ts";
 import type { Server } from "../deploy/server.ts";
+import { readWatermarks } from "../deploy/stored.ts";
 import { CommandError } from "../errors.ts";
 import type { Kapacitor } from "../pull/kapacitor.ts";
 import { counted, tell, warn } from "../terminal/output.ts";
@@ -26,6 +27,8 @@ export interface Durations {
   readonly since: bigint;
 }
 
+export type Progress = Task & { readonly done: bigint };
+
 export interface Observation {
   readonly start: bigint;
   readonly end: bigint;
@@ -35,14 +38,27 @@ export interface Observation {
   readonly counters: Readonly<Record<"start" | "end" | "looked", Counters>>;
   readonly failedLooks: number;
   /** As they were before the last look, by id. */
-  readonly tasks: ReadonlyMap<string, Task>;
+  readonly tasks: ReadonlyMap<string, Progress>;
+}
+
+/** A run can end without doing its interval, as after a missed one. So a task has got only as far as its watermark. */
+async function progressOf(server: Server, subjects: readonly Subject[]): Promise<Map<string, Progress>> {
+  const files = new Map(subjects.flatMap((subject) => [...subject.files]));
+  const tasks = await server.tasks();
+  const watermarks = await readWatermarks(server, [...files.values()]);
+  return new Map(
+    tasks.map((task) => {
+      const file = files.get(task.id);
+      return [task.id, { ...task, done: (file && watermarks.get(file)) ?? timeOf(task.latestCompleted) }];
+    }),
+  );
 }
 
 /** A task is not waited for if the run that is needed would come too late, or follows a cron. */
-function isAwaited(task: Task | undefined, needed: bigint, deadline: bigint): boolean {
+function isAwaited(task: Progress | undefined, needed: bigint, deadline: bigint): boolean {
   const [every, offset = 0n] = [task?.every, task?.offset].map((text) => parseDuration(text ?? ""));
   if (!task || !every || task.status !== "active") return false;
-  const done = timeOf(task.latestCompleted);
+  const { done } = task;
   return done < needed && done + ((needed - done + every - 1n) / every) * every + offset < deadline;
 }
 
@@ -98,7 +114,7 @@ export async function observe(
   });
   tell("Waiting for the tasks to run.");
   for (;;) {
-    const tasks = new Map((await server.tasks()).map((task) => [task.id, task]));
+    const tasks = await progressOf(server, subjects);
     const isEarly =
       clock() < flushed || needs.some(({ id, needed }) => isAwaited(tasks.get(id), needed, deadline));
     if (!isEarly || clock() > deadline) {

@@ -95,7 +95,6 @@ test("a trial that tells nobody is compared with what Kapacitor shows, and nothi
   await team.convert("--out trial --redirect-alerts nowhere --estate a");
   await team.succeed("deploy trial");
   expect(await feed(mock, 30, { "<a>": 95 })).toEqual([]);
-  for (const task of mock.tasks) task.latestCompleted = formatTime(at(60));
   mock.now = at(45);
 
   const state = { level: "CRITICAL", time: formatTime(at(20)), message: "load/<a> is CRITICAL" };
@@ -114,7 +113,7 @@ test("a trial that tells nobody is compared with what Kapacitor shows, and nothi
   onTestFinished(kapacitor.stop);
   mock.requests.length = 0;
   const { status, stdout, stderr } = await team.run(
-    `compare trial --kapacitor ${kapacitor.url} --for 0s --report page.html`,
+    `compare trial --kapacitor ${kapacitor.url} --for 0s --wait 0s --report page.html`,
   );
   expect(status, stderr).toBe(1);
   expect(stdout).toMatch(
