@@ -160,8 +160,10 @@ describe.skipIf(!KAFKA_HOME)("Kafka", () => {
       sasl-username = "kapacitor"
       sasl-password = "${KAFKA_PASSWORD}"`;
     const script = (topic: string) => receivers.scriptOf(`.kafka().kafkaTopic('${topic}')${properties}`);
-    await throughKapacitor(script(`${name}-kapacitor`), conf, data);
+    // Kapacitor's client can reorder records while a new topic has no leader yet.
+    await kafka.createTopic(`${name}-kapacitor`);
     await throughRelay(script(`${name}-relay`), conf, data);
+    await throughKapacitor(script(`${name}-kapacitor`), conf, data);
     const records = (sender: string) => kafka.records(`${name}-${sender}`, 2 * hosts.length);
     expect(await records("relay")).toEqual(await records("kapacitor"));
   });

@@ -12,9 +12,12 @@ import { closedPort } from "../../test/relay/receivers.ts";
 export const { KAFKA_HOME } = process.env;
 export const KAFKA_PASSWORD = "kafka-s3cret";
 
+const PARTITIONS = 7;
+
 export interface Kafka {
   readonly plain: string;
   readonly signedIn: string;
+  createTopic(topic: string): Promise<unknown>;
   /** Waits for that many records of a topic, and gives them by partition and offset. */
   records(topic: string, count: number): Promise<{ partition: number; key: string; value: string }[]>;
   stop(): Promise<void>;
@@ -37,7 +40,7 @@ export async function startKafka(): Promise<Kafka> {
     advertised.listeners=PLAINTEXT://${plain},SASL_PLAINTEXT://${signedIn}
     sasl.enabled.mechanisms=SCRAM-SHA-512
     listener.name.sasl_plaintext.scram-sha-512.sasl.jaas.config=org.apache.kafka.common.security.scram.ScramLoginModule required;
-    num.partitions=7
+    num.partitions=${PARTITIONS}
     offsets.topic.replication.factor=1
     offsets.topic.num.partitions=1
     group.initial.rebalance.delay.ms=0
@@ -55,11 +58,11 @@ export async function startKafka(): Promise<Kafka> {
   const client = { clientId: "test", bootstrapBrokers: [plain] };
   const admin = new Admin(client);
   await vi.waitFor(() => admin.listTopics(), { timeout: 120_000, interval: 500 });
-  await admin.close();
 
   return {
     plain,
     signedIn,
+    createTopic: (topic) => admin.createTopics({ topics: [topic], partitions: PARTITIONS, replicas: 1 }),
     async records(topic, count) {
       const consumer = new Consumer({ ...client, groupId: topic, autocreateTopics: true, maxWaitTime: 200 });
       const found = [];
@@ -70,6 +73,7 @@ export async function startKafka(): Promise<Kafka> {
       return found.sort((a, b) => a.partition - b.partition);
     },
     async stop() {
+      await admin.close();
       process.off("exit", kill);
       kill();
       await closed;
