@@ -1,5 +1,5 @@
 /** Holds `audit`'s estimate of the load against the CPU time that the real server spends on the same tasks. */
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { estimateLoad } from "../cli/audit/load.ts";
 import type { Outcome } from "../cli/migration.ts";
 import { isBuilt } from "../conformance/engines/build.ts";
@@ -8,6 +8,7 @@ import { convertScript } from "../src/convert/convert.ts";
 import { EMPTY_ESTATE, type Estate } from "../src/estate/estate.ts";
 import { surveyOfPoints } from "../src/estate/survey-points.ts";
 import { readLineProtocol } from "../src/runtime/index.ts";
+import { cpuMilliseconds } from "./fleet.ts";
 import { type Benchmark, compared, type Figure } from "./measure.ts";
 
 const BUCKET = "telegraf/autogen";
@@ -15,7 +16,6 @@ const START = Date.UTC(2026, 0, 5);
 /** By then a task looks back as far as it ever will. */
 const WARM_MINUTES = 6;
 const MEASURED_MINUTES = 3;
-const MILLISECONDS_A_TICK = 10;
 
 const FROM = "dbrp \"telegraf\".\"autogen\"\nstream|from().measurement('cpu').groupBy('host')";
 const ALERT = `|alert().crit(lambda: "usage" > 90).stateChangesOnly().details('').post('http://127.0.0.1:9/')`;
@@ -32,11 +32,6 @@ function minuteOf(minute: number, hosts: number): string {
     const time = START + minute * 60_000 + Math.floor(index / hosts) * 10_000;
     return `cpu,host=h${index % hosts} usage=${noise < 0.0005 ? 95 : 20 + 30 * noise},system=2 ${time}000000`;
   }).join("\n");
-}
-
-function cpuMilliseconds({ pid }: Influxd): number {
-  const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(" ").slice(13, 15);
-  return (Number(user) + Number(system)) * MILLISECONDS_A_TICK;
 }
 
 async function figureOf(server: Influxd, name: string, text: string, hosts: number): Promise<Figure> {

@@ -5,6 +5,8 @@ import type { Benchmark, Figure } from "./measure.ts";
 const BENCHMARKS: Record<string, () => Promise<{ default: Benchmark }>> = {
   converter: () => import("./converter.ts"),
   tasks: () => import("./tasks.ts"),
+  estate: () => import("./estate.ts"),
+  age: () => import("./age.ts"),
   estimate: () => import("./estimate.ts"),
   verify: () => import("./verify.ts"),
   mutants: () => import("./mutants.ts"),

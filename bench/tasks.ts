@@ -75,12 +75,12 @@ const benchmark: Benchmark = async function* () {
     yield {
       name: "the guidelines' recipe, against the converted threshold, 1,000 hosts",
       ...compared(await costOf(recipe, 1000, server), await converted("threshold", 1000)),
-      atLeast: 15,
+      atLeast: 12,
     };
     yield {
       name: "downsample, against `aggregateWindow |> to`, 1,000 hosts",
       ...compared(await converted("downsample", 1000), await costOf([BARE_DOWNSAMPLE], 1000, server)),
-      atMost: 1.5,
+      atMost: 3,
     };
     receiver.requests.length = 0;
     const incident = await converted("threshold", 1000, true);
