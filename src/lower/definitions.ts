@@ -28,13 +28,15 @@ const substituted = (expr: Expr, values: ReadonlyMap<string, Expr>): Expr =>
     ? (values.get(expr.name) ?? expr)
     : mapChildren(expr, (child) => substituted(child, values));
 
+const isName = (expr: Expr): boolean => expr.type === "identifier" || (expr.type === "member" && isName(expr.object));
+
 /** Replaces each name that only stands for another. */
 function withoutAliases(body: readonly Statement[], kept: ReadonlySet<string>): Statement[] {
   const aliases = new Map<string, Expr>();
   return body.flatMap((statement): Statement[] => {
     if (!("value" in statement)) return [statement];
     const value = aliases.size ? substituted(statement.value, aliases) : statement.value;
-    if (statement.type !== "assignment" || value.type !== "identifier" || kept.has(statement.name))
+    if (statement.type !== "assignment" || !isName(value) || kept.has(statement.name))
       return [{ ...statement, value }];
     aliases.set(statement.name, value);
     return statement.comments?.length ? [{ type: "comment", comments: statement.comments }] : [];
@@ -70,7 +72,9 @@ export function inlined(original: readonly Statement[], kept: ReadonlySet<string
   const result = new Set<Statement>();
   const candidates = new Map<string, Assignment>();
   for (let statement of body) {
-    const found = "value" in statement ? sourceOf(statement.value, candidates) : undefined;
+    // The comment on a last statement is about that, and not about all that feeds it.
+    const standsAlone = statement.type === "expression" && statement.comments?.length;
+    const found = "value" in statement && !standsAlone ? sourceOf(statement.value, candidates) : undefined;
     if (found && "value" in statement) {
       const [source, head] = found;
       result.delete(source);

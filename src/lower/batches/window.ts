@@ -5,49 +5,52 @@
 import { Refusal } from "../../diagnostics/diagnostic.ts";
 import { emptyFirstWindow } from "../../diagnostics/kinds/arrival.ts";
 import { notConverted } from "../../diagnostics/kinds/nodes.ts";
-import { copies, drop, filter, group, lib, merged, stepsOn, TIME, toTime } from "../../expressions/steps.ts";
-import { and, binary, call, column, FALSE, imported, or, pipe, TRUE } from "../../flux/build.ts";
+import { drop, filter, group, lib, mapWith, merged, stepsOn, TIME, toInt, toTime } from "../../expressions/steps.ts";
+import { and, binary, call, column, FALSE, imported, int, or, pipe, TRUE } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { OperatorOf } from "../../plan/operators.ts";
-import { ceilTo, least, most } from "../../plan/timing.ts";
+import { ceilTo, least } from "../../plan/timing.ts";
 import type { Context, Lowering } from "../context.ts";
 import { type Flow, through } from "../flow/flow.ts";
 import { groupedAlsoBy } from "../flow/grouping.ts";
 import { grouped, groupKey, ordered, unbatched, withOneName } from "../flow/layout.ts";
 import { withFirstTime } from "../flow/memory.ts";
-import { everyOf, later, ownTicks, TASK_EVERY, truncated, usualTicks, within } from "../time.ts";
+import { everyOf, later, ownTicks, periodBefore, TASK_EVERY, truncated, usualTicks, within } from "../time.ts";
 
 type Props = OperatorOf<"window">;
 
 const MOST_COPIES = 600n;
 const TICK = column("_tick");
 
-/** Whether a run has fewer windows than a point can be in. It then goes through its windows, and not through the points. */
-const goesByWindows = (span: bigint, context: Context): boolean =>
-  ceilTo(span, context.timing.ticks!.every) / context.timing.ticks!.every > usualTicks(context);
-
-/** Puts each row in every window of this run whose last `span` it falls in. */
-function placing({ period, every }: Props, context: Context): Call[] {
-  const { code, node, range } = context;
-  const span = period.value > every ? code.argument(period) : everyOf(every, context);
-  const overlaps = ceilTo(most(period.value, every), every) / every;
+/** A run with few windows goes through those. With many, it is cheaper to copy each point to the ones that it is in. */
+function goesByWindows({ period, every }: Props, context: Context): boolean {
+  const overlaps = ceilTo(period.value, every) / every;
   if (least(overlaps, usualTicks(context)) > MOST_COPIES)
-    throw new Refusal(notConverted(node.span, `A run with over ${MOST_COPIES} overlapping windows`));
-  if (goesByWindows(period.value, context))
-    return [lib("windows", { period: span, every: span, ticks: ownTicks(context) })];
-  const step = everyOf(every, context);
-  const next = call(imported("date", "add"), { d: step, to: truncated(TIME, every, step) });
-  const placed = copies(overlaps, (nth) => ({ _tick: stepsOn(next, nth, every) }));
-  const inWindow = and(within(TICK, range), binary(TIME, ">=", later(TICK, -period.value)));
-  return overlaps === 1n ? placed : [...placed, ...filter(inWindow)];
+    throw new Refusal(notConverted(context.node.span, `A run with over ${MOST_COPIES} overlapping windows`));
+  return overlaps > 1n && usualTicks(context) <= 3n * overlaps;
+}
+
+/** Puts each row in every window of this run that it falls in, or else in the next to end. */
+function placing(props: Props, context: Context): Call[] {
+  const period = context.code.argument(props.period);
+  if (goesByWindows(props, context)) return [lib("windows", { period, every: period, ticks: ownTicks(context) })];
+  const every = everyOf(props.every, context);
+  const next = call(imported("date", "add"), { d: every, to: truncated(TIME, props.every, every) });
+  if (props.period.value <= props.every) return [mapWith({ _tick: next })];
+  const count = binary(binary(toInt(period), "/", toInt(every)), "+", int(1));
+  return [
+    lib("copied", { values: lib("numbersBelow", { count }) }),
+    mapWith({ _tick: stepsOn(next, toInt(column("_copy")), props.every) }),
+    ...filter(and(within(TICK, context.range), binary(TIME, ">=", periodBefore(TICK, props.period, context)))),
+  ];
 }
 
 function timedWindows(input: Flow, props: Props, context: Context): Flow {
   const { code, node, needs, range } = context;
   const { every, fillPeriod } = props;
   const [period, tick, key] = [props.period.value, TICK, ["_tick"]];
-  const began = toTime(column("_began"));
-  const full = filter(fillPeriod ? binary(tick, ">", later(began, period)) : TRUE);
+  const filled = call(imported("date", "add"), { d: code.argument(props.period), to: toTime(column("_began")) });
+  const full = filter(fillPeriod ? binary(tick, ">", filled) : TRUE);
   const { pulses, deletions } = input;
   if (fillPeriod && needs.emptyBatches) context.report(emptyFirstWindow(node.span));
   const stream = fillPeriod ? withFirstTime(input, context) : input;
@@ -58,7 +61,7 @@ function timedWindows(input: Flow, props: Props, context: Context): Flow {
     order: [...key, ...stream.order.filter((name) => name !== "_tick")],
     grouped: false,
   };
-  if (!fillPeriod && !pulses && goesByWindows(period, context)) {
+  if (!fillPeriod && !pulses && goesByWindows(props, context)) {
     const step = everyOf(every, context);
     const args = {
       period: code.argument(props.period),
@@ -83,7 +86,7 @@ function timedWindows(input: Flow, props: Props, context: Context): Flow {
   const rows = code.shared(`${node.name}Points`, inTables.rows);
   const inWindows = (marks: Expr): Expr => pipe(marks, ...steps, group(groupKey(flow, ...key)));
   const recent = binary(TIME, ">=", later(tick, -every));
-  const isFirst = fillPeriod ? binary(later(tick, -every), "<=", later(began, period)) : FALSE;
+  const isFirst = fillPeriod ? binary(later(tick, -every), "<=", filled) : FALSE;
   const alive = deletions ? pipe(rows, merged(inWindows(deletions)), lib("sinceDeletion")) : rows;
   const active = pipe(alive, ...filter(period > every ? or(recent, isFirst) : TRUE));
   const pulsed = pulses && !deletions ? [merged(pipe(inWindows(pulses), ...filter(recent)))] : [];
