@@ -4,6 +4,10 @@ import type { Report } from "../diagnostics/diagnostic.ts";
 import type { Dbrp, Handler, NodeKind, NodeOf, PipelineNode } from "./graph.ts";
 import type { Value } from "./value.ts";
 
+const SUBQUERY = "has a subquery, which Kapacitor cannot run";
+const SUBQUERY_HINT =
+  "Make the inner query this node's, and do the outer one's work in later nodes, such as `|groupBy(…)|sum(…)`.";
+
 /** Each entry is a fault, or false. */
 type Faults = (string | false | undefined)[];
 
@@ -98,7 +102,7 @@ const RULES: { [Kind in NodeKind]?: (node: NodeOf<Kind>, dbrps: readonly Dbrp[])
     ...scheduleFaults(node.props),
     fillFault(node.props.fill, ["null", "none", "previous", "linear"]),
     node.props.query.sources.some(({ kind }) => kind === "select") &&
-      "has a subquery, which Kapacitor cannot run",
+      SUBQUERY,
     (groupingOf(node) ?? []).filter(({ kind }) => kind === "time" || kind === "duration").length > 1 &&
       "groups by time twice",
   ],
@@ -128,7 +132,7 @@ export function validate(nodes: readonly PipelineNode[], dbrps: readonly Dbrp[],
   const faults = nodes.flatMap((node) => {
     const rule = RULES[node.kind] as ((node: PipelineNode, dbrps: readonly Dbrp[]) => Faults) | undefined;
     return [...edgeFaults(node), ...(rule?.(node, dbrps) ?? [])].flatMap((fault) =>
-      fault ? badNode(node.span, `This \`${node.kind}\` ${fault}.`) : [],
+      fault ? badNode(node.span, `This \`${node.kind}\` ${fault}.`, fault === SUBQUERY ? SUBQUERY_HINT : undefined) : [],
     );
   });
   faults.forEach(report);

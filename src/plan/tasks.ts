@@ -3,6 +3,7 @@ import type { Report } from "../diagnostics/diagnostic.ts";
 import type { Script } from "../estate/estate.ts";
 import type { Variable } from "../pipeline/graph.ts";
 import { timings } from "./facts/timings.ts";
+import { warnOfFeedback } from "./feedback.ts";
 import { latePointsOf } from "./late-points.ts";
 import { ancestry, type Operation, type Output } from "./operators.ts";
 import type { Plan } from "./plan.ts";
@@ -83,7 +84,7 @@ export function planTasks(translation: Translation, script: Script, report: Repo
   const timingOf = timings({ poll: settings.every, report });
   const newStateKey = stateKeys();
   const shares = shareOut(translation.outputs, timingOf, settings.every);
-  return shares.map((outputs) => {
+  const plans = shares.map((outputs): Plan => {
     const needed = new Set<Operation>();
     for (const { operation } of outputs) ancestry(operation, needed);
     const operations = translation.operations.filter((operation) => needed.has(operation));
@@ -93,4 +94,6 @@ export function planTasks(translation: Translation, script: Script, report: Repo
     const late = latePointsOf(steps, schedule, settings.lateness);
     return { part, schedule, late, variables: translation.variables, steps };
   });
+  warnOfFeedback(plans, report);
+  return plans;
 }

@@ -3,6 +3,7 @@ import "array"
 import "experimental"
 import "internal/debug"
 import "math"
+import "types"
 
 // The start of the interval that a time is in. Go counts intervals from the year 1, which `phase` makes up for.
 truncatedTime = (t, every, phase=0) => time(v: int(v: t) - (int(v: t) + phase) % int(v: every))
@@ -79,20 +80,22 @@ atPercentile = (tables=<-, column, percent) =>
             float(v: r._place) == math.floor(x: float(v: r._place + r._fromEnd - 1) * percent / 100.0 + 0.5),
         )
 
-// A row with the most frequent _value. Ties go as in InfluxQL: to the run of equal values that began first.
+// A row with the most frequent _value. Ties go as in InfluxQL: to true, or to the equal values that began first.
 mostFrequent = (tables=<-) => {
     ranked = tables |> sort(columns: ["_value", "_time"])
     summary =
         ranked
             |> reduce(
-                identity: {_mode: 0.0, _most: 0, _mostAt: 0, _run: 0, _runOf: 0.0, _runAt: 0},
+                identity: {_mode: "", _most: 0, _mostAt: 0, _run: 0, _runOf: "", _runAt: 0},
                 fn: (r, accumulator) => {
                     a = accumulator
-                    value = float(v: r._value)
+                    value = "=" + string(v: r._value)
                     at = int(v: r._time)
                     goesOn = a._run > 0 and value == a._runOf
                     run = if goesOn then a._run + 1 else 1
-                    leads = a._run == 0 or goesOn and (run > a._most or run == a._most and a._runAt <= a._mostAt)
+                    wins = run > a._most or run == a._most and a._runAt <= a._mostAt
+                    isBoolean = types.isType(v: r._value, type: "bool")
+                    leads = a._run == 0 or (if isBoolean then run >= a._most else goesOn and wins)
 
                     return {
                         _mode: if leads then value else a._mode,
@@ -108,7 +111,7 @@ mostFrequent = (tables=<-) => {
     return
         ranked
             |> withSummary(summary: summary, column: "_mode")
-            |> filter(fn: (r) => float(v: r._value) == r._mode)
+            |> filter(fn: (r) => "=" + string(v: r._value) == r._mode)
             |> limit(n: 1)
 }
 

@@ -11,9 +11,9 @@ asValues = (tables=<-) => tables |> experimental.unpivot() |> sort(columns: ["_t
 // Every number that a query returns reaches Kapacitor as a float.
 numbersAsFloats = (tables=<-) =>
     tables
-        |> filter(fn: (r) => isNumber(v: r._value))
+        |> filter(fn: (r) => types.isNumeric(v: r._value))
         |> toFloat()
-        |> merged(other: tables |> filter(fn: (r) => not isNumber(v: r._value)))
+        |> merged(other: tables |> filter(fn: (r) => not types.isNumeric(v: r._value)))
 
 quotient = (x, y) => if y == 0.0 then 0.0 else x / y
 
@@ -106,3 +106,36 @@ asBatches = (tables=<-) =>
         |> rename(fn: (column) =>
             if column == "_field" then "field" else if column == "_value" then "_value (field)" else column,
         )
+
+// As intervalStart, by the clocks of a zone.
+localIntervalStart = (t, every, zone, offset=0s) => {
+    base = int(v: t) - int(v: offset)
+    ahead = zoneOffset(t: time(v: base), zone: zone) * 1000000000
+    start = int(v: t) - (base + ahead) % int(v: every)
+
+    return time(v: start + ahead - zoneOffset(t: time(v: start), zone: zone) * 1000000000)
+}
+
+// The offset that puts intervals where a zone's clocks have them at a time.
+localOffset = (t, every, zone, offset=0s) => {
+    rest = (int(v: offset) - zoneOffset(t: t, zone: zone) * 1000000000) % int(v: every)
+
+    return duration(v: if rest < 0 then rest + int(v: every) else rest)
+}
+
+laterOf = (a, b) => if a > b then a else b
+
+earlierOf = (a, b) => if a < b then a else b
+
+// A text for a row's group, which sorts as InfluxQL sorts groups.
+groupName = (r, measurement, tags) =>
+    measurement + eachName(names: tags, fn: (_key) => "\n${orEmpty(v: columnNamed(r: r, name: _key))}")
+
+// SLIMIT and SOFFSET: some of the names in _group, for each measurement.
+someGroups = (tables=<-, n, offset) =>
+    tables
+        |> keep(columns: ["_measurement", "_group"])
+        |> unique(column: "_group")
+        |> sort(columns: ["_group"])
+        |> limit(n: n, offset: offset)
+        |> namesIn(column: "_group")

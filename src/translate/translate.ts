@@ -9,6 +9,7 @@ import type { Translation } from "../plan/tasks.ts";
 import type { Surroundings } from "./node.ts";
 import { inputsOf, translatorOf } from "./nodes/index.ts";
 import { Properties } from "./properties.ts";
+import { remarkOn } from "./remarks.ts";
 
 function operatorsOf(
   node: PipelineNode,
@@ -17,7 +18,10 @@ function operatorsOf(
 ): Operator[] {
   const props = new Properties<NodeKind>(node);
   try {
+    if (node.parents.some((parent) => parent.kind === "query" && parent.props.query.into))
+      throw new Refusal(notConverted(node.span, "The count that a query with `INTO` returns"));
     const operators = [translatorOf(node).translate({ ...surroundings, node, props, inputs })].flat();
+    remarkOn(node, operators, surroundings.report);
     for (const { name, span } of props.unread()) surroundings.report(notConverted(span, `\`.${name}()\``));
     return operators;
   } catch (error) {

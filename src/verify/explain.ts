@@ -4,6 +4,7 @@ import * as arrival from "../diagnostics/kinds/arrival.ts";
 import * as columns from "../diagnostics/kinds/columns.ts";
 import * as lambdas from "../diagnostics/kinds/lambdas.ts";
 import * as nodes from "../diagnostics/kinds/nodes.ts";
+import * as queries from "../diagnostics/kinds/queries.ts";
 import * as templates from "../diagnostics/kinds/templates.ts";
 import { callOf, type Pipeline } from "../pipeline/graph.ts";
 import { type Parting, partingsOf } from "./compare.ts";
@@ -25,7 +26,7 @@ const codesIn = (...kinds: object[]): string[] =>
 
 /** These are about things that no replay shows. */
 const UNSEEN = ["http-out", "state-outlives-bucket", "loopback", "sideload"];
-const OF_RESULTS = codesIn(arrival, columns, lambdas, nodes).filter((code) => !UNSEEN.includes(code));
+const OF_RESULTS = codesIn(arrival, columns, lambdas, nodes, queries).filter((code) => !UNSEEN.includes(code));
 const OF_TEXTS = codesIn(templates);
 
 const SUMMING = /^(query|mean|sum|stddev|movingAverage|cumulativeSum|eval)$/;

@@ -137,3 +137,51 @@ export const unionTies = fixed(
   "The inputs of this union come from the same points, so a later join may meet two of one time. Kapacitor pairs those as they arrive, and the task in the order of the union's inputs.",
   "Join each input on its own.",
 );
+
+export const wideTolerance = defineDiagnostic(
+  {
+    code: "wide-tolerance",
+    verdict: "approximate",
+    about: "The tolerance of a `join`, a `combine` or a `flatten` is longer than the time between its input's windows, queries or polls.",
+  },
+  (waits: boolean) => ({
+    message: waits
+      ? "Kapacitor pairs these points as they arrive. The task waits until the tolerance has passed, so its results come up to that much later."
+      : "This tolerance spans several windows or queries. Kapacitor puts together points from any of them, in their order of arrival, and the task only those of one.",
+    hint: "Make the tolerance no longer than the time between two points.",
+  }),
+);
+
+export const countedTogether = fixed(
+  "counts-wait",
+  "approximate",
+  "This counts more often than its input's windows or queries come, or out of step with them. The task runs only when both fall together, so these events come that much later.",
+  "Make the interval a multiple of the input's `every`.",
+);
+
+export const countOfCount = fixed(
+  "count-of-count",
+  "approximate",
+  "This counts what another `deadman` or `stats` has sent. Where both tick at once, chance decides in Kapacitor which interval a point is counted in.",
+  "Put the first node's input in a var, and start both from that.",
+);
+
+export const inhibitionAtEdge = fixed(
+  "inhibition-at-edge",
+  "approximate",
+  "Kapacitor sends a window when its group's next point arrives, and the task when the window ends. An event between those two moments may be inhibited in one and not in the other.",
+);
+
+export const feedsItself = fixed(
+  "feeds-itself",
+  "approximate",
+  "This writes to a measurement that the script reads. Kapacitor takes those points in again. The task does so only if their times lie in what a later run reads.",
+  "Write to another measurement or database.",
+);
+
+export const splitLines = fixed(
+  "split-lines",
+  "exact",
+  "This acts on points that lack a field. If one reading is written as several lines with the same series and time, Kapacitor sees a point for each, and the task one point with all their fields.",
+  "If each reading is one line, nothing differs.",
+);

@@ -1,4 +1,5 @@
 /** `.inhibit()` and `.category()`. An inhibiting alert stores when it is active; the inhibited one runs later, and looks. */
+import { inhibitionAtEdge } from "../../diagnostics/kinds/arrival.ts";
 import type { RowView } from "../../expressions/row.ts";
 import { lib, mapWith } from "../../expressions/steps.ts";
 import { groupId } from "../../expressions/templates/index.ts";
@@ -18,6 +19,7 @@ const matchOf = (tags: readonly string[], point: RowView): Expr =>
 /** `point` has only the tags of the alert's group. */
 export function recordInhibitions(events: Flow, { inhibits }: Alert, point: RowView, context: Context): void {
   const { code, node, timing } = context;
+  if (timing.waits) context.report(inhibitionAtEdge(node.span));
   for (const inhibitor of inhibits) {
     const marks = mapWith({
       _time: later(events.clock, timing.lag),
@@ -40,8 +42,9 @@ export function uninhibited(
   events: Flow,
   { inhibitedBy }: Alert,
   point: RowView,
-  { range, timing }: Context,
+  { range, timing, node, report }: Context,
 ): Expr {
+  if (timing.waits && inhibitedBy.length) report(inhibitionAtEdge(node.span));
   const during = { start: startAt(range.start + timing.lag), stop: stopAt(range.stop + timing.lag) };
   return inhibitedBy.reduce((rows, inhibitor) => {
     const changes = lib("inhibitionChanges", {

@@ -1,76 +1,32 @@
 /** One function of a `SELECT`, from the values of its field to its own. Each table is one field of one group. */
 import { forecastDiffers } from "../../diagnostics/kinds/nodes.ts";
-import {
-  drop,
-  duplicate,
-  fill,
-  fillDown,
-  filter,
-  isNumber,
-  keep,
-  lib,
-  mapWith,
-  opaque,
-  sort,
-  TICKSCRIPT,
-  TIME,
-  toFloat,
-  VALUE,
-} from "../../expressions/steps.ts";
-import {
-  binary,
-  bool,
-  call,
-  duration,
-  exists,
-  float,
-  id,
-  imported,
-  int,
-  pipe,
-  str,
-  TRUE,
-} from "../../flux/build.ts";
+import { drop, duplicate, filter, isNumber, keep, lib, mapWith, opaque, sort, TICKSCRIPT, toFloat, VALUE } from "../../expressions/steps.ts";
+import { binary, bool, call, duration, float, id, imported, int, not, pipe, str, TRUE } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { SECOND } from "../../parse/duration.ts";
 import type { Fill, QueryExpression } from "../../parse/influxql/tree.ts";
 import { type Name, type Pattern, type QueryCall, SELECTORS, TRANSFORMS } from "../../plan/query/shape.ts";
 import type { Context } from "../context.ts";
+import { inIntervals, type Intervals } from "./intervals.ts";
 import { selects, Source } from "./source.ts";
-
-export interface Intervals {
-  readonly every: bigint;
-  /** A duration from 0 up to `every`, unless it is 0. */
-  readonly offset?: Expr;
-}
+import { casting, type Typing } from "./types.ts";
 
 /** One run of a query. */
 export interface Run {
   readonly source: Source;
   readonly intervals?: Intervals;
   readonly fill: Fill;
+  readonly typing: Typing;
   readonly context: Context;
 }
 
 const TAKE_ANY_TYPE = ["count", "first", "last", "distinct", "elapsed", "mode"];
-
-/** Whether the result is surely a number. */
-export function givesNumber(given: QueryCall): boolean {
-  const [inner] = given.args;
-  return (
-    !["first", "last", "distinct", "mode"].includes(given.name) ||
-    (inner?.kind === "call" && givesNumber(inner))
-  );
-}
 
 export const constantOf = (expression: QueryExpression | undefined): number =>
   expression && "value" in expression ? Number(expression.value) : 0;
 
 const areaUnit = (given: QueryExpression | undefined): Expr =>
   duration(given?.kind === "duration" ? given.value : SECOND);
-
-export const intervalStart = (time: Expr, { every, offset }: Intervals): Expr =>
-  lib("intervalStart", { t: time, every: duration(every), offset });
 
 export const atPercentile = ({ args }: QueryCall, on: string): Call =>
   lib("atPercentile", { column: str(on), percent: float(constantOf(args[1])) });
@@ -92,7 +48,7 @@ function transforming({ name, args: [, second] }: QueryCall, { intervals }: Run)
   const unit = (otherwise: bigint): Expr => duration(second?.kind === "duration" ? second.value : otherwise);
   const rising = filter(name.startsWith("non_negative") ? binary(VALUE, ">=", float(0)) : TRUE);
   if (name === "elapsed") return [lib("elapsedValues", { unit: unit(1n) })];
-  if (name === "cumulative_sum") return [call("toFloat"), call("cumulativeSum")];
+  if (name === "cumulative_sum") return [call("cumulativeSum")];
   const n = int(constantOf(second));
   if (name === "moving_average")
     return [
@@ -105,46 +61,14 @@ function transforming({ name, args: [, second] }: QueryCall, { intervals }: Run)
   const change = name.endsWith("difference")
     ? call("difference")
     : call("derivative", { unit: unit(intervals?.every ?? SECOND) });
-  return [call("unique", { column: str("_time") }), call("toFloat"), change, ...rising];
-}
-
-/** Flux's windows are cut short at the edges of the range, so each gets its whole interval's start afterwards. */
-function inIntervals(given: QueryCall, steps: readonly Call[], { intervals, fill: way }: Run): Call[] {
-  const filler = given.name === "count" && way === "null" ? 0 : given.name === "distinct" ? "none" : way;
-  const createEmpty = typeof filler === "number" || filler === "previous";
-  const [only] = steps;
-  const isPlain = steps.length === 1 && only?.callee.type === "identifier" && !only.args.length;
-  const fn: Expr = isPlain
-    ? only.callee
-    : {
-        type: "function",
-        parameters: [{ name: "column" }, { name: "tables", default: "pipe" }],
-        locals: [],
-        result: pipe(id("tables"), ...steps),
-      };
-  const window = { every: duration(intervals!.every), offset: intervals!.offset, timeSrc: str("_start") };
-  // Filling comes apart from reducing, so that every function leaves an empty interval alike.
-  const filling = createEmpty
-    ? [
-        call("aggregateWindow", { ...window, fn: id("last") }),
-        ...(typeof filler === "number"
-          ? [call("toFloat"), fill("_value", float(filler))]
-          : [fillDown("_value"), ...filter(exists(VALUE))]),
-      ]
-    : [];
-  const linear = filler === "linear" ? [lib("interpolated", { every: window.every })] : [];
-  return [
-    call("aggregateWindow", { ...window, fn, createEmpty: bool(false) }),
-    ...filling,
-    mapWith({ _time: intervalStart(TIME, intervals!) }),
-    ...linear,
-  ];
+  return [call("unique", { column: str("_time") }), change, ...rising];
 }
 
 /** Whether a call ends in Flux's own function of its name, and so can give its result a name as it goes. */
-export function endsNatively(given: QueryCall, { source, intervals }: Run): boolean {
+export function endsNatively(given: QueryCall, { source, intervals, typing }: Run): boolean {
   if (
     intervals ||
+    typing.picksBooleans(given) ||
     given.args[0]?.kind !== "name" ||
     !["mean", "sum", "spread", ...SELECTORS].includes(given.name)
   )
@@ -153,22 +77,44 @@ export function endsNatively(given: QueryCall, { source, intervals }: Run): bool
   return last.callee.type === "identifier" && last.callee.name === given.name && !last.args.length;
 }
 
-/** `as` names the result of one that `endsNatively`. `earlier` is how far before the range it must begin. A selector that stands alone keeps its point's time. */
-export function callValues(given: QueryCall, run: Run, isAlone: boolean, earlier = 0n, as?: string): Expr {
+interface Placing {
+  /** A selector that stands alone keeps its point's time. */
+  readonly isAlone?: boolean;
+  /** For the argument of another call: how far before the range it must begin. */
+  readonly earlier?: bigint;
+  /** Names the result of one that `endsNatively`. */
+  readonly as?: string;
+}
+
+function fieldValues(given: QueryCall, { source, typing }: Run, earlier: bigint): Expr {
+  const { name } = given;
+  const [subject] = given.args as [Name | Pattern];
+  const picksBooleans = typing.picksBooleans(given);
+  const fits = picksBooleans ? not(lib("holdsType", { v: VALUE, type: str("string") })) : isNumber(VALUE);
+  // A selector would give "" for another tag that its series lacks, and the server mislays empty texts.
+  const narrowed =
+    SELECTORS.includes(name) && !source.isBySeries ? [keep(source.key("_field", "_time", "_value"))] : [];
+  return pipe(
+    source.values(selects(subject), earlier),
+    ...casting(subject),
+    ...filter(TAKE_ANY_TYPE.includes(name) || subject.kind === "name" ? TRUE : fits),
+    ...(picksBooleans ? [lib("booleansAsNumbers", { booleans: source.booleans })] : []),
+    ...source.grouping("_field"),
+    ...narrowed,
+  );
+}
+
+export function callValues(given: QueryCall, run: Run, placing: Placing): Expr {
   const { source, intervals, context } = run;
+  const { isAlone, earlier = 0n, as } = placing;
+  const isInner = placing.earlier !== undefined;
   const { name, args } = given;
   const isTransform = TRANSFORMS.includes(name);
   const [subject] = args as [Name | Pattern | QueryCall];
   const reach = isTransform && name !== "cumulative_sum" ? earlier + (intervals?.every ?? 0n) : earlier;
   const ordered = source.isBySeries && subject.kind !== "call";
-  const numeric = filter(TAKE_ANY_TYPE.includes(name) || subject.kind === "name" ? TRUE : isNumber(VALUE));
-  // A selector would give "" for another tag that its series lacks, and the server mislays empty texts.
-  const narrowed =
-    SELECTORS.includes(name) && !source.isBySeries ? [keep(source.key("_field", "_time", "_value"))] : [];
   const values =
-    subject.kind === "call"
-      ? callValues(subject, run, false, reach)
-      : pipe(source.values(selects(subject), reach), ...numeric, ...source.grouping("_field"), ...narrowed);
+    subject.kind === "call" ? callValues(subject, run, { earlier: reach }) : fieldValues(given, run, reach);
 
   if (isTransform) return pipe(values, sort(["_time"]), ...transforming(given, run));
   if (name.startsWith("holt_winters")) {
@@ -196,9 +142,9 @@ export function callValues(given: QueryCall, run: Run, isAlone: boolean, earlier
       values,
       ...(source.isBySeries ? [drop("_start", "_stop")] : []),
       opaque,
-      ...inIntervals(given, steps, run),
+      ...inIntervals(given, steps, run, isInner),
     );
-  if (intervals) return pipe(values, ...inIntervals(given, steps, run));
+  if (intervals) return pipe(values, ...inIntervals(given, steps, run, isInner));
   const time = name === "integral" ? call("time", { v: int(0) }) : source.start();
   const helper = imported(TICKSCRIPT, SELECTORS.includes(name) ? "select" : "compute");
   const reduced =

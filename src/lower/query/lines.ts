@@ -1,58 +1,13 @@
 /** The lines of a `SELECT`'s result, with a column for each name and call in it, before any arithmetic on them. */
-import {
-  allNames,
-  drop,
-  duplicate,
-  FIELD,
-  filter,
-  group,
-  isNumber,
-  lib,
-  mapWith,
-  rename,
-  set,
-  TIME,
-  unionOf,
-} from "../../expressions/steps.ts";
-import {
-  binary,
-  call,
-  column,
-  exists,
-  FALSE,
-  fn,
-  id,
-  imported,
-  isTrue,
-  or,
-  pipe,
-  regex,
-  str,
-  TRUE,
-} from "../../flux/build.ts";
+import { allNames, drop, duplicate, FIELD, filter, group, isNumber, lib, mapWith, rename, set, TIME, unionOf } from "../../expressions/steps.ts";
+import { binary, bool, call, column, exists, FALSE, fn, id, imported, isTrue, or, pipe, regex, str } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
-import {
-  bare,
-  innermost,
-  isPattern,
-  isRanking,
-  type Name,
-  type Pattern,
-  type QueryCall,
-  type Shape,
-  spelling,
-} from "../../plan/query/shape.ts";
+import { bare, innermost, isPattern, isRanking, type Name, type Pattern, type QueryCall, type Shape, spelling } from "../../plan/query/shape.ts";
 import { best, selecting } from "../flow/selectors.ts";
-import {
-  atPercentile,
-  callValues,
-  constantOf,
-  endsNatively,
-  givesNumber,
-  intervalStart,
-  type Run,
-} from "./calls.ts";
+import { atPercentile, callValues, constantOf, endsNatively, type Run } from "./calls.ts";
+import { intervalStart } from "./intervals.ts";
 import { selects } from "./source.ts";
+import { casting } from "./types.ts";
 
 const OF_SERIES = ["_start", "_stop", "_measurement"];
 
@@ -61,6 +16,25 @@ export interface Lines {
   columnOf(leaf: Name | QueryCall): string;
   /** The names that the query's patterns match. */
   readonly matched?: Expr;
+}
+
+/** All numbers reach Kapacitor as floats. */
+function asQueried(subject: Name | Pattern | QueryCall, { typing, source }: Run): Call[] {
+  if (subject.kind === "call" && typing.picksBooleans(subject))
+    return [lib("floatsOrBooleans", { booleans: source.booleans })];
+  const kind = typing.kindOf(subject);
+  if (kind === "float" || typing.keepsInts(subject)) return [];
+  return [kind === "any" ? lib("numbersAsFloats") : call("toFloat")];
+}
+
+/** Those of a list of names that a pattern matches. */
+function matching(patterns: readonly Pattern[], list: Expr, kind: "field" | "tag"): Expr {
+  const test = or(
+    ...patterns.map((each) =>
+      each.kind === "regex" ? binary(id("x"), "=~", regex(each.value)) : bool((each.cast ?? kind) === kind),
+    ),
+  );
+  return isTrue(test) ? list : call(imported("array", "filter"), { arr: list, fn: fn(["x"], test) });
 }
 
 /** For a query of functions alone: each is worked out by itself, and their results are put side by side. */
@@ -78,18 +52,13 @@ export function fromCalls(
       : `_${leaf.name}${calls.findIndex((call) => spelling(call) === spelling(leaf)) + 1}`;
   };
   const isWide = (call: QueryCall): boolean => isPattern(innermost(call).args[0]);
-  const floats = (each: QueryCall): Call[] =>
-    /^(mean|median|stddev|.*derivative|.*difference)$/.test(each.name) ||
-    (each.name !== "count" && each.name !== "elapsed" && run.source.isFloat(each.args[0]))
-      ? []
-      : [givesNumber(each) || run.source.isNumeric(each.args[0]) ? call("toFloat") : lib("numbersAsFloats")];
   const values = calls.map((each) =>
-    pipe(callValues(each, run, calls.length === 1 && !isWide(each)), ...floats(each)),
+    pipe(callValues(each, run, { isAlone: calls.length === 1 && !isWide(each) }), ...asQueried(each, run)),
   );
   const [only] = calls;
-  if (calls.length === 1 && endsNatively(only!, run) && !floats(only!).length)
+  if (calls.length === 1 && endsNatively(only!, run) && !asQueried(only!, run).length)
     return {
-      rows: pipe(callValues(only!, run, true, 0n, columnOf(only!)), drop(...OF_SERIES, "_field")),
+      rows: pipe(callValues(only!, run, { isAlone: true, as: columnOf(only!) }), drop(...OF_SERIES, "_field")),
       columnOf,
     };
   if (calls.length === 1 && !isWide(only!))
@@ -108,23 +77,28 @@ export function fromCalls(
     ),
   );
   const all = unionOf(named);
-  const wide = named.filter((_values, index) => isWide(calls[index]!));
+  const wide = calls.filter(isWide).map((each) =>
+    call(imported("array", "map"), {
+      arr: matching([innermost(each).args[0] as Pattern], run.source.fieldKeys, "field"),
+      fn: fn(["x"], binary(str(`${direct(each)!.name}_`), "+", id("x"))),
+    }),
+  );
   return {
     rows: pipe(all, lib("sideBySide")),
     columnOf,
-    matched: wide.length ? pipe(unionOf(wide), lib("fieldKeysOf")) : undefined,
+    matched: wide.length ? allNames(...wide) : undefined,
   };
 }
 
 /** The steps that keep the rows which a selector chooses. */
-function choosing(selector: QueryCall, { source, intervals }: Run): Call[] {
+function choosing(selector: QueryCall, { source, intervals, typing }: Run): Call[] {
   const { name } = selector.args[0] as Name;
   const slots = intervals ? ["_slot"] : [];
   const placing = intervals ? [mapWith({ _slot: intervalStart(TIME, intervals) })] : [];
-  const valued = [
-    ...filter(["first", "last"].includes(selector.name) ? exists(column(name)) : isNumber(column(name))),
-    ...placing,
-  ];
+  const value = column(name);
+  const isBoolean = typing.picksBooleans(selector) ? lib("holdsType", { v: value, type: str("bool") }) : FALSE;
+  const fits = ["first", "last"].includes(selector.name) ? exists(value) : or(isNumber(value), isBoolean);
+  const valued = [...filter(fits), ...placing];
   const regrouped = intervals ? [group(source.key())] : [];
   if (!isRanking(selector))
     return [
@@ -150,39 +124,45 @@ function choosing(selector: QueryCall, { source, intervals }: Run): Call[] {
   ];
 }
 
+/** Fields that are converted alike are read together. */
+function plainValues(subjects: readonly (Name | Pattern)[], run: Run): Expr {
+  const { source, typing } = run;
+  const byField = new Map(subjects.toReversed().map((each) => [spelling(each), each]));
+  const distinct = [...byField.values()].reverse();
+  const hasPattern = distinct.some(isPattern);
+  const isSpecial = (each: Name | Pattern): boolean => !hasPattern && (typing.keepsInts(each) || casting(each).length > 0);
+  const usual = distinct.filter((each) => !isSpecial(each));
+  const kept = distinct.filter((each) => isSpecial(each) && !casting(each).length);
+  const widest =
+    usual.find((each) => typing.kindOf(each) === "any") ?? usual.find((each) => typing.kindOf(each) !== "float") ?? usual[0];
+  const read = (some: readonly (Name | Pattern)[]): Expr => source.values(or(...some.map(selects)));
+  return unionOf([
+    ...(widest ? [pipe(read(usual), ...asQueried(widest, run))] : []),
+    ...(kept.length ? [read(kept)] : []),
+    ...distinct
+      .filter((each) => isSpecial(each) && casting(each).length > 0)
+      .map((each) => pipe(read([each]), ...casting(each), ...asQueried(each, run))),
+  ]);
+}
+
 /** For a query of plain fields, perhaps with one selector: a line is a whole point. */
 export function fromPoints({ calls: [selector], names, patterns }: Shape, run: Run, dimensions: Expr): Lines {
-  const { source } = run;
+  const { source, typing } = run;
   const plain = patterns.map(({ expression }) => expression as Pattern);
   const subjects = [...names, ...plain, ...(selector ? [selector.args[0] as Name] : [])];
-  const floats = subjects.every((each) => source.isFloat(each))
-    ? []
-    : [subjects.every((each) => source.isNumeric(each)) ? call("toFloat") : lib("numbersAsFloats")];
   const [only] = subjects;
   const shaping =
-    subjects.length === 1 && only?.kind === "name" && source.isNumeric(only)
+    subjects.length === 1 && only?.kind === "name" && typing.kindOf(only) !== "any"
       ? [drop(...OF_SERIES, "_field"), rename("_value", only.name)]
       : [lib("asPoints")];
-  const points = pipe(source.values(or(...subjects.map(selects))), ...floats, ...shaping);
-  const matching = (list: Expr, kind: string): Expr => {
-    const test = or(
-      ...plain.map((each) =>
-        each.kind === "regex"
-          ? binary(id("x"), "=~", regex(each.value))
-          : (each.cast ?? kind) === kind
-            ? TRUE
-            : FALSE,
-      ),
-    );
-    return isTrue(test) ? list : call(imported("array", "filter"), { arr: list, fn: fn(["x"], test) });
-  };
-  const loose = lib("changedNames", { names: matching(source.tagKeys, "tag"), remove: dimensions });
+  const points = pipe(plainValues(subjects, run), ...shaping);
+  const loose = lib("changedNames", { names: matching(plain, source.tagKeys, "tag"), remove: dimensions });
   return {
     rows: pipe(
       points,
       ...(selector ? choosing(selector, run) : source.isBySeries ? [] : [group(source.key())]),
     ),
     columnOf: (leaf) => (leaf.kind === "name" ? leaf.name : (leaf.args[0] as Name).name),
-    matched: plain.length ? allNames(matching(source.fieldKeys, "field"), loose) : undefined,
+    matched: plain.length ? allNames(matching(plain, source.fieldKeys, "field"), loose) : undefined,
   };
 }

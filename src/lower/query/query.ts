@@ -1,39 +1,19 @@
 /** `batch|query('SELECT …').period(5m).every(1m)` sets the task's schedule, and becomes a `range` and what follows it. */
-import { extendKey, filter, lib, numbered, opaque, sort, TIME, toInt } from "../../expressions/steps.ts";
-import {
-  array,
-  binary,
-  call,
-  column,
-  duration,
-  FALSE,
-  imported,
-  int,
-  pipe,
-  record,
-} from "../../flux/build.ts";
-import type { Call, Expr } from "../../flux/tree.ts";
+import { extendKey, filter, lib, numbered, opaque, sort, TIME } from "../../expressions/steps.ts";
+import { array, call, column, FALSE, imported, int, pipe, record } from "../../flux/build.ts";
+import type { Call } from "../../flux/tree.ts";
 import type { Query } from "../../plan/operators.ts";
+import { boundsOf } from "../../plan/query/bounds.ts";
 import { isRanking, TRANSFORMS } from "../../plan/query/shape.ts";
-import { modulo } from "../../plan/timing.ts";
 import type { Lowering } from "../context.ts";
 import { type Entry, NO_COLUMNS, STRING } from "../flow/flow.ts";
-import { later } from "../time.ts";
-import type { Intervals } from "./calls.ts";
+import { requiresTag } from "./conditions.ts";
+import { intervalsOf } from "./intervals.ts";
 import { selected } from "./select.ts";
+import { limitingSeries } from "./series-limit.ts";
 import { Source } from "./source.ts";
-import { atEachTick, TICK } from "./ticks.ts";
-
-function intervalsOf({ groupBy: { time }, alignGroup, period }: Query, end: Expr): Intervals | undefined {
-  if (!time) return undefined;
-  const { every } = time;
-  if (alignGroup)
-    return {
-      every,
-      offset: call("duration", { v: binary(toInt(later(end, -period.value)), "%", toInt(duration(every))) }),
-    };
-  return { every, offset: modulo(time.offset, every) ? duration(modulo(time.offset, every)) : undefined };
-}
+import { atEachTick } from "./ticks.ts";
+import { Typing } from "./types.ts";
 
 function paging({ descending, limit, offset }: Query["select"]): Call[] {
   if (!descending && !limit && !offset) return [];
@@ -48,9 +28,10 @@ export const query: Lowering<"query"> = (props, _inputs, context) => {
   const { shape, select } = props;
   const { needs, code, node } = context;
   const source = new Source(props, context);
-  const result = selected(props, { source, intervals: intervalsOf(props, TICK), fill: shape.fill, context });
+  const [intervals, typing] = [intervalsOf(props, context), new Typing(props, context.plan)];
+  const result = selected(props, { source, intervals, typing, fill: shape.fill, context });
   const { named, all } = result.fields;
-  const ticked = atEachTick(pipe(result.rows, ...paging(select)), context);
+  const ticked = atEachTick(pipe(result.rows, ...limitingSeries(props, source, context), ...paging(select)), context);
   const clock = column("_tick");
 
   const endsEarly = Boolean(props.groupBy.time) && needs.batchTime;
@@ -72,7 +53,7 @@ export const query: Lowering<"query"> = (props, _inputs, context) => {
       column: name,
       types: STRING,
       optional: isStar,
-      ...(isStar ? { blankIf: source.isTag(name) } : { blank: true }),
+      ...(isStar ? { blankIf: source.isTag(name) } : { blank: !requiresTag(boundsOf(props).condition, name) }),
     },
   ];
   const isAggregate =

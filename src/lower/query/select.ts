@@ -1,16 +1,16 @@
 /** One run of a `SELECT`: a row for each line of its result, in a table for each series of it. */
 import type { ValueType } from "../../expressions/row.ts";
 import { fill, fillDown, filter, isNumber, lib, mapWith, nullOf, sort } from "../../expressions/steps.ts";
-import { and, call, column, exists, float, ifElse, or, pipe, strings, TRUE } from "../../flux/build.ts";
+import { and, call, column, exists, float, ifElse, imported, int, or, pipe, strings, TRUE } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { namedFields } from "../../plan/needs.ts";
 import type { Query } from "../../plan/operators.ts";
-import { bare, innermost, isPattern, isRanking, leavesOf, type Shape } from "../../plan/query/shape.ts";
+import { bare, innermost, isPattern, isRanking, leavesOf, type Name, type QueryCall } from "../../plan/query/shape.ts";
 import { columnNamed } from "../flow/columns.ts";
 import { type Columns, type Entry, FLOAT, STRING } from "../flow/flow.ts";
 import { apart } from "../flow/scratch.ts";
-import { givesNumber, type Run } from "./calls.ts";
-import { arithmetic } from "./expressions.ts";
+import { arithmetic } from "./arithmetic.ts";
+import type { Run } from "./calls.ts";
 import { fromCalls, fromPoints } from "./lines.ts";
 
 export interface Result {
@@ -21,14 +21,27 @@ export interface Result {
 /** All numbers reach Kapacitor as floats. */
 const QUERIED: readonly ValueType[] = ["float", "string", "bool"];
 
-/** A number or `previous` also fills what one column lacks on a line that another made. */
-function filling(columns: readonly string[], { fill: way }: Shape): Call[] {
-  if (typeof way === "number") return columns.map((name) => fill(name, float(way)));
-  return way === "previous" ? [sort(["_time"]), ...columns.map(fillDown)] : [];
+function fillingWith(value: number, leaf: Name | QueryCall, name: string, { typing, source }: Run): Call {
+  const kind = typing.kindOf(leaf);
+  const cell = column(name);
+  const orElse = (filler: Expr): Call => mapWith([[name, ifElse(exists(cell), cell, filler)]]);
+  if (kind === "float") return fill(name, float(value));
+  if (kind === "count") return fill(name, (typing.keepsInts(leaf) ? int : float)(Math.trunc(value)));
+  if (!typing.keepsInts(leaf) && !typing.mayBeNoNumber(leaf) && Number.isInteger(value)) return fill(name, float(value));
+  const { name: field } = (leaf.kind === "call" ? innermost(leaf).args[0] : leaf) as Name;
+  const args = { type: source.typeOf(field), value: float(value) };
+  return orElse(lib(typing.keepsInts(leaf) ? "fillerFor" : "queriedFiller", args));
 }
 
-export function selected({ groupBy, shape }: Query, run: Run): Result {
-  const { context, source } = run;
+/** A number or `previous` also fills what one column lacks on a line that another made. */
+function filling(leaves: readonly (readonly [string, Name | QueryCall])[], run: Run): Call[] {
+  const { fill: way } = run;
+  if (typeof way === "number") return leaves.map(([name, leaf]) => fillingWith(way, leaf, name, run));
+  return way === "previous" ? [sort(["_time"]), ...leaves.map(([name]) => fillDown(name))] : [];
+}
+
+export function selected({ groupBy, shape, select }: Query, run: Run): Result {
+  const { context, source, typing } = run;
   const dimensions = groupBy.tags === "*" ? [] : groupBy.tags;
   const { calls, columns, names, patterns } = shape;
   const onPoints =
@@ -44,24 +57,29 @@ export function selected({ groupBy, shape }: Query, run: Run): Result {
     ? fromPoints(shape, run, groupBy.tags === "*" ? source.tagKeys : strings(dimensions))
     : fromCalls(shape, run, fieldColumn);
 
-  const leaves = [...new Set(columns.flatMap(({ expression }) => leavesOf(expression)).map(lines.columnOf))];
+  const leaves = [
+    ...new Map(columns.flatMap(({ expression }) => leavesOf(expression)).map((leaf) => [lines.columnOf(leaf), leaf])),
+  ];
+  const valueOf = (leaf: Name | QueryCall): Expr => column(lines.columnOf(leaf));
+  const isNumeric = (leaf: Name | QueryCall): Expr =>
+    typing.keepsInts(leaf)
+      ? and(exists(valueOf(leaf)), call(imported("types", "isNumeric"), { v: valueOf(leaf) }))
+      : isNumber(valueOf(leaf));
   const isSparse = leaves.length > 1 || patterns.length > 0;
   const entries = new Map<string, Entry>();
   const computed = columns.flatMap(({ name, expression: written }): [string, Expr][] => {
     const expression = bare(written);
     const target = fieldColumn(name);
     const [first] = leavesOf(expression);
-    if (first === expression) {
-      const isNumeric =
-        (first.kind === "call" && givesNumber(first)) ||
-        source.isNumeric(first.kind === "call" ? innermost(first).args[0] : first);
+    if (first === expression && (select.into || !typing.keepsInts(first))) {
+      const isFloat = typing.kindOf(first) !== "any" && !(first.kind === "call" && typing.picksBooleans(first));
       const mayBeNaN = first.kind === "call" && /stddev|holt/.test(first.name);
       entries.set(name, {
         column: target,
-        types: isNumeric ? FLOAT : mayBeTag(first.name) ? STRING : QUERIED,
+        types: isFloat ? FLOAT : mayBeTag(first.name) ? STRING : QUERIED,
         optional: isSparse || mayBeNaN,
       });
-      const value = column(lines.columnOf(first));
+      const value = valueOf(first);
       return mayBeNaN
         ? [[target, lib("unlessNaN", { v: value })]]
         : lines.columnOf(first) === target
@@ -69,18 +87,18 @@ export function selected({ groupBy, shape }: Query, run: Run): Result {
           : [[target, value]];
     }
     entries.set(name, { column: target, types: FLOAT, optional: true, computed: true });
-    const present = and(...leavesOf(expression).map((leaf) => isNumber(column(lines.columnOf(leaf)))));
-    const value = arithmetic(expression, (leaf) => call("float", { v: column(lines.columnOf(leaf)) }));
+    const present = and(...leavesOf(expression).map(isNumeric));
+    const value = arithmetic(expression, { valueOf, kindOf: (leaf) => (typing.keepsInts(leaf) ? typing.kindOf(leaf) : "float") });
     return [[target, ifElse(present, lib("unlessNaN", { v: value }), nullOf("float"))]];
   });
 
   const hasField = lines.matched
     ? TRUE
     : or(...[...entries.values()].map((entry) => (entry.optional ? exists(column(entry.column)) : TRUE)));
-  const fillable = leaves.filter((leaf) => !dimensions.includes(leaf));
+  const fillable = leaves.filter(([name]) => !dimensions.includes(name));
   const rows = pipe(
     lines.rows,
-    ...(isSparse ? filling(fillable, shape) : []),
+    ...(isSparse ? filling(fillable, run) : []),
     ...(computed.length ? [mapWith(computed)] : []),
     ...filter(hasField),
   );

@@ -1,42 +1,20 @@
 /** `FROM` and `WHERE`: the values that one run of a query looks at. */
-import {
-  drop,
-  FIELD,
-  filter,
-  isAmong,
-  isOneOf,
-  lib,
-  namesAnd,
-  rename,
-  TICKSCRIPT,
-} from "../../expressions/steps.ts";
-import {
-  and,
-  binary,
-  call,
-  column,
-  FALSE,
-  imported,
-  member,
-  not,
-  or,
-  pipe,
-  regex,
-  str,
-  TRUE,
-} from "../../flux/build.ts";
+import { drop, FIELD, filter, isAmong, isOneOf, lib, namesAnd, rename, TICKSCRIPT, TIME, toTime } from "../../expressions/steps.ts";
+import { and, binary, call, column, FALSE, imported, int, member, not, or, pipe, regex, str, TRUE } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
-import type { Measurement, QueryExpression } from "../../parse/influxql/tree.ts";
+import { SECOND } from "../../parse/duration.ts";
+import type { Measurement } from "../../parse/influxql/tree.ts";
 import type { Query } from "../../plan/operators.ts";
-import { boundsOf } from "../../plan/query/bounds.ts";
-import type { Name, Pattern } from "../../plan/query/shape.ts";
+import { boundsOf, type FixedBounds } from "../../plan/query/bounds.ts";
+import { innermost, isPattern, type Name, type Pattern } from "../../plan/query/shape.ts";
 import { type Range, ticksIn } from "../../plan/timing.ts";
 import type { Context } from "../context.ts";
 import { isTagAmong } from "../flow/columns.ts";
 import { type Bounds, isWatched, type Series, seriesIn } from "../storage/series.ts";
 import { later, periodBefore, spanOf } from "../time.ts";
-import { type Condition, conditionOf } from "./expressions.ts";
+import { type Condition, conditionOf } from "./conditions.ts";
 import { TICK } from "./ticks.ts";
+import { kindOf } from "./types.ts";
 
 /** Which fields a name or a pattern selects. */
 export function selects(subject: Name | Pattern): Expr {
@@ -51,6 +29,9 @@ export function selects(subject: Name | Pattern): Expr {
 const isNamed = ({ name, isRegex }: Measurement): Expr =>
   binary(column("_measurement"), isRegex ? "=~" : "==", isRegex ? regex(name) : str(name));
 
+/** InfluxDB knows a field's type and a measurement's series by the shard, and a shard holds up to a week. */
+const SHARD = 7n * 86_400n * SECOND;
+
 export class Source {
   /** From the end of the period. */
   readonly range: Range;
@@ -60,6 +41,12 @@ export class Source {
   readonly isBySeries: boolean;
   readonly tagKeys: Expr;
   readonly fieldKeys: Expr;
+  /** The names of the fields that are booleans. */
+  readonly booleans: Expr;
+  /** Of each field, the types that it has. */
+  private readonly types: Expr;
+  private readonly fixed: FixedBounds;
+  private readonly inShard: Series;
   private readonly condition: Condition;
   private readonly series: (bounds: Bounds) => Series;
   private readonly watched: Expr;
@@ -70,7 +57,8 @@ export class Source {
   ) {
     const { code, node } = context;
     const { groupBy, places, survey, watch } = query;
-    const { range, condition } = boundsOf(query);
+    const { range, fixed, condition } = boundsOf(query);
+    this.fixed = fixed;
     this.range = range.start < range.stop ? range : { start: -1n, stop: 0n };
     const measurements = places.flatMap((place) => place.measurements);
     const [first] = measurements;
@@ -98,9 +86,20 @@ export class Source {
       if (cast || survey?.fields.has(name)) return FALSE;
       return survey?.tags.has(name) ? TRUE : code.define(`${name}IsTag`, not(isAmong(name, this.fieldKeys)));
     };
-    const found = conditionOf(condition, { isTag });
+    const found = conditionOf(condition, { isTag, kindOf: (leaf) => kindOf(leaf, survey) });
     this.condition = range.start < range.stop ? found : { test: FALSE, series: FALSE, fields: [] };
     this.watched = watch ? isWatched(watch, inRun, context) : TRUE;
+
+    this.inShard = this.series(spanOf({ start: whole.start - SHARD, stop: whole.stop }, context));
+    const { calls, names, patterns } = query.shape;
+    const subjects = [...calls.map((each) => innermost(each).args[0]), ...names, ...patterns.map((each) => each.expression)];
+    const used = or(
+      ...subjects.flatMap((each) => (each?.kind === "name" || isPattern(each) ? selects(each) : [])),
+      isOneOf(FIELD, found.fields.map(str)),
+    );
+    const samples = (this.measurement ? inRun : this.inShard)(used, lib("lastByField"));
+    this.types = code.define(`${node.name}Types`, pipe(samples, lib("fieldTypes")));
+    this.booleans = code.define(`${node.name}Booleans`, pipe(samples, ...this.inOneType(), lib("booleanFields")));
   }
 
   /** Whether the data has a tag of this name. */
@@ -108,30 +107,42 @@ export class Source {
     return this.query.survey?.tags.has(name) ? TRUE : isTagAmong(name, this.tagKeys, this.context);
   }
 
-  private typeOf(subject: QueryExpression | undefined): string | undefined {
-    return subject?.kind === "name" && subject.cast !== "tag"
-      ? this.query.survey?.fields.get(subject.name)
-      : undefined;
+  /** The name of a field's type, which only the data can tell. */
+  typeOf(field: string): Expr {
+    return this.context.code.define(`${field}Type`, lib("queriedType", { found: this.types, field: str(field) }));
   }
 
-  /** These two say what the survey does. */
-  isFloat(subject: QueryExpression | undefined): boolean {
-    return this.typeOf(subject) === "float";
-  }
-
-  isNumeric(subject: QueryExpression | undefined): boolean {
-    return ["float", "int", "uint"].includes(this.typeOf(subject) ?? "");
+  /** The series that pass the conditions on tags, whether or not they have a point in the period. */
+  knownSeries(...steps: Call[]): Expr {
+    return this.inShard(this.condition.series, ...steps);
   }
 
   /** Of the query at `TICK`. */
   start(earlier = 0n): Expr {
     const { start, period } = this.range;
-    return period ? later(periodBefore(TICK, period, this.context), -earlier) : later(TICK, start - earlier);
+    const own = period ? periodBefore(TICK, period, this.context) : later(TICK, start);
+    const { start: fixed } = this.fixed;
+    return later(fixed === undefined ? own : lib("laterOf", { a: own, b: toTime(int(fixed)) }), -earlier);
   }
 
   private read(fields: Expr, earlier: bigint): Expr {
-    const bounds = { start: this.start(earlier), stop: later(TICK, this.range.stop) };
-    return pipe(this.series(bounds)(and(this.watched, this.condition.series, fields)), ...this.naming());
+    const { start: from, stop: until } = this.fixed;
+    const own = later(TICK, this.range.stop);
+    const start = this.start(earlier);
+    const stop = until === undefined ? own : lib("earlierOf", { a: own, b: toTime(int(until)) });
+    // Flux refuses a range that is empty.
+    const mayBeEmpty = from !== undefined || until !== undefined;
+    const bounds = { start, stop: mayBeEmpty ? lib("laterOf", { a: stop, b: later(start, 1n) }) : stop };
+    return pipe(
+      this.series(bounds)(and(this.watched, this.condition.series, fields)),
+      ...filter(mayBeEmpty ? binary(TIME, "<", stop) : TRUE),
+      ...this.inOneType(),
+      ...this.naming(),
+    );
+  }
+
+  private inOneType(): Call[] {
+    return this.measurement ? [] : [lib("ofQueriedTypes", { found: this.types })];
   }
 
   private naming(): Call[] {

@@ -1,8 +1,8 @@
 /** What InfluxDB holds for a batch task to query. */
 import { dbrpName, type Survey } from "../../estate/survey.ts";
-import type { Measurement as Source } from "../../parse/influxql/tree.ts";
+import type { Select, Measurement as Source } from "../../parse/influxql/tree.ts";
 import { matches, regex } from "../go/regex.ts";
-import { compareText } from "../go/values.ts";
+import { compareText, TypedInt } from "../go/values.ts";
 import { groupBy } from "../lists.ts";
 import { byTime, type Field, type Row, sortedKeys, withEntries } from "../messages.ts";
 import { rowOf } from "../points.ts";
@@ -48,19 +48,47 @@ function measurementOf(name: string, points: readonly PlainPoint[]): Measurement
   };
 }
 
+const STRONGEST_FIRST: readonly FieldType[] = ["float", "integer", "string", "boolean"];
+
+/** A query gives a name one type in all its measurements. Integers become floats, and other types are left out. */
+function inOneType(measurements: readonly Measurement[]): Measurement[] {
+  const typeOf = (name: string): FieldType =>
+    STRONGEST_FIRST.find((type) => measurements.some(({ fields }) => fields.get(name) === type))!;
+  return measurements.map((measurement) => {
+    const outranked = [...measurement.fields].filter(([name, type]) => type !== typeOf(name));
+    if (!outranked.length) return measurement;
+    const rows = measurement.rows.map((row) => {
+      const fields = new Map(row.fields);
+      for (const [name, type] of outranked) {
+        const value = fields.get(name);
+        if (type !== "integer" || value === undefined) fields.delete(name);
+        else fields.set(name, Number(value instanceof TypedInt ? value.value : value));
+      }
+      return { ...row, fields };
+    });
+    return { ...measurement, rows, fields: new Map([...measurement.fields.keys()].map((name) => [name, typeOf(name)])) };
+  });
+}
+
 export class Database {
-  private readonly found = new Map<Source, Measurement[]>();
+  private readonly found = new Map<Select, Measurement[]>();
 
   constructor(
     private readonly points: readonly PlainPoint[],
     private readonly survey?: Survey,
   ) {}
 
-  measurementsOf(source: Source): Measurement[] {
-    const known = this.found.get(source);
-    if (known) return known;
+  measurementsIn(select: Select): Measurement[] {
+    const measurements =
+      this.found.get(select) ??
+      inOneType(select.sources.flatMap((source) => (source.kind === "measurement" ? this.measurementsOf(source) : [])));
+    this.found.set(select, measurements);
+    return measurements;
+  }
+
+  private measurementsOf(source: Source): Measurement[] {
     const bucket = dbrpName({ survey: this.survey }, source);
-    const measurements = [
+    return [
       ...groupBy(
         this.points.filter((point) => point.bucket === bucket),
         (point) => point.measurement,
@@ -68,8 +96,6 @@ export class Database {
     ]
       .filter(([name]) => (source.isRegex ? matches(regex(source.name), name) : name === source.name))
       .map(([name, points]) => measurementOf(name, points));
-    this.found.set(source, measurements);
-    return measurements;
   }
 }
 

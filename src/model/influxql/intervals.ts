@@ -30,12 +30,15 @@ export const hasValue = (entry: Entry): entry is Sample => entry.value !== null;
 
 export function intervalStart(time: bigint, { start, intervals, timeZone }: Timing): bigint {
   if (!intervals) return start;
-  const local = time + BigInt(zoneOffset(new Time(time, timeZone))) * MINUTE;
-  return time - modulo(local - intervals.offset, intervals.every);
+  const aheadAt = (at: bigint): bigint => BigInt(zoneOffset(new Time(at, timeZone))) * MINUTE;
+  const ahead = aheadAt(time - intervals.offset);
+  const found = time - modulo(time + ahead - intervals.offset, intervals.every);
+  const change = ahead - aheadAt(found);
+  return change < intervals.every && -change < intervals.every ? found + change : found;
 }
 
 export const asType = (value: number, type: FieldType | undefined): Cell =>
-  type === "integer" ? BigInt(Math.trunc(value)) : value;
+  type === "integer" ? BigInt(Math.trunc(value)) : type === "boolean" ? false : type === "string" ? "" : value;
 
 function between(time: bigint, before?: Entry, after?: Entry): Cell {
   if (!before || !after || !isNumeric(before.value) || !isNumeric(after.value)) return null;

@@ -134,9 +134,7 @@ export function runSelect({ select, now, tags: wanted, ...range }: Request, data
   ];
   const timing = { ...range, start, stop, descending: select.descending, timeZone: select.timeZone };
 
-  const measurements = select.sources.flatMap((source) =>
-    source.kind === "measurement" ? database.measurementsOf(source) : [],
-  );
+  const measurements = database.measurementsIn(select);
   const schema = {
     fields: new Map(measurements.flatMap(({ fields }) => [...fields])),
     tags: new Set(measurements.flatMap(({ tags }) => [...tags])),

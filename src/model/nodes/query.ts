@@ -2,6 +2,7 @@ import type { Fill } from "../../parse/influxql/tree.ts";
 import type { PropsOf } from "../../pipeline/graph.ts";
 import { nextCronTime } from "../cron.ts";
 import { truncate } from "../go/time.ts";
+import { NotModelled } from "../go/values.ts";
 import { runSelect } from "../influxql/select.ts";
 import { batchOf } from "../messages.ts";
 import { attempt, type Start } from "./node.ts";
@@ -17,6 +18,7 @@ function fillOf({ fill, query }: PropsOf<"query">): Fill {
 export const startQuery: Start<"query"> = ({ props }, context) => {
   const { clock, emit, period } = context;
   const { tags, time } = props.groupBy;
+  if (props.query.into) throw new NotModelled("a query with INTO");
 
   const run = (now: bigint): void => {
     const stop = now - props.offset;

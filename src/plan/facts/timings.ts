@@ -1,26 +1,19 @@
 /** When each operator's output is known, from when its inputs' are. */
 import { Refusal, type Report } from "../../diagnostics/diagnostic.ts";
-import { joinAcrossRuns, pointsOutOfOrder } from "../../diagnostics/kinds/arrival.ts";
+import { countedTogether, countOfCount, joinAcrossRuns, pointsOutOfOrder, wideTolerance } from "../../diagnostics/kinds/arrival.ts";
 import { mixedSchedules, notConverted } from "../../diagnostics/kinds/nodes.ts";
-import { isSelector, type Operation, type OperatorOf, type QuerySchedule } from "../operators.ts";
-import {
-  byStamps,
-  fallsOn,
-  fitsRuns,
-  floorTo,
-  lcm,
-  POLLED,
-  spreadBack,
-  ticking,
-  type Timing,
-  together,
-} from "../timing.ts";
+import { SECOND } from "../../parse/duration.ts";
+import { ancestry, isSelector, type Operation, type OperatorOf, type QuerySchedule } from "../operators.ts";
+import { byStamps, fallsOn, fitsRuns, floorTo, lcm, least, most, POLLED, spreadBack, ticking, type Timing, together } from "../timing.ts";
 
 export interface Pacing {
   /** How often a bare stream is polled. */
   readonly poll: bigint;
   readonly report: Report;
 }
+
+/** A wait of up to this is no more than polling may cost anyway. */
+const PATIENCE = 60n * SECOND;
 
 /** A query's nominal time is the end of its period. */
 function queried({ every, cron, offset, period }: QuerySchedule): Timing {
@@ -69,6 +62,15 @@ function reduced({ takes }: Operation, input: Timing, keepsTimes: boolean): Timi
     : { ...input, before: input.batchBefore, complete: input.complete + input.before - input.batchBefore };
 }
 
+/** A task gathers within one tick, or else waits for all that its tolerance can take in. */
+function checkTolerance({ node, takes, operator }: Operation, tolerance: bigint, inputs: readonly Timing[], { poll, report }: Pacing): void {
+  const paces = inputs.map(({ ticks, cron }) => cron?.gap.shortest ?? ticks?.every ?? most(poll, PATIENCE));
+  if (tolerance <= least(...paces)) return;
+  const waits = takes === "stream" && !together(inputs).ticks;
+  // On a bare stream, only a join is quicker in Kapacitor.
+  if (operator.kind === "join" || (takes === "stream" && !waits)) report(wideTolerance(node.span, waits));
+}
+
 function joined(
   { tolerance, picksTimes }: OperatorOf<"join">,
   { takes, node }: Operation,
@@ -94,6 +96,7 @@ function joined(
 function timingFrom(operation: Operation, inputs: readonly Timing[], pacing: Pacing): Timing {
   const { operator, node, takes } = operation;
   const [input = POLLED] = inputs;
+  if ("tolerance" in operator) checkTolerance(operation, operator.tolerance, inputs, pacing);
   switch (operator.kind) {
     case "refuse":
       throw new Refusal(operator.diagnostic);
@@ -136,6 +139,9 @@ function timingFrom(operation: Operation, inputs: readonly Timing[], pacing: Pac
     }
     case "count":
       if (input.cron) throw new Refusal(mixedSchedules(node.span));
+      if (input.ticks && operator.interval % input.grain !== 0n) pacing.report(countedTogether(node.span));
+      if ([...ancestry(operation.inputs[0]!)].some((each) => each.operator.kind === "count"))
+        pacing.report(countOfCount(node.span));
       return ticking(operator.interval, 0n, input.grain);
     case "join":
       return joined(operator, operation, inputs, pacing);

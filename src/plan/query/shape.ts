@@ -134,6 +134,14 @@ function faultOf({ names, calls, patterns, fill }: Shape, hasIntervals: boolean)
     : undefined;
 }
 
+function isZone(timeZone: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat("en", { timeZone }));
+  } catch {
+    return false;
+  }
+}
+
 export function shapeOf({
   query,
   fill: given,
@@ -147,21 +155,19 @@ export function shapeOf({
   const calls = [
     ...new Map(leaves.flatMap((leaf) => (leaf.kind === "call" ? [[spelling(leaf), leaf]] : []))).values(),
   ];
-  const fill =
+  const asked =
     given?.kind === "int" || given?.kind === "float"
       ? Number(given.value)
       : given?.kind === "string"
         ? (given.value as Fill)
         : (query.fill ?? "null");
+  const fill = query.into && asked === "null" && calls.length ? "none" : asked;
   const shape = { columns, patterns, calls, fill, names: leaves.filter((leaf) => leaf.kind === "name") };
   const fault = faultOf(shape, Boolean(groupBy.time));
   if (fault) throw new Refusal(badSelect(query.span, fault));
-  if (query.into)
-    throw new Refusal(notConverted(query.span, "`INTO`", "Write the points with `influxDBOut`."));
-  if (query.seriesLimit || query.seriesOffset)
-    throw new Refusal(notConverted(query.span, "`SLIMIT` or `SOFFSET`"));
-  if (query.timeZone && groupBy.time)
-    throw new Refusal(notConverted(query.span, "Grouping by time with `tz()`"));
+  if (query.into && !query.into.database) throw new Refusal(badSelect(query.into.span, "`INTO` names no database"));
+  if (query.timeZone && !isZone(query.timeZone))
+    throw new Refusal(badSelect(query.span, `there is no time zone ${query.timeZone}`));
   if (query.descending && calls.some(({ name }) => TRANSFORMS.includes(name)))
     throw new Refusal(notConverted(query.span, "A transformation with `ORDER BY time DESC`"));
   return shape;

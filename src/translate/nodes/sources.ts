@@ -1,10 +1,13 @@
 /** The nodes at which points enter a script. */
 import { doubledPoints } from "../../diagnostics/kinds/arrival.ts";
+import { emptyPeriod, groupByIgnored, selectInto, timeIsNoField } from "../../diagnostics/kinds/queries.ts";
+import type { Measurement } from "../../parse/influxql/tree.ts";
 import { callOf, type NodeOf, type PipelineNode } from "../../pipeline/graph.ts";
 import { cronTicks } from "../../plan/cron.ts";
 import type { Operator, Query, QuerySchedule, Text } from "../../plan/operators.ts";
-import { shapeOf } from "../../plan/query/shape.ts";
-import { sourcesOf } from "../buckets.ts";
+import { boundsOf } from "../../plan/query/bounds.ts";
+import { innermost, shapeOf } from "../../plan/query/shape.ts";
+import { bucketToWrite, sourcesOf } from "../buckets.ts";
 import type { NodeTranslator, Translating } from "../node.ts";
 import { Properties } from "../properties.ts";
 
@@ -93,12 +96,30 @@ function placesOf({ sources }: Query["select"], translating: Translating<"query"
   });
 }
 
+/** What a query's text seems to ask for, and never gets. */
+function remarkOnQuery(query: Query, { node, report }: Translating<"query">): void {
+  const { range } = boundsOf(query);
+  if (range.start >= range.stop) report(emptyPeriod(node.span, query.period.value > 0n));
+  const [dimension] = query.select.groupBy;
+  if (dimension) report(groupByIgnored(dimension.span));
+  for (const { args, span } of query.shape.calls.map(innermost))
+    if (args[0]?.kind === "name" && args[0].name === "time") report(timeIsNoField(span));
+}
+
+/** With no name, each result keeps that of its measurement. */
+function writingInto(target: Measurement, translating: Translating<"query">): Operator {
+  const { name: value, span } = target;
+  translating.report(selectInto(span));
+  const measurement: Text | undefined = value ? { kind: "string", value, span } : undefined;
+  return { kind: "write", bucket: bucketToWrite(target, translating, span), measurement, tags: new Map() };
+}
+
 export const query: NodeTranslator<"query"> = {
   coverage: { verdict: "exact", remark: "For InfluxQL, see below." },
+  roles: ({ props }) => (props.query.into ? ["acts"] : []),
   translate(translating) {
     const given = translating.props.read("query", "fill", "groupBy", "groupByMeasurement", "alignGroup");
-    return {
-      kind: "query",
+    const query: Query = {
       ...scheduleOf(translating as Translating<"query" | "queryFlux">),
       select: given.query,
       shape: shapeOf(given),
@@ -107,6 +128,9 @@ export const query: NodeTranslator<"query"> = {
       byMeasurement: given.groupByMeasurement,
       alignGroup: given.alignGroup,
     };
+    remarkOnQuery(query, translating);
+    const { into } = given.query;
+    return [{ kind: "query", ...query }, ...(into ? [writingInto(into, translating)] : [])];
   },
 };
 

@@ -43,7 +43,7 @@ export const barrier: NodeTranslator<"barrier"> = {
   },
 };
 
-const givesStoredPoints = ({ kind, parents }: PipelineNode): boolean =>
+export const givesStoredPoints = ({ kind, parents }: PipelineNode): boolean =>
   kind === "from" || (PASSING_POINTS_ON.includes(kind) && parents.some(givesStoredPoints));
 
 export const transform: NodeTranslator<(typeof TRANSFORMS)[number]> = {

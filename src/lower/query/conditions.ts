@@ -1,54 +1,13 @@
-/** InfluxQL's arithmetic and conditions. All arithmetic is on floats, since that is what Kapacitor receives. */
+/** InfluxQL's conditions. */
 import { Refusal } from "../../diagnostics/diagnostic.ts";
 import { notConverted } from "../../diagnostics/kinds/nodes.ts";
-import { isNumber, lib, toFloat } from "../../expressions/steps.ts";
-import {
-  and,
-  binary,
-  bool,
-  call,
-  column,
-  exists,
-  FALSE,
-  float,
-  imported,
-  not,
-  or,
-  regex,
-  str,
-  TRUE,
-} from "../../flux/build.ts";
+import { isNumber, lib, toInt } from "../../expressions/steps.ts";
+import { and, binary, bool, column, exists, FALSE, int, not, or, regex, str, TRUE } from "../../flux/build.ts";
 import type { BinaryOperator, Expr } from "../../flux/tree.ts";
 import type { QueryExpression } from "../../parse/influxql/tree.ts";
 import { compileRegex } from "../../parse/regex.ts";
-import { bare, leavesOf, MATH, type Name, type QueryCall } from "../../plan/query/shape.ts";
-
-const math = (name: string, args: Record<string, Expr | undefined>): Expr =>
-  call(imported("math", name), args);
-
-function mathCall(name: string, [x, y]: readonly Expr[]): Expr {
-  if (name === "log") return binary(math("log", { x }), "/", math("log", { x: y }));
-  if (name === "atan2") return math(name, { y: x, x: y });
-  return math(name === "ln" ? "log" : name, { x, y });
-}
-
-export function arithmetic(expression: QueryExpression, leaf: (leaf: Name | QueryCall) => Expr): Expr {
-  const inner = (operand: QueryExpression): Expr => arithmetic(operand, leaf);
-  if (expression.kind === "parentheses") return inner(expression.inner);
-  if (expression.kind === "int" || expression.kind === "float") return float(Number(expression.value));
-  if (expression.kind === "call" && MATH.has(expression.name))
-    return mathCall(expression.name, expression.args.map(inner));
-  if (expression.kind === "call" || expression.kind === "name") return leaf(expression);
-  if (expression.kind === "binary") {
-    const { operator } = expression;
-    const [x, y] = [inner(expression.left), inner(expression.right)];
-    if (operator === "+" || operator === "-" || operator === "*") return binary(x, operator, y);
-    if (operator === "/")
-      return y.type === "float" && y.value ? binary(x, operator, y) : lib("quotient", { x, y });
-    if (operator === "%") return math("mod", { x, y });
-  }
-  throw new Refusal(notConverted(expression.span, "This part of the query"));
-}
+import { bare, leavesOf, type Name } from "../../plan/query/shape.ts";
+import { arithmetic, type Operands } from "./arithmetic.ts";
 
 const OPERATORS: Readonly<Record<string, BinaryOperator>> = {
   "=": "==",
@@ -64,6 +23,7 @@ const OPERATORS: Readonly<Record<string, BinaryOperator>> = {
 export interface Schema {
   /** True for a name that is surely a tag, and false for one that is surely a field. Otherwise the task must find out. */
   isTag(name: Name): Expr;
+  readonly kindOf: Operands["kindOf"];
 }
 
 export interface Condition {
@@ -78,6 +38,9 @@ export interface Condition {
 /** Such a test is made on series alone. */
 const withoutFields = (test: Expr): Condition => ({ test, series: test, fields: [] });
 
+const matchesBlank = ({ kind, value }: { kind: "string" | "regex"; value: string }): boolean =>
+  kind === "regex" ? compileRegex(value).matcher("").find() : value === "";
+
 /** A tag that a series lacks counts as empty, whereas no comparison holds for a field that a point lacks. */
 function textComparison(
   name: Name,
@@ -88,9 +51,7 @@ function textComparison(
   if (!["==", "!=", "=~", "!~"].includes(operator)) return withoutFields(FALSE);
   const value = column(name.name);
   const comparison = binary(value, operator, other.kind === "regex" ? regex(other.value) : str(other.value));
-  const matchesBlank =
-    other.kind === "regex" ? compileRegex(other.value).matcher("").find() : other.value === "";
-  const holdsIfAbsent = matchesBlank !== operator.startsWith("!");
+  const holdsIfAbsent = matchesBlank(other) !== operator.startsWith("!");
   const isTag = schema.isTag(name);
   const absent = not(exists(value));
   if (isTag === TRUE) return withoutFields(or(comparison, holdsIfAbsent ? absent : FALSE));
@@ -126,7 +87,12 @@ function comparison(
     const isSame = left.value === right.value;
     return withoutFields(bool(operator === "==" ? isSame : operator === "!=" && !isSame));
   }
-  const [a, b] = [left, right].map((side) => arithmetic(side, (leaf) => toFloat(column(leaf.name))));
+  const operands: Operands = { valueOf: (leaf) => column(leaf.name), kindOf: schema.kindOf };
+  // A float would take an integer above 2^53 for its neighbours.
+  const isHuge = name.kind === "name" && other.kind === "int" && !Number.isSafeInteger(Number(other.value));
+  const [a, b] = [left, right].map((side) =>
+    !isHuge ? arithmetic(side, operands) : side.kind === "int" ? int(side.value) : toInt(column(name.name)),
+  );
   const numbers = and(...fields.map((field) => isNumber(column(field))), binary(a!, operator, b!));
   if (!fields.length) return withoutFields(numbers);
   if (left.kind !== "name" || right.kind !== "name") return { test: numbers, series: TRUE, fields };
@@ -161,4 +127,16 @@ export function conditionOf(given: QueryExpression | undefined, schema: Schema):
   if (expression.kind !== "binary" || !operator)
     throw new Refusal(notConverted(expression.span, "This condition"));
   return comparison(bare(expression.left), operator, bare(expression.right), schema);
+}
+
+/** Whether a condition rules out the series that lack a tag. */
+export function requiresTag(given: QueryExpression | undefined, tag: string): boolean {
+  const expression = given && bare(given);
+  if (expression?.kind !== "binary") return false;
+  const { operator, left, right } = expression;
+  if (operator === "AND") return requiresTag(left, tag) || requiresTag(right, tag);
+  if (operator === "OR") return requiresTag(left, tag) && requiresTag(right, tag);
+  const [name, other] = left.kind === "name" ? [left, right] : [right, left];
+  const isText = other.kind === "string" || other.kind === "regex";
+  return name.kind === "name" && name.name === tag && isText && matchesBlank(other) === operator.startsWith("!");
 }
