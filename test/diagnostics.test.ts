@@ -74,10 +74,6 @@ test.each<[string, string | Uint8Array, Record<string, string>?]>([
     "state-outlives-bucket",
     `${ALL.replace("every(1m)", "every(2w)")}|alert().crit(lambda: "u" > 1.0).stateChangesOnly()`,
   ],
-  [
-    "stateful-level",
-    `${CPU}|alert().warn(lambda: sigma("u") > 2.0).crit(lambda: sigma("u") > 3.0).critReset(lambda: count() > 9)`,
-  ],
   ["syntax", "stream|"],
   ["template-can-fail", `${ALERT}.message('is {{ gt .Fields.load 4.0 }}')`],
   ["template-fails", `${ALERT}.message('is {{ .Nothing }}')`],

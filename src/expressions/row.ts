@@ -27,6 +27,10 @@ export interface RowView {
   /** A point may lack some of these. Asking for them can cost the task a second read. */
   fieldNames(): Names;
   tagNames(): Names;
+  /** Reads a field by a name that only the run knows, if that takes more than to read its column. */
+  readonly fieldIn?: (name: Expr) => Expr;
+  /** What some of the names that only the run knows end in, and the fields' own names do not. */
+  readonly fieldSuffix?: string;
   /** The tags that the point is grouped by. */
   dimensions(): Names;
   /** Holds for a point that is in no group, whatever `dimensions` says. */

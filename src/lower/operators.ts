@@ -9,6 +9,7 @@ import { pointWindow } from "./batches/window-by-point.ts";
 import { unbatch, window } from "./batches/window.ts";
 import type { Context, Lowering } from "./context.ts";
 import type { Flow } from "./flow/flow.ts";
+import { repacked } from "./flow/packing.ts";
 import { combine } from "./pairing/combine.ts";
 import { flatten } from "./pairing/flatten.ts";
 import { join } from "./pairing/join.ts";
@@ -75,4 +76,4 @@ const LOWERINGS: { readonly [Kind in Exclude<OperatorKind, "refuse">]: Lowering<
 };
 
 export const lowerOperator = (operator: Operator, inputs: readonly Flow[], context: Context): Flow =>
-  (LOWERINGS[operator.kind as "pass"] as Lowering<OperatorKind>)(operator, inputs as [Flow], context);
+  repacked((LOWERINGS[operator.kind as "pass"] as Lowering<OperatorKind>)(operator, inputs as [Flow], context), inputs, operator.kind, context.plan);

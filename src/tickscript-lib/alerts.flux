@@ -183,3 +183,21 @@ uninhibited = (tables=<-, changes) =>
         |> filter(fn: (r) => exists r._time and r._inhibitors == 0)
         |> drop(columns: ["_inhibitors"])
         |> group()
+
+// A group's level among those that are not OK, which are kept as "/ID,LEVEL/ID,LEVEL".
+levelAmong = (levels, id) => {
+    parts = strings.split(v: levels, t: "/" + id + ",")
+
+    return if length(arr: parts) > 1 then int(v: strings.substring(v: parts[1], start: 0, end: 1)) else OK
+}
+
+withLevelOf = (levels, id, level) =>
+    strings.replaceAll(v: levels, t: "/${id},${levelAmong(levels: levels, id: id)}", u: "")
+        + (if level == OK then "" else "/${id},${level}")
+
+// What a node has remembered for all its groups together, or "".
+savedText = (node) => {
+    found = recall(node: node) |> findColumn(fn: (key) => true, column: "_saved")
+
+    return if length(arr: found) > 0 then found[0] else ""
+}

@@ -196,3 +196,26 @@ fillerValues = (tables=<-, present, missing, itsFields, value) => {
             |> merged(other: shared(type: "int") |> map(fn: (r) => ({r with _value: int(v: value)})))
             |> merged(other: shared(type: "float") |> map(fn: (r) => ({r with _value: float(v: value)})))
 }
+
+// A field whose name begins with _ could be taken for one of the task's own columns, so it stands in "NAME (field)".
+columnFor = (x) => if x =~ /^_/ then x + " (field)" else x
+
+ownName = (column) => strings.trimSuffix(v: column, suffix: " (field)")
+
+anyApart = (names) => length(arr: names |> array.filter(fn: (x) => x =~ / \(field\)$/)) > 0
+
+fieldsApart = (tables=<-, columns) =>
+    if not anyApart(names: columns) then tables |> debug.opaque()
+    else tables |> map(fn: (r) => ({r with _field: columnFor(x: r._field)})) |> debug.opaque()
+
+// As writePoints, where only the data can tell the fields.
+writeEveryField = (tables=<-, bucket, tags, fields, order=["_time"]) => {
+    points =
+        tables
+            |> group(columns: tags |> array.concat(v: ["_measurement"]))
+            |> sort(columns: order)
+            |> keep(columns: tags |> array.concat(v: fields) |> array.concat(v: ["_measurement", "_time"]))
+    named = if anyApart(names: fields) then points |> rename(fn: ownName) else points
+
+    return named |> experimental.to(bucket: bucket)
+}

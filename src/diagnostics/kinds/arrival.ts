@@ -103,13 +103,6 @@ export const pointsOutOfOrder = fixed(
   "Make the period no longer than `every`.",
 );
 
-export const statefulLevel = fixed(
-  "stateful-level",
-  "approximate",
-  "How often Kapacitor evaluates a level's lambda for a point depends on the alert's level, and each time changes what `sigma`, `count` or `spread` remembers. The task evaluates it at most once.",
-  "Work the value out in an `eval` before the alert.",
-);
-
 export const doubledPoints = fixed(
   "doubled-points",
   "approximate",

@@ -12,7 +12,7 @@ export const seriesLimited = fixed(
 export const clockChange = fixed(
   "clock-change",
   "approximate",
-  "In a period in which the clocks of this `tz()` change, the task's intervals before the change are moved by as much.",
+  "In a period in which the clocks of this `tz()` change, some of the task's intervals begin that much earlier or later than InfluxQL's.",
   "On all other days nothing differs.",
 );
 

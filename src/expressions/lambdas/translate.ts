@@ -55,7 +55,8 @@ export interface Value {
 const isResult = (each: Case): each is Case & { readonly type: ResultType } =>
   each.type !== "missing" && each.type !== "regex" && each.type !== "time";
 
-export function translateValue(original: Lambda, scope: LambdaScope): Value {
+/** `inOneType` is for operands whose types differ from row to row. It gives a value of any type the same one. */
+export function translateValue(original: Lambda, scope: LambdaScope, inOneType?: (value: Expr) => Expr): Value {
   const lambda = unshared(original);
   const evaluator = new Evaluator(lambda, scope);
   const found = evaluator.casesOf(lambda.body);
@@ -66,6 +67,12 @@ export function translateValue(original: Lambda, scope: LambdaScope): Value {
   if (!first) return { valid, value: float(0), types: ["float"], tiesTypes: false };
   const types = cases.map(({ type }) => type);
   if (cases.length === 1) return { valid, value: withKnownType(first), types, tiesTypes: false };
+  if (inOneType) {
+    const value = cases
+      .slice(1)
+      .reduce((rest, each) => ifElse(strictly(each.typed), inOneType(withKnownType(each)), rest), inOneType(withKnownType(first)));
+    return { valid, value, types, tiesTypes: false };
+  }
   const tiesTypes = withoutVariables(lambda.body).kind !== "reference";
   return { valid, value: uncast(lambda.body, evaluator), types, tiesTypes };
 }

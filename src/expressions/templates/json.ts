@@ -38,11 +38,13 @@ export const ROW_JSON = call("string", { v: call(imported("json", "encode"), { v
 
 function membersOf(map: Mapping): Expr {
   const names = map.names();
-  if (isKnown(names))
+  if (isKnown(names) || map.isIndirect)
     return joinEntries(map, ",", ({ key, value }) => text(jsonOf(key), ":", jsonOfValue(value)));
   const pattern = call(library("memberPattern"), { names });
-  if (!map.finite) return call(library("jsonOfColumns"), { r: ROW, names, pattern });
-  return call(library("namedMembers"), { row: ROW_JSON, pattern });
+  const v = map.finite
+    ? call(library("namedMembers"), { row: ROW_JSON, pattern })
+    : call(library("jsonOfColumns"), { r: ROW, names, pattern });
+  return map.suffix ? call(imported("strings", "replaceAll"), { v, t: str(`${map.suffix}":`), u: str('":') }) : v;
 }
 
 function jsonOfScalar(scalar: Scalar): Expr {

@@ -13,12 +13,14 @@ const columnNamed = (name: Expr, types: readonly ValueType[]): Scalar =>
 
 function mapOf(row: RowView, kind: "tag" | "field"): Mapping {
   const ofStrings = kind === "tag";
+  const { fieldIn, fieldSuffix: suffix } = ofStrings ? ({} as Partial<RowView>) : row;
   function get(key: Expr): Scalar | undefined {
+    if (key.type !== "string" && fieldIn) return columnValue({ value: fieldIn(key), types: ANY_TYPE, optional: true });
     if (key.type !== "string") return columnNamed(key, ofStrings ? ["string"] : ANY_TYPE);
     const found = row[kind](key.value);
     return found && columnValue(found);
   }
-  return { kind: "map", ofStrings, finite: row.finite, names: () => row[`${kind}Names`](), get };
+  return { kind: "map", ofStrings, finite: row.finite, suffix, isIndirect: Boolean(fieldIn), names: () => row[`${kind}Names`](), get };
 }
 
 export const tagsOf = (row: RowView): Mapping => mapOf(row, "tag");

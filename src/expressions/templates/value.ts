@@ -52,6 +52,9 @@ export interface Mapping {
   readonly ofStrings: boolean;
   /** As in RowView. */
   readonly finite?: boolean;
+  readonly suffix?: string;
+  /** Whether the row's columns do not hold the values as they are. */
+  readonly isIndirect?: boolean;
   names(): Names;
   /** Undefined if there is never such a key. */
   get(key: Expr): Scalar | undefined;

@@ -17,10 +17,11 @@ import { batchViewOf, measurementOf, viewOf } from "../flow/view.ts";
 import { later } from "../time.ts";
 import { handOver } from "./hand-over.ts";
 import { recordInhibitions, uninhibited } from "./inhibition.ts";
-import { OK, orderOf, RANK, withLevels } from "./levels.ts";
+import { orderOf, withLevels } from "./levels.ts";
 import { withEvents } from "./lifecycle.ts";
 import { onward } from "./onward.ts";
 import { withPreviousLevels } from "./previous-level.ts";
+import { OK, RANK } from "./ranks.ts";
 
 const COLUMNS = { id: "_id", message: "_text", details: "_details" } as const;
 const DURATION = column("_duration");

@@ -9,7 +9,7 @@ import type { Alert } from "../../plan/operators.ts";
 import type { Context } from "../context.ts";
 import type { Flow } from "../flow/flow.ts";
 import { later, startAt, stopAt } from "../time.ts";
-import { OK, RANK } from "./levels.ts";
+import { OK, RANK } from "./ranks.ts";
 
 const matchOf = (tags: readonly string[], point: RowView): Expr =>
   lib("asTagValue", {

@@ -1,22 +1,18 @@
 /** Gives each point, or one row for each batch, its level as `_rank`, after the row that the last run left for its group. */
-import { statefulLevel } from "../../diagnostics/kinds/arrival.ts";
-import { statefulCalls, translateCondition } from "../../expressions/lambdas/index.ts";
+import { translateCondition } from "../../expressions/lambdas/index.ts";
 import { copies, extendKey, lib, mapWith, TIME } from "../../expressions/steps.ts";
-import { and, binary, column, ifElse, library, not, rowFn, strings, TRUE } from "../../flux/build.ts";
+import { and, binary, column, ifElse, rowFn, strings } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { Lambda } from "../../parse/expression.ts";
 import type { Alert } from "../../plan/operators.ts";
 import type { Context } from "../context.ts";
 import { type Flow, through } from "../flow/flow.ts";
-import { withLambdaMemory } from "../flow/lambdas.ts";
 import { grouped, unbatched } from "../flow/layout.ts";
 import { stateNode } from "../flow/memory.ts";
 import { best } from "../flow/selectors.ts";
-
-export const OK = library("OK");
-export const RANK = column("_rank");
-
-const RANKS = { crit: library("CRITICAL"), warn: library("WARNING"), info: library("INFO") };
+import { scopeOf } from "../flow/view.ts";
+import { OK, RANK, RANKS } from "./ranks.ts";
+import { hasStatefulLevels, withStatefulRanks } from "./stateful-levels.ts";
 
 interface Ranked {
   readonly flow: Flow;
@@ -25,24 +21,12 @@ interface Ranked {
   readonly holds: readonly { readonly level: Expr; readonly stays: Expr }[];
 }
 
-function ranking(input: Flow, props: Alert, context: Context): Ranked {
-  let flow = input;
-  function condition(lambda: Lambda, part: string, when = TRUE) {
-    if (statefulCalls(lambda).length) context.report(statefulLevel(lambda.span));
-    const ready = withLambdaMemory(flow, lambda, context, { part, acrossGroups: true, when });
-    flow = ready.flow;
-    return translateCondition(lambda, ready.scope);
-  }
-  const tests: [Expr, Expr][] = [];
-  let isReached = TRUE;
-  for (const { name, reach } of props.levels) {
-    // Kapacitor stops at the first level that holds.
-    const { holds, surelyHolds } = condition(reach, name, isReached);
-    isReached = and(isReached, not(surelyHolds));
-    tests.push([holds, RANKS[name]]);
-  }
+function ranking(flow: Flow, props: Alert, context: Context): Ranked {
+  if (hasStatefulLevels(props)) return { ...withStatefulRanks(flow, props, context), holds: [] };
+  const condition = (lambda: Lambda) => translateCondition(lambda, scopeOf(flow, context));
+  const tests = props.levels.map(({ name, reach }) => [condition(reach).holds, RANKS[name]] as const);
   const holds = props.levels.flatMap(({ name, reset }) =>
-    reset ? { level: RANKS[name], stays: condition(reset, `${name}Reset`).fails } : [],
+    reset ? { level: RANKS[name], stays: condition(reset).fails } : [],
   );
   return { flow, holds, rank: tests.reduceRight((lower, [test, rank]) => ifElse(test, rank, lower), OK) };
 }

@@ -18,7 +18,7 @@ import type { Alert } from "../../plan/operators.ts";
 import type { Context } from "../context.ts";
 import { type Flow, through } from "../flow/flow.ts";
 import { remembered, stateNode } from "../flow/memory.ts";
-import { OK, RANK } from "./levels.ts";
+import { OK, RANK } from "./ranks.ts";
 
 /** Whether each group has one id, and each id one group. */
 function hasIdPerGroup({ id }: Alert, { grouping, measurement }: Flow): boolean {

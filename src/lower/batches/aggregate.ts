@@ -1,17 +1,19 @@
 /** `|mean('load')` becomes `|> tickscript.compute(column: "load", fn: mean, as: "mean")`, and so on for each function that makes one point of a batch. */
 import { percentileTies } from "../../diagnostics/kinds/arrival.ts";
+import { zeroOfEmptySum } from "../../diagnostics/kinds/columns.ts";
 import type { ValueType } from "../../expressions/row.ts";
-import { drop, duplicate, lib, mapWith, merged, TICKSCRIPT, TIME, toFloat } from "../../expressions/steps.ts";
+import { drop, duplicate, lib, mapWith, merged, sort, TICKSCRIPT, TIME, toFloat } from "../../expressions/steps.ts";
 import { call, column, float, id, imported, int, pipe, str } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { type AggregateFunction, isSelector, type OperatorOf, takesAnyType } from "../../plan/operators.ts";
 import type { Context, Lowering } from "../context.ts";
 import { fieldColumn, groupTags, withFields, without } from "../flow/columns.ts";
 import { type Entry, FLOAT, type Flow, INT, isColumn, NO_COLUMNS } from "../flow/flow.ts";
-import { grouped, keepingHeads, unbatched } from "../flow/layout.ts";
+import { keepingHeads, unbatched } from "../flow/layout.ts";
+import { packed } from "../flow/packing.ts";
 import { selecting } from "../flow/selectors.ts";
 import { standIn } from "../flow/stand-in.ts";
-import { withValues } from "../flow/values.ts";
+import { inOneType, withValues } from "../flow/values.ts";
 import { type Batched, inBatches, withBatchTags } from "./reduction.ts";
 
 type Aggregate = OperatorOf<"aggregate">;
@@ -60,8 +62,16 @@ function withZeros(rows: Expr, heads: Expr, entry: Entry, { fn }: Aggregate, con
       call("sum", { column: str(name) }),
     );
   if (fn === "count") return zeros(int(0));
+  if (entry.packed) {
+    const none = pipe(heads, mapWith([[name, packed(float(0))]]));
+    return pipe(all, mapWith([[name, packed(column(name))], ["_head", int(0)]]), merged(none), sort(["_head"]), call("limit", { n: int(1) }), drop("_head"));
+  }
   return standIn(all, entry, { kind: "float", value: 0, span: node.span }, context, false).apply(zeros);
 }
+
+/** Comparisons and most messages take an integer and a float alike. */
+const showsTypes = ({ plan }: Context): boolean =>
+  plan.steps.some(({ operator }) => ["write", "extend", "changes", "transform"].includes(operator.kind));
 
 /** Whether two points of a batch can differ in anything but their times. */
 function tellsPointsApart({ fields, tags, grouping }: Flow, { needs }: Context): boolean {
@@ -77,8 +87,11 @@ export const aggregate: Lowering<"aggregate"> = (operator, [input], context) => 
   const mayLack = batched.fields.named.get(field)?.optional ?? true;
   const givesZeros = Boolean(input.batches) && (fn === "count" || fn === "sum");
   const headed = keepingHeads(batched, context, givesZeros && mayLack) as Batched;
-  const { flow: valued, entry } = withValues(headed, field, !takesAnyType(fn));
-  const flow = grouped(valued, context) as Batched;
+  const values = withValues(headed, field, !takesAnyType(fn));
+  const { flow: valued, entry } = inOneType(values, context);
+  const flow = valued as Batched;
+  if (fn === "sum" && input.batches?.heads && !values.entry.packed && entry.types.includes("int") && showsTypes(context))
+    context.report(zeroOfEmptySum(context.node.span));
 
   const { heads, time } = flow.batches;
   const hasZeros = givesZeros && heads !== undefined;
@@ -88,7 +101,7 @@ export const aggregate: Lowering<"aggregate"> = (operator, [input], context) => 
     flow.rows,
     ...(isNative ? [computing(fn, entry.column, target)] : reducing(operator, entry.column, flow)),
   );
-  const reduced = { ...flow, rows: hasZeros ? withZeros(found, heads, entry, operator, context) : found };
+  const reduced = { ...flow, rows: hasZeros ? withZeros(found, heads, values.entry, operator, context) : found };
   const bare = selects
     ? without(reduced, "fields", [field], context)
     : { ...withBatchTags(reduced, context), fields: NO_COLUMNS };

@@ -4,16 +4,16 @@ import { call, str } from "../../flux/build.ts";
 import type { Lowering } from "../context.ts";
 import { fieldColumn, withFields } from "../flow/columns.ts";
 import { type Flow, isColumn, NO_COLUMNS, through } from "../flow/flow.ts";
-import { grouped, withTick } from "../flow/layout.ts";
+import { withTick } from "../flow/layout.ts";
 import { best } from "../flow/selectors.ts";
-import { withValues } from "../flow/values.ts";
+import { inOneType, withValues } from "../flow/values.ts";
 import { type Batched, inBatches, withBatchTags } from "./reduction.ts";
 
 const withSteadyClock = (flow: Flow): Flow => (isColumn(flow.clock, "_end") ? withTick(flow) : flow);
 
 export const rank: Lowering<"rank"> = ({ fn, field, as, count, usePointTimes }, [input], context) => {
-  const { flow: valued, entry } = withValues(inBatches(input, context), field, fn !== "distinct");
-  const flow = grouped(valued, context) as Batched;
+  const { flow: valued, entry } = inOneType(withValues(inBatches(input, context), field, fn !== "distinct"), context);
+  const flow = valued as Batched;
   const chosen =
     fn === "distinct"
       ? [sort(["_time", entry.column]), call("unique", { column: str(entry.column) })]

@@ -60,9 +60,10 @@ function withLastingNames(flow: Flow, context: Context): Flow {
 function byCount(given: Flow, { periodCount, everyCount, fillPeriod }: Props, context: Context): Windows {
   const input = withLastingNames(given, context);
   const columns = allNames(columnsOf(input.fields), columnsOf(input.tags), ["_count", "_name"]);
+  const packed = [...input.fields.named.values()].flatMap((entry) => (entry.packed && !entry.only ? entry.column : []));
   const flow = withLastRows(
     through(input, [drop("_count")]),
-    { count: periodCount, columns, steps: [lib("withCount")] },
+    { count: periodCount, columns, steps: [lib("withCount")], packed },
     context,
   );
   const first = int(fillPeriod ? periodCount : everyCount);

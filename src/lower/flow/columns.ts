@@ -7,7 +7,7 @@ import { strings } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Context } from "../context.ts";
 import { type Columns, type Entry, type Flow, STRING, type Typed } from "./flow.ts";
-import { apart, isScratch } from "./scratch.ts";
+import { apart, isReserved, isScratch } from "./scratch.ts";
 
 /** The column of a name that comes from storage, or that must stand in a group key. */
 export function columnNamed(name: string, context: Context): string {
@@ -18,7 +18,7 @@ export function columnNamed(name: string, context: Context): string {
 /** The column for a new field. That is its name, unless a tag or the task has a column of that name. */
 export function fieldColumn(flow: Flow, name: string): string {
   const tag = flow.tags.named.get(name);
-  return isScratch(name) || (tag && !tag.only && tag.column === name) ? apart(name) : name;
+  return isReserved(name) || (tag && !tag.only && tag.column === name) ? apart(name) : name;
 }
 
 /** Whether the data has a tag of this name, worked out once a run. */
@@ -41,13 +41,16 @@ export function changedList(
 type Kind = "fields" | "tags";
 const HINTS = { fields: "Fields", tags: "Tags" };
 
+/** What stands for a name in the list of all. */
+const listedAs = (kind: Kind) => (name: string): string => (kind === "fields" && isReserved(name) ? apart(name) : name);
+
 export function without(flow: Flow, kind: Kind, remove: readonly string[], context: Context): Flow {
   const named = new Map([...flow[kind].named].filter(([name]) => !remove.includes(name)));
-  return { ...flow, [kind]: { named, all: changedList(flow[kind].all, { remove }, HINTS[kind], context) } };
+  return { ...flow, [kind]: { named, all: changedList(flow[kind].all, { remove: remove.map(listedAs(kind)) }, HINTS[kind], context) } };
 }
 
 function withEntries(flow: Flow, kind: Kind, entries: ReadonlyMap<string, Entry>, context: Context): Flow {
-  const add = [...entries.keys()];
+  const add = [...entries.keys()].map(listedAs(kind));
   const other = kind === "fields" ? "tags" : "fields";
   // A name that might have been either has lost its column to the new value.
   const rest = [...flow[other].named].filter(([name, { only }]) => !(only && entries.has(name)));

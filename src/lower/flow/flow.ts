@@ -21,13 +21,17 @@ export interface Entry {
   readonly nil?: boolean;
   /** A cheap stream whose `_value` has this field's type. */
   readonly sample?: Expr;
+  /** Its column holds each value as a text that says its type. See packing.ts. */
+  readonly packed?: boolean;
+  /** It is the stored field of its name, untouched. */
+  readonly stored?: boolean;
 }
 
 /** A point's fields, or its tags. */
 export interface Columns {
   /** All that later nodes ask for by name. */
   readonly named: ReadonlyMap<string, Entry>;
-  /** Where there may be others: the names of all, as a sorted `[string]`. */
+  /** Where there may be others: the columns of all, as a sorted `[string]`. */
   readonly all?: Expr;
 }
 
@@ -80,6 +84,9 @@ export interface Flow {
   readonly clock: Expr;
   /** Whether a table's key has all the tags of its points, so that any other column is null for none of them. */
   readonly tagsInKey?: boolean;
+  /** Of the fields that no step names: whether they may be packed, and whether some may stand in a column `NAME (field)`. */
+  readonly packsAll?: boolean;
+  readonly namesApart?: boolean;
   /** As the plan says of the step that gave it. */
   readonly finite?: boolean;
   /** Whether no two points of a group have one time. */
@@ -95,7 +102,7 @@ export const NUMBER: readonly ValueType[] = ["float", "int"];
 export const STRING: readonly ValueType[] = ["string"];
 export const NO_COLUMNS: Columns = { named: new Map() };
 
-export type Typed = Pick<Column, "types"> & Partial<Pick<Entry, "optional" | "computed" | "sample">>;
+export type Typed = Pick<Column, "types"> & Partial<Pick<Entry, "optional" | "computed" | "sample" | "packed">>;
 
 /** The flow after more steps, and with whatever those change. */
 export function through(flow: Flow, steps: readonly Call[], changes: Partial<Flow> = {}): Flow {

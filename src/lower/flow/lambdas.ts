@@ -1,27 +1,10 @@
 /** Evaluates a lambda over a flow. `sigma`, `count` and `spread` get their memory here. */
+import type { Span } from "../../diagnostics/diagnostic.ts";
 import { sharedMemory } from "../../diagnostics/kinds/arrival.ts";
-import {
-  type LambdaScope,
-  type StatefulCall,
-  statefulCalls,
-  translateStatefulCall,
-} from "../../expressions/lambdas/index.ts";
+import { type LambdaScope, type StatefulCall, statefulCalls, translateStatefulCall } from "../../expressions/lambdas/index.ts";
 import { duplicate, extendKey, lib, toInt } from "../../expressions/steps.ts";
 import { joined } from "../../expressions/templates/index.ts";
-import {
-  and,
-  assign,
-  binary,
-  call,
-  column,
-  exists,
-  id,
-  ifElse,
-  imported,
-  int,
-  str,
-  TRUE,
-} from "../../flux/build.ts";
+import { and, assign, binary, call, column, exists, id, ifElse, imported, int, not, str } from "../../flux/build.ts";
 import type { Assignment, Expr } from "../../flux/tree.ts";
 import type { Lambda } from "../../parse/expression.ts";
 import type { Context } from "../context.ts";
@@ -52,49 +35,55 @@ export interface Evaluation {
   readonly part?: string;
   /** Whether Kapacitor keeps one memory for all groups. */
   readonly acrossGroups?: boolean;
-  /** Where Kapacitor does not evaluate the lambda for every point: for which it does. */
-  readonly when?: Expr;
   readonly scope?: LambdaScope;
 }
 
-/** The scope in which to translate a lambda, and the flow with the columns that this takes. */
-export function withLambdaMemory(
-  flow: Flow,
-  lambda: Lambda,
-  context: Context,
-  evaluation: Evaluation = {},
-): { flow: Flow; scope: LambdaScope } {
-  const { part = "lambda", when = TRUE, scope = scopeOf(flow, context) } = evaluation;
-  const calls = statefulCalls(lambda);
-  if (!calls.length) return { flow, scope };
+interface Turn {
+  /** The lambda's memory so far. */
+  readonly memory: Expr;
+  /** Whether Kapacitor evaluates it for the row. */
+  readonly when: Expr;
+  readonly scope: LambdaScope;
+  /** Gets the statements that this takes. */
+  readonly locals: Assignment[];
+}
 
-  const locals: Assignment[] = [];
-  const after = (index: number): Expr => id(locals[index]!.name);
-  const stepScope: LambdaScope = { ...scope, stateful: (each) => resultOf(each, after(each.index)) };
+/** One evaluation within a scan: the memory after it, and the scope in which the lambda has its result. */
+export function evaluatedOnce(lambda: Lambda, turn: Turn, { code }: Context): { memory: Expr; scope: LambdaScope } {
+  const calls = statefulCalls(lambda);
+  const after: Expr[] = [];
+  const scope: LambdaScope = { ...turn.scope, stateful: (each) => resultOf(each, after[each.index]!) };
   for (const each of calls) {
     const sharers = calls.filter(({ memory }) => memory === each.memory);
     const earlier = sharers.findLast(({ index }) => index < each.index);
-    const before = earlier ? after(earlier.index) : memoryOf(MEMORY, sharers.at(-1)!.index);
-    const { reached, argument } = translateStatefulCall(lambda, each, stepScope);
-    const next = ifElse(and(when, reached), lib(NEXT[each.name], { memory: before, x: argument }), before);
-    locals.push(
-      assign(context.code.name(`${each.name}Memory`), ifElse(exists(column("_saved")), str(""), next)),
-    );
+    const before = earlier ? after[earlier.index]! : memoryOf(turn.memory, sharers.at(-1)!.index);
+    const { reached, argument } = translateStatefulCall(lambda, each, scope);
+    const next = ifElse(and(turn.when, reached), lib(NEXT[each.name], { memory: before, x: argument }), before);
+    const name = code.name(`${each.name}Memory`);
+    turn.locals.push(assign(name, next));
+    after.push(id(name));
   }
-  const all = joined(
-    calls.map(({ index }) => after(index)),
-    "|",
-  );
-  const kept = `_${part}Memory`;
-  const steps = [
-    scan(ifElse(exists(column("_saved")), column("_saved"), all), locals),
-    duplicate("_memory", kept),
-  ];
+  return { memory: joined(after, "|"), scope };
+}
 
+interface Scan {
+  /** The memory after a point. */
+  readonly next: Expr;
+  readonly locals: readonly Assignment[];
+  readonly part: string;
+  /** Whether all groups have one memory. */
+  readonly isShared: boolean;
+  readonly span: Span;
+}
+
+/** Gives each point the `memory` after it, and carries the last over to the next run. */
+export function scannedWith(flow: Flow, given: Scan, context: Context): { flow: Flow; memory: Expr } {
+  const { next, locals, part, span } = given;
+  const kept = `_${part}Memory`;
+  const steps = [scan(ifElse(exists(column("_saved")), column("_saved"), next), locals), duplicate("_memory", kept)];
   const { grouping } = flow;
-  const isShared =
-    (evaluation.acrossGroups || calls.some((each) => each.acrossGroups)) && hasGroups(grouping);
-  if (isShared) context.report(sharedMemory(lambda.span));
+  const isShared = given.isShared && hasGroups(grouping);
+  if (isShared) context.report(sharedMemory(span));
   // Kapacitor takes a whole batch at a time, in the order of their groups.
   const byBatch = isShared && flow.batches && { order: [...flow.batches.order, "_group", ...flow.order] };
   const stream = unbatched(byBatch ? through(flow, [labellingGroups(flow)], byBatch) : flow);
@@ -113,8 +102,22 @@ export function withLambdaMemory(
         tagsInKey: false,
       }
     : through({ ...result, batches: flow.batches }, key.length && result.grouped ? [extendKey(...key)] : []);
-  return {
-    flow: { ...back },
-    scope: { ...scope, stateful: (each) => resultOf(each, memoryOf(column(kept), each.index)) },
-  };
+  return { flow: back, memory: column(kept) };
+}
+
+/** The scope in which to translate a lambda, and the flow with the columns that this takes. */
+export function withLambdaMemory(
+  input: Flow,
+  lambda: Lambda,
+  context: Context,
+  { part = "lambda", acrossGroups, scope = scopeOf(input, context) }: Evaluation = {},
+): { flow: Flow; scope: LambdaScope } {
+  const calls = statefulCalls(lambda);
+  if (!calls.length) return { flow: input, scope };
+  const locals: Assignment[] = [];
+  const when = not(exists(column("_saved")));
+  const { memory: next } = evaluatedOnce(lambda, { memory: MEMORY, when, scope, locals }, context);
+  const isShared = Boolean(acrossGroups) || calls.some((each) => each.acrossGroups);
+  const { flow, memory } = scannedWith(input, { next, locals, part, isShared, span: lambda.span }, context);
+  return { flow, scope: { ...scope, stateful: (each) => resultOf(each, memoryOf(memory, each.index)) } };
 }

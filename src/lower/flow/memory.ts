@@ -33,6 +33,7 @@ import type { Context } from "../context.ts";
 import { later, NEXT_SINCE } from "../time.ts";
 import { type Flow, through } from "./flow.ts";
 import { grouped, groupKey, ordered } from "./layout.ts";
+import { packing } from "./packing.ts";
 
 const MONITORING_RETENTION = 7n * 86_400n * SECOND;
 
@@ -118,17 +119,19 @@ export interface Carriage {
   readonly columns: Expr;
   /** They see each group's carried rows, which have an `_age` below 0, and then its points. What they give is carried. */
   readonly steps?: readonly Call[];
+  /** The columns that are packed in this run's points, and so must be in the carried rows. */
+  readonly packed?: readonly string[];
 }
 
 /** For a node that needs a group's last few rows as they were, whatever their types. The carried rows stay in. */
-export function withLastRows(input: Flow, { count, columns, steps = [] }: Carriage, context: Context): Flow {
+export function withLastRows(input: Flow, { count, columns, steps = [], packed = [] }: Carriage, context: Context): Flow {
   if (input.batches || !count) return through(ordered(input, context), steps);
   const flow = grouped(input, context);
   const node = stateNode(context);
   const { deletions } = flow;
   const order = ["_age", ...flow.order];
   const inOrder = [fill("_age", int(0)), sort(order)];
-  const recalled = lib("recallRows", { node });
+  const recalled = pipe(lib("recallRows", { node }), ...packing(packed));
   const lives = deletions ? [merged(deletions), ...inOrder, lib("livesApart")] : inOrder;
   const rows = context.code.define(
     `${context.node.name}Tracked`,

@@ -1,4 +1,4 @@
-/** Every column that Flux or a task has for its own ends. A user's field of such a name stands in another column. */
+/** Every column that Flux or a task has for its own ends. No tag may have such a name. */
 const SCRATCH_COLUMNS = {
   flux: "_field _measurement _start _stop _time _value",
   points: "_copy _group _key _name _nobody _type",
@@ -10,9 +10,14 @@ const SCRATCH_COLUMNS = {
   events: "_arrival _body _check_id _details _duration _endpoint _handler _id _n _queue _text _url",
 };
 
+export const APART = " (field)";
+
 const ALL = new Set(Object.values(SCRATCH_COLUMNS).flatMap((names) => names.split(" ")));
 
 export const isScratch = (name: string): boolean => ALL.has(name);
 
+/** A field with any name of that kind stands in another column. */
+export const isReserved = (name: string): boolean => name.startsWith("_");
+
 /** The column of a field whose name is taken. */
-export const apart = (name: string): string => `${name} (field)`;
+export const apart = (name: string): string => `${name}${APART}`;

@@ -4,7 +4,7 @@
  */
 import { emptyText } from "../../diagnostics/kinds/columns.ts";
 import { standInType } from "../../diagnostics/kinds/nodes.ts";
-import type { ValueType } from "../../expressions/row.ts";
+import { ANY_TYPE, type ValueType } from "../../expressions/row.ts";
 import { filter, lib, opaque, toFloat, toInt } from "../../expressions/steps.ts";
 import {
   binary,
@@ -23,6 +23,7 @@ import type { Expr } from "../../flux/tree.ts";
 import type { Scalar } from "../../pipeline/value.ts";
 import type { Context } from "../context.ts";
 import { type Entry, NUMBER } from "./flow.ts";
+import { packed } from "./packing.ts";
 
 export interface StandIn {
   readonly types: readonly ValueType[];
@@ -42,6 +43,7 @@ export function standIn(
 ): StandIn {
   const { code, node } = context;
   const given = code.argument(constant);
+  if (field.packed) return { types: ANY_TYPE, optional: false, apply: (using) => using(packed(given)) };
   const isNumber = NUMBER.includes(constant.kind);
   const fitting = field.types.filter((type) => (isNumber ? NUMBER.includes(type) : type === constant.kind));
   const asType = (type: ValueType): Expr =>

@@ -1,9 +1,12 @@
 /** For the nodes that work on the values of one field. */
 import type { ValueType } from "../../expressions/row.ts";
-import { filter, isNumber, opaque } from "../../expressions/steps.ts";
+import { filter, isNumber, lib, opaque } from "../../expressions/steps.ts";
 import { and, column, FALSE, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
+import type { Context } from "../context.ts";
 import { type Entry, FLOAT, type Flow, NUMBER, through } from "./flow.ts";
+import { grouped, ordered } from "./layout.ts";
+import { notingType, unpacking, valueIn } from "./packing.ts";
 import { has } from "./view.ts";
 
 export interface Valued {
@@ -23,11 +26,18 @@ export function withValues(flow: Flow, name: string, numeric: boolean): Valued {
       value: column(name),
     };
   }
-  const value = column(found.column);
+  const value = valueIn(found);
   const test = found.types.every(fits) ? has(found) : and(found.only ?? TRUE, isNumber(value));
   return {
     flow: through(flow, filter(test)),
     entry: { ...found, types: found.types.filter(fits), optional: false, only: undefined },
     value,
   };
+}
+
+/** For batches: a table for each, with only the values that Kapacitor reduces, as they are. */
+export function inOneType({ flow, entry }: Valued, context: Context): Omit<Valued, "value"> {
+  if (!entry.packed) return { flow: grouped(flow, context), entry };
+  const steps = [notingType(entry.column), lib("ofFirstType"), ...unpacking(entry.column)];
+  return { flow: through(ordered(flow, context), steps), entry: { ...entry, packed: false } };
 }

@@ -8,12 +8,16 @@ import type { Context } from "../context.ts";
 import { later } from "../time.ts";
 import { groupTags, namesOf } from "./columns.ts";
 import { type Entry, type Flow, STRING } from "./flow.ts";
+import { hasPacked, unpacked, valueIn } from "./packing.ts";
+import { APART, isReserved } from "./scratch.ts";
 
 function columnOf(entry: Entry | undefined): Column | undefined {
   if (!entry) return undefined;
   const { types, optional, only, blank } = entry;
   const value = column(entry.column);
   if (blank) return { value: ifElse(exists(value), value, str("")), types, optional: false };
+  // Flux cannot tell an unpacked value's type beforehand, so nothing may be assumed of it.
+  if (entry.packed) return { value: unpacked(ifElse(only ?? TRUE, str(entry.column), str(""))), types: ANY_TYPE, optional: true };
   if (!only) return { value, types, optional };
   // Reading by name leaves the type open, as it must be for a column that may be the other kind.
   const name = ifElse(only, str(entry.column), str(""));
@@ -45,7 +49,7 @@ export function viewOf(flow: Flow): RowView {
       const field = fields.named.get(name);
       const tag = tags.named.get(name);
       if (!field || !tag) return columnOf(field) ?? (tag && comparableTag(tag));
-      if (field.only) return { value: column(field.column), types: ANY_TYPE, optional: true };
+      if (field.only) return { value: valueIn(field), types: ANY_TYPE, optional: true };
       if (tag.only && tag.column === field.column) return columnOf(field);
       // Kapacitor refuses to read a name that is both.
       return tag.optional && tag.column !== field.column
@@ -54,6 +58,8 @@ export function viewOf(flow: Flow): RowView {
     },
     field: (name) => columnOf(fields.named.get(name)),
     tag: (name) => columnOf(tags.named.get(name)),
+    fieldIn: hasPacked(flow) ? unpacked : undefined,
+    fieldSuffix: flow.namesApart || [...fields.named.keys()].some(isReserved) ? APART : undefined,
     fieldNames: () => namesOf(fields),
     tagNames: () => namesOf(tags),
     dimensions: () => grouping.perRow ?? grouping.all ?? grouping.names,

@@ -32,6 +32,8 @@ function mergedColumns(all: readonly Columns[], hint: "Fields" | "Tags", context
       types: [...new Set(entries.flatMap(({ types }) => types))],
       optional: !everywhere || some("optional"),
       computed: some("computed"),
+      packed: guards.length ? entries.some(({ packed }) => packed) : entries.every(({ packed }) => packed),
+      stored: entries.every(({ stored }) => stored),
       blank: everywhere && entries.every(({ blank }) => blank),
       only: guards.length ? (hint === "Tags" ? or : and)(...guards) : undefined,
     };

@@ -27,7 +27,7 @@ function withField(flow: Flow, name: string, constant: Scalar, context: Context)
   };
   const result = withFields(
     filled,
-    [[name, { types, optional, computed: entry.computed, sample: entry.sample }]],
+    [[name, { types, optional, computed: entry.computed, sample: entry.sample, packed: entry.packed }]],
     context,
   );
   const named = new Map(result.fields.named);

@@ -2,7 +2,8 @@
 import { durationField } from "../../diagnostics/kinds/nodes.ts";
 import { lambdaReads, type Operand, translateValue } from "../../expressions/lambdas/index.ts";
 import { copiedName } from "../../expressions/lambdas/tree.ts";
-import { duplicate, filter, lib, mapWith, opaque, ungroup } from "../../expressions/steps.ts";
+import { ANY_TYPE } from "../../expressions/row.ts";
+import { duplicate, filter, lib, mapWith, opaque, toText, ungroup } from "../../expressions/steps.ts";
 import { column, FALSE, str, TRUE } from "../../flux/build.ts";
 import type { Lambda } from "../../parse/expression.ts";
 import type { OperatorOf } from "../../plan/operators.ts";
@@ -12,6 +13,7 @@ import { warnOfEmptyText } from "../flow/empty-text.ts";
 import { type Entry, type Flow, through, type Typed } from "../flow/flow.ts";
 import { withLambdaMemory } from "../flow/lambdas.ts";
 import { keepingHeads } from "../flow/layout.ts";
+import { hasPacked, packed, unpacked } from "../flow/packing.ts";
 import { apart } from "../flow/scratch.ts";
 import { has, scopeOf } from "../flow/view.ts";
 
@@ -39,11 +41,13 @@ function evaluated(
       reference: (name: string) => results.get(name) ?? outer.row.reference(name),
     },
   };
+  const packs = hasPacked(input);
   let flow = input;
   lambdas.forEach((lambda, index) => {
     const name = as[index]!;
     const ready = withLambdaMemory(flow, lambda, context, { part: `lambda${index + 1}`, scope });
-    const { valid, value, types, tiesTypes } = translateValue(lambda, ready.scope);
+    const { valid, value, types, tiesTypes } = translateValue(lambda, ready.scope, packs ? packed : undefined);
+    const isPacked = packs && types.length > 1;
     const isTag = tags.includes(name);
     flow = through(ready.flow, [
       ...filter(isTag && !types.includes("string") ? FALSE : valid),
@@ -59,13 +63,15 @@ function evaluated(
     // Flux cannot give the rows of one table different values in a column of its key.
     const mayBeInKey = isTag && (input.tags.named.has(name) || input.grouping.names.includes(name));
     const loosened = { grouped: false, sorted: false, grouping: { ...flow.grouping, nullKeys: true } };
+    const read = isPacked ? unpacked(str(target)) : column(target);
     const isText =
-      isTag && types.length > 1 ? filter(lib("holdsType", { v: column(target), type: str("string") })) : [];
+      isTag && types.length > 1 ? filter(lib("holdsType", { v: read, type: str("string") })) : [];
     // Templates and InfluxDB get a duration as its text.
     const asText = types.join() === "duration" && !isReadLater && !context.needs.references.has(name);
     flow = through(mayBeInKey ? through(flow, [ungroup], loosened) : flow, [
       mapWith([[target, asText ? lib("goDuration", { v: value }) : value]]),
       ...isText,
+      ...(isTag && isPacked ? [mapWith([[target, toText(read)]])] : []),
     ]);
     if (!copiedName(lambda)) warnOfEmptyText(value, lambda.span, context);
     if (types.includes("duration") && !asText && !isReadLater) context.report(durationField(lambda.span));
@@ -74,8 +80,9 @@ function evaluated(
       types: types.map((type) => (type === "duration" ? (asText ? "string" : "int") : type)),
       computed: copied ? copied.computed : types.includes("float"),
       sample: copied?.sample,
+      packed: isPacked && !isTag,
     };
-    results.set(name, { column: target, value: column(target), types, optional: false, typed });
+    results.set(name, { column: target, value: read, types: isPacked ? ANY_TYPE : types, optional: false, typed });
   });
   return { flow, results };
 }

@@ -41,8 +41,8 @@ export function intervalsOf(query: Query, { report }: Context): Intervals | unde
 
   const needsEvenSteps = shape.fill === "linear" || shape.calls.some(({ name }) => /^(integral|holt)/.test(name));
   const follows = every >= SHORTEST_SAFE && every % HOUR === 0n && !needsEvenSteps;
+  if (follows ? offset : HOUR % every !== 0n) report(clockChange(select.span));
   if (follows) return { every, offset, zone };
-  if (HOUR % every !== 0n) report(clockChange(select.span));
   return { every, offset: lib("localOffset", { t: TICK, zone: str(zone), every: duration(every), offset }) };
 }
 

@@ -3,7 +3,9 @@ import { allNames, drop, duplicate, FIELD, filter, group, isNumber, lib, mapWith
 import { binary, bool, call, column, exists, FALSE, fn, id, imported, isTrue, or, pipe, regex, str } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { bare, innermost, isPattern, isRanking, type Name, type Pattern, type QueryCall, type Shape, spelling } from "../../plan/query/shape.ts";
+import { apart, isReserved } from "../flow/scratch.ts";
 import { best, selecting } from "../flow/selectors.ts";
+import { unnamedApart } from "../storage/field-columns.ts";
 import { atPercentile, callValues, constantOf, endsNatively, type Run } from "./calls.ts";
 import { intervalStart } from "./intervals.ts";
 import { selects } from "./source.ts";
@@ -16,6 +18,7 @@ export interface Lines {
   columnOf(leaf: Name | QueryCall): string;
   /** The names that the query's patterns match. */
   readonly matched?: Expr;
+  readonly namesApart?: boolean;
 }
 
 /** All numbers reach Kapacitor as floats. */
@@ -155,14 +158,19 @@ export function fromPoints({ calls: [selector], names, patterns }: Shape, run: R
     subjects.length === 1 && only?.kind === "name" && typing.kindOf(only) !== "any"
       ? [drop(...OF_SERIES, "_field"), rename("_value", only.name)]
       : [lib("asPoints")];
-  const points = pipe(plainValues(subjects, run), ...shaping);
+  const mayBeReserved = plain.length > 0 && source.mayHaveReservedFields;
+  const fields = matching(plain, source.fieldKeys, "field");
+  const unnamed = mayBeReserved ? unnamedApart(fields, run.context) : undefined;
+  const columnOf = (name: string): string => (unnamed && isReserved(name) ? apart(name) : name);
+  const points = pipe(plainValues(subjects, run), ...(unnamed ? [unnamed.step] : []), ...shaping);
   const loose = lib("changedNames", { names: matching(plain, source.tagKeys, "tag"), remove: dimensions });
   return {
     rows: pipe(
       points,
       ...(selector ? choosing(selector, run) : source.isBySeries ? [] : [group(source.key())]),
     ),
-    columnOf: (leaf) => (leaf.kind === "name" ? leaf.name : (leaf.args[0] as Name).name),
-    matched: plain.length ? allNames(matching(plain, source.fieldKeys, "field"), loose) : undefined,
+    columnOf: (leaf) => columnOf(leaf.kind === "name" ? leaf.name : (leaf.args[0] as Name).name),
+    namesApart: mayBeReserved,
+    matched: plain.length ? allNames(unnamed?.columns ?? fields, loose) : undefined,
   };
 }

@@ -77,6 +77,7 @@ export const query: Lowering<"query"> = (props, _inputs, context) => {
     sorted: onePoint || (endsEarly && !select.descending),
     clock,
     tagsInKey: true,
+    namesApart: result.namesApart,
     distinctTimes: source.isBySeries || isAggregate,
   };
 };

@@ -8,7 +8,7 @@ import type { Query } from "../../plan/operators.ts";
 import { bare, innermost, isPattern, isRanking, leavesOf, type Name, type QueryCall } from "../../plan/query/shape.ts";
 import { columnNamed } from "../flow/columns.ts";
 import { type Columns, type Entry, FLOAT, STRING } from "../flow/flow.ts";
-import { apart } from "../flow/scratch.ts";
+import { apart, isReserved } from "../flow/scratch.ts";
 import { arithmetic } from "./arithmetic.ts";
 import type { Run } from "./calls.ts";
 import { fromCalls, fromPoints } from "./lines.ts";
@@ -16,6 +16,7 @@ import { fromCalls, fromPoints } from "./lines.ts";
 export interface Result {
   readonly rows: Expr;
   readonly fields: Columns;
+  readonly namesApart?: boolean;
 }
 
 /** All numbers reach Kapacitor as floats. */
@@ -51,7 +52,7 @@ export function selected({ groupBy, shape, select }: Query, run: Run): Result {
     patterns.some(({ expression }) => isPattern(expression));
   const mayBeTag = (name: string): boolean =>
     dimensions.includes(name) || (groupBy.tags === "*" && context.needs.sureTags.has(name));
-  const fieldColumn = (name: string): string => (mayBeTag(name) || name.startsWith("_") ? apart(name) : name);
+  const fieldColumn = (name: string): string => (mayBeTag(name) || isReserved(name) ? apart(name) : name);
   for (const { name } of names) columnNamed(name, context);
   const lines = onPoints
     ? fromPoints(shape, run, groupBy.tags === "*" ? source.tagKeys : strings(dimensions))
@@ -105,14 +106,15 @@ export function selected({ groupBy, shape, select }: Query, run: Run): Result {
   if (!lines.matched) return { rows, fields: { named: entries } };
   for (const name of namedFields(context.needs))
     if (!entries.has(name) && !mayBeTag(name))
-      entries.set(name, { column: name, types: QUERIED, optional: true });
+      entries.set(name, { column: fieldColumn(name), types: QUERIED, optional: true });
   return {
     rows,
+    namesApart: lines.namesApart,
     fields: {
       named: entries,
       all: lib("changedNames", {
         names: lines.matched,
-        add: columns.length ? strings(columns.map(({ name }) => name)) : undefined,
+        add: columns.length ? strings(columns.map(({ name }) => (isReserved(name) ? apart(name) : name))) : undefined,
       }),
     },
   };

@@ -10,6 +10,7 @@ import { innermost, isPattern, type Name, type Pattern } from "../../plan/query/
 import { type Range, ticksIn } from "../../plan/timing.ts";
 import type { Context } from "../context.ts";
 import { isTagAmong } from "../flow/columns.ts";
+import { isReserved } from "../flow/scratch.ts";
 import { type Bounds, isWatched, type Series, seriesIn } from "../storage/series.ts";
 import { later, periodBefore, spanOf } from "../time.ts";
 import { type Condition, conditionOf } from "./conditions.ts";
@@ -105,6 +106,11 @@ export class Source {
   /** Whether the data has a tag of this name. */
   isTag(name: string): Expr {
     return this.query.survey?.tags.has(name) ? TRUE : isTagAmong(name, this.tagKeys, this.context);
+  }
+
+  get mayHaveReservedFields(): boolean {
+    const { survey } = this.query;
+    return !survey || [...survey.fields.keys()].some(isReserved);
   }
 
   /** The name of a field's type, which only the data can tell. */

@@ -1,4 +1,5 @@
 /** Reads the points of a stream from storage: only the series and the fields that later steps need. */
+import { reservedTag } from "../../diagnostics/kinds/columns.ts";
 import { seriesFilter } from "../../expressions/lambdas/index.ts";
 import { ANY_TYPE, type ValueType } from "../../expressions/row.ts";
 import { drop, FIELD, isOneOf, lib, rename, TIME, toInt, toText, VALUE } from "../../expressions/steps.ts";
@@ -12,8 +13,10 @@ import { columnNamed, isTagAmong } from "../flow/columns.ts";
 import { type Entry, type Flow, NUMBER, STRING, through } from "../flow/flow.ts";
 import { namesPresent } from "../flow/grouping.ts";
 import { remembered, stateNode } from "../flow/memory.ts";
+import { packing, packsValues } from "../flow/packing.ts";
+import { isReserved, isScratch } from "../flow/scratch.ts";
 import { spanOf } from "../time.ts";
-import { apartFields, fieldColumnOf } from "./field-columns.ts";
+import { apartFields, fieldColumnOf, unnamedApart } from "./field-columns.ts";
 import { isWatched, seriesIn } from "./series.ts";
 
 /** In storage, a comparison of a number with a text or a boolean is false. */
@@ -103,13 +106,21 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
   const columnOf = (name: string): string => fieldColumnOf(name, isTag(name));
   const cannotClash = !readsAll && fields.every((name) => survey?.fields.has(name) && !isTag(name));
 
+  const fieldKeys = code.define(`${node.name}Fields`, member(keys, "fields"));
+  const mayBeReserved = !survey || [...survey.fields.keys(), ...fields].some(isReserved);
+  const unnamed = needs.allFields && mayBeReserved ? unnamedApart(fieldKeys, context) : undefined;
+  const renamed = unnamed ? [unnamed.step, ...apartFields(fields.filter((name) => !isReserved(name)), columnOf)] : apartFields(fields, columnOf);
+  const packs = !onlyTimes && packsValues(read, context);
+  const taken = [...(survey?.tags ?? [])].find(isScratch);
+  if (taken) context.report(reservedTag(node.span, taken));
+
   function shaping(): Call[] {
     if (single !== undefined) return [drop("_start", "_stop", "_measurement", "_field"), rename("_value", columnOf(single))];
     if (onlyTimes) return [withoutValues, call("unique", { column: str("_time") })];
     const pivoting = cannotClash
       ? [drop("_start", "_stop", "_measurement"), lib("sideBySide")]
       : [lib("asPoints", { mayClash: asksKeys ? member(keys, "clash") : undefined })];
-    return [...apartFields(fields, columnOf), ...pivoting];
+    return [...renamed, ...pivoting];
   }
 
   const guards = new Map([...fields, ...tags].map((name) => [name, isTagAmong(name, tagKeys, context)]));
@@ -119,6 +130,8 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
     optional: single === undefined,
     only: isField(name) || columnOf(name) !== name ? undefined : not(guards.get(name)!),
     sample: all(binary(FIELD, "==", str(name)), call("last")),
+    packed: packs,
+    stored: true,
   });
   const tag = (name: string): Entry => ({
     column: name,
@@ -131,10 +144,10 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
   const grouped = isStar && (Boolean(measurement) || byMeasurement) && sources.length === 1;
   const values = (more: Expr): Expr => all(and(wanted, more));
   const flow: Flow = {
-    rows: pipe(values(picksNumbers ? IS_NUMERIC : TRUE), ...naming, ...shaping()),
+    rows: pipe(values(picksNumbers ? IS_NUMERIC : TRUE), ...naming, ...packing(packs ? ["_value"] : []), ...shaping()),
     fields: {
       named: new Map(fields.map((name) => [name, field(name)])),
-      all: needs.allFields ? code.define(`${node.name}Fields`, member(keys, "fields")) : undefined,
+      all: needs.allFields ? (unnamed?.columns ?? fieldKeys) : undefined,
     },
     tags: {
       named: new Map(
@@ -151,6 +164,8 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
     sorted: single !== undefined && grouped,
     clock: TIME,
     tagsInKey: true,
+    packsAll: packs && needs.allFields,
+    namesApart: Boolean(unnamed),
     distinctTimes: grouped,
   };
   return { flow, values };

@@ -6,6 +6,7 @@ import type { Lowering } from "../context.ts";
 import { through } from "../flow/flow.ts";
 import { keepingHeads } from "../flow/layout.ts";
 import { continued, MEMORY, scan } from "../flow/memory.ts";
+import { valueIn } from "../flow/packing.ts";
 import { has } from "../flow/view.ts";
 
 /** The memory is 1 or 0, for whether the row was a change, and then each value, with tabs between them. */
@@ -14,7 +15,7 @@ export const changes: Lowering<"changes"> = (props, [input], context) => {
   const flow = through(keepingHeads(input, context), filter(or(...entries.map(has))));
   const part = (memory: Expr, index: number): Expr => lib("tabbedPart", { memory, index: int(index) });
   const values = entries.map((entry) =>
-    ifElse(has(entry), lib("asMemory", { v: column(entry.column) }), str("")),
+    ifElse(has(entry), lib("asMemory", { v: valueIn(entry) }), str("")),
   );
   const changed = or(
     ...entries.map((entry, index) => and(has(entry), binary(values[index]!, "!=", part(MEMORY, index + 1)))),

@@ -19,6 +19,7 @@ import { fieldColumn, groupTags, withFields } from "../flow/columns.ts";
 import { FLOAT, INT, NO_COLUMNS, through } from "../flow/flow.ts";
 import { keepingHeads } from "../flow/layout.ts";
 import { withLastRows, withoutCarried } from "../flow/memory.ts";
+import { notingType, unpacking } from "../flow/packing.ts";
 import { withValues } from "../flow/values.ts";
 
 const TRACKED = column("_tracked");
@@ -62,10 +63,13 @@ export const transform: Lowering<"transform"> = (props, [input], context) => {
       : kind === "movingAverage"
         ? mapWith({ _tracked: toFloat(value) })
         : duplicate(entry.column, "_tracked");
-  const { count, steps, then = [] } = recipeOf(props, Boolean(flow.distinctTimes));
+  // Kapacitor keeps to the type of a group's first value.
+  const keepsValues = entry.packed && (kind === "cumulativeSum" || kind === "difference");
+  const typing = entry.packed ? [lib("ofFirstType"), ...(keepsValues ? unpacking("_tracked") : [])] : [];
+  const { count, steps = [], then = [] } = recipeOf(props, Boolean(flow.distinctTimes));
   const tracked = withLastRows(
-    through(flow, [...(kind === "movingAverage" ? [drop("_sum")] : []), start]),
-    { count, columns: strings(["_tracked", "_sum"]), steps },
+    through(flow, [...(kind === "movingAverage" ? [drop("_sum")] : []), start, ...(entry.packed ? [notingType(entry.column)] : [])]),
+    { count, columns: strings(["_tracked", "_sum", ...(entry.packed ? ["_type"] : [])]), steps: [...typing, ...steps], packed: keepsValues ? ["_tracked"] : [] },
     context,
   );
   const result = {
