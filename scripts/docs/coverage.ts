@@ -70,10 +70,7 @@ export function coveragePage(): string {
         ],
         [code(AGGREGATES.filter((name) => name.startsWith("holt"))), "approximate"],
         ["`SLIMIT`, `SOFFSET`, `INTO`; with `tz()`, the intervals that `clock-change` names", "approximate"],
-        [
-          "`sample`, the technical-analysis functions, bitwise operators",
-          "partial",
-        ],
+        ["`sample`, the technical-analysis functions, bitwise operators", "partial"],
         ["A transformation with `ORDER BY time DESC`", "partial"],
       ],
     ),

@@ -76,4 +76,9 @@ const LOWERINGS: { readonly [Kind in Exclude<OperatorKind, "refuse">]: Lowering<
 };
 
 export const lowerOperator = (operator: Operator, inputs: readonly Flow[], context: Context): Flow =>
-  repacked((LOWERINGS[operator.kind as "pass"] as Lowering<OperatorKind>)(operator, inputs as [Flow], context), inputs, operator.kind, context.plan);
+  repacked(
+    (LOWERINGS[operator.kind as "pass"] as Lowering<OperatorKind>)(operator, inputs as [Flow], context),
+    inputs,
+    operator.kind,
+    context.plan,
+  );

@@ -101,8 +101,7 @@ const RULES: { [Kind in NodeKind]?: (node: NodeOf<Kind>, dbrps: readonly Dbrp[])
   query: (node) => [
     ...scheduleFaults(node.props),
     fillFault(node.props.fill, ["null", "none", "previous", "linear"]),
-    node.props.query.sources.some(({ kind }) => kind === "select") &&
-      SUBQUERY,
+    node.props.query.sources.some(({ kind }) => kind === "select") && SUBQUERY,
     (groupingOf(node) ?? []).filter(({ kind }) => kind === "time" || kind === "duration").length > 1 &&
       "groups by time twice",
   ],
@@ -132,7 +131,13 @@ export function validate(nodes: readonly PipelineNode[], dbrps: readonly Dbrp[],
   const faults = nodes.flatMap((node) => {
     const rule = RULES[node.kind] as ((node: PipelineNode, dbrps: readonly Dbrp[]) => Faults) | undefined;
     return [...edgeFaults(node), ...(rule?.(node, dbrps) ?? [])].flatMap((fault) =>
-      fault ? badNode(node.span, `This \`${node.kind}\` ${fault}.`, fault === SUBQUERY ? SUBQUERY_HINT : undefined) : [],
+      fault
+        ? badNode(
+            node.span,
+            `This \`${node.kind}\` ${fault}.`,
+            fault === SUBQUERY ? SUBQUERY_HINT : undefined,
+          )
+        : [],
     );
   });
   faults.forEach(report);

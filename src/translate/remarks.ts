@@ -17,7 +17,9 @@ function lambdasIn(operator: Operator): readonly Lambda[] {
 
 const actsOnMissingFields = (operator: Operator): boolean =>
   (operator.kind === "fill" && operator.fields.size > 0) ||
-  lambdasIn(operator).some(({ body }) => within(body).some((each) => each.kind === "call" && each.name === "isPresent"));
+  lambdasIn(operator).some(({ body }) =>
+    within(body).some((each) => each.kind === "call" && each.name === "isPresent"),
+  );
 
 export function remarkOn(node: PipelineNode, operators: readonly Operator[], report: Report): void {
   if (operators.some((each) => "field" in each && each.field === "time")) report(timeIsNoField(node.span));

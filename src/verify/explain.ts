@@ -26,7 +26,9 @@ const codesIn = (...kinds: object[]): string[] =>
 
 /** These are about things that no replay shows. */
 const UNSEEN = ["http-out", "state-outlives-bucket", "loopback", "sideload"];
-const OF_RESULTS = codesIn(arrival, columns, lambdas, nodes, queries).filter((code) => !UNSEEN.includes(code));
+const OF_RESULTS = codesIn(arrival, columns, lambdas, nodes, queries).filter(
+  (code) => !UNSEEN.includes(code),
+);
 const OF_TEXTS = codesIn(templates);
 
 const SUMMING = /^(query|mean|sum|stddev|movingAverage|cumulativeSum|eval)$/;

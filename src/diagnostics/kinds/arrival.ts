@@ -135,7 +135,8 @@ export const wideTolerance = defineDiagnostic(
   {
     code: "wide-tolerance",
     verdict: "approximate",
-    about: "The tolerance of a `join`, a `combine` or a `flatten` is longer than the time between its input's windows, queries or polls.",
+    about:
+      "The tolerance of a `join`, a `combine` or a `flatten` is longer than the time between its input's windows, queries or polls.",
   },
   (waits: boolean) => ({
     message: waits

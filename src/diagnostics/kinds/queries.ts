@@ -27,7 +27,8 @@ export const emptyPeriod = defineDiagnostic(
   {
     code: "query-never-returns",
     verdict: "exact",
-    about: "A query has no `.period()`, or its conditions on time lie outside it. It returns nothing, in Kapacitor and in the task.",
+    about:
+      "A query has no `.period()`, or its conditions on time lie outside it. It returns nothing, in Kapacitor and in the task.",
   },
   (hasPeriod: boolean) => ({
     message: hasPeriod

@@ -56,7 +56,11 @@ const isResult = (each: Case): each is Case & { readonly type: ResultType } =>
   each.type !== "missing" && each.type !== "regex" && each.type !== "time";
 
 /** `inOneType` is for operands whose types differ from row to row. It gives a value of any type the same one. */
-export function translateValue(original: Lambda, scope: LambdaScope, inOneType?: (value: Expr) => Expr): Value {
+export function translateValue(
+  original: Lambda,
+  scope: LambdaScope,
+  inOneType?: (value: Expr) => Expr,
+): Value {
   const lambda = unshared(original);
   const evaluator = new Evaluator(lambda, scope);
   const found = evaluator.casesOf(lambda.body);
@@ -70,7 +74,10 @@ export function translateValue(original: Lambda, scope: LambdaScope, inOneType?:
   if (inOneType) {
     const value = cases
       .slice(1)
-      .reduce((rest, each) => ifElse(strictly(each.typed), inOneType(withKnownType(each)), rest), inOneType(withKnownType(first)));
+      .reduce(
+        (rest, each) => ifElse(strictly(each.typed), inOneType(withKnownType(each)), rest),
+        inOneType(withKnownType(first)),
+      );
     return { valid, value, types, tiesTypes: false };
   }
   const tiesTypes = withoutVariables(lambda.body).kind !== "reference";

@@ -44,7 +44,9 @@ function membersOf(map: Mapping): Expr {
   const v = map.finite
     ? call(library("namedMembers"), { row: ROW_JSON, pattern })
     : call(library("jsonOfColumns"), { r: ROW, names, pattern });
-  return map.suffix ? call(imported("strings", "replaceAll"), { v, t: str(`${map.suffix}":`), u: str('":') }) : v;
+  return map.suffix
+    ? call(imported("strings", "replaceAll"), { v, t: str(`${map.suffix}":`), u: str('":') })
+    : v;
 }
 
 function jsonOfScalar(scalar: Scalar): Expr {

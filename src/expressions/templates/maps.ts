@@ -34,7 +34,10 @@ export const KEY = id("_key");
 export function entryAt(map: Mapping, key: Expr): Entry | undefined {
   const value = map.get(key);
   const { suffix } = map;
-  const name = suffix && key.type !== "string" ? call(imported("strings", "trimSuffix"), { v: key, suffix: str(suffix) }) : key;
+  const name =
+    suffix && key.type !== "string"
+      ? call(imported("strings", "trimSuffix"), { v: key, suffix: str(suffix) })
+      : key;
   return value && { key: name, value: { ...value, optional: false }, present: isPresent(value) };
 }
 

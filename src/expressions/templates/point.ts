@@ -15,12 +15,21 @@ function mapOf(row: RowView, kind: "tag" | "field"): Mapping {
   const ofStrings = kind === "tag";
   const { fieldIn, fieldSuffix: suffix } = ofStrings ? ({} as Partial<RowView>) : row;
   function get(key: Expr): Scalar | undefined {
-    if (key.type !== "string" && fieldIn) return columnValue({ value: fieldIn(key), types: ANY_TYPE, optional: true });
+    if (key.type !== "string" && fieldIn)
+      return columnValue({ value: fieldIn(key), types: ANY_TYPE, optional: true });
     if (key.type !== "string") return columnNamed(key, ofStrings ? ["string"] : ANY_TYPE);
     const found = row[kind](key.value);
     return found && columnValue(found);
   }
-  return { kind: "map", ofStrings, finite: row.finite, suffix, isIndirect: Boolean(fieldIn), names: () => row[`${kind}Names`](), get };
+  return {
+    kind: "map",
+    ofStrings,
+    finite: row.finite,
+    suffix,
+    isIndirect: Boolean(fieldIn),
+    names: () => row[`${kind}Names`](),
+    get,
+  };
 }
 
 export const tagsOf = (row: RowView): Mapping => mapOf(row, "tag");
@@ -70,7 +79,12 @@ export const jsonOfValues = (row: RowView): Expr =>
 export function jsonOfSeries(row: RowView, given?: Expr): Expr {
   if (!given && !(isKnown(row.fieldNames()) && isKnown(row.tagNames()))) {
     const [tags, fields] = [tagsOf(row), fieldsOf(row)].map(jsonOfValue);
-    return call(library("seriesJson"), { name: jsonOf(row.measurement), tags, time: jsonOf(row.time, false), fields });
+    return call(library("seriesJson"), {
+      name: jsonOf(row.measurement),
+      tags,
+      time: jsonOf(row.time, false),
+      fields,
+    });
   }
   const [values, columns] = [given ?? jsonOfValues(row), jsonOfHeadings(row)];
   const tags = ifElse(hasEntries(tagsOf(row)), text(',"tags":', jsonOfValue(tagsOf(row))), str(""));

@@ -2,7 +2,17 @@
 import { percentileTies } from "../../diagnostics/kinds/arrival.ts";
 import { zeroOfEmptySum } from "../../diagnostics/kinds/columns.ts";
 import type { ValueType } from "../../expressions/row.ts";
-import { drop, duplicate, lib, mapWith, merged, sort, TICKSCRIPT, TIME, toFloat } from "../../expressions/steps.ts";
+import {
+  drop,
+  duplicate,
+  lib,
+  mapWith,
+  merged,
+  sort,
+  TICKSCRIPT,
+  TIME,
+  toFloat,
+} from "../../expressions/steps.ts";
 import { call, column, float, id, imported, int, pipe, str } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { type AggregateFunction, isSelector, type OperatorOf, takesAnyType } from "../../plan/operators.ts";
@@ -10,7 +20,7 @@ import type { Context, Lowering } from "../context.ts";
 import { fieldColumn, groupTags, withFields, without } from "../flow/columns.ts";
 import { type Entry, FLOAT, type Flow, INT, isColumn, NO_COLUMNS } from "../flow/flow.ts";
 import { keepingHeads, unbatched } from "../flow/layout.ts";
-import { packed } from "../flow/packing.ts";
+import { leaving, packed } from "../flow/packing.ts";
 import { selecting } from "../flow/selectors.ts";
 import { standIn } from "../flow/stand-in.ts";
 import { inOneType, withValues } from "../flow/values.ts";
@@ -64,7 +74,17 @@ function withZeros(rows: Expr, heads: Expr, entry: Entry, { fn }: Aggregate, con
   if (fn === "count") return zeros(int(0));
   if (entry.packed) {
     const none = pipe(heads, mapWith([[name, packed(float(0))]]));
-    return pipe(all, mapWith([[name, packed(column(name))], ["_head", int(0)]]), merged(none), sort(["_head"]), call("limit", { n: int(1) }), drop("_head"));
+    return pipe(
+      all,
+      mapWith([
+        [name, packed(column(name))],
+        ["_head", int(0)],
+      ]),
+      merged(none),
+      sort(["_head"]),
+      call("limit", { n: int(1) }),
+      drop("_head"),
+    );
   }
   return standIn(all, entry, { kind: "float", value: 0, span: node.span }, context, false).apply(zeros);
 }
@@ -90,7 +110,13 @@ export const aggregate: Lowering<"aggregate"> = (operator, [input], context) => 
   const values = withValues(headed, field, !takesAnyType(fn));
   const { flow: valued, entry } = inOneType(values, context);
   const flow = valued as Batched;
-  if (fn === "sum" && input.batches?.heads && !values.entry.packed && entry.types.includes("int") && showsTypes(context))
+  if (
+    fn === "sum" &&
+    input.batches?.heads &&
+    !values.entry.packed &&
+    entry.types.includes("int") &&
+    showsTypes(context)
+  )
     context.report(zeroOfEmptySum(context.node.span));
 
   const { heads, time } = flow.batches;
@@ -101,7 +127,10 @@ export const aggregate: Lowering<"aggregate"> = (operator, [input], context) => 
     flow.rows,
     ...(isNative ? [computing(fn, entry.column, target)] : reducing(operator, entry.column, flow)),
   );
-  const reduced = { ...flow, rows: hasZeros ? withZeros(found, heads, values.entry, operator, context) : found };
+  const reduced = {
+    ...flow,
+    rows: hasZeros ? withZeros(found, heads, values.entry, operator, context) : found,
+  };
   const bare = selects
     ? without(reduced, "fields", [field], context)
     : { ...withBatchTags(reduced, context), fields: NO_COLUMNS };
@@ -109,7 +138,12 @@ export const aggregate: Lowering<"aggregate"> = (operator, [input], context) => 
     context.report(percentileTies(context.node.span));
   const name = isNative ? target : entry.column;
   const naming = fieldColumn(bare, as) === name ? [] : [duplicate(name, fieldColumn(bare, as))];
-  const rows = pipe(bare.rows, ...naming, ...(usePointTimes && selects ? [] : [mapWith({ _time: time })]));
+  const rows = pipe(
+    bare.rows,
+    ...naming,
+    ...leaving(values.entry, name, fieldColumn(bare, as)),
+    ...(usePointTimes && selects ? [] : [mapWith({ _time: time })]),
+  );
 
   const result: Flow = {
     ...unbatched(bare),

@@ -5,6 +5,7 @@ import type { Lowering } from "../context.ts";
 import { fieldColumn, withFields } from "../flow/columns.ts";
 import { type Flow, isColumn, NO_COLUMNS, through } from "../flow/flow.ts";
 import { withTick } from "../flow/layout.ts";
+import { leaving } from "../flow/packing.ts";
 import { best } from "../flow/selectors.ts";
 import { inOneType, withValues } from "../flow/values.ts";
 import { type Batched, inBatches, withBatchTags } from "./reduction.ts";
@@ -12,7 +13,8 @@ import { type Batched, inBatches, withBatchTags } from "./reduction.ts";
 const withSteadyClock = (flow: Flow): Flow => (isColumn(flow.clock, "_end") ? withTick(flow) : flow);
 
 export const rank: Lowering<"rank"> = ({ fn, field, as, count, usePointTimes }, [input], context) => {
-  const { flow: valued, entry } = inOneType(withValues(inBatches(input, context), field, fn !== "distinct"), context);
+  const values = withValues(inBatches(input, context), field, fn !== "distinct");
+  const { flow: valued, entry } = inOneType(values, context);
   const flow = valued as Batched;
   const chosen =
     fn === "distinct"
@@ -23,6 +25,7 @@ export const rank: Lowering<"rank"> = ({ fn, field, as, count, usePointTimes }, 
     ...chosen,
     numbered("_place"),
     duplicate(entry.column, fieldColumn(bare, as)),
+    ...leaving(values.entry, entry.column, fieldColumn(bare, as)),
     ...(usePointTimes ? [] : [mapWith({ _time: flow.batches.time })]),
   ];
   const batches = { ...bare.batches, heads: undefined, onePoint: false };

@@ -60,7 +60,9 @@ function withLastingNames(flow: Flow, context: Context): Flow {
 function byCount(given: Flow, { periodCount, everyCount, fillPeriod }: Props, context: Context): Windows {
   const input = withLastingNames(given, context);
   const columns = allNames(columnsOf(input.fields), columnsOf(input.tags), ["_count", "_name"]);
-  const packed = [...input.fields.named.values()].flatMap((entry) => (entry.packed && !entry.only ? entry.column : []));
+  const packed = [...input.fields.named.values()].flatMap((entry) =>
+    entry.packed && !entry.only ? entry.column : [],
+  );
   const flow = withLastRows(
     through(input, [drop("_count")]),
     { count: periodCount, columns, steps: [lib("withCount")], packed },

@@ -42,11 +42,20 @@ type Kind = "fields" | "tags";
 const HINTS = { fields: "Fields", tags: "Tags" };
 
 /** What stands for a name in the list of all. */
-const listedAs = (kind: Kind) => (name: string): string => (kind === "fields" && isReserved(name) ? apart(name) : name);
+const listedAs =
+  (kind: Kind) =>
+  (name: string): string =>
+    kind === "fields" && isReserved(name) ? apart(name) : name;
 
 export function without(flow: Flow, kind: Kind, remove: readonly string[], context: Context): Flow {
   const named = new Map([...flow[kind].named].filter(([name]) => !remove.includes(name)));
-  return { ...flow, [kind]: { named, all: changedList(flow[kind].all, { remove: remove.map(listedAs(kind)) }, HINTS[kind], context) } };
+  return {
+    ...flow,
+    [kind]: {
+      named,
+      all: changedList(flow[kind].all, { remove: remove.map(listedAs(kind)) }, HINTS[kind], context),
+    },
+  };
 }
 
 function withEntries(flow: Flow, kind: Kind, entries: ReadonlyMap<string, Entry>, context: Context): Flow {

@@ -102,7 +102,8 @@ export const NUMBER: readonly ValueType[] = ["float", "int"];
 export const STRING: readonly ValueType[] = ["string"];
 export const NO_COLUMNS: Columns = { named: new Map() };
 
-export type Typed = Pick<Column, "types"> & Partial<Pick<Entry, "optional" | "computed" | "sample" | "packed">>;
+export type Typed = Pick<Column, "types"> &
+  Partial<Pick<Entry, "optional" | "computed" | "sample" | "packed">>;
 
 /** The flow after more steps, and with whatever those change. */
 export function through(flow: Flow, steps: readonly Call[], changes: Partial<Flow> = {}): Flow {

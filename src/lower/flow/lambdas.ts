@@ -1,10 +1,28 @@
 /** Evaluates a lambda over a flow. `sigma`, `count` and `spread` get their memory here. */
 import type { Span } from "../../diagnostics/diagnostic.ts";
 import { sharedMemory } from "../../diagnostics/kinds/arrival.ts";
-import { type LambdaScope, type StatefulCall, statefulCalls, translateStatefulCall } from "../../expressions/lambdas/index.ts";
+import {
+  type LambdaScope,
+  type StatefulCall,
+  statefulCalls,
+  translateStatefulCall,
+} from "../../expressions/lambdas/index.ts";
 import { duplicate, extendKey, lib, toInt } from "../../expressions/steps.ts";
 import { joined } from "../../expressions/templates/index.ts";
-import { and, assign, binary, call, column, exists, id, ifElse, imported, int, not, str } from "../../flux/build.ts";
+import {
+  and,
+  assign,
+  binary,
+  call,
+  column,
+  exists,
+  id,
+  ifElse,
+  imported,
+  int,
+  not,
+  str,
+} from "../../flux/build.ts";
 import type { Assignment, Expr } from "../../flux/tree.ts";
 import type { Lambda } from "../../parse/expression.ts";
 import type { Context } from "../context.ts";
@@ -49,7 +67,11 @@ interface Turn {
 }
 
 /** One evaluation within a scan: the memory after it, and the scope in which the lambda has its result. */
-export function evaluatedOnce(lambda: Lambda, turn: Turn, { code }: Context): { memory: Expr; scope: LambdaScope } {
+export function evaluatedOnce(
+  lambda: Lambda,
+  turn: Turn,
+  { code }: Context,
+): { memory: Expr; scope: LambdaScope } {
   const calls = statefulCalls(lambda);
   const after: Expr[] = [];
   const scope: LambdaScope = { ...turn.scope, stateful: (each) => resultOf(each, after[each.index]!) };
@@ -58,7 +80,11 @@ export function evaluatedOnce(lambda: Lambda, turn: Turn, { code }: Context): { 
     const earlier = sharers.findLast(({ index }) => index < each.index);
     const before = earlier ? after[earlier.index]! : memoryOf(turn.memory, sharers.at(-1)!.index);
     const { reached, argument } = translateStatefulCall(lambda, each, scope);
-    const next = ifElse(and(turn.when, reached), lib(NEXT[each.name], { memory: before, x: argument }), before);
+    const next = ifElse(
+      and(turn.when, reached),
+      lib(NEXT[each.name], { memory: before, x: argument }),
+      before,
+    );
     const name = code.name(`${each.name}Memory`);
     turn.locals.push(assign(name, next));
     after.push(id(name));
@@ -80,7 +106,10 @@ interface Scan {
 export function scannedWith(flow: Flow, given: Scan, context: Context): { flow: Flow; memory: Expr } {
   const { next, locals, part, span } = given;
   const kept = `_${part}Memory`;
-  const steps = [scan(ifElse(exists(column("_saved")), column("_saved"), next), locals), duplicate("_memory", kept)];
+  const steps = [
+    scan(ifElse(exists(column("_saved")), column("_saved"), next), locals),
+    duplicate("_memory", kept),
+  ];
   const { grouping } = flow;
   const isShared = given.isShared && hasGroups(grouping);
   if (isShared) context.report(sharedMemory(span));

@@ -124,7 +124,11 @@ export interface Carriage {
 }
 
 /** For a node that needs a group's last few rows as they were, whatever their types. The carried rows stay in. */
-export function withLastRows(input: Flow, { count, columns, steps = [], packed = [] }: Carriage, context: Context): Flow {
+export function withLastRows(
+  input: Flow,
+  { count, columns, steps = [], packed = [] }: Carriage,
+  context: Context,
+): Flow {
   if (input.batches || !count) return through(ordered(input, context), steps);
   const flow = grouped(input, context);
   const node = stateNode(context);

@@ -2,7 +2,7 @@
  * A Flux column has one type. Where a task brings several measurements together, a field that can have several is
  * packed as text, so that no two tables collide. Lambdas, templates and writes unpack it.
  */
-import { lib, mapWith, opaque } from "../../expressions/steps.ts";
+import { drop, lib, mapWith, opaque } from "../../expressions/steps.ts";
 import { column, ROW, str } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { isStateful } from "../../plan/facts/demand.ts";
@@ -15,18 +15,32 @@ export const packed = (v: Expr): Expr => lib("packed", { v });
 export const unpacked = (name: Expr): Expr => lib("unpacked", { r: ROW, name });
 
 /** Reads a field in its own type. */
-export const valueIn = (entry: Entry): Expr => (entry.packed ? unpacked(str(entry.column)) : column(entry.column));
+export const valueIn = (entry: Entry): Expr =>
+  entry.packed ? unpacked(str(entry.column)) : column(entry.column);
 
 export const packing = (columns: readonly string[]): Call[] =>
-  columns.length ? [mapWith(columns.map((name) => [name, packed(column(name))]))] : [];
+  columns.length ? [mapWith(columns.map((name) => [name, packed(column(name))] as const))] : [];
 
 export const notingType = (name: string): Call => mapWith({ _type: lib("packedType", { v: column(name) }) });
 
 /** For tables that each have one type in the column. */
 export const unpacking = (name: string): Call[] => [mapWith([[name, unpacked(str(name))]]), opaque];
 
+/** A column that was unpacked must not outlast its use, or it would collide later. */
+export const leaving = (entry: Entry, name: string, result: string): Call[] =>
+  entry.packed && name !== result ? [drop(name)] : [];
+
 /** These leave each series in its own table, if their lambdas remember nothing. */
-const KEEPING_APART: readonly OperatorKind[] = ["read", "pass", "drop", "shift", "retime", "clip", "union", "write"];
+const KEEPING_APART: readonly OperatorKind[] = [
+  "read",
+  "pass",
+  "drop",
+  "shift",
+  "retime",
+  "clip",
+  "union",
+  "write",
+];
 
 function keepsApart({ operator }: Step): boolean {
   if (operator.kind === "extend") return !operator.tags.length && !operator.lambdas.some(isStateful);
@@ -54,7 +68,8 @@ export function packsValues(read: Read, { plan, needs }: Context): boolean {
   if (read.measurements.length !== 1) return true;
   const { readersOf } = linksOf(plan);
   const reachesUnion = (step: Step): boolean =>
-    step.operator.kind === "union" || (!dropsFields(step.operator, needs.allFields) && readersOf(step).some(reachesUnion));
+    step.operator.kind === "union" ||
+    (!dropsFields(step.operator, needs.allFields) && readersOf(step).some(reachesUnion));
   return readsSeveral(plan) && plan.steps.some((step) => step.operator === read && reachesUnion(step));
 }
 
@@ -73,7 +88,9 @@ export function repacked(flow: Flow, inputs: readonly Flow[], kind: OperatorKind
   const { named, all } = flow.fields;
   const isMixed = (name: string): boolean =>
     inputs.some(hasPacked) || (kind === "union" && mayPack(plan) && mayDisagree(inputs, name, plan));
-  const loose = [...named].filter(([name, each]) => each.types.length > 1 && !each.packed && !each.only && isMixed(name));
+  const loose = [...named].filter(
+    ([name, each]) => each.types.length > 1 && !each.packed && !each.only && isMixed(name),
+  );
   const entries = loose.map(([name, entry]) => [name, { ...entry, packed: true }] as const);
   return through(flow, packing(loose.map(([, entry]) => entry.column)), {
     fields: { all, named: new Map([...named, ...entries]) },

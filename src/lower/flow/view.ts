@@ -17,7 +17,12 @@ function columnOf(entry: Entry | undefined): Column | undefined {
   const value = column(entry.column);
   if (blank) return { value: ifElse(exists(value), value, str("")), types, optional: false };
   // Flux cannot tell an unpacked value's type beforehand, so nothing may be assumed of it.
-  if (entry.packed) return { value: unpacked(ifElse(only ?? TRUE, str(entry.column), str(""))), types: ANY_TYPE, optional: true };
+  if (entry.packed)
+    return {
+      value: unpacked(ifElse(only ?? TRUE, str(entry.column), str(""))),
+      types: ANY_TYPE,
+      optional: true,
+    };
   if (!only) return { value, types, optional };
   // Reading by name leaves the type open, as it must be for a column that may be the other kind.
   const name = ifElse(only, str(entry.column), str(""));

@@ -46,7 +46,11 @@ function evaluated(
   lambdas.forEach((lambda, index) => {
     const name = as[index]!;
     const ready = withLambdaMemory(flow, lambda, context, { part: `lambda${index + 1}`, scope });
-    const { valid, value, types, tiesTypes } = translateValue(lambda, ready.scope, packs ? packed : undefined);
+    const { valid, value, types, tiesTypes } = translateValue(
+      lambda,
+      ready.scope,
+      packs ? packed : undefined,
+    );
     const isPacked = packs && types.length > 1;
     const isTag = tags.includes(name);
     flow = through(ready.flow, [
@@ -82,7 +86,13 @@ function evaluated(
       sample: copied?.sample,
       packed: isPacked && !isTag,
     };
-    results.set(name, { column: target, value: read, types: isPacked ? ANY_TYPE : types, optional: false, typed });
+    results.set(name, {
+      column: target,
+      value: read,
+      types: isPacked ? ANY_TYPE : types,
+      optional: false,
+      typed,
+    });
   });
   return { flow, results };
 }

@@ -23,10 +23,17 @@ const isMath = (expression: QueryExpression): expression is QueryCall =>
 function mayBeWhole(given: QueryExpression, kindOf: KindOf): boolean {
   const expression = bare(given);
   if (expression.kind === "binary")
-    return "+-*%".includes(expression.operator) && [expression.left, expression.right].every((each) => mayBeWhole(each, kindOf));
+    return (
+      "+-*%".includes(expression.operator) &&
+      [expression.left, expression.right].every((each) => mayBeWhole(each, kindOf))
+    );
   if (expression.kind === "call" && MATH.has(expression.name))
-    return KEEP_INTEGERS.includes(expression.name) && expression.args.every((each) => mayBeWhole(each, kindOf));
-  return expression.kind === "name" || expression.kind === "call" ? kindOf(expression) !== "float" : expression.kind === "int";
+    return (
+      KEEP_INTEGERS.includes(expression.name) && expression.args.every((each) => mayBeWhole(each, kindOf))
+    );
+  return expression.kind === "name" || expression.kind === "call"
+    ? kindOf(expression) !== "float"
+    : expression.kind === "int";
 }
 
 /** A remainder by zero is 0, a product wraps round, and a difference of counters above 2^53 is exact. */
@@ -37,7 +44,8 @@ function showsIntegers(expression: QueryExpression, kindOf: KindOf): boolean {
   return descendants(expression).some(
     (each) =>
       each.kind === "binary" &&
-      (each.operator === "%" || ("-*".includes(each.operator) && mayBeHuge(each.left) && mayBeHuge(each.right))),
+      (each.operator === "%" ||
+        ("-*".includes(each.operator) && mayBeHuge(each.left) && mayBeHuge(each.right))),
   );
 }
 
@@ -45,7 +53,12 @@ function showsIntegers(expression: QueryExpression, kindOf: KindOf): boolean {
 export function wholeParts(given: QueryExpression, kindOf: KindOf): QueryExpression[] {
   const expression = bare(given);
   if (mayBeWhole(expression, kindOf)) return showsIntegers(expression, kindOf) ? [expression] : [];
-  const operands = expression.kind === "binary" ? [expression.left, expression.right] : isMath(expression) ? expression.args : [];
+  const operands =
+    expression.kind === "binary"
+      ? [expression.left, expression.right]
+      : isMath(expression)
+        ? expression.args
+        : [];
   return operands.flatMap((each) => wholeParts(each, kindOf));
 }
 
@@ -55,14 +68,17 @@ function inIntegers(given: QueryExpression, operands: Operands): Expr {
   if (expression.kind === "binary") {
     const [x, y] = [inIntegers(expression.left, operands), inIntegers(expression.right, operands)];
     const { operator } = expression;
-    return operator === "+" || operator === "-" || operator === "*" ? binary(x, operator, y) : lib("wholeRemainder", { x, y });
+    return operator === "+" || operator === "-" || operator === "*"
+      ? binary(x, operator, y)
+      : lib("wholeRemainder", { x, y });
   }
   if (!isMath(expression)) return toInt(operands.valueOf(expression as Name));
   const x = inIntegers(expression.args[0]!, operands);
   return expression.name === "abs" ? lib("wholeMagnitude", { x }) : x;
 }
 
-const math = (name: string, args: Record<string, Expr | undefined>): Expr => call(imported("math", name), args);
+const math = (name: string, args: Record<string, Expr | undefined>): Expr =>
+  call(imported("math", name), args);
 
 function mathCall(name: string, [x, y]: readonly Expr[]): Expr {
   if (name === "log") return binary(math("log", { x }), "/", math("log", { x: y }));
@@ -70,15 +86,21 @@ function mathCall(name: string, [x, y]: readonly Expr[]): Expr {
   return math(name === "ln" ? "log" : name, { x, y });
 }
 
-function inFloats(expression: QueryExpression, inner: (operand: QueryExpression) => Expr, { valueOf }: Operands): Expr {
+function inFloats(
+  expression: QueryExpression,
+  inner: (operand: QueryExpression) => Expr,
+  { valueOf }: Operands,
+): Expr {
   if (expression.kind === "int" || expression.kind === "float") return float(Number(expression.value));
-  if (expression.kind === "call" && MATH.has(expression.name)) return mathCall(expression.name, expression.args.map(inner));
+  if (expression.kind === "call" && MATH.has(expression.name))
+    return mathCall(expression.name, expression.args.map(inner));
   if (expression.kind === "call" || expression.kind === "name") return toFloat(valueOf(expression));
   if (expression.kind === "binary") {
     const { operator } = expression;
     const [x, y] = [inner(expression.left), inner(expression.right)];
     if (operator === "+" || operator === "-" || operator === "*") return binary(x, operator, y);
-    if (operator === "/") return y.type === "float" && y.value ? binary(x, operator, y) : lib("quotient", { x, y });
+    if (operator === "/")
+      return y.type === "float" && y.value ? binary(x, operator, y) : lib("quotient", { x, y });
     if (operator === "%") return math("mod", { x, y });
   }
   throw new Refusal(notConverted(expression.span, "This part of the query"));

@@ -1,7 +1,33 @@
 /** One function of a `SELECT`, from the values of its field to its own. Each table is one field of one group. */
 import { forecastDiffers } from "../../diagnostics/kinds/nodes.ts";
-import { drop, duplicate, filter, isNumber, keep, lib, mapWith, opaque, sort, TICKSCRIPT, toFloat, VALUE } from "../../expressions/steps.ts";
-import { binary, bool, call, duration, float, id, imported, int, not, pipe, str, TRUE } from "../../flux/build.ts";
+import {
+  drop,
+  duplicate,
+  filter,
+  isNumber,
+  keep,
+  lib,
+  mapWith,
+  opaque,
+  sort,
+  TICKSCRIPT,
+  toFloat,
+  VALUE,
+} from "../../expressions/steps.ts";
+import {
+  binary,
+  bool,
+  call,
+  duration,
+  float,
+  id,
+  imported,
+  int,
+  not,
+  pipe,
+  str,
+  TRUE,
+} from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { SECOND } from "../../parse/duration.ts";
 import type { Fill, QueryExpression } from "../../parse/influxql/tree.ts";

@@ -2,7 +2,20 @@
 import { Refusal } from "../../diagnostics/diagnostic.ts";
 import { notConverted } from "../../diagnostics/kinds/nodes.ts";
 import { isNumber, lib, toInt } from "../../expressions/steps.ts";
-import { and, binary, bool, column, exists, FALSE, int, not, or, regex, str, TRUE } from "../../flux/build.ts";
+import {
+  and,
+  binary,
+  bool,
+  column,
+  exists,
+  FALSE,
+  int,
+  not,
+  or,
+  regex,
+  str,
+  TRUE,
+} from "../../flux/build.ts";
 import type { BinaryOperator, Expr } from "../../flux/tree.ts";
 import type { QueryExpression } from "../../parse/influxql/tree.ts";
 import { compileRegex } from "../../parse/regex.ts";
@@ -138,5 +151,7 @@ export function requiresTag(given: QueryExpression | undefined, tag: string): bo
   if (operator === "OR") return requiresTag(left, tag) && requiresTag(right, tag);
   const [name, other] = left.kind === "name" ? [left, right] : [right, left];
   const isText = other.kind === "string" || other.kind === "regex";
-  return name.kind === "name" && name.name === tag && isText && matchesBlank(other) === operator.startsWith("!");
+  return (
+    name.kind === "name" && name.name === tag && isText && matchesBlank(other) === operator.startsWith("!")
+  );
 }

@@ -39,7 +39,8 @@ export function intervalsOf(query: Query, { report }: Context): Intervals | unde
   const zone = select.timeZone;
   if (!zone || zone === "UTC" || QUARTER_HOUR % every === 0n) return { every, offset };
 
-  const needsEvenSteps = shape.fill === "linear" || shape.calls.some(({ name }) => /^(integral|holt)/.test(name));
+  const needsEvenSteps =
+    shape.fill === "linear" || shape.calls.some(({ name }) => /^(integral|holt)/.test(name));
   const follows = every >= SHORTEST_SAFE && every % HOUR === 0n && !needsEvenSteps;
   if (follows ? offset : HOUR % every !== 0n) report(clockChange(select.span));
   if (follows) return { every, offset, zone };
@@ -47,7 +48,12 @@ export function intervalsOf(query: Query, { report }: Context): Intervals | unde
 }
 
 export const intervalStart = (t: Expr, { every, offset, zone }: Intervals): Expr =>
-  lib(zone ? "localIntervalStart" : "intervalStart", { t, every: duration(every), offset, zone: zone ? str(zone) : undefined });
+  lib(zone ? "localIntervalStart" : "intervalStart", {
+    t,
+    every: duration(every),
+    offset,
+    zone: zone ? str(zone) : undefined,
+  });
 
 /** Floats will do, unless the values must keep their type or an integer would cut the number short. */
 function fillingWith(value: number, given: QueryCall, { typing }: Run, isInner: boolean): Call[] {
@@ -62,7 +68,8 @@ function fillingWith(value: number, given: QueryCall, { typing }: Run, isInner: 
 /** Flux's windows are cut short at the edges of the range, so each gets its whole interval's start afterwards. */
 export function inIntervals(given: QueryCall, steps: readonly Call[], run: Run, isInner: boolean): Call[] {
   const { every, offset, zone } = run.intervals!;
-  const filler = given.name === "count" && run.fill === "null" ? 0 : given.name === "distinct" ? "none" : run.fill;
+  const filler =
+    given.name === "count" && run.fill === "null" ? 0 : given.name === "distinct" ? "none" : run.fill;
   const createEmpty = typeof filler === "number" || filler === "previous";
   const [only] = steps;
   const isPlain = steps.length === 1 && only?.callee.type === "identifier" && !only.args.length;

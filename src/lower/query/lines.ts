@@ -1,8 +1,47 @@
 /** The lines of a `SELECT`'s result, with a column for each name and call in it, before any arithmetic on them. */
-import { allNames, drop, duplicate, FIELD, filter, group, isNumber, lib, mapWith, rename, set, TIME, unionOf } from "../../expressions/steps.ts";
-import { binary, bool, call, column, exists, FALSE, fn, id, imported, isTrue, or, pipe, regex, str } from "../../flux/build.ts";
+import {
+  allNames,
+  drop,
+  duplicate,
+  FIELD,
+  filter,
+  group,
+  isNumber,
+  lib,
+  mapWith,
+  rename,
+  set,
+  TIME,
+  unionOf,
+} from "../../expressions/steps.ts";
+import {
+  binary,
+  bool,
+  call,
+  column,
+  exists,
+  FALSE,
+  fn,
+  id,
+  imported,
+  isTrue,
+  or,
+  pipe,
+  regex,
+  str,
+} from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
-import { bare, innermost, isPattern, isRanking, type Name, type Pattern, type QueryCall, type Shape, spelling } from "../../plan/query/shape.ts";
+import {
+  bare,
+  innermost,
+  isPattern,
+  isRanking,
+  type Name,
+  type Pattern,
+  type QueryCall,
+  type Shape,
+  spelling,
+} from "../../plan/query/shape.ts";
 import { apart, isReserved } from "../flow/scratch.ts";
 import { best, selecting } from "../flow/selectors.ts";
 import { unnamedApart } from "../storage/field-columns.ts";
@@ -61,7 +100,10 @@ export function fromCalls(
   const [only] = calls;
   if (calls.length === 1 && endsNatively(only!, run) && !asQueried(only!, run).length)
     return {
-      rows: pipe(callValues(only!, run, { isAlone: true, as: columnOf(only!) }), drop(...OF_SERIES, "_field")),
+      rows: pipe(
+        callValues(only!, run, { isAlone: true, as: columnOf(only!) }),
+        drop(...OF_SERIES, "_field"),
+      ),
       columnOf,
     };
   if (calls.length === 1 && !isWide(only!))
@@ -99,7 +141,9 @@ function choosing(selector: QueryCall, { source, intervals, typing }: Run): Call
   const slots = intervals ? ["_slot"] : [];
   const placing = intervals ? [mapWith({ _slot: intervalStart(TIME, intervals) })] : [];
   const value = column(name);
-  const isBoolean = typing.picksBooleans(selector) ? lib("holdsType", { v: value, type: str("bool") }) : FALSE;
+  const isBoolean = typing.picksBooleans(selector)
+    ? lib("holdsType", { v: value, type: str("bool") })
+    : FALSE;
   const fits = ["first", "last"].includes(selector.name) ? exists(value) : or(isNumber(value), isBoolean);
   const valued = [...filter(fits), ...placing];
   const regrouped = intervals ? [group(source.key())] : [];
@@ -133,11 +177,14 @@ function plainValues(subjects: readonly (Name | Pattern)[], run: Run): Expr {
   const byField = new Map(subjects.toReversed().map((each) => [spelling(each), each]));
   const distinct = [...byField.values()].reverse();
   const hasPattern = distinct.some(isPattern);
-  const isSpecial = (each: Name | Pattern): boolean => !hasPattern && (typing.keepsInts(each) || casting(each).length > 0);
+  const isSpecial = (each: Name | Pattern): boolean =>
+    !hasPattern && (typing.keepsInts(each) || casting(each).length > 0);
   const usual = distinct.filter((each) => !isSpecial(each));
   const kept = distinct.filter((each) => isSpecial(each) && !casting(each).length);
   const widest =
-    usual.find((each) => typing.kindOf(each) === "any") ?? usual.find((each) => typing.kindOf(each) !== "float") ?? usual[0];
+    usual.find((each) => typing.kindOf(each) === "any") ??
+    usual.find((each) => typing.kindOf(each) !== "float") ??
+    usual[0];
   const read = (some: readonly (Name | Pattern)[]): Expr => source.values(or(...some.map(selects)));
   return unionOf([
     ...(widest ? [pipe(read(usual), ...asQueried(widest, run))] : []),

@@ -31,7 +31,10 @@ export const query: Lowering<"query"> = (props, _inputs, context) => {
   const [intervals, typing] = [intervalsOf(props, context), new Typing(props, context.plan)];
   const result = selected(props, { source, intervals, typing, fill: shape.fill, context });
   const { named, all } = result.fields;
-  const ticked = atEachTick(pipe(result.rows, ...limitingSeries(props, source, context), ...paging(select)), context);
+  const ticked = atEachTick(
+    pipe(result.rows, ...limitingSeries(props, source, context), ...paging(select)),
+    context,
+  );
   const clock = column("_tick");
 
   const endsEarly = Boolean(props.groupBy.time) && needs.batchTime;
@@ -53,7 +56,9 @@ export const query: Lowering<"query"> = (props, _inputs, context) => {
       column: name,
       types: STRING,
       optional: isStar,
-      ...(isStar ? { blankIf: source.isTag(name) } : { blank: !requiresTag(boundsOf(props).condition, name) }),
+      ...(isStar
+        ? { blankIf: source.isTag(name) }
+        : { blank: !requiresTag(boundsOf(props).condition, name) }),
     },
   ];
   const isAggregate =

@@ -1,11 +1,32 @@
 /** One run of a `SELECT`: a row for each line of its result, in a table for each series of it. */
 import type { ValueType } from "../../expressions/row.ts";
 import { fill, fillDown, filter, isNumber, lib, mapWith, nullOf, sort } from "../../expressions/steps.ts";
-import { and, call, column, exists, float, ifElse, imported, int, or, pipe, strings, TRUE } from "../../flux/build.ts";
+import {
+  and,
+  call,
+  column,
+  exists,
+  float,
+  ifElse,
+  imported,
+  int,
+  or,
+  pipe,
+  strings,
+  TRUE,
+} from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { namedFields } from "../../plan/needs.ts";
 import type { Query } from "../../plan/operators.ts";
-import { bare, innermost, isPattern, isRanking, leavesOf, type Name, type QueryCall } from "../../plan/query/shape.ts";
+import {
+  bare,
+  innermost,
+  isPattern,
+  isRanking,
+  leavesOf,
+  type Name,
+  type QueryCall,
+} from "../../plan/query/shape.ts";
 import { columnNamed } from "../flow/columns.ts";
 import { type Columns, type Entry, FLOAT, STRING } from "../flow/flow.ts";
 import { apart, isReserved } from "../flow/scratch.ts";
@@ -28,7 +49,8 @@ function fillingWith(value: number, leaf: Name | QueryCall, name: string, { typi
   const orElse = (filler: Expr): Call => mapWith([[name, ifElse(exists(cell), cell, filler)]]);
   if (kind === "float") return fill(name, float(value));
   if (kind === "count") return fill(name, (typing.keepsInts(leaf) ? int : float)(Math.trunc(value)));
-  if (!typing.keepsInts(leaf) && !typing.mayBeNoNumber(leaf) && Number.isInteger(value)) return fill(name, float(value));
+  if (!typing.keepsInts(leaf) && !typing.mayBeNoNumber(leaf) && Number.isInteger(value))
+    return fill(name, float(value));
   const { name: field } = (leaf.kind === "call" ? innermost(leaf).args[0] : leaf) as Name;
   const args = { type: source.typeOf(field), value: float(value) };
   return orElse(lib(typing.keepsInts(leaf) ? "fillerFor" : "queriedFiller", args));
@@ -59,7 +81,9 @@ export function selected({ groupBy, shape, select }: Query, run: Run): Result {
     : fromCalls(shape, run, fieldColumn);
 
   const leaves = [
-    ...new Map(columns.flatMap(({ expression }) => leavesOf(expression)).map((leaf) => [lines.columnOf(leaf), leaf])),
+    ...new Map(
+      columns.flatMap(({ expression }) => leavesOf(expression)).map((leaf) => [lines.columnOf(leaf), leaf]),
+    ),
   ];
   const valueOf = (leaf: Name | QueryCall): Expr => column(lines.columnOf(leaf));
   const isNumeric = (leaf: Name | QueryCall): Expr =>
@@ -73,7 +97,8 @@ export function selected({ groupBy, shape, select }: Query, run: Run): Result {
     const target = fieldColumn(name);
     const [first] = leavesOf(expression);
     if (first === expression && (select.into || !typing.keepsInts(first))) {
-      const isFloat = typing.kindOf(first) !== "any" && !(first.kind === "call" && typing.picksBooleans(first));
+      const isFloat =
+        typing.kindOf(first) !== "any" && !(first.kind === "call" && typing.picksBooleans(first));
       const mayBeNaN = first.kind === "call" && /stddev|holt/.test(first.name);
       entries.set(name, {
         column: target,
@@ -89,7 +114,10 @@ export function selected({ groupBy, shape, select }: Query, run: Run): Result {
     }
     entries.set(name, { column: target, types: FLOAT, optional: true, computed: true });
     const present = and(...leavesOf(expression).map(isNumeric));
-    const value = arithmetic(expression, { valueOf, kindOf: (leaf) => (typing.keepsInts(leaf) ? typing.kindOf(leaf) : "float") });
+    const value = arithmetic(expression, {
+      valueOf,
+      kindOf: (leaf) => (typing.keepsInts(leaf) ? typing.kindOf(leaf) : "float"),
+    });
     return [[target, ifElse(present, lib("unlessNaN", { v: value }), nullOf("float"))]];
   });
 
@@ -114,7 +142,9 @@ export function selected({ groupBy, shape, select }: Query, run: Run): Result {
       named: entries,
       all: lib("changedNames", {
         names: lines.matched,
-        add: columns.length ? strings(columns.map(({ name }) => (isReserved(name) ? apart(name) : name))) : undefined,
+        add: columns.length
+          ? strings(columns.map(({ name }) => (isReserved(name) ? apart(name) : name)))
+          : undefined,
       }),
     },
   };

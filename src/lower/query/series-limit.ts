@@ -24,5 +24,7 @@ export function limitingSeries({ select, groupBy }: Query, source: Source, conte
       lib("someGroups", { n: int(seriesLimit), offset: int(seriesOffset) }),
     ),
   );
-  return filter(lib("isAmong", { name: nameOf(source.measurement ? undefined : column("_name")), names: chosen }));
+  return filter(
+    lib("isAmong", { name: nameOf(source.measurement ? undefined : column("_name")), names: chosen }),
+  );
 }

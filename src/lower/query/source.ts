@@ -1,6 +1,33 @@
 /** `FROM` and `WHERE`: the values that one run of a query looks at. */
-import { drop, FIELD, filter, isAmong, isOneOf, lib, namesAnd, rename, TICKSCRIPT, TIME, toTime } from "../../expressions/steps.ts";
-import { and, binary, call, column, FALSE, imported, int, member, not, or, pipe, regex, str, TRUE } from "../../flux/build.ts";
+import {
+  drop,
+  FIELD,
+  filter,
+  isAmong,
+  isOneOf,
+  lib,
+  namesAnd,
+  rename,
+  TICKSCRIPT,
+  TIME,
+  toTime,
+} from "../../expressions/steps.ts";
+import {
+  and,
+  binary,
+  call,
+  column,
+  FALSE,
+  imported,
+  int,
+  member,
+  not,
+  or,
+  pipe,
+  regex,
+  str,
+  TRUE,
+} from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { SECOND } from "../../parse/duration.ts";
 import type { Measurement } from "../../parse/influxql/tree.ts";
@@ -93,14 +120,21 @@ export class Source {
 
     this.inShard = this.series(spanOf({ start: whole.start - SHARD, stop: whole.stop }, context));
     const { calls, names, patterns } = query.shape;
-    const subjects = [...calls.map((each) => innermost(each).args[0]), ...names, ...patterns.map((each) => each.expression)];
+    const subjects = [
+      ...calls.map((each) => innermost(each).args[0]),
+      ...names,
+      ...patterns.map((each) => each.expression),
+    ];
     const used = or(
       ...subjects.flatMap((each) => (each?.kind === "name" || isPattern(each) ? selects(each) : [])),
       isOneOf(FIELD, found.fields.map(str)),
     );
     const samples = (this.measurement ? inRun : this.inShard)(used, lib("lastByField"));
     this.types = code.define(`${node.name}Types`, pipe(samples, lib("fieldTypes")));
-    this.booleans = code.define(`${node.name}Booleans`, pipe(samples, ...this.inOneType(), lib("booleanFields")));
+    this.booleans = code.define(
+      `${node.name}Booleans`,
+      pipe(samples, ...this.inOneType(), lib("booleanFields")),
+    );
   }
 
   /** Whether the data has a tag of this name. */
@@ -115,7 +149,10 @@ export class Source {
 
   /** The name of a field's type, which only the data can tell. */
   typeOf(field: string): Expr {
-    return this.context.code.define(`${field}Type`, lib("queriedType", { found: this.types, field: str(field) }));
+    return this.context.code.define(
+      `${field}Type`,
+      lib("queriedType", { found: this.types, field: str(field) }),
+    );
   }
 
   /** The series that pass the conditions on tags, whether or not they have a point in the period. */

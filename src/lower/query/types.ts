@@ -34,7 +34,10 @@ export function casting(subject: QueryExpression | undefined): Call[] {
   if (cast === "string" || cast === "boolean")
     return filter(lib("holdsType", { v: VALUE, type: str(cast === "string" ? cast : "bool") }));
   if (cast !== "float" && cast !== "integer") return [];
-  return [...filter(call(imported("types", "isNumeric"), { v: VALUE })), call(cast === "float" ? "toFloat" : "toInt")];
+  return [
+    ...filter(call(imported("types", "isNumeric"), { v: VALUE })),
+    call(cast === "float" ? "toFloat" : "toInt"),
+  ];
 }
 
 export class Typing {
@@ -45,7 +48,9 @@ export class Typing {
     private readonly plan: Plan,
   ) {
     const { columns, patterns } = query.shape;
-    const parts = patterns.length ? [] : columns.flatMap(({ expression }) => wholeParts(expression, this.kindOf));
+    const parts = patterns.length
+      ? []
+      : columns.flatMap(({ expression }) => wholeParts(expression, this.kindOf));
     this.whole = new Set(parts.flatMap(leavesOf).map(spelling));
   }
 
@@ -59,18 +64,23 @@ export class Typing {
   /** Whether a column is this and nothing more, and the script would still work if it were no number. */
   private showsAnyType(leaf: QueryExpression): boolean {
     const { columns, patterns } = this.query.shape;
-    const isIt = ({ expression }: (typeof columns)[number]): boolean => spelling(bare(expression)) === spelling(leaf);
+    const isIt = ({ expression }: (typeof columns)[number]): boolean =>
+      spelling(bare(expression)) === spelling(leaf);
     const isFree = ({ name }: (typeof columns)[number]): boolean => !isUsedAsNumber(name, this.plan);
     return !this.whole.has(spelling(leaf)) && (patterns.some(isIt) || columns.filter(isIt).some(isFree));
   }
 
   picksBooleans(given: QueryCall): boolean {
     const isExtreme = given.name === "min" || given.name === "max";
-    return isExtreme && !this.query.select.into && this.kindOf(given.args[0]) === "any" && this.showsAnyType(given);
+    return (
+      isExtreme && !this.query.select.into && this.kindOf(given.args[0]) === "any" && this.showsAnyType(given)
+    );
   }
 
   /** Whether a text or a boolean can come of it, and be of use. */
   mayBeNoNumber(leaf: QueryExpression): boolean {
-    return leaf.kind === "call" && this.picksBooleans(leaf) ? true : this.kindOf(leaf) === "any" && this.showsAnyType(leaf);
+    return leaf.kind === "call" && this.picksBooleans(leaf)
+      ? true
+      : this.kindOf(leaf) === "any" && this.showsAnyType(leaf);
   }
 }

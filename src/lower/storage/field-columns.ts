@@ -18,6 +18,9 @@ export function apartFields(fields: readonly string[], columnOf: (name: string) 
 
 /** For fields that only the data can name: their columns, and the step that renames those which need it. */
 export function unnamedApart(names: Expr, { code, node }: Context): { columns: Expr; step: Call } {
-  const columns = code.define(`${node.name}Columns`, call(imported("array", "map"), { arr: names, fn: library("columnFor") }));
+  const columns = code.define(
+    `${node.name}Columns`,
+    call(imported("array", "map"), { arr: names, fn: library("columnFor") }),
+  );
   return { columns, step: lib("fieldsApart", { columns }) };
 }

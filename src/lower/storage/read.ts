@@ -90,7 +90,9 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
   const newOnly = takesOnce(context) ? [...naming, withoutValues, unseen(context)] : [];
   const wanted = and(
     watch ? isWatched(watch, all, context, newOnly) : TRUE,
-    readsAll ? and(...(onlyTimes ? [] : barred).map((name) => binary(FIELD, "!=", str(name)))) : isOneOf(FIELD, fields.map(str)),
+    readsAll
+      ? and(...(onlyTimes ? [] : barred).map((name) => binary(FIELD, "!=", str(name))))
+      : isOneOf(FIELD, fields.map(str)),
   );
 
   const single =
@@ -109,13 +111,22 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
   const fieldKeys = code.define(`${node.name}Fields`, member(keys, "fields"));
   const mayBeReserved = !survey || [...survey.fields.keys(), ...fields].some(isReserved);
   const unnamed = needs.allFields && mayBeReserved ? unnamedApart(fieldKeys, context) : undefined;
-  const renamed = unnamed ? [unnamed.step, ...apartFields(fields.filter((name) => !isReserved(name)), columnOf)] : apartFields(fields, columnOf);
+  const renamed = unnamed
+    ? [
+        unnamed.step,
+        ...apartFields(
+          fields.filter((name) => !isReserved(name)),
+          columnOf,
+        ),
+      ]
+    : apartFields(fields, columnOf);
   const packs = !onlyTimes && packsValues(read, context);
   const taken = [...(survey?.tags ?? [])].find(isScratch);
   if (taken) context.report(reservedTag(node.span, taken));
 
   function shaping(): Call[] {
-    if (single !== undefined) return [drop("_start", "_stop", "_measurement", "_field"), rename("_value", columnOf(single))];
+    if (single !== undefined)
+      return [drop("_start", "_stop", "_measurement", "_field"), rename("_value", columnOf(single))];
     if (onlyTimes) return [withoutValues, call("unique", { column: str("_time") })];
     const pivoting = cannotClash
       ? [drop("_start", "_stop", "_measurement"), lib("sideBySide")]
@@ -144,7 +155,12 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
   const grouped = isStar && (Boolean(measurement) || byMeasurement) && sources.length === 1;
   const values = (more: Expr): Expr => all(and(wanted, more));
   const flow: Flow = {
-    rows: pipe(values(picksNumbers ? IS_NUMERIC : TRUE), ...naming, ...packing(packs ? ["_value"] : []), ...shaping()),
+    rows: pipe(
+      values(picksNumbers ? IS_NUMERIC : TRUE),
+      ...naming,
+      ...packing(packs ? ["_value"] : []),
+      ...shaping(),
+    ),
     fields: {
       named: new Map(fields.map((name) => [name, field(name)])),
       all: needs.allFields ? (unnamed?.columns ?? fieldKeys) : undefined,
@@ -175,5 +191,9 @@ export const read: Lowering<"read"> = (operator, _inputs, context) => {
   const { flow } = reading(operator, context.range, context.needs, context);
   if (!takesOnce(context)) return flow;
   const state = toText(binary(toInt(TIME), "+", int(1)));
-  return remembered(through(flow, [unseen(context)], { sorted: flow.grouped }), { state, part: SEEN }, context);
+  return remembered(
+    through(flow, [unseen(context)], { sorted: flow.grouped }),
+    { state, part: SEEN },
+    context,
+  );
 };

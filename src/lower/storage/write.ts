@@ -15,7 +15,9 @@ function isWritable({ fields }: Flow): Expr {
   const entries = [...fields.named.values()];
   const finite = entries.flatMap(({ computed, column: name, types, packed }) => {
     if (!computed || !types.includes("float")) return [];
-    return packed ? binary(lib("orEmpty", { v: column(name) }), "!~", regex("^\\nfloat\\n(NaN|.Inf)")) : lib("isFinite", { v: column(name) });
+    return packed
+      ? binary(lib("orEmpty", { v: column(name) }), "!~", regex("^\\nfloat\\n(NaN|.Inf)"))
+      : lib("isFinite", { v: column(name) });
   });
   const present = entries.flatMap(({ nil, column: name }) => (nil ? exists(column(name)) : []));
   return and(fields.all ? TRUE : or(...entries.map(has)), ...present, ...finite);

@@ -14,9 +14,7 @@ export const changes: Lowering<"changes"> = (props, [input], context) => {
   const entries = props.fields.flatMap((name) => input.fields.named.get(name) ?? []);
   const flow = through(keepingHeads(input, context), filter(or(...entries.map(has))));
   const part = (memory: Expr, index: number): Expr => lib("tabbedPart", { memory, index: int(index) });
-  const values = entries.map((entry) =>
-    ifElse(has(entry), lib("asMemory", { v: valueIn(entry) }), str("")),
-  );
+  const values = entries.map((entry) => ifElse(has(entry), lib("asMemory", { v: valueIn(entry) }), str("")));
   const changed = or(
     ...entries.map((entry, index) => and(has(entry), binary(values[index]!, "!=", part(MEMORY, index + 1)))),
   );

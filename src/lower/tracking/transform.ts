@@ -19,7 +19,7 @@ import { fieldColumn, groupTags, withFields } from "../flow/columns.ts";
 import { FLOAT, INT, NO_COLUMNS, through } from "../flow/flow.ts";
 import { keepingHeads } from "../flow/layout.ts";
 import { withLastRows, withoutCarried } from "../flow/memory.ts";
-import { notingType, unpacking } from "../flow/packing.ts";
+import { leaving, notingType, unpacking } from "../flow/packing.ts";
 import { withValues } from "../flow/values.ts";
 
 const TRACKED = column("_tracked");
@@ -68,8 +68,17 @@ export const transform: Lowering<"transform"> = (props, [input], context) => {
   const typing = entry.packed ? [lib("ofFirstType"), ...(keepsValues ? unpacking("_tracked") : [])] : [];
   const { count, steps = [], then = [] } = recipeOf(props, Boolean(flow.distinctTimes));
   const tracked = withLastRows(
-    through(flow, [...(kind === "movingAverage" ? [drop("_sum")] : []), start, ...(entry.packed ? [notingType(entry.column)] : [])]),
-    { count, columns: strings(["_tracked", "_sum", ...(entry.packed ? ["_type"] : [])]), steps: [...typing, ...steps], packed: keepsValues ? ["_tracked"] : [] },
+    through(flow, [
+      ...(kind === "movingAverage" ? [drop("_sum")] : []),
+      start,
+      ...(entry.packed ? [notingType(entry.column)] : []),
+    ]),
+    {
+      count,
+      columns: strings(["_tracked", "_sum", ...(entry.packed ? ["_type"] : [])]),
+      steps: [...typing, ...steps],
+      packed: keepsValues ? ["_tracked"] : [],
+    },
     context,
   );
   const result = {
@@ -78,8 +87,9 @@ export const transform: Lowering<"transform"> = (props, [input], context) => {
     tags: groupTags(flow),
   };
   const types = kind === "elapsed" ? INT : kind === "movingAverage" ? FLOAT : entry.types;
+  const target = fieldColumn(result, props.as);
   return withFields(
-    through(result, [duplicate("_tracked", fieldColumn(result, props.as))]),
+    through(result, [duplicate("_tracked", target), ...leaving(entry, "_tracked", target)]),
     [[props.as, { types }]],
     context,
   );

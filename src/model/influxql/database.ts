@@ -66,7 +66,11 @@ function inOneType(measurements: readonly Measurement[]): Measurement[] {
       }
       return { ...row, fields };
     });
-    return { ...measurement, rows, fields: new Map([...measurement.fields.keys()].map((name) => [name, typeOf(name)])) };
+    return {
+      ...measurement,
+      rows,
+      fields: new Map([...measurement.fields.keys()].map((name) => [name, typeOf(name)])),
+    };
   });
 }
 
@@ -81,7 +85,11 @@ export class Database {
   measurementsIn(select: Select): Measurement[] {
     const measurements =
       this.found.get(select) ??
-      inOneType(select.sources.flatMap((source) => (source.kind === "measurement" ? this.measurementsOf(source) : [])));
+      inOneType(
+        select.sources.flatMap((source) =>
+          source.kind === "measurement" ? this.measurementsOf(source) : [],
+        ),
+      );
     this.found.set(select, measurements);
     return measurements;
   }

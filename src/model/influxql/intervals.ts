@@ -38,7 +38,13 @@ export function intervalStart(time: bigint, { start, intervals, timeZone }: Timi
 }
 
 export const asType = (value: number, type: FieldType | undefined): Cell =>
-  type === "integer" ? BigInt(Math.trunc(value)) : type === "boolean" ? false : type === "string" ? "" : value;
+  type === "integer"
+    ? BigInt(Math.trunc(value))
+    : type === "boolean"
+      ? false
+      : type === "string"
+        ? ""
+        : value;
 
 function between(time: bigint, before?: Entry, after?: Entry): Cell {
   if (!before || !after || !isNumeric(before.value) || !isNumeric(after.value)) return null;

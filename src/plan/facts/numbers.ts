@@ -5,7 +5,10 @@ import { type Operator, takesAnyType } from "../operators.ts";
 import type { Plan } from "../plan.ts";
 import { lambdasOf } from "./demand.ts";
 
-const inLambda = (lambda: Lambda): string[] => [...numericReferences(lambda, "holds"), ...numericReferences(lambda)];
+const inLambda = (lambda: Lambda): string[] => [
+  ...numericReferences(lambda, "holds"),
+  ...numericReferences(lambda),
+];
 
 function numbersOf(operator: Operator): string[] {
   switch (operator.kind) {
@@ -28,4 +31,6 @@ function numbersOf(operator: Operator): string[] {
 
 /** Under its own name, or with a join's prefix. */
 export const isUsedAsNumber = (name: string, { steps }: Pick<Plan, "steps">): boolean =>
-  steps.some(({ operator }) => numbersOf(operator).some((each) => each === name || each.endsWith(`.${name}`)));
+  steps.some(({ operator }) =>
+    numbersOf(operator).some((each) => each === name || each.endsWith(`.${name}`)),
+  );

@@ -1,10 +1,29 @@
 /** When each operator's output is known, from when its inputs' are. */
 import { Refusal, type Report } from "../../diagnostics/diagnostic.ts";
-import { countedTogether, countOfCount, joinAcrossRuns, pointsOutOfOrder, wideTolerance } from "../../diagnostics/kinds/arrival.ts";
+import {
+  countedTogether,
+  countOfCount,
+  joinAcrossRuns,
+  pointsOutOfOrder,
+  wideTolerance,
+} from "../../diagnostics/kinds/arrival.ts";
 import { mixedSchedules, notConverted } from "../../diagnostics/kinds/nodes.ts";
 import { SECOND } from "../../parse/duration.ts";
 import { ancestry, isSelector, type Operation, type OperatorOf, type QuerySchedule } from "../operators.ts";
-import { byStamps, fallsOn, fitsRuns, floorTo, lcm, least, most, POLLED, spreadBack, ticking, type Timing, together } from "../timing.ts";
+import {
+  byStamps,
+  fallsOn,
+  fitsRuns,
+  floorTo,
+  lcm,
+  least,
+  most,
+  POLLED,
+  spreadBack,
+  ticking,
+  type Timing,
+  together,
+} from "../timing.ts";
 
 export interface Pacing {
   /** How often a bare stream is polled. */
@@ -63,7 +82,12 @@ function reduced({ takes }: Operation, input: Timing, keepsTimes: boolean): Timi
 }
 
 /** A task gathers within one tick, or else waits for all that its tolerance can take in. */
-function checkTolerance({ node, takes, operator }: Operation, tolerance: bigint, inputs: readonly Timing[], { poll, report }: Pacing): void {
+function checkTolerance(
+  { node, takes, operator }: Operation,
+  tolerance: bigint,
+  inputs: readonly Timing[],
+  { poll, report }: Pacing,
+): void {
   const paces = inputs.map(({ ticks, cron }) => cron?.gap.shortest ?? ticks?.every ?? most(poll, PATIENCE));
   if (tolerance <= least(...paces)) return;
   const waits = takes === "stream" && !together(inputs).ticks;

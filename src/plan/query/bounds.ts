@@ -35,11 +35,13 @@ function writtenTime(text: string, timeZone = "UTC"): bigint | undefined {
 function instantOf(given: QueryExpression, timeZone: string | undefined): { at: bigint; isFixed: boolean } {
   const expression = bare(given);
   if (expression.kind === "call" && expression.name === "now") return { at: 0n, isFixed: false };
-  if (expression.kind === "int" || expression.kind === "duration") return { at: expression.value, isFixed: true };
+  if (expression.kind === "int" || expression.kind === "duration")
+    return { at: expression.value, isFixed: true };
   if (expression.kind === "float") return { at: BigInt(Math.trunc(expression.value)), isFixed: true };
   if (expression.kind === "string") {
     const at = writtenTime(expression.value, timeZone);
-    if (at === undefined) throw new Refusal(badSelect(expression.span, `'${expression.value}' is not a time`));
+    if (at === undefined)
+      throw new Refusal(badSelect(expression.span, `'${expression.value}' is not a time`));
     return { at, isFixed: true };
   }
   if (expression.kind === "binary" && "+-".includes(expression.operator)) {
@@ -66,7 +68,10 @@ export function boundsOf({ select, period, offset }: Pick<Query, "select" | "per
       return left && right ? { ...condition, left, right } : (left ?? right);
     }
     if (!isTime(condition.left) && !isTime(condition.right)) return condition;
-    const { at, isFixed } = instantOf(isTime(condition.left) ? condition.right : condition.left, select.timeZone);
+    const { at, isFixed } = instantOf(
+      isTime(condition.left) ? condition.right : condition.left,
+      select.timeZone,
+    );
     const [time, { starts, stops }] = isFixed ? [at, fixed] : [offset + at, moving];
     const isLater = operator.startsWith(">") === isTime(condition.left);
     if (operator === "=" || isLater) starts.push(operator.endsWith("=") ? time : time + 1n);

@@ -165,7 +165,8 @@ export function shapeOf({
   const shape = { columns, patterns, calls, fill, names: leaves.filter((leaf) => leaf.kind === "name") };
   const fault = faultOf(shape, Boolean(groupBy.time));
   if (fault) throw new Refusal(badSelect(query.span, fault));
-  if (query.into && !query.into.database) throw new Refusal(badSelect(query.into.span, "`INTO` names no database"));
+  if (query.into && !query.into.database)
+    throw new Refusal(badSelect(query.into.span, "`INTO` names no database"));
   if (query.timeZone && !isZone(query.timeZone))
     throw new Refusal(badSelect(query.span, `there is no time zone ${query.timeZone}`));
   if (query.descending && calls.some(({ name }) => TRANSFORMS.includes(name)))

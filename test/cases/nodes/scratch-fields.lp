@@ -1,0 +1,13 @@
+# start: 2026-01-05T00:00:00Z
+# end: 2026-01-05T00:08:00Z
+# compare-after: 2026-01-04T23:59:59Z
+# compare-until: 2026-01-05T00:06:00Z
+# poll: 120s
+job,host=a load=3,_rank=10i,_duration=2.5,_id="x10",_count=true,_other=1 1767571210000000000
+job,host=a load=4,_rank=60i,_duration=15.0,_id="x60",_count=true,_other=1 1767571260000000000
+job,host=a load=5,_rank=110i,_duration=27.5,_id="x110",_count=true,_other=1 1767571310000000000
+job,host=a load=6,_rank=160i,_duration=40.0,_id="x160",_count=true,_other=1 1767571360000000000
+job,host=a load=0,_rank=210i,_duration=52.5,_id="x210",_count=true,_other=1 1767571410000000000
+job,host=a load=1,_rank=260i,_duration=65.0,_id="x260",_count=true,_other=1 1767571460000000000
+job,host=a load=2,_rank=310i,_duration=77.5,_id="x310",_count=true,_other=1 1767571510000000000
+job,host=a load=3,_rank=360i,_duration=90.0,_id="x360",_count=true,_other=1 1767571560000000000
