@@ -49,3 +49,12 @@ writePackedPoints = (tables=<-, bucket, tags, fields, order=["_time"]) =>
         |> experimental.unpivot()
         |> map(fn: (r) => ({r with _field: ownName(column: r._field), _value: unpacked(r: r, name: "_value")}))
         |> to(bucket: bucket)
+
+areAllInts = (tables=<-, column) => {
+    found =
+        tables
+            |> map(fn: (r) => ({r with _type: typeName(v: columnNamed(r: r, name: column))}))
+            |> namesIn(column: "_type")
+
+    return length(arr: found) == 1 and found[0] == "int"
+}

@@ -22,7 +22,7 @@ test.each([
   ["counts-wait", `${query("SELECT sum(n) FROM", ".period(5m).every(5m)")}|deadman(0.0, 1m)`],
   ["count-of-count", `${CPU}|deadman(0.0, 1m)|deadman(0.0, 2m)`],
   ["inhibition-at-edge", `${CPU}${WINDOW}|count('n').as('n')${ALERT}.inhibit('load')`],
-  ["feeds-itself", `${CPU}|eval(lambda: "n" + 1).as('n')|influxDBOut().database('a').retentionPolicy('b')`],
+  ["feeds-itself", `${CPU}|eval(lambda: "n" + "n").as('n')|influxDBOut().database('a').retentionPolicy('b')`],
   ["feeds-itself", `${SUM}|influxDBOut().database('a').retentionPolicy('b')`],
   ["empty-sum", `${CPU}${WINDOW}|where(lambda: "n" > 1)|sum('n')${WRITE}`],
   ["series-limit", `${query("SELECT sum(n) FROM SLIMIT 2")}.groupBy('host')${WRITE}`],

@@ -13,7 +13,7 @@ import {
   TIME,
   toFloat,
 } from "../../expressions/steps.ts";
-import { call, column, float, id, imported, int, pipe, str } from "../../flux/build.ts";
+import { call, column, FALSE, float, id, ifElse, imported, int, pipe, str } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { type AggregateFunction, isSelector, type OperatorOf, takesAnyType } from "../../plan/operators.ts";
 import type { Context, Lowering } from "../context.ts";
@@ -60,8 +60,17 @@ function reducing({ fn, percentile = 0 }: Aggregate, name: string, flow: Flow): 
   }
 }
 
+/** The zero is an integer if all the sums that it may be written beside are. InfluxDB would refuse a float there. */
+function withPackedZeros(sums: Expr, heads: Expr, name: string, isByMeasurement: boolean, { code, node }: Context): Expr {
+  const areInts = isByMeasurement ? FALSE : code.define(`${node.name}AreInts`, pipe(sums, lib("areAllInts", { column: str(name) })));
+  const none = pipe(heads, mapWith([[name, ifElse(areInts, packed(int(0)), packed(float(0)))]]));
+  const first = [sort(["_head"]), call("limit", { n: int(1) }), drop("_head")];
+  return pipe(sums, mapWith({ [name]: packed(column(name)), _head: int(0) }), merged(none), ...first);
+}
+
 /** `count` and `sum` give 0 for a batch with no values. */
-function withZeros(rows: Expr, heads: Expr, entry: Entry, { fn }: Aggregate, context: Context): Expr {
+function withZeros(rows: Expr, { batches, grouping }: Batched, entry: Entry, { fn }: Aggregate, context: Context): Expr {
+  const heads = batches.heads!;
   const { node } = context;
   const name = entry.column;
   const all = context.code.define(`${node.name}Found`, rows);
@@ -72,20 +81,7 @@ function withZeros(rows: Expr, heads: Expr, entry: Entry, { fn }: Aggregate, con
       call("sum", { column: str(name) }),
     );
   if (fn === "count") return zeros(int(0));
-  if (entry.packed) {
-    const none = pipe(heads, mapWith([[name, packed(float(0))]]));
-    return pipe(
-      all,
-      mapWith([
-        [name, packed(column(name))],
-        ["_head", int(0)],
-      ]),
-      merged(none),
-      sort(["_head"]),
-      call("limit", { n: int(1) }),
-      drop("_head"),
-    );
-  }
+  if (entry.packed) return withPackedZeros(all, heads, name, grouping.byMeasurement, context);
   return standIn(all, entry, { kind: "float", value: 0, span: node.span }, context, false).apply(zeros);
 }
 
@@ -113,7 +109,6 @@ export const aggregate: Lowering<"aggregate"> = (operator, [input], context) => 
   if (
     fn === "sum" &&
     input.batches?.heads &&
-    !values.entry.packed &&
     entry.types.includes("int") &&
     showsTypes(context)
   )
@@ -129,7 +124,7 @@ export const aggregate: Lowering<"aggregate"> = (operator, [input], context) => 
   );
   const reduced = {
     ...flow,
-    rows: hasZeros ? withZeros(found, heads, values.entry, operator, context) : found,
+    rows: hasZeros ? withZeros(found, flow, values.entry, operator, context) : found,
   };
   const bare = selects
     ? without(reduced, "fields", [field], context)

@@ -1,5 +1,5 @@
 /** `holtWinters` and `holtWintersWithFit` make a batch of forecasts from each batch. */
-import { extendKey, lib, mapWith, rename, toFloat } from "../../expressions/steps.ts";
+import { drop, extendKey, lib, mapWith, rename, toFloat } from "../../expressions/steps.ts";
 import { bool, column, duration, int } from "../../flux/build.ts";
 import type { Lowering } from "../context.ts";
 import { fieldColumn, withFields } from "../flow/columns.ts";
@@ -19,7 +19,8 @@ export const forecast: Lowering<"forecast"> = (props, [input], context) => {
   });
   const key = [...new Set([...flow.batches.key, "_end"])];
   const steps = [mapWith({ _value: toFloat(value) }), fitting, rename("_value", fieldColumn(flow, props.as))];
-  const ending = flow.batches.key.includes("_end") ? [] : [lib("withEnd"), extendKey("_end")];
+  // The batch takes the time of its last forecast. On a stream, `_end` is all that tells batches apart.
+  const ending = input.batches ? [drop("_end"), lib("withEnd"), extendKey("_end")] : [];
   const batches = { ...flow.batches, key, time: column("_end"), heads: undefined, onePoint: false };
   return withFields(
     through(flow, [...steps, ...ending], { batches, order: [...batches.order, "_time"], sorted: true }),

@@ -120,7 +120,8 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
         ),
       ]
     : apartFields(fields, columnOf);
-  const packs = !onlyTimes && packsValues(read, context);
+  const areTyped = !needs.allFields && fields.every((name) => surveyedTypes(survey, name));
+  const packs = !areTyped && packsValues(read, context);
   const taken = [...(survey?.tags ?? [])].find(isScratch);
   if (taken) context.report(reservedTag(node.span, taken));
 

@@ -127,7 +127,7 @@ function check(names: readonly Name[], calls: readonly Call[], { intervals, fill
 
 export function runSelect({ select, now, tags: wanted, ...range }: Request, database: Database): Answer[] {
   const bounds = { starts: [range.start], stops: [range.stop] };
-  const condition = takeBounds(select.where, now, bounds);
+  const condition = takeBounds(select.where, { now, timeZone: select.timeZone }, bounds);
   const [start, stop] = [
     bounds.starts.reduce((a, b) => (a > b ? a : b)),
     bounds.stops.reduce((a, b) => (a < b ? a : b)),
@@ -165,7 +165,9 @@ export function runSelect({ select, now, tags: wanted, ...range }: Request, data
     const groups = inOrder(
       groupBy(all, (row) => dimensions.map((tag) => row.tags.get(tag) ?? "").join("\0")),
     );
-    return page(groups, select.seriesOffset, select.seriesLimit).flatMap(([, rows]) => {
+    // An offset with no limit leaves no series.
+    const chosen = select.seriesOffset && !select.seriesLimit ? [] : page(groups, select.seriesOffset, select.seriesLimit);
+    return chosen.flatMap(([, rows]) => {
       const series = { rows, schema };
       const tags = new Map(dimensions.map((tag) => [tag, rows[0]?.tags.get(tag) ?? ""]));
       const lines =
