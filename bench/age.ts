@@ -22,18 +22,28 @@ function lineOf(row: Row, time: number, day: number): string {
     .filter(([name, value]) => !NOT_TAGS.includes(name) && value)
     .map(([name, value]) => `,${name}=${escaped(name === "host" ? `${value}-${day}` : value)}`);
   // Hosts that have gone were OK when they went.
-  const given = row._measurement === "tick2flux_state_v1" && !String(row._node).endsWith("/seen") ? "" : row._value;
-  const value = typeof given === "string" ? JSON.stringify(given) : typeof given === "bigint" ? `${given}i` : given;
+  const given =
+    row._measurement === "tick2flux_state_v1" && !String(row._node).endsWith("/seen") ? "" : row._value;
+  const value =
+    typeof given === "string" ? JSON.stringify(given) : typeof given === "bigint" ? `${given}i` : given;
   return `${row._measurement}${tags.join("")} ${row._field}=${value} ${time}000000`;
 }
 
 /** The CPU time of a minute's runs, once they look back as far as they ever will. */
-async function costIn(organization: Organization, server: Influxd, tasks: readonly string[], start: number): Promise<number> {
+async function costIn(
+  organization: Organization,
+  server: Influxd,
+  tasks: readonly string[],
+  start: number,
+): Promise<number> {
   await organization.createBuckets([BUCKET]);
   let spent = 0;
   for (let minute = 1; minute <= MINUTES; minute++) {
     const end = start + minute * MINUTE;
-    await organization.write(BUCKET, [6, 5, 4, 3, 2, 1].map((back) => pointsAt(end - back * 10_000, HOSTS, 1)).join("\n"));
+    await organization.write(
+      BUCKET,
+      [6, 5, 4, 3, 2, 1].map((back) => pointsAt(end - back * 10_000, HOSTS, 1)).join("\n"),
+    );
     const before = cpuMilliseconds(server);
     for (const task of tasks)
       for (const now of task.includes("every: 30s") ? [end - MINUTE / 2, end] : [end])
@@ -47,7 +57,9 @@ async function costIn(organization: Organization, server: Influxd, tasks: readon
 async function newOrganization(server: Influxd): Promise<Organization> {
   const organization = await server.newOrganization();
   const retentionRules = [{ type: "expire", everySeconds: 0, shardGroupDurationSeconds: DAY / 1000 }];
-  await organization.api("PATCH", `/api/v2/buckets/${(await organization.buckets()).get("_monitoring")}`, { retentionRules });
+  await organization.api("PATCH", `/api/v2/buckets/${(await organization.buckets()).get("_monitoring")}`, {
+    retentionRules,
+  });
   return organization;
 }
 
@@ -65,7 +77,9 @@ const benchmark: Benchmark = async function* () {
     const span = MINUTES * MINUTE;
     for (let back = DAY / 4; back < 7 * DAY; back += 6 * span) {
       const copies = [0, 1, 2, 3, 4, 5].flatMap((nth) =>
-        rows.map((row) => lineOf(row, Date.parse(String(row._time)) - back - nth * span, Math.floor(back / DAY))),
+        rows.map((row) =>
+          lineOf(row, Date.parse(String(row._time)) - back - nth * span, Math.floor(back / DAY)),
+        ),
       );
       await old.write("_monitoring", copies.join("\n"));
     }
@@ -73,14 +87,20 @@ const benchmark: Benchmark = async function* () {
     const owners = new Set(rows.filter((row) => row._task).map((row) => row._script));
     await old.write(
       "_monitoring",
-      [...owners].map((owner) => `tick2flux_progress_v1,_script=${owner},_task=main ${marks},resume=0i,skipped=0i ${start}000000`).join("\n"),
+      [...owners]
+        .map(
+          (owner) =>
+            `tick2flux_progress_v1,_script=${owner},_task=main ${marks},resume=0i,skipped=0i ${start}000000`,
+        )
+        .join("\n"),
     );
     yield {
       name: "eight alerts and their courier after a week, against at first",
       ...compared(await costIn(old, server, tasks, start), atFirst, "ms a minute"),
       atMost: 1.2,
     };
-    const seriesIn = async (organization: Organization): Promise<number> => (await organization.query(`${STORED} |> last()`)).length;
+    const seriesIn = async (organization: Organization): Promise<number> =>
+      (await organization.query(`${STORED} |> last()`)).length;
     yield {
       name: "series in `_monitoring` after a week in which each day has new hosts, against at first",
       ...compared(await seriesIn(old), await seriesIn(young), "series"),

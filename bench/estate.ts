@@ -22,7 +22,10 @@ async function schedule({ api, id }: Organization, tasks: readonly string[]): Pr
 
 const benchmark: Benchmark = async function* () {
   if (!isBuilt("influxd") || !isBuilt("kapacitord") || !existsSync("/proc/self/stat"))
-    return yield { name: "estate", skipped: "it needs Linux, and the servers that `npm run conformance` builds" };
+    return yield {
+      name: "estate",
+      skipped: "it needs Linux, and the servers that `npm run conformance` builds",
+    };
   const receiver = await startReceiver();
   const servers = [await startInfluxd(), await startInfluxd(), await startInfluxd()];
   const organizations = await Promise.all(servers.map((server) => server.newOrganization()));
@@ -30,7 +33,11 @@ const benchmark: Benchmark = async function* () {
   for (const each of organizations) await each.createBuckets([BUCKET, "telegraf/year"]);
   const buckets = await behindKapacitor.buckets();
   for (const policy of ["autogen", "year"]) {
-    const mapping = { database: "telegraf", retention_policy: policy, bucketID: buckets.get(`telegraf/${policy}`) };
+    const mapping = {
+      database: "telegraf",
+      retention_policy: policy,
+      bucketID: buckets.get(`telegraf/${policy}`),
+    };
     await behindKapacitor.api("POST", "/api/v2/dbrps", { orgID: behindKapacitor.id, ...mapping });
   }
   const token = await behindKapacitor.newToken(["read:buckets", "write:buckets", "read:dbrp"]);
@@ -49,7 +56,10 @@ const benchmark: Benchmark = async function* () {
   try {
     const scripts = estateOf(SCRIPTS, receiver.url);
     await schedule(converted, await tasksOf(scripts));
-    await schedule(reading, scripts.map(({ read }) => read));
+    await schedule(
+      reading,
+      scripts.map(({ read }) => read),
+    );
     for (const { id, text } of scripts) await kapacitor.define(id, text);
     await feed(WARM_MINUTES);
     const processes = [...servers, kapacitor];
@@ -61,7 +71,10 @@ const benchmark: Benchmark = async function* () {
     const estate = `${SCRIPTS} scripts on ${HOSTS} hosts`;
     const unit = "CPU seconds a minute";
     yield { name: `${estate}, against tasks that only read`, ...compared(ours, reads, unit), atMost: 5 };
-    yield { name: `${estate}, against Kapacitor with its server`, ...compared(ours, itself + itsServer, unit) };
+    yield {
+      name: `${estate}, against Kapacitor with its server`,
+      ...compared(ours, itself + itsServer, unit),
+    };
   } finally {
     await Promise.all([kapacitor, ...servers, receiver].map((each) => each.stop()));
   }

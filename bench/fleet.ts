@@ -37,7 +37,9 @@ function scriptOf(index: number, receiver: string): EstateScript {
       every: "1m",
     },
   ];
-  const { text, period, every } = shapes.flatMap((shape) => Array<typeof shape>(shape.share).fill(shape))[index % 10]!;
+  const { text, period, every } = shapes.flatMap((shape) => Array<typeof shape>(shape.share).fill(shape))[
+    index % 10
+  ]!;
   const read = `option task = {name: "read", every: ${every}, offset: 15s}
 from(bucket: "${BUCKET}") |> range(start: -${period})
     |> filter(fn: (r) => r._measurement == "${measurement}" and r._field == "${field}") |> group() |> count()`;
@@ -51,7 +53,7 @@ export const estateOf = (count: number, receiver: string): EstateScript[] =>
 export function pointsAt(time: number, hosts: number, measurements = MEASUREMENTS): string {
   return Array.from({ length: measurements * hosts }, (_, index) => {
     const values = FIELDS.map((name, place) => {
-      const noise = Math.abs(Math.sin((time / 1000) % 86_400 + index * 3.1 + place * 0.37) * 1e6) % 1;
+      const noise = Math.abs(Math.sin(((time / 1000) % 86_400) + index * 3.1 + place * 0.37) * 1e6) % 1;
       return `${name}=${noise < 0.0005 ? 99.5 : (20 + 30 * noise).toFixed(3)}`;
     });
     return `m${Math.floor(index / hosts)},host=h${index % hosts} ${values.join()} ${time}000000`;
@@ -63,7 +65,12 @@ export async function tasksOf(scripts: readonly EstateScript[]): Promise<string[
   const survey = writeSurvey(surveyOfPoints(readLineProtocol(pointsAt(Date.now(), 1), { bucket: BUCKET })));
   const texts = new Set<string>();
   for (const { id, text } of scripts) {
-    const { tasks, couriers } = await convert(text, { id, dbrp: "telegraf.autogen", survey, delivery: "couriers" });
+    const { tasks, couriers } = await convert(text, {
+      id,
+      dbrp: "telegraf.autogen",
+      survey,
+      delivery: "couriers",
+    });
     for (const { flux } of [...tasks, ...couriers]) texts.add(flux);
   }
   return [...texts];

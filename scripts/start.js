@@ -1,4 +1,4 @@
-// `npm start`: converts the samples, shows one task, and verifies them all.
+// `npm start`: converts the samples, explains one task, and verifies them all.
 import { spawnSync } from "node:child_process";
 
 function tick2flux(...args) {
@@ -8,5 +8,5 @@ function tick2flux(...args) {
 }
 
 tick2flux("convert", "samples/kapacitor", "--out", "samples/flux");
-tick2flux("convert", "samples/kapacitor/tasks/cpu_downsample.tick");
+tick2flux("convert", "samples/kapacitor/tasks/cpu_busy.tick", "--explain");
 tick2flux("verify", "samples/kapacitor", "--tasks", "samples/flux");

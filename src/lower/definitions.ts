@@ -28,7 +28,8 @@ const substituted = (expr: Expr, values: ReadonlyMap<string, Expr>): Expr =>
     ? (values.get(expr.name) ?? expr)
     : mapChildren(expr, (child) => substituted(child, values));
 
-const isName = (expr: Expr): boolean => expr.type === "identifier" || (expr.type === "member" && isName(expr.object));
+const isName = (expr: Expr): boolean =>
+  expr.type === "identifier" || (expr.type === "member" && isName(expr.object));
 
 /** Replaces each name that only stands for another. */
 function withoutAliases(body: readonly Statement[], kept: ReadonlySet<string>): Statement[] {

@@ -24,7 +24,7 @@ function runsOf({ schedule: { cron, interval, offset, catchUp }, late }: Plan): 
       ? `takes each point that comes up to ${lateness} late`
       : late
         ? `writes the last ${lateness} again, with any points that came late`
-        : "misses the points that come later than that",
+        : `misses the points that come over ${formatDuration(offset)} late`,
   ];
 }
 

@@ -20,6 +20,9 @@ test("the README shows a sample and its task as they are", () => {
   const [script, task] = [...read("README.md").matchAll(/^```(?:js|flux)\n([^]*?)^```/gm)].map(
     ([, code]) => code,
   );
-  expect(script).toBe(read("samples/kapacitor/tasks/cpu_downsample.tick"));
-  expect(task).toBe(read("samples/flux/tasks/cpu_downsample.flux").replace(/^[^]*?\n\n/, ""));
+  const ownCode = read("samples/flux/tasks/cpu_busy.flux")
+    .replace(/^[^]*?(?=^option task)/m, "")
+    .replace(/\/\/ ---- Helpers[^]*\/\/ ---- The pipeline.*/, "// …the helpers…");
+  expect(script).toBe(read("samples/kapacitor/tasks/cpu_busy.tick"));
+  expect(task).toBe(ownCode);
 });

@@ -5,7 +5,18 @@
 import { Refusal } from "../../diagnostics/diagnostic.ts";
 import { emptyFirstWindow } from "../../diagnostics/kinds/arrival.ts";
 import { notConverted } from "../../diagnostics/kinds/nodes.ts";
-import { drop, filter, group, lib, mapWith, merged, stepsOn, TIME, toInt, toTime } from "../../expressions/steps.ts";
+import {
+  drop,
+  filter,
+  group,
+  lib,
+  mapWith,
+  merged,
+  stepsOn,
+  TIME,
+  toInt,
+  toTime,
+} from "../../expressions/steps.ts";
 import { and, binary, call, column, FALSE, imported, int, or, pipe, TRUE } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { OperatorOf } from "../../plan/operators.ts";
@@ -15,7 +26,16 @@ import { type Flow, through } from "../flow/flow.ts";
 import { groupedAlsoBy } from "../flow/grouping.ts";
 import { grouped, groupKey, ordered, unbatched, withOneName } from "../flow/layout.ts";
 import { withFirstTime } from "../flow/memory.ts";
-import { everyOf, later, ownTicks, periodBefore, TASK_EVERY, truncated, usualTicks, within } from "../time.ts";
+import {
+  everyOf,
+  later,
+  ownTicks,
+  periodBefore,
+  TASK_EVERY,
+  truncated,
+  usualTicks,
+  within,
+} from "../time.ts";
 
 type Props = OperatorOf<"window">;
 
@@ -33,7 +53,8 @@ function goesByWindows({ period, every }: Props, context: Context): boolean {
 /** Puts each row in every window of this run that it falls in, or else in the next to end. */
 function placing(props: Props, context: Context): Call[] {
   const period = context.code.argument(props.period);
-  if (goesByWindows(props, context)) return [lib("windows", { period, every: period, ticks: ownTicks(context) })];
+  if (goesByWindows(props, context))
+    return [lib("windows", { period, every: period, ticks: ownTicks(context) })];
   const every = everyOf(props.every, context);
   const next = call(imported("date", "add"), { d: every, to: truncated(TIME, props.every, every) });
   if (props.period.value <= props.every) return [mapWith({ _tick: next })];
@@ -41,7 +62,9 @@ function placing(props: Props, context: Context): Call[] {
   return [
     lib("copied", { values: lib("numbersBelow", { count }) }),
     mapWith({ _tick: stepsOn(next, toInt(column("_copy")), props.every) }),
-    ...filter(and(within(TICK, context.range), binary(TIME, ">=", periodBefore(TICK, props.period, context)))),
+    ...filter(
+      and(within(TICK, context.range), binary(TIME, ">=", periodBefore(TICK, props.period, context))),
+    ),
   ];
 }
 
@@ -49,7 +72,10 @@ function timedWindows(input: Flow, props: Props, context: Context): Flow {
   const { code, node, needs, range } = context;
   const { every, fillPeriod } = props;
   const [period, tick, key] = [props.period.value, TICK, ["_tick"]];
-  const filled = call(imported("date", "add"), { d: code.argument(props.period), to: toTime(column("_began")) });
+  const filled = call(imported("date", "add"), {
+    d: code.argument(props.period),
+    to: toTime(column("_began")),
+  });
   const full = filter(fillPeriod ? binary(tick, ">", filled) : TRUE);
   const { pulses, deletions } = input;
   if (fillPeriod && needs.emptyBatches) context.report(emptyFirstWindow(node.span));

@@ -35,7 +35,12 @@ export function seriesIn(
  * Holds for the series of the groups that can cause an event. Storage takes a missing tag for "", as the pattern does.
  * `newOnly` are steps that leave out the series whose last crossing an earlier run has dealt with.
  */
-export function isWatched(watch: Watch, series: Series, { code, node }: Context, newOnly: readonly Call[] = []): Expr {
+export function isWatched(
+  watch: Watch,
+  series: Series,
+  { code, node }: Context,
+  newOnly: readonly Call[] = [],
+): Expr {
   const { tag, thresholds, stateKeys } = watch;
   const [first, ...others] = [...new Set(thresholds.map(({ name }) => name))].map((field) => {
     const own = thresholds.filter(({ name }) => name === field);
@@ -45,7 +50,13 @@ export function isWatched(watch: Watch, series: Series, { code, node }: Context,
   const recalled = stateKeys.map((key) => lib("recall", { node: str(key) }));
   const watched = code.define(
     `${node.name}Watched`,
-    pipe(first!, ...others.map(merged), ...newOnly, ...recalled.map(merged), lib("anyValueOf", { tag: str(tag) })),
+    pipe(
+      first!,
+      ...others.map(merged),
+      ...newOnly,
+      ...recalled.map(merged),
+      lib("anyValueOf", { tag: str(tag) }),
+    ),
     "Only the groups that cross a threshold, or are not OK, need a closer look.",
   );
   return binary(column(tag), "=~", watched);
