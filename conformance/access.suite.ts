@@ -184,7 +184,8 @@ test("the server gives deploy a secret to compare, and copies a renamed script's
   renameSync(join(team.folder, "tick/cpu.tick"), join(team.folder, "tick/load.tick"));
   expect(await team.deploy()).toContain("rename load");
   await org.write("telegraf/autogen", "cpu,host=a used=95\ncpu,host=b used=5");
-  await expect.poll(() => told().slice(2), { timeout: 60_000 }).toEqual(["/new load/b is OK"]);
+  // A task that has missed a run first gives the agents a minute.
+  await expect.poll(() => told().slice(2), { timeout: 150_000 }).toEqual(["/new load/b is OK"]);
   expect(JSON.parse((await team.run("status flux --format json")).stdout).open).toMatchObject([
     { id: "load/a", script: "load" },
   ]);
