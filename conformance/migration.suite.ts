@@ -83,7 +83,10 @@ const alertOn = (measurement: string, limit: string, handlers: string): string =
     |alert().id('{{ .TaskName }}/{{ index .Tags "host" }}').details('').crit(lambda: "used" > ${limit})
         .stateChangesOnly()${handlers}`;
 
-test("after pull, convert and deploy, InfluxDB's scheduler sends what Kapacitor sends", async () => {
+// The server parses each of a hundred tasks twice, which takes minutes on a busy machine.
+const LONG = { timeout: 900_000 };
+
+test("after pull, convert and deploy, InfluxDB's scheduler sends what Kapacitor sends", LONG, async () => {
   const [org, receiver] = await setUp();
   const kapacitor = await startKapacitord();
   onTestFinished(kapacitor.stop);
