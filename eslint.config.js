@@ -13,7 +13,7 @@ const MAY_IMPORT = {
   expressions: ["diagnostics", "parse", "pipeline", "flux"],
   delivery: ["diagnostics", "parse", "pipeline", "estate", "flux", "expressions"],
   plan: ["diagnostics", "parse", "pipeline", "estate", "expressions"],
-  translate: ["diagnostics", "parse", "pipeline", "estate", "delivery", "plan"],
+  translate: ["diagnostics", "parse", "pipeline", "estate", "expressions", "delivery", "plan"],
   optimize: ["parse", "pipeline", "estate", "expressions", "plan"],
   lower: ["diagnostics", "parse", "pipeline", "estate", "flux", "expressions", "delivery", "plan"],
   emit: ["diagnostics", "flux", "tickscript-lib"],

@@ -95,8 +95,6 @@ function sendingInline(
 }
 
 export interface Delivery {
-  /** For the top of the task. */
-  readonly settings: readonly Statement[];
   /** The task's last statements. `saved` are all its streams that end in a `to`, those of `storing` among them. */
   ending(saved: readonly Expr[]): Statement[];
   readonly secrets: readonly string[];
@@ -122,7 +120,6 @@ export function deliveryOf(tellings: readonly Telling[], context: DeliveryContex
     .filter(({ endpoint }) => isInline(endpoint, script.estate));
   const endpoints = [...new Map(inline.map(({ endpoint }) => [endpoint.name, endpoint])).values()];
   return {
-    settings: [],
     ending: (saved) =>
       endpoints.length
         ? sendingInline(endpoints, saved, context)

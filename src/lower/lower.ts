@@ -115,7 +115,7 @@ export function lower(plan: Plan, surroundings: Surroundings): LoweredTask {
   const scriptNames = steps.flatMap(({ step, flow: { rows } }) =>
     step.node.variable && rows.type === "identifier" ? rows.name : [],
   );
-  const used = withoutUnused([...variables.assignments(), ...delivery.settings], body);
+  const used = withoutUnused(variables.assignments(), body);
   const { cron, interval } = plan.schedule;
   return {
     suffix: plan.part,

@@ -35,46 +35,35 @@ padded = (v, width, pad) => {
 jsonOf = (v) =>
     if holdsType(v: v, type: "float") and string(v: v) =~ /N|I/ then "null" else string(v: json.encode(v: v))
 
-// The members of a row's JSON that `pattern` names. This is many times quicker than a call for each name.
-namedMembers = (row, pattern) =>
-    strings.trimLeft(v: regexp.replaceAllString(r: pattern, v: row, t: "$1"), cutset: "{,")
-
-// Matches any member of a flat JSON object, and captures it if it has one of these names and is not null.
-memberPattern = (names) => {
+// The named columns of a row as a JSON object, without its nulls. One pattern is far quicker than a call for each name.
+jsonOfColumns = (r, names) => {
     quoted = "\"(?:[^\"\\\\]|\\\\.)*\""
     choice = strings.joinStr(arr: names |> array.map(fn: (x) => regexp.quoteMeta(v: jsonText(v: x))), v: "|")
+    pattern = "([{,](?:${choice}):(?:${quoted}|[^n,}][^,}]*))|[{,]${quoted}:(?:${quoted}|[^,}]*)|}"
+    members = regexp.replaceAllString(r: regexp.compile(v: pattern), v: string(v: json.encode(v: r)), t: "$1")
 
-    return regexp.compile(v: "([{,](?:${choice}):(?:${quoted}|[^n,}][^,}]*))|[{,]${quoted}:(?:${quoted}|[^,}]*)|}")
+    return "{${strings.trimLeft(v: members, cutset: "{,")}}"
 }
 
 // A point as Kapacitor posts it, from the JSON of its parts.
-seriesJson = (name, tags, time, fields) => {
+pointJson = (name, tags, time, fields) => {
     member = /[{,]("(?:[^"\\]|\\.)*"):("(?:[^"\\]|\\.)*"|[^,}]*)}?/
     each = (part) => if fields == "{}" then "" else regexp.replaceAllString(r: member, v: fields, t: part)
 
     return
-        "{\"name\":${name}${if tags == "{}" then "" else ",\"tags\":" + tags},"
-            + "\"columns\":[\"time\"${each(part: ",$1")}],\"values\":[[${time}${each(part: ",$2")}]]}"
+        "{\"series\":[{\"name\":${name}${if tags == "{}" then "" else ",\"tags\":" + tags},"
+            + "\"columns\":[\"time\"${each(part: ",$1")}],\"values\":[[${time}${each(part: ",$2")}]]}]}"
 }
 
-// As namedMembers, for a row that may hold NaN or an infinity, which json.encode refuses.
-jsonOfColumns = (r, names, pattern) =>
-    if display(v: r) =~ /NaN|Inf/ then
-        strings.trimPrefix(
-            v:
-                eachName(
-                    names: names,
-                    fn: (_key) =>
-                        "${
-                            if exists columnNamed(r: r, name: _key) then
-                                ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}"
-                            else ""
-                        }",
-                ),
-            prefix: ",",
-        )
+// The same for a row that may hold NaN or an infinity, which json.encode refuses.
+jsonOfAnyColumns = (r, names) =>
+    if display(v: r) !~ /NaN|Inf/ then jsonOfColumns(r: r, names: names)
     else
-        namedMembers(row: string(v: json.encode(v: r)), pattern: pattern)
+        "{" + strings.trimPrefix(prefix: ",", v: eachName(names: names, fn: (_key) => "${
+            if exists columnNamed(r: r, name: _key) then
+                ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}"
+            else ""
+        }")) + "}"
 
 // The UTF-8 bytes of a text, in hexadecimal.
 hexOf = (v) => strings.trimPrefix(v: display(v: bytes(v: v)), prefix: "0x")

@@ -5,7 +5,7 @@
 // state: _monitoring
 // couriers: slack-ef93a60a, topic-hosts-ace6b0db
 // former handler and its outbox: alert2.slack, slack-ef93a60a
-// checksum: 8e6f62d023fa0e54
+// checksum: 991eaf6722d08e57
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -173,26 +173,24 @@ enqueue = (tables=<-, check, endpoint, body, handler="trial", url=(r) => "", tim
 
 orEmpty = (v) => if exists v then string(v: v) else ""
 
-// The members of a row's JSON that `pattern` names. This is many times quicker than a call for each name.
-namedMembers = (row, pattern) =>
-    strings.trimLeft(v: regexp.replaceAllString(r: pattern, v: row, t: "$1"), cutset: "{,")
-
-// Matches any member of a flat JSON object, and captures it if it has one of these names and is not null.
-memberPattern = (names) => {
+// The named columns of a row as a JSON object, without its nulls. One pattern is far quicker than a call for each name.
+jsonOfColumns = (r, names) => {
     quoted = "\"(?:[^\"\\\\]|\\\\.)*\""
     choice = strings.joinStr(arr: names |> array.map(fn: (x) => regexp.quoteMeta(v: jsonText(v: x))), v: "|")
+    pattern = "([{,](?:${choice}):(?:${quoted}|[^n,}][^,}]*))|[{,]${quoted}:(?:${quoted}|[^,}]*)|}"
+    members = regexp.replaceAllString(r: regexp.compile(v: pattern), v: string(v: json.encode(v: r)), t: "$1")
 
-    return regexp.compile(v: "([{,](?:${choice}):(?:${quoted}|[^n,}][^,}]*))|[{,]${quoted}:(?:${quoted}|[^,}]*)|}")
+    return "{${strings.trimLeft(v: members, cutset: "{,")}}"
 }
 
 // A point as Kapacitor posts it, from the JSON of its parts.
-seriesJson = (name, tags, time, fields) => {
+pointJson = (name, tags, time, fields) => {
     member = /[{,]("(?:[^"\\]|\\.)*"):("(?:[^"\\]|\\.)*"|[^,}]*)}?/
     each = (part) => if fields == "{}" then "" else regexp.replaceAllString(r: member, v: fields, t: part)
 
     return
-        "{\"name\":${name}${if tags == "{}" then "" else ",\"tags\":" + tags},"
-            + "\"columns\":[\"time\"${each(part: ",$1")}],\"values\":[[${time}${each(part: ",$2")}]]}"
+        "{\"series\":[{\"name\":${name}${if tags == "{}" then "" else ",\"tags\":" + tags},"
+            + "\"columns\":[\"time\"${each(part: ",$1")}],\"values\":[[${time}${each(part: ",$2")}]]}]}"
 }
 
 // A row for each point, with a column for each field. A tag hides a field of the same name.
@@ -322,30 +320,12 @@ from1Series()
         handler: "alert1.topic",
         endpoint: "topic-hosts-ace6b0db",
         body: (r) => {
-            data = "{\"series\":["
-                + "${
-                    seriesJson(
-                        name: "\"cpu\"",
-                        tags: "{"
-                            + "${
-                                namedMembers(
-                                    row: string(v: json.encode(v: r)),
-                                    pattern: memberPattern(names: from1Keys.tags),
-                                )
-                            }"
-                            + "}",
-                        time: jsonText(v: r._time),
-                        fields: "{"
-                            + "${
-                                namedMembers(
-                                    row: string(v: json.encode(v: r)),
-                                    pattern: memberPattern(names: from1Keys.fields),
-                                )
-                            }"
-                            + "}",
-                    )
-                }"
-                + "]}"
+            data = pointJson(
+                name: "\"cpu\"",
+                tags: jsonOfColumns(r: r, names: from1Keys.tags),
+                time: jsonText(v: r._time),
+                fields: jsonOfColumns(r: r, names: from1Keys.fields),
+            )
 
             return jsonText(
                 v: {

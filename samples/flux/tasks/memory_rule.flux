@@ -8,7 +8,7 @@
 // writes: chronograf/autogen
 // state: _monitoring
 // couriers: post-491248aa
-// checksum: 19422381d14e97fb
+// checksum: 92213b217b3a438e
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -266,22 +266,24 @@ printfFloat = (v, precision=-1) =>
 jsonOf = (v) =>
     if holdsType(v: v, type: "float") and string(v: v) =~ /N|I/ then "null" else string(v: json.encode(v: v))
 
-// Matches any member of a flat JSON object, and captures it if it has one of these names and is not null.
-memberPattern = (names) => {
-    quoted = "\"(?:[^\"\\\\]|\\\\.)*\""
-    choice = strings.joinStr(arr: names |> array.map(fn: (x) => regexp.quoteMeta(v: jsonText(v: x))), v: "|")
-
-    return regexp.compile(v: "([{,](?:${choice}):(?:${quoted}|[^n,}][^,}]*))|[{,]${quoted}:(?:${quoted}|[^,}]*)|}")
-}
-
 // A point as Kapacitor posts it, from the JSON of its parts.
-seriesJson = (name, tags, time, fields) => {
+pointJson = (name, tags, time, fields) => {
     member = /[{,]("(?:[^"\\]|\\.)*"):("(?:[^"\\]|\\.)*"|[^,}]*)}?/
     each = (part) => if fields == "{}" then "" else regexp.replaceAllString(r: member, v: fields, t: part)
 
     return
-        "{\"name\":${name}${if tags == "{}" then "" else ",\"tags\":" + tags},"
-            + "\"columns\":[\"time\"${each(part: ",$1")}],\"values\":[[${time}${each(part: ",$2")}]]}"
+        "{\"series\":[{\"name\":${name}${if tags == "{}" then "" else ",\"tags\":" + tags},"
+            + "\"columns\":[\"time\"${each(part: ",$1")}],\"values\":[[${time}${each(part: ",$2")}]]}]}"
+}
+
+// The named columns of a row as a JSON object, without its nulls. One pattern is far quicker than a call for each name.
+jsonOfColumns = (r, names) => {
+    quoted = "\"(?:[^\"\\\\]|\\\\.)*\""
+    choice = strings.joinStr(arr: names |> array.map(fn: (x) => regexp.quoteMeta(v: jsonText(v: x))), v: "|")
+    pattern = "([{,](?:${choice}):(?:${quoted}|[^n,}][^,}]*))|[{,]${quoted}:(?:${quoted}|[^,}]*)|}"
+    members = regexp.replaceAllString(r: regexp.compile(v: pattern), v: string(v: json.encode(v: r)), t: "$1")
+
+    return "{${strings.trimLeft(v: members, cutset: "{,")}}"
 }
 
 // The texts that `fn` gives for the names, one after another.
@@ -290,28 +292,15 @@ eachName = (names, fn) => strings.joinStr(arr: array.map(arr: names, fn: (x) => 
 // Null if the row has no such column.
 columnNamed = (r, name) => record.get(r: r, key: name, default: debug.null())
 
-// The members of a row's JSON that `pattern` names. This is many times quicker than a call for each name.
-namedMembers = (row, pattern) =>
-    strings.trimLeft(v: regexp.replaceAllString(r: pattern, v: row, t: "$1"), cutset: "{,")
-
-// As namedMembers, for a row that may hold NaN or an infinity, which json.encode refuses.
-jsonOfColumns = (r, names, pattern) =>
-    if display(v: r) =~ /NaN|Inf/ then
-        strings.trimPrefix(
-            v:
-                eachName(
-                    names: names,
-                    fn: (_key) =>
-                        "${
-                            if exists columnNamed(r: r, name: _key) then
-                                ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}"
-                            else ""
-                        }",
-                ),
-            prefix: ",",
-        )
+// The same for a row that may hold NaN or an infinity, which json.encode refuses.
+jsonOfAnyColumns = (r, names) =>
+    if display(v: r) !~ /NaN|Inf/ then jsonOfColumns(r: r, names: names)
     else
-        namedMembers(row: string(v: json.encode(v: r)), pattern: pattern)
+        "{" + strings.trimPrefix(prefix: ",", v: eachName(names: names, fn: (_key) => "${
+            if exists columnNamed(r: r, name: _key) then
+                ",${jsonOf(v: _key)}:${jsonOf(v: columnNamed(r: r, name: _key))}"
+            else ""
+        }")) + "}"
 
 // The distinct texts in a column, sorted.
 namesIn = (tables=<-, column) =>
@@ -447,9 +436,9 @@ alert1Events
         body: (r) => {
             details = jsonInHtml(
                 v: "{\"Name\":\"mem\",\"TaskName\":\"memory_rule\",\"Group\":"
-                    + "${jsonText(v: "host=${orEmpty(v: r.host)}")},\"Tags\":{"
-                    + "${jsonOfColumns(r: r, names: from1Tags, pattern: memberPattern(names: from1Tags))}"
-                    + "},\"ServerInfo\":{\"Hostname\":\"localhost\",\"ClusterID\":\"\","
+                    + "${jsonText(v: "host=${orEmpty(v: r.host)}")},\"Tags\":"
+                    + "${jsonOfAnyColumns(r: r, names: from1Tags)},"
+                    + "\"ServerInfo\":{\"Hostname\":\"localhost\",\"ClusterID\":\"\","
                     + "\"ServerID\":\"\"},\"ID\":${jsonText(v: r._id)},\"Fields\":{\"value\":"
                     + "${jsonOf(v: r.value)}},\"Level\":\"${LEVELS[r._rank]}\",\"Time\":"
                     + "${jsonText(v: r._time)},\"Duration\":${string(v: r._duration)},\"Message\":"
@@ -467,16 +456,12 @@ alert1Events
                     recoverable: true,
                 },
             )
-            data = "{\"series\":["
-                + "${
-                    seriesJson(
-                        name: "\"mem\"",
-                        tags: "{${jsonOfColumns(r: r, names: from1Tags, pattern: memberPattern(names: from1Tags))}}",
-                        time: jsonText(v: r._time),
-                        fields: "{\"value\":${jsonOf(v: r.value)}}",
-                    )
-                }"
-                + "]}"
+            data = pointJson(
+                name: "\"mem\"",
+                tags: jsonOfAnyColumns(r: r, names: from1Tags),
+                time: jsonText(v: r._time),
+                fields: "{\"value\":${jsonOf(v: r.value)}}",
+            )
 
             return "{${members},\"data\":${data}}"
         },

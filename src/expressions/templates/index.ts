@@ -1,7 +1,7 @@
 /** Go templates, and the other texts that Kapacitor makes of a point, as Flux string expressions over the row `r`. */
 export { type TemplateKind, translateTemplate } from "./alert.ts";
 export { jsonOf, jsonOfValue } from "./json.ts";
-export { fieldsOf, groupId, jsonOfSeries, jsonOfValues, tagsOf } from "./point.ts";
+export { fieldsOf, groupId, jsonOfData, jsonOfValues, tagsOf } from "./point.ts";
 export { joined } from "./print.ts";
 export { renderTemplate } from "./render.ts";
 export {

@@ -33,17 +33,15 @@ const jsonObject = (members: readonly (readonly [string, Expr])[]): Expr =>
 
 const jsonArray = (items: readonly Expr[]): Expr => text("[", joined(items, ","), "]");
 
-/** Only for a row with no NaN and no infinity. */
-export const ROW_JSON = call("string", { v: call(imported("json", "encode"), { v: ROW }) });
-
-function membersOf(map: Mapping): Expr {
+function jsonOfMap(map: Mapping): Expr {
   const names = map.names();
   if (isKnown(names) || map.isIndirect)
-    return joinEntries(map, ",", ({ key, value }) => text(jsonOf(key), ":", jsonOfValue(value)));
-  const pattern = call(library("memberPattern"), { names });
-  const v = map.finite
-    ? call(library("namedMembers"), { row: ROW_JSON, pattern })
-    : call(library("jsonOfColumns"), { r: ROW, names, pattern });
+    return text(
+      "{",
+      joinEntries(map, ",", ({ key, value }) => text(jsonOf(key), ":", jsonOfValue(value))),
+      "}",
+    );
+  const v = call(library(map.finite ? "jsonOfColumns" : "jsonOfAnyColumns"), { r: ROW, names });
   return map.suffix
     ? call(imported("strings", "replaceAll"), { v, t: str(`${map.suffix}":`), u: str('":') })
     : v;
@@ -68,7 +66,7 @@ export function jsonOfValue(value: Value): Expr {
         ? text('"', formatTime(value, "2006-01-02T15:04:05.999999999Z07:00"), '"')
         : jsonOf(value.value, false);
     case "map":
-      return text("{", membersOf(value), "}");
+      return jsonOfMap(value);
     case "list":
       return jsonArray(value.items.map(jsonOfValue));
     case "struct":

@@ -75,11 +75,11 @@ export const jsonOfValues = (row: RowView): Expr =>
     "]",
   );
 
-/** A `models.Row`. `values` is its rows with commas between them: this one point unless given. */
-export function jsonOfSeries(row: RowView, given?: Expr): Expr {
+/** What Kapacitor posts as `data`. `given` is the rows of a batch, with commas between them. Without it, this one point. */
+export function jsonOfData(row: RowView, given?: Expr): Expr {
   if (!given && !(isKnown(row.fieldNames()) && isKnown(row.tagNames()))) {
     const [tags, fields] = [tagsOf(row), fieldsOf(row)].map(jsonOfValue);
-    return call(library("seriesJson"), {
+    return call(library("pointJson"), {
       name: jsonOf(row.measurement),
       tags,
       time: jsonOf(row.time, false),
@@ -88,5 +88,14 @@ export function jsonOfSeries(row: RowView, given?: Expr): Expr {
   }
   const [values, columns] = [given ?? jsonOfValues(row), jsonOfHeadings(row)];
   const tags = ifElse(hasEntries(tagsOf(row)), text(',"tags":', jsonOfValue(tagsOf(row))), str(""));
-  return text('{"name":', jsonOf(row.measurement), tags, ',"columns":', columns, ',"values":[', values, "]}");
+  return text(
+    '{"series":[{"name":',
+    jsonOf(row.measurement),
+    tags,
+    ',"columns":',
+    columns,
+    ',"values":[',
+    values,
+    "]}]}",
+  );
 }

@@ -61,15 +61,29 @@ function reducing({ fn, percentile = 0 }: Aggregate, name: string, flow: Flow): 
 }
 
 /** The zero is an integer if all the sums that it may be written beside are. InfluxDB would refuse a float there. */
-function withPackedZeros(sums: Expr, heads: Expr, name: string, isByMeasurement: boolean, { code, node }: Context): Expr {
-  const areInts = isByMeasurement ? FALSE : code.define(`${node.name}AreInts`, pipe(sums, lib("areAllInts", { column: str(name) })));
+function withPackedZeros(
+  sums: Expr,
+  heads: Expr,
+  name: string,
+  isByMeasurement: boolean,
+  { code, node }: Context,
+): Expr {
+  const areInts = isByMeasurement
+    ? FALSE
+    : code.define(`${node.name}AreInts`, pipe(sums, lib("areAllInts", { column: str(name) })));
   const none = pipe(heads, mapWith([[name, ifElse(areInts, packed(int(0)), packed(float(0)))]]));
   const first = [sort(["_head"]), call("limit", { n: int(1) }), drop("_head")];
   return pipe(sums, mapWith({ [name]: packed(column(name)), _head: int(0) }), merged(none), ...first);
 }
 
 /** `count` and `sum` give 0 for a batch with no values. */
-function withZeros(rows: Expr, { batches, grouping }: Batched, entry: Entry, { fn }: Aggregate, context: Context): Expr {
+function withZeros(
+  rows: Expr,
+  { batches, grouping }: Batched,
+  entry: Entry,
+  { fn }: Aggregate,
+  context: Context,
+): Expr {
   const heads = batches.heads!;
   const { node } = context;
   const name = entry.column;
@@ -106,12 +120,7 @@ export const aggregate: Lowering<"aggregate"> = (operator, [input], context) => 
   const values = withValues(headed, field, !takesAnyType(fn));
   const { flow: valued, entry } = inOneType(values, context);
   const flow = valued as Batched;
-  if (
-    fn === "sum" &&
-    input.batches?.heads &&
-    entry.types.includes("int") &&
-    showsTypes(context)
-  )
+  if (fn === "sum" && input.batches?.heads && entry.types.includes("int") && showsTypes(context))
     context.report(zeroOfEmptySum(context.node.span));
 
   const { heads, time } = flow.batches;
