@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { convert } from "../../cli/library/index.ts";
-import { converted, onRuntime, readCase } from "../cases/case.ts";
+import { converted, onRuntime, readCase, surveyOf } from "../cases/case.ts";
 
 const CPU = "stream|from().measurement('cpu')";
 const WRITE = "|influxDBOut().database('out').retentionPolicy('autogen')";
@@ -20,6 +20,9 @@ test.each([
   ["wide-tolerance", joined(CPU, CPU, "5m")],
   ["wide-tolerance", `${SUM}.groupBy('cpu')|last('n')|groupBy()|flatten().on('cpu').tolerance(5m)${WRITE}`],
   ["counts-wait", `${query("SELECT sum(n) FROM", ".period(5m).every(5m)")}|deadman(0.0, 1m)`],
+  ["counts-merge", "stream|from().groupByMeasurement()|deadman(0.0, 1m)"],
+  ["join-of-intervals", joined(`${SUM}.groupBy(time(30s))`, SUM, "1m")],
+  ["measurement-varies", `${query('SELECT sum(n) AS n FROM, "a"."b"."mem"')}|mean('n')${WRITE}`],
   ["count-of-count", `${CPU}|deadman(0.0, 1m)|deadman(0.0, 2m)`],
   ["inhibition-at-edge", `${CPU}${WINDOW}|count('n').as('n')${ALERT}.inhibit('load')`],
   ["feeds-itself", `${CPU}|eval(lambda: "n" + "n").as('n')|influxDBOut().database('a').retentionPolicy('b')`],
@@ -80,4 +83,11 @@ test("INTO writes the query's results under their own types", async () => {
   );
   expect(Object.fromEntries(counts)).toEqual({ 0: 3n, 1: 1n, 3: 4n });
   expect(ofHost[0]).toMatchObject({ bucket: "out/autogen", measurement: "m" });
+});
+
+test("warns of a surveyed tag that has the name of a task's own column", async () => {
+  const subject = readCase("nodes/scratch-fields");
+  const points = subject.points.map((point) => ({ ...point, tags: { ...point.tags, _text: "a" } }));
+  const { diagnostics } = await converted(subject, undefined, { survey: surveyOf({ ...subject, points }) });
+  expect(diagnostics.map(({ code }) => code)).toContain("reserved-tag");
 });

@@ -62,7 +62,7 @@ export const regroupedWindows = fixed(
 export const firstName = fixed(
   "measurement-varies",
   "approximate",
-  "Points of several measurements share a group here. Kapacitor names the result after the first point that the group ever had; the task uses the first name in each batch.",
+  "Points of several measurements share a group here. Kapacitor names the result after the first point that the group ever had; the task uses the name of each point, or the first in each batch.",
   "Use `.rename(…)` on the union, or group by measurement.",
 );
 
@@ -178,4 +178,18 @@ export const splitLines = fixed(
   "exact",
   "This acts on points that lack a field. If one reading is written as several lines with the same series and time, Kapacitor sees a point for each, and the task one point with all their fields.",
   "If each reading is one line, nothing differs.",
+);
+
+export const countsMerge = fixed(
+  "counts-merge",
+  "approximate",
+  "Kapacitor names every count `stats`, so groups that differ only in their measurement become one, and their counts are mixed up by chance. The task keeps them apart.",
+  "Name one measurement, or do not group by measurement.",
+);
+
+export const joinOfIntervals = fixed(
+  "join-of-intervals",
+  "approximate",
+  "Only some of these inputs are grouped by time. Their batches have the time of their last interval, so Kapacitor may pair them with an earlier query's. The task pairs only queries that end together.",
+  "Group all inputs by time, or none.",
 );

@@ -6,11 +6,12 @@ import { groupTags, withTags } from "../flow/columns.ts";
 import { type Batches, type Flow, through, tickKey } from "../flow/flow.ts";
 import { gathered } from "../flow/gathering.ts";
 import { groupedAlsoBy } from "../flow/grouping.ts";
-import { withOneName } from "../flow/layout.ts";
+import { warnOfFirstName, withOneName } from "../flow/layout.ts";
 
 export type Batched = Flow & { readonly batches: Batches };
 
 export function inBatches(input: Flow, context: Context): Batched {
+  warnOfFirstName(input, context);
   if (input.batches) return input as Batched;
   const flow = gathered(input, 0n, context.range, context.timing);
   const key = [...tickKey(flow), "_end"];

@@ -84,6 +84,11 @@ export function withTick(flow: Flow): Flow {
   });
 }
 
+/** For the nodes that name all of a group's results after the first point that it ever had. */
+export function warnOfFirstName({ measurement, grouping }: Flow, { node, report }: Context): void {
+  if (!measurement && !grouping.byMeasurement) report(firstName(node.span));
+}
+
 /** Gives each batch one measurement, in its key. */
 export function withOneName(flow: Flow, context: Context): Flow {
   if (flow.measurement || flow.grouping.byMeasurement || !flow.batches || flow.batches.key.includes("_name"))

@@ -177,7 +177,7 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
       : { names: [...new Set(dimensions)].sort(), byMeasurement },
     measurement,
     grouped,
-    order: ["_time"],
+    order: measurement ? ["_time"] : ["_time", "_name"],
     sorted: single !== undefined && grouped,
     clock: TIME,
     tagsInKey: true,

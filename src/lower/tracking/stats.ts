@@ -2,7 +2,7 @@
  * `|stats(1m)` counts what a node has sent in each group, and goes on reporting a group that has fallen silent.
  * A `deadman` watches how much that count has grown.
  */
-import { deletionIgnored, heldWindows } from "../../diagnostics/kinds/arrival.ts";
+import { countsMerge, deletionIgnored, heldWindows } from "../../diagnostics/kinds/arrival.ts";
 import { duplicate, filter, lacks, lib, mapWith, TIME, toText } from "../../expressions/steps.ts";
 import { bool, column, exists, pipe, str } from "../../flux/build.ts";
 import { countingLag } from "../../plan/facts/ranges.ts";
@@ -19,6 +19,7 @@ export const count: Lowering<"count"> = ({ measure, isHeld }, [input], context) 
   const { timing } = context.inputs[0]!;
   if (input.deletions)
     context.report(deletionIgnored(node.span, "Kapacitor stops counting it, and the task goes on"));
+  if (input.grouping.byMeasurement && !input.measurement) context.report(countsMerge(node.span));
   if (isHeld || timing.waits) context.report(heldWindows(node.span));
   const flow = grouped(
     unbatched({ ...input, grouping: { ...input.grouping, unsettled: undefined } }),

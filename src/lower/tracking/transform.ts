@@ -17,7 +17,7 @@ import type { OperatorOf } from "../../plan/operators.ts";
 import type { Lowering } from "../context.ts";
 import { fieldColumn, groupTags, withFields } from "../flow/columns.ts";
 import { FLOAT, INT, NO_COLUMNS, through } from "../flow/flow.ts";
-import { keepingHeads } from "../flow/layout.ts";
+import { keepingHeads, warnOfFirstName } from "../flow/layout.ts";
 import { withLastRows, withoutCarried } from "../flow/memory.ts";
 import { leaving, notingType, unpacking } from "../flow/packing.ts";
 import { withValues } from "../flow/values.ts";
@@ -53,6 +53,7 @@ function recipeOf(
 
 export const transform: Lowering<"transform"> = (props, [input], context) => {
   const { fn: kind } = props;
+  warnOfFirstName(input, context);
   const { flow, entry, value } = withValues(keepingHeads(input, context), props.field, kind !== "elapsed");
   // Kapacitor sees every stored point, though the task reads only the ones that have the field.
   const mayLack = input.fields.named.get(props.field)?.optional || props.takesStoredPoints;

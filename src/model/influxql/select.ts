@@ -166,7 +166,8 @@ export function runSelect({ select, now, tags: wanted, ...range }: Request, data
       groupBy(all, (row) => dimensions.map((tag) => row.tags.get(tag) ?? "").join("\0")),
     );
     // An offset with no limit leaves no series.
-    const chosen = select.seriesOffset && !select.seriesLimit ? [] : page(groups, select.seriesOffset, select.seriesLimit);
+    const chosen =
+      select.seriesOffset && !select.seriesLimit ? [] : page(groups, select.seriesOffset, select.seriesLimit);
     return chosen.flatMap(([, rows]) => {
       const series = { rows, schema };
       const tags = new Map(dimensions.map((tag) => [tag, rows[0]?.tags.get(tag) ?? ""]));

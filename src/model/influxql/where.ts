@@ -48,7 +48,10 @@ export function takeBounds(
   if (condition?.kind !== "binary") return condition;
   const { operator } = condition;
   if (operator === "AND" || operator === "OR") {
-    const [left, right] = [takeBounds(condition.left, clock, bounds), takeBounds(condition.right, clock, bounds)];
+    const [left, right] = [
+      takeBounds(condition.left, clock, bounds),
+      takeBounds(condition.right, clock, bounds),
+    ];
     return left && right ? { ...condition, left, right } : (left ?? right);
   }
   if (!isTime(condition.left) && !isTime(condition.right)) return condition;
