@@ -1,33 +1,7 @@
 /** One function of a `SELECT`, from the values of its field to its own. Each table is one field of one group. */
 import { forecastDiffers } from "../../diagnostics/kinds/nodes.ts";
-import {
-  drop,
-  duplicate,
-  filter,
-  isNumber,
-  keep,
-  lib,
-  mapWith,
-  opaque,
-  sort,
-  TICKSCRIPT,
-  toFloat,
-  VALUE,
-} from "../../expressions/steps.ts";
-import {
-  binary,
-  bool,
-  call,
-  duration,
-  float,
-  id,
-  imported,
-  int,
-  not,
-  pipe,
-  str,
-  TRUE,
-} from "../../flux/build.ts";
+import { drop, duplicate, filter, isNumber, keep, lib, mapWith, opaque, sort, TICKSCRIPT, TIME, toFloat, VALUE } from "../../expressions/steps.ts";
+import { binary, bool, call, duration, float, id, ifElse, imported, int, not, pipe, str, TRUE } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { SECOND } from "../../parse/duration.ts";
 import type { Fill, QueryExpression } from "../../parse/influxql/tree.ts";
@@ -104,7 +78,7 @@ export function endsNatively(given: QueryCall, { source, intervals, typing }: Ru
 }
 
 interface Placing {
-  /** A selector that stands alone keeps its point's time. */
+  /** Whether it is the query's only call. */
   readonly isAlone?: boolean;
   /** For the argument of another call: how far before the range it must begin. */
   readonly earlier?: bigint;
@@ -112,19 +86,33 @@ interface Placing {
   readonly as?: string;
 }
 
+/** A pattern stands only for the fields whose type the function takes. */
+function fitting(given: QueryCall, typing: Typing): Call[] {
+  if (TAKE_ANY_TYPE.includes(given.name) || given.args[0]?.kind === "name") return [];
+  return filter(typing.picksBooleans(given) ? not(lib("holdsType", { v: VALUE, type: str("string") })) : isNumber(VALUE));
+}
+
+/** A selector that stands alone keeps its point's time. One on a pattern does if that matches one field. */
+function stamping(given: QueryCall, { source, typing, context }: Run, isAlone: boolean): Call[] {
+  const start = given.name === "integral" ? call("time", { v: int(0) }) : source.start();
+  if (!isAlone || !SELECTORS.includes(given.name)) return [mapWith({ _time: start })];
+  if (given.args[0]?.kind === "name") return [];
+  const matched = call("length", { arr: pipe(source.samples, ...fitting(given, typing), lib("fieldKeysOf")) });
+  const isOne = context.code.define(`${context.node.name}HasOneField`, binary(matched, "==", int(1)));
+  return [mapWith({ _time: ifElse(isOne, TIME, start) })];
+}
+
 function fieldValues(given: QueryCall, { source, typing }: Run, earlier: bigint): Expr {
   const { name } = given;
   const [subject] = given.args as [Name | Pattern];
-  const picksBooleans = typing.picksBooleans(given);
-  const fits = picksBooleans ? not(lib("holdsType", { v: VALUE, type: str("string") })) : isNumber(VALUE);
   // A selector would give "" for another tag that its series lacks, and the server mislays empty texts.
   const narrowed =
     SELECTORS.includes(name) && !source.isBySeries ? [keep(source.key("_field", "_time", "_value"))] : [];
   return pipe(
     source.values(selects(subject), earlier),
     ...casting(subject),
-    ...filter(TAKE_ANY_TYPE.includes(name) || subject.kind === "name" ? TRUE : fits),
-    ...(picksBooleans ? [lib("booleansAsNumbers", { booleans: source.booleans })] : []),
+    ...fitting(given, typing),
+    ...(typing.picksBooleans(given) ? [lib("booleansAsNumbers", { booleans: source.booleans })] : []),
     ...source.grouping("_field"),
     ...narrowed,
   );
@@ -132,7 +120,7 @@ function fieldValues(given: QueryCall, { source, typing }: Run, earlier: bigint)
 
 export function callValues(given: QueryCall, run: Run, placing: Placing): Expr {
   const { source, intervals, context } = run;
-  const { isAlone, earlier = 0n, as } = placing;
+  const { isAlone = false, earlier = 0n, as } = placing;
   const isInner = placing.earlier !== undefined;
   const { name, args } = given;
   const isTransform = TRANSFORMS.includes(name);
@@ -171,9 +159,8 @@ export function callValues(given: QueryCall, run: Run, placing: Placing): Expr {
       ...inIntervals(given, steps, run, isInner),
     );
   if (intervals) return pipe(values, ...inIntervals(given, steps, run, isInner));
-  const time = name === "integral" ? call("time", { v: int(0) }) : source.start();
   const helper = imported(TICKSCRIPT, SELECTORS.includes(name) ? "select" : "compute");
   const reduced =
     as === undefined ? steps : [...steps.slice(0, -1), call(helper, { fn: id(name), as: str(as) })];
-  return pipe(values, ...reduced, ...(isAlone && SELECTORS.includes(name) ? [] : [mapWith({ _time: time })]));
+  return pipe(values, ...reduced, ...stamping(given, run, isAlone));
 }

@@ -95,7 +95,7 @@ export function fromCalls(
   };
   const isWide = (call: QueryCall): boolean => isPattern(innermost(call).args[0]);
   const values = calls.map((each) =>
-    pipe(callValues(each, run, { isAlone: calls.length === 1 && !isWide(each) }), ...asQueried(each, run)),
+    pipe(callValues(each, run, { isAlone: calls.length === 1 }), ...asQueried(each, run)),
   );
   const [only] = calls;
   if (calls.length === 1 && endsNatively(only!, run) && !asQueried(only!, run).length)

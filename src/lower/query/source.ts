@@ -71,6 +71,8 @@ export class Source {
   readonly fieldKeys: Expr;
   /** The names of the fields that are booleans. */
   readonly booleans: Expr;
+  /** One value of each field that the query uses. */
+  readonly samples: Expr;
   /** Of each field, the types that it has. */
   private readonly types: Expr;
   private readonly fixed: FixedBounds;
@@ -131,10 +133,8 @@ export class Source {
     );
     const samples = (this.measurement ? inRun : this.inShard)(used, lib("lastByField"));
     this.types = code.define(`${node.name}Types`, pipe(samples, lib("fieldTypes")));
-    this.booleans = code.define(
-      `${node.name}Booleans`,
-      pipe(samples, ...this.inOneType(), lib("booleanFields")),
-    );
+    this.samples = pipe(samples, ...this.inOneType());
+    this.booleans = code.define(`${node.name}Booleans`, pipe(this.samples, lib("booleanFields")));
   }
 
   /** Whether the data has a tag of this name. */

@@ -4,7 +4,7 @@
  */
 import { countsMerge, deletionIgnored, heldWindows } from "../../diagnostics/kinds/arrival.ts";
 import { duplicate, filter, lacks, lib, mapWith, TIME, toText } from "../../expressions/steps.ts";
-import { bool, column, exists, pipe, str } from "../../flux/build.ts";
+import { bool, column, exists, ifElse, pipe, str } from "../../flux/build.ts";
 import { countingLag } from "../../plan/facts/ranges.ts";
 import type { Lowering } from "../context.ts";
 import { groupTags, withFields } from "../flow/columns.ts";
@@ -19,7 +19,8 @@ export const count: Lowering<"count"> = ({ measure, isHeld }, [input], context) 
   const { timing } = context.inputs[0]!;
   if (input.deletions)
     context.report(deletionIgnored(node.span, "Kapacitor stops counting it, and the task goes on"));
-  if (input.grouping.byMeasurement && !input.measurement) context.report(countsMerge(node.span));
+  const keepsNames = input.grouping.byMeasurement && !input.measurement;
+  if (keepsNames) context.report(countsMerge(node.span));
   if (isHeld || timing.waits) context.report(heldWindows(node.span));
   const flow = grouped(
     unbatched({ ...input, grouping: { ...input.grouping, unsettled: undefined } }),
@@ -47,11 +48,12 @@ export const count: Lowering<"count"> = ({ measure, isHeld }, [input], context) 
       ...(measure === "rate"
         ? [lib("growthOfTotals")]
         : [...filter(lacks("_saved")), duplicate("_tracked", "emitted")]),
+      ...(keepsNames ? [mapWith({ _name: ifElse(exists(column("_name")), column("_name"), str("stats")) })] : []),
     ),
     fields: NO_COLUMNS,
     tags: known.tags,
     grouping: { ...known.grouping, nobody: isGrouped ? exists(column("_nobody")) : undefined },
-    measurement: flow.grouping.byMeasurement && !flow.measurement ? undefined : str("stats"),
+    measurement: keepsNames ? undefined : str("stats"),
     grouped: true,
     order: ["_time"],
     sorted: true,
