@@ -9,7 +9,8 @@ import type { Operator } from "../plan/operators.ts";
 import { givesStoredPoints } from "./nodes/tracking.ts";
 
 const asksIfPresent = (expression: Expression): boolean =>
-  (expression.kind === "call" && expression.name === "isPresent") || operandsOf(expression).some(asksIfPresent);
+  (expression.kind === "call" && expression.name === "isPresent") ||
+  operandsOf(expression).some(asksIfPresent);
 
 function lambdasIn(operator: Operator): readonly Lambda[] {
   if (operator.kind === "alert") return lambdasOf(operator);

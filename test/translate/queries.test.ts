@@ -96,6 +96,8 @@ test("a value that could not be stored beside the others does not stop the task"
   const script = `stream|from().groupBy('host')|stateCount(lambda: TRUE)${WRITE}.measurement('all')`;
   const subject = { ...readCase("mixes/mixed-types-alerts"), script };
   const { points } = await onRuntime(subject, (await converted(subject)).tasks);
-  const counted = points.filter(({ measurement, fields }) => measurement === "all" && "state_count" in fields);
+  const counted = points.filter(
+    ({ measurement, fields }) => measurement === "all" && "state_count" in fields,
+  );
   expect(new Set(counted.map(({ time }) => time))).toEqual(new Set(subject.points.map(({ time }) => time)));
 });

@@ -21,7 +21,8 @@ export const valueIn = (entry: Entry): Expr =>
 export const packing = (columns: readonly string[]): Call[] =>
   columns.length ? [mapWith(columns.map((name) => [name, packed(column(name))] as const))] : [];
 
-export const notingType = (name: string): Call => mapWith({ _type: lib("packedType", { v: packed(column(name)) }) });
+export const notingType = (name: string): Call =>
+  mapWith({ _type: lib("packedType", { v: packed(column(name)) }) });
 
 /** For tables that each have one type in the column. */
 export const unpacking = (name: string): Call[] => [mapWith([[name, unpacked(str(name))]]), opaque];

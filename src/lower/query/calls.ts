@@ -1,7 +1,35 @@
 /** One function of a `SELECT`, from the values of its field to its own. Each table is one field of one group. */
 import { forecastDiffers } from "../../diagnostics/kinds/nodes.ts";
-import { drop, duplicate, filter, isNumber, keep, lib, mapWith, opaque, sort, TICKSCRIPT, TIME, toFloat, VALUE } from "../../expressions/steps.ts";
-import { binary, bool, call, duration, float, id, ifElse, imported, int, not, pipe, str, TRUE } from "../../flux/build.ts";
+import {
+  drop,
+  duplicate,
+  filter,
+  isNumber,
+  keep,
+  lib,
+  mapWith,
+  opaque,
+  sort,
+  TICKSCRIPT,
+  TIME,
+  toFloat,
+  VALUE,
+} from "../../expressions/steps.ts";
+import {
+  binary,
+  bool,
+  call,
+  duration,
+  float,
+  id,
+  ifElse,
+  imported,
+  int,
+  not,
+  pipe,
+  str,
+  TRUE,
+} from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { SECOND } from "../../parse/duration.ts";
 import type { Fill, QueryExpression } from "../../parse/influxql/tree.ts";
@@ -89,7 +117,9 @@ interface Placing {
 /** A pattern stands only for the fields whose type the function takes. */
 function fitting(given: QueryCall, typing: Typing): Call[] {
   if (TAKE_ANY_TYPE.includes(given.name) || given.args[0]?.kind === "name") return [];
-  return filter(typing.picksBooleans(given) ? not(lib("holdsType", { v: VALUE, type: str("string") })) : isNumber(VALUE));
+  return filter(
+    typing.picksBooleans(given) ? not(lib("holdsType", { v: VALUE, type: str("string") })) : isNumber(VALUE),
+  );
 }
 
 /** A selector that stands alone keeps its point's time. One on a pattern does if that matches one field. */
@@ -97,7 +127,9 @@ function stamping(given: QueryCall, { source, typing, context }: Run, isAlone: b
   const start = given.name === "integral" ? call("time", { v: int(0) }) : source.start();
   if (!isAlone || !SELECTORS.includes(given.name)) return [mapWith({ _time: start })];
   if (given.args[0]?.kind === "name") return [];
-  const matched = call("length", { arr: pipe(source.samples, ...fitting(given, typing), lib("fieldKeysOf")) });
+  const matched = call("length", {
+    arr: pipe(source.samples, ...fitting(given, typing), lib("fieldKeysOf")),
+  });
   const isOne = context.code.define(`${context.node.name}HasOneField`, binary(matched, "==", int(1)));
   return [mapWith({ _time: ifElse(isOne, TIME, start) })];
 }

@@ -48,7 +48,9 @@ export const count: Lowering<"count"> = ({ measure, isHeld }, [input], context) 
       ...(measure === "rate"
         ? [lib("growthOfTotals")]
         : [...filter(lacks("_saved")), duplicate("_tracked", "emitted")]),
-      ...(keepsNames ? [mapWith({ _name: ifElse(exists(column("_name")), column("_name"), str("stats")) })] : []),
+      ...(keepsNames
+        ? [mapWith({ _name: ifElse(exists(column("_name")), column("_name"), str("stats")) })]
+        : []),
     ),
     fields: NO_COLUMNS,
     tags: known.tags,

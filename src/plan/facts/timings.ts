@@ -1,6 +1,13 @@
 /** When each operator's output is known, from when its inputs' are. */
 import { Refusal, type Report } from "../../diagnostics/diagnostic.ts";
-import { countedTogether, countOfCount, joinAcrossRuns, joinOfIntervals, pointsOutOfOrder, wideTolerance } from "../../diagnostics/kinds/arrival.ts";
+import {
+  countedTogether,
+  countOfCount,
+  joinAcrossRuns,
+  joinOfIntervals,
+  pointsOutOfOrder,
+  wideTolerance,
+} from "../../diagnostics/kinds/arrival.ts";
 import { mixedSchedules, notConverted } from "../../diagnostics/kinds/nodes.ts";
 import { SECOND } from "../../parse/duration.ts";
 import { ancestry, isSelector, type Operation, type OperatorOf, type QuerySchedule } from "../operators.ts";
@@ -96,7 +103,8 @@ function joined(
   { poll, report }: Pacing,
 ): Timing {
   const all = together(inputs);
-  if (takes === "batch" && new Set(inputs.map(({ batchBefore }) => batchBefore > 0n)).size > 1) report(joinOfIntervals(node.span));
+  if (takes === "batch" && new Set(inputs.map(({ batchBefore }) => batchBefore > 0n)).size > 1)
+    report(joinOfIntervals(node.span));
   if (takes === "batch" && !all.ticks) {
     // Batches that are out of step meet by their own times, not by their points'.
     const timing = gathered({ ...all, before: 0n, after: 0n, complete: all.ready }, tolerance, poll);
