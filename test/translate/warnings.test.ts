@@ -4,7 +4,10 @@ import { convert, verify } from "../../cli/library/index.ts";
 const OPTIONS = { dbrp: "a.b" };
 const LOGS = "stream|from().measurement('logs')";
 const WRITE = "|influxDBOut().database('out').retentionPolicy('all')";
-const codesOf = async (script) => (await convert(script, OPTIONS)).diagnostics.map(({ code }) => code);
+const codesOf = async (script) =>
+  (await convert(script, OPTIONS)).diagnostics
+    .filter(({ severity }) => severity !== "note")
+    .map(({ code }) => code);
 
 test.each([
   ["empty-text", `${LOGS}|eval(lambda: if("count" > 1, 'many', '')).as('size')${WRITE}`],
@@ -15,10 +18,10 @@ test.each([
   ["fills-at-once", `var a = ${LOGS}\n${LOGS}|join(a).as('a', 'b').fill(0)${WRITE}`],
   ["barrier-windows", `${LOGS}|barrier().idle(1m)|window().period(2m)|count('count')${WRITE}`],
   ["held-windows", `${LOGS}|mean('count')|stats(1m)${WRITE}`],
-  ["several-origins", `dbrp "a"."b"\ndbrp "a"."c"\n${LOGS}${WRITE}`],
+  ["several-origins", `dbrp "a"."b"\ndbrp "a"."c"\n${LOGS}|influxDBOut().database('out')`],
   [
     "several-origins",
-    `dbrp "a"."b"\ndbrp "c"."b"\nvar a = ${LOGS}.database('a')\n${LOGS}.database('c')|union(a)|influxDBOut()`,
+    `dbrp "a"."b"\ndbrp "c"."b"\nvar a = ${LOGS}.database('a')\n${LOGS}.database('c')|union(a)|influxDBOut().measurement('all')`,
   ],
   ["union-ties", `var a = ${LOGS}\na|shift(1m)|union(a)|join(a).as('x', 'y')${WRITE}`],
   ["writes-nowhere", `${LOGS}|window().period(1m).every(1m)|mean('count')|influxDBOut()`],

@@ -124,7 +124,7 @@ function fitting(given: QueryCall, typing: Typing): Call[] {
 
 /** A selector that stands alone keeps its point's time. One on a pattern does if that matches one field. */
 function stamping(given: QueryCall, { source, typing, context }: Run, isAlone: boolean): Call[] {
-  const start = given.name === "integral" ? call("time", { v: int(0) }) : source.start();
+  const start = source.start();
   if (!isAlone || !SELECTORS.includes(given.name)) return [mapWith({ _time: start })];
   if (given.args[0]?.kind === "name") return [];
   const matched = call("length", {

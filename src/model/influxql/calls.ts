@@ -60,7 +60,7 @@ function integral(samples: readonly Sample[], unit: bigint, timing: Timing): Ent
   if (!first) return [];
   const areas: Entry[] = [];
   let last = { time: first.time, value: Number(first.value) };
-  let [start, area] = [timing.intervals ? intervalStart(first.time, timing) : 0n, 0];
+  let [start, area] = [intervalStart(first.time, timing), 0];
   const reach = (time: bigint, value: number): void => {
     area += 0.5 * (value + last.value) * (Number(time - last.time) / Number(unit));
     last = { time, value };
@@ -77,7 +77,7 @@ function integral(samples: readonly Sample[], unit: bigint, timing: Timing): Ent
     }
     reach(time, Number(value));
   }
-  return last.time === start ? areas : [...areas, { time: start, value: area }];
+  return timing.intervals && last.time === start ? areas : [...areas, { time: start, value: area }];
 }
 
 /** With names after the field, only the best sample for each combination of their values takes part. */
