@@ -1,8 +1,8 @@
 /** What a task does with its events: it stores a status for each, and a request for each who is to be told. */
-import { ownerOf, type Script } from "../estate/estate.ts";
+import type { Script } from "../estate/estate.ts";
 import type { EventReads } from "../expressions/row.ts";
 import { lib, mapWith, toInt, toText } from "../expressions/steps.ts";
-import { column, FALSE, library, ROW, rowFn, str } from "../flux/build.ts";
+import { column, FALSE, id, library, ROW, rowFn, str, text } from "../flux/build.ts";
 import type { Call, Expr } from "../flux/tree.ts";
 import { callOf, type NodeOf } from "../pipeline/graph.ts";
 import { contentOf, enqueueing } from "./enqueue.ts";
@@ -92,13 +92,13 @@ function alertSteps(telling: AlertTelling, check: Expr, context: DeliveryContext
   return [
     ...requests(telling, event, check, context),
     ...publishing,
-    lib("writeStatuses", { check, name: str(script.id), tags, type, topic: telling.topic }),
+    lib("writeStatuses", { check, name: context.isPart ? str(script.id) : undefined, tags, type, topic: telling.topic }),
   ];
 }
 
 /** The steps that store a telling's rows. What comes out of them is good only for waiting on. */
 export function storing(telling: Telling, context: DeliveryContext): Call[] {
-  const check = str(`${ownerOf(context.script)}/${telling.name}`);
+  const check = text(id("stateOwner"), `/${telling.name}`);
   if (isAlert(telling)) return alertSteps(telling, check, context);
   // A point has no id, so its requests are told apart by their bodies.
   const asEvent = mapWith({ _id: str(telling.name), _text: str("httpPost"), _rank: library("OK") });

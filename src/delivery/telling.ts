@@ -37,6 +37,8 @@ export interface DeliveryContext {
   readonly report: Report;
   /** The longest time from one run of the task to the next, in nanoseconds. */
   readonly interval: bigint;
+  /** Whether the script has other tasks, so that this one's name is not simply the script's. */
+  readonly isPart?: boolean;
   /** A name for a new variable of the task: the wanted one, if that is free. */
   name(wanted: string): string;
 }

@@ -15,9 +15,13 @@ export interface Context {
   readonly packageNames: ReadonlyMap<string, string>;
   /** InfluxDB refuses days in a task's `offset`. */
   readonly withDays: boolean;
+  /** How long each part of a long string may be. */
+  readonly textWidth?: number;
 }
 
 const LINE_WIDTH = 120;
+/** How deep a string will stand is known only once it is printed, so these are tried in turn. */
+const TEXT_WIDTHS = [103, 99, 91, 76] as const;
 
 const render = (doc: Doc, printWidth: number): string =>
   printer.printDocToString(doc, { printWidth, tabWidth: 4, useTabs: false }).formatted;
@@ -33,7 +37,11 @@ const list = (open: Doc, items: Doc[], close: string, gap: Doc = softline): Doc 
 export function printStatement(statement: Statement, context: Context): string {
   const comments = literals.commentLines(statement.comments);
   if (statement.type === "comment") return comments.join("\n");
-  const code = render(statementDoc(statement, context), LINE_WIDTH);
+  let code = "";
+  for (const textWidth of TEXT_WIDTHS) {
+    code = render(statementDoc(statement, { ...context, textWidth }), LINE_WIDTH);
+    if (code.split("\n").every((each) => each.length <= LINE_WIDTH || !each.includes('"'))) break;
+  }
   // Flux has no semicolons: such a statement would be read as the rest of the one above it.
   if (/^[-([/]/.test(code)) throw new Error(`A Flux statement cannot start with "${code[0]}".`);
   return [...comments, code].join("\n");
@@ -67,7 +75,7 @@ function print(written: Expr, context: Context, least: number = BINDS.loosely): 
   if (expr.type === "string" || expr.type === "interpolation") {
     const parts = expr.type === "string" ? [expr.value] : expr.parts;
     const pieces = parts.map((part) => (typeof part === "string" ? part : { doc: print(part, context) }));
-    return textDoc(pieces, least > BINDS.loosely);
+    return textDoc(pieces, context.textWidth ?? TEXT_WIDTHS[0], least > BINDS.loosely);
   }
   const doc = bare(expr, context);
   return precedenceOf(expr) < least ? group(["(", indent([softline, doc]), softline, ")"]) : doc;
@@ -197,6 +205,7 @@ function functionLiteral({ parameters, locals, result }: Kind<"function">, conte
   if (locals.length) return [head, " {", indent(block(locals, result, context)), hardline, "}"];
   // A brace after the arrow would open a block.
   if (leftmost(result).type === "record") return [head, " (", print(result, context), ")"];
+  if (result.type === "string" || result.type === "interpolation") return [head, " ", print(result, context)];
   return [head, group(indent([line, print(result, context)]))];
 }
 

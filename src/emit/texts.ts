@@ -8,9 +8,8 @@ type Doc = builders.Doc;
 /** Literal text, or an expression that is printed already. */
 export type Piece = string | { readonly doc: Doc };
 
-/** These leave room for a label, and for the depth at which messages stand. */
-const LONGEST_WHOLE = 84;
-const LONGEST_PART = 76;
+/** The first part leaves this much room for a label. */
+const LABEL = 10;
 /** Flux nests at most 180 levels, and each `+` is one. */
 const MOST_PARTS = 60;
 
@@ -21,9 +20,9 @@ interface Word {
   readonly width: number;
 }
 
-function wordsOf(piece: Piece): Word[] {
+function wordsOf(piece: Piece, width: number): Word[] {
   if (typeof piece === "string")
-    return (piece.match(/[^ ,\n]{1,40}[ ,\n]?|[ ,\n]/gu) ?? []).map((text) => ({
+    return (piece.match(/[^ ,/\n]{1,40}[ ,/\n]?|[ ,/\n]/gu) ?? []).map((text) => ({
       text,
       width: escapeText(text, true).length,
     }));
@@ -32,7 +31,7 @@ function wordsOf(piece: Piece): Word[] {
     tabWidth: 4,
     useTabs: false,
   }).formatted;
-  const doc = flat.length <= LONGEST_PART ? flat : group([indent([softline, piece.doc]), softline]);
+  const doc = flat.length + 3 <= width ? flat : group([indent([softline, piece.doc]), softline]);
   return [{ doc: ["${", doc, "}"], width: flat.length + 3 }];
 }
 
@@ -46,22 +45,21 @@ function quoted(words: readonly Word[]): Doc {
   return docs.length ? ['"', docs, escapeText(text, true), '"'] : `"${escapeText(text, true)}"`;
 }
 
-/** `isOperand`: a sum would need parentheses. */
-export function textDoc(pieces: readonly Piece[], isOperand: boolean): Doc {
-  const words = pieces.flatMap(wordsOf);
+/** `width` is that of a part. `isOperand`: a sum would need parentheses. */
+export function textDoc(pieces: readonly Piece[], width: number, isOperand: boolean): Doc {
+  const words = pieces.flatMap((piece) => wordsOf(piece, width));
   const total = words.reduce((sum, { width }) => sum + width, 0);
-  if (total <= LONGEST_WHOLE) return quoted(words);
+  if (total <= width - LABEL) return quoted(words);
 
-  const longest = Math.max(LONGEST_PART, (2 * total) / MOST_PARTS);
+  const longest = Math.max(width, (2 * total) / MOST_PARTS);
   const parts: Word[][] = [];
   let room = 0;
   for (const word of words) {
     if (word.width > room) {
-      parts.push([]);
-      room = longest;
+      room = parts.push([]) > 1 ? longest : longest - LABEL;
     }
     parts.at(-1)!.push(word);
-    room = word.text?.endsWith("\n") && room < longest / 2 ? 0 : room - word.width;
+    room = word.text?.endsWith("\n") && room < longest / 4 ? 0 : room - word.width;
   }
   if (parts.length === 1) return quoted(words);
   const sum = group(indent(join([line, "+ "], parts.map(quoted))));

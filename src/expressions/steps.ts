@@ -9,6 +9,7 @@ import {
   duration,
   exists,
   fingerprint,
+  id,
   imported,
   int,
   isTrue,
@@ -48,6 +49,13 @@ export const filter = (condition: Expr): Call[] =>
   isTrue(condition) ? [] : [call("filter", { fn: rowFn(condition) })];
 export const mapWith = (columns: Named, locals: readonly Assignment[] = []): Call =>
   call("map", { fn: rowFn(rowWith(columns), locals) });
+/** Steps as a function, for a helper to apply. */
+export const pipeFn = (steps: readonly Call[]): Expr => ({
+  type: "function",
+  parameters: [{ name: "tables", default: "pipe" }],
+  locals: [],
+  result: pipe(id("tables"), ...steps),
+});
 export const group = (columns: Expr): Call => call("group", { columns });
 export const ungroup = call("group");
 export const extendKey = (...columns: string[]): Call =>

@@ -37,6 +37,7 @@ const RESERVED = new Set([
   "stop",
   "tick",
   "task",
+  "tables",
   "with",
 ]);
 

@@ -36,14 +36,20 @@ export function taskOption({ part, schedule: { cron, interval, offset } }: Plan,
 const BACKLOG = 60n * SECOND;
 
 /** A task that runs rarely would have to wait a whole interval. It looks for the marks of others first. */
-function backlogWait(): Expr {
-  const marks = pipe(
+function backlogWait(newName: NewName): { statements: Statement[]; wait: Expr } {
+  const [marks, grace] = [newName("recentRuns"), newName("grace")];
+  const reading = pipe(
     call("from", { bucket: id("stateBucket") }),
     call("range", { start: duration(-3n * BACKLOG), stop: duration(-BACKLOG) }),
     ...filter(binary(column("_measurement"), "==", str("tick2flux_progress_v1"))),
     call("findColumn", { fn: fn(["key"], TRUE), column: str("_time") }),
   );
-  return ifElse(binary(call("length", { arr: marks }), ">", int(0)), duration(0n), duration(BACKLOG));
+  const anyRan = binary(call("length", { arr: id(marks) }), ">", int(0));
+  const statements = [
+    assign(marks, reading, ["If any task ran a minute ago, the server is not just back from a restart."]),
+    assign(grace, ifElse(anyRan, duration(0n), duration(BACKLOG))),
+  ];
+  return { statements, wait: id(grace) };
 }
 
 export function librarySettings(
@@ -53,7 +59,7 @@ export function librarySettings(
 ): Statement[] {
   const { cron, interval, grain, catchUp } = schedule;
   const isRare = interval > 5n * BACKLOG && catchUp > 0n;
-  const name = newName("backlogWait");
+  const { statements, wait } = isRare ? backlogWait(newName) : { statements: [], wait: duration(BACKLOG) };
   const pace = record({
     part: str(part || "main"),
     every: cron ? duration(grain) : TASK_EVERY,
@@ -61,7 +67,7 @@ export function librarySettings(
     grain: !cron && grain === interval ? TASK_EVERY : duration(grain),
     phase: duration(cron?.grid.phase ?? modulo(-SINCE_YEAR_ONE, grain)),
     late: str(late?.treatment ?? "lost"),
-    wait: isRare ? id(name) : duration(BACKLOG),
+    wait,
   });
   return [
     assign("catchUp", duration(catchUp), [
@@ -74,13 +80,7 @@ export function librarySettings(
       "Where it keeps its progress and its state, under which name, and how it counts its runs.",
     ]),
     assign("stateOwner", str(ownerOf(script))),
-    ...(isRare
-      ? [
-          assign(name, backlogWait(), [
-            "If any task ran a minute ago, the server is not just back from a restart.",
-          ]),
-        ]
-      : []),
+    ...statements,
     assign("pace", pace),
   ];
 }

@@ -14,37 +14,49 @@ CRITICAL = 3
 
 LEVELS = ["OK", "INFO", "WARNING", "CRITICAL"]
 
-// Puts before each group's rows the one that earlier runs left: its _rank, and _since when it has not been OK.
-withLastLevels = (tables=<-, node, order=["_time"]) =>
-    recall(node: node)
-        |> map(fn: (r) => ({r with _rank: int(v: strings.split(v: r._saved, t: ",")[0])}))
-        |> map(fn: (r) => ({r with _since: int(v: strings.split(v: r._saved, t: ",")[1])}))
-        |> merged(other: tables)
+// Keeps the points that cause an event, each with its _level, the rank _before it, its _duration and its texts.
+// A group goes on from where the last run left it, which is saved as its rank and since when it has not been OK.
+alert = (
+    tables=<-, node, crit=(r) => false, warn=(r) => false, info=(r) => false, resets=(tables=<-) => tables,
+    stateChangesOnly=false, id=(r) => "", message=(r) => "", at=(r) => r._time, order=["_tick", "_time"],
+) =>
+    merged(tables: recall(node), other: tables)
         |> sort(columns: order)
-
-// _step is how far the level has moved since the row before. A group starts at OK.
-withSteps = (tables=<-) =>
-    tables
-        |> duplicate(column: "_rank", as: "_step")
-        |> difference(columns: ["_step"], keepFirst: true)
-        |> map(fn: (r) => ({r with _step: if exists r._step then r._step else r._rank}))
-
-// Keeps the rows that cause an event, each with the level _before it and its _duration, and remembers the last level.
-trackLevels = (tables=<-, node, stateChangesOnly=false, at=(r) => r._time) =>
-    tables
+        |> map(fn: (r) => ({r with _rank:
+            if exists r._saved then int(v: strings.split(v: r._saved, t: ",")[0])
+            else if crit(r) then CRITICAL else if warn(r) then WARNING else if info(r) then INFO else OK,
+        }))
+        |> resets()
         |> duplicate(column: "_rank", as: "_step")
         |> difference(columns: ["_step"], keepFirst: true)
         |> filter(fn: (r) => r._rank != OK or r._step != 0)
-        |> map(fn: (r) => {
-            before = if exists r._step then r._rank - r._step else OK
-            began = if before == OK and not exists r._saved then int(v: at(r: r)) else debug.null(type: "int")
-
-            return {r with _before: before, _since: if exists r._saved then r._since else began}
-        })
+        |> map(fn: (r) => ({r with _before: if exists r._step then r._rank - r._step else OK, _since:
+            if exists r._saved then int(v: strings.split(v: r._saved, t: ",")[1])
+            else if r._step != r._rank then debug.null(type: "int") else int(v: at(r)),
+        }))
         |> fill(column: "_since", usePrevious: true)
         |> remember(node: node, state: (r) => if r._rank == OK then "" else "${r._rank},${r._since}")
         |> filter(fn: (r) => not exists r._saved and (r._rank != r._before or not stateChangesOnly))
-        |> map(fn: (r) => ({r with _duration: int(v: at(r: r)) - r._since}))
+        |> map(fn: (r) => ({r with _id: id(r), _level: LEVELS[r._rank], _duration: int(v: at(r)) - r._since}))
+        |> map(fn: (r) => ({r with _text: message(r)}))
+
+// Puts before each group's rows the one that earlier runs left, with its _rank.
+withLastLevels = (tables=<-, node, order=["_tick", "_time"]) =>
+    recall(node: node)
+        |> map(fn: (r) => ({r with _rank: int(v: strings.split(v: r._saved, t: ",")[0])}))
+        |> merged(other: tables)
+        |> sort(columns: order)
+
+// Gives each event the rank that was last sent for its id, as _before. Groups may share an id, and not all is sent.
+withLastSent = (tables=<-, node, order=["_tick", "_time"]) =>
+    tables
+        |> map(fn: (r) => ({r with _match: "=" + http.pathEscape(inputString: r._id), _step: r._rank}))
+        |> drop(columns: ["_saved"])
+        |> group(columns: ["_match"])
+        |> merged(other: recall(node) |> map(fn: (r) => ({r with _step: int(v: r._saved)})))
+        |> sort(columns: order)
+        |> difference(columns: ["_step"], keepFirst: true)
+        |> map(fn: (r) => ({r with _before: if exists r._saved or not exists r._step then OK else r._rank - r._step}))
 
 // Keeps a level that has been reached until its reset holds. Higher levels must have had their turn.
 holdLevel = (tables=<-, level, stays) =>
@@ -68,29 +80,28 @@ withLowestRank = (tables=<-) =>
     )
 
 // Each batch comes once for each level that its group might have been _given. Keeps the one for the level that it had.
+// The memory is the group's level, and then the one before this batch.
 fromActualLevel = (tables=<-) =>
     tables
-        |> scanned(
-            step: (r, memory) => {
-                after = if memory == "" then "0" else savedPart(text: memory, index: 1)
-                before = if exists r._given and r._given > 0 then savedPart(text: memory, index: 0) else after
-                isActual = exists r._saved or string(v: r._given) == before
+        |> scanned(step: (r, memory) => {
+            level = if memory == "" then "0" else savedPart(text: memory, index: 0)
+            before = if r._given > 0 then savedPart(text: memory, index: 1) else level
 
-                return "${before},${if isActual then string(v: r._rank) else after}"
-            },
-        )
-        |> filter(fn: (r) => exists r._saved or string(v: r._given) == savedPart(text: r._memory, index: 0))
+            return "${if string(v: r._given) == before then string(v: r._rank) else level},${before}"
+        })
+        |> filter(fn: (r) => exists r._saved or string(v: r._given) == savedPart(text: r._memory, index: 1))
 
-// As trackLevels, for an alert that repeats itself or can flap. _fires says whether a row causes an event.
+// As `alert`, for one that repeats itself or can flap.
 // A group's memory is: level, since when not OK, when last told, flapping, last levels, level before, fires.
 followLevels = (
-    tables=<-, at, changesOnly, repeat=0s, isBatch=false, history="", low=0.0, high=0.0, share=(history) => 0.0,
+    tables=<-, changesOnly, repeat=0s, at=(r) => r._time, isBatch=false,
+    history="", low=0.0, high=0.0, share=(history) => 0.0,
 ) =>
     tables
         |> scanned(step: (r, memory) => {
             was = strings.split(v: (if memory == "" then "0,0" else memory) + ",0,0,", t: ",")
             before = int(v: was[0])
-            when = if exists r._saved then 0 else int(v: at(r: r))
+            when = int(v: at(r))
             size = strings.strlen(v: history)
             older = if strings.strlen(v: was[4]) == size then was[4] else history
             levels = if size == 0 then "" else strings.substring(v: older, start: 1, end: size) + string(v: r._rank)
@@ -101,37 +112,36 @@ followLevels = (
             since = if fires and before == OK then string(v: when) else was[1]
             told = if fires then string(v: when) else was[2]
 
-            return
-                if exists r._saved then r._saved + ",0,0,,0,0"
-                else "${r._rank},${since},${told},${int(v: flaps)},${levels},${before},${int(v: fires)}"
+            return "${r._rank},${since},${told},${int(v: flaps)},${levels},${before},${int(v: fires)}"
         })
-        |> map(
-            fn: (r) =>
-                ({r with _since: int(v: savedPart(text: r._memory, index: 1)),
-                    _before: int(v: savedPart(text: r._memory, index: 5)),
-                    _fires: savedPart(text: r._memory, index: 6) == "1",
-                }),
-        )
 
 // A group that has been OK for as long as it remembers need not be stored.
 savedLevels = (memory) => if memory =~ /^0,\d+,\d+,0,0*,/ then "" else memory
 
-// Kapacitor's duration is the longest there is if flapping hid the event that opened the alert.
-durationSince = (since, at) => if since == 0 then math.maxint else at - since
+// Keeps the followed rows that cause an event. The duration is the longest there is if flapping hid the first event.
+firing = (tables=<-, at=(r) => r._time) =>
+    tables
+        |> filter(fn: (r) => not exists r._saved and savedPart(text: r._memory, index: 6) == "1")
+        |> map(fn: (r) => {
+            since = int(v: savedPart(text: r._memory, index: 1))
+            lasted = if since == 0 then math.maxint else int(v: at(r)) - since
+            before = int(v: savedPart(text: r._memory, index: 5))
+
+            return {r with _level: LEVELS[r._rank], _before: before, _duration: lasted}
+        })
 
 // Gives the points of each batch the columns of its event, and drops the batches that caused none.
 withEventOfBatch = (tables=<-, events) =>
     tables
         |> merged(other: events)
         |> sort(columns: ["_time"])
-        |> fill(column: "_rank", usePrevious: true)
+        |> fill(column: "_level", usePrevious: true)
         |> fill(column: "_id", usePrevious: true)
         |> fill(column: "_text", usePrevious: true)
         |> fill(column: "_duration", usePrevious: true)
-        |> fill(column: "_when", usePrevious: true)
         |> filter(fn: (r) => exists r._time and exists r._id)
 
-inOneTable = (tables=<-, order=["_time"]) => tables |> group() |> sort(columns: order)
+inOneTable = (tables=<-, order=["_tick", "_time"]) => tables |> group() |> sort(columns: order)
 
 // Any text, as a tag's value that survives line protocol.
 asTagValue = (text) => "=" + http.pathEscape(inputString: text)
@@ -167,9 +177,10 @@ inhibitionChanges = (category, script, node, start, stop) => {
     return
         union(tables: [earlier, read(start: start, stop: stop) |> plain()])
             |> sort(columns: ["_time"])
-            |> duplicate(column: "_value", as: "_rank")
-            |> withSteps()
-            |> map(fn: (r) => ({_arrival: r._time, _match: r._match, _inhibitors: r._step}))
+            |> duplicate(column: "_value", as: "_step")
+            |> difference(columns: ["_step"], keepFirst: true)
+            |> map(fn: (r) => ({r with _inhibitors: if exists r._step then r._step else r._value}))
+            |> map(fn: (r) => ({_arrival: r._time, _match: r._match, _inhibitors: r._inhibitors}))
 }
 
 // Keeps the events whose _match nothing inhibits at their _arrival.

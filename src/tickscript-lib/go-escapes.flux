@@ -6,26 +6,21 @@ import "strings"
 
 // The template function `html`.
 goHtml = (v) => {
-    amp = strings.replaceAll(v: v, t: "&", u: "&amp;")
-    quot = strings.replaceAll(v: amp, t: "\"", u: "&#34;")
-    apos = strings.replaceAll(v: quot, t: "'", u: "&#39;")
-    lt = strings.replaceAll(v: apos, t: "<", u: "&lt;")
-    gt = strings.replaceAll(v: lt, t: ">", u: "&gt;")
+    ampersands = strings.replaceAll(v: strings.replaceAll(v: v, t: "&", u: "&amp;"), t: "\x00", u: "\xef\xbf\xbd")
+    quotes = strings.replaceAll(v: strings.replaceAll(v: ampersands, t: "\"", u: "&#34;"), t: "'", u: "&#39;")
 
-    return strings.replaceAll(v: gt, t: "\x00", u: "\xef\xbf\xbd")
+    return strings.replaceAll(v: strings.replaceAll(v: quotes, t: "<", u: "&lt;"), t: ">", u: "&gt;")
 }
 
 // How an alert's details escape a value in text or in a quoted attribute.
-htmlEscaped = (v) =>
-    if v =~ /["&'+<>[:cntrl:]]/ then strings.replaceAll(v: goHtml(v: v), t: "+", u: "&#43;") else v
+htmlEscaped = (v) => if v =~ /["&'+<>[:cntrl:]]/ then strings.replaceAll(v: goHtml(v: v), t: "+", u: "&#43;") else v
 
 // The same for JSON, which has escaped the other characters already.
-jsonInHtml = (v) =>
-    strings.replaceAll(
-        v: strings.replaceAll(v: strings.replaceAll(v: v, t: "\"", u: "&#34;"), t: "'", u: "&#39;"),
-        t: "+",
-        u: "&#43;",
-    )
+jsonInHtml = (v) => {
+    quotes = strings.replaceAll(v: strings.replaceAll(v: v, t: "\"", u: "&#34;"), t: "'", u: "&#39;")
+
+    return strings.replaceAll(v: quotes, t: "+", u: "&#43;")
+}
 
 // Replaces each character that matches by what `fn` gives for it.
 eachMatch = (v, pattern, fn) =>

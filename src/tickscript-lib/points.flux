@@ -89,7 +89,8 @@ writePoints = (tables=<-, bucket, tags, fields, order=["_time"]) =>
 // Matches the values that a tag has in these rows. A great many are cheaper to read than to name.
 anyValueOf = (tables=<-, tag) => {
     // A newline, which no tag can hold, stands for a series that lacks the tag. `keep` needs a column that it has.
-    values = tables |> keep(columns: [tag, "_time"]) |> fill(column: tag, value: "\n") |> namesIn(column: tag)
+    named = tables |> keep(columns: [tag, "_time"]) |> fill(column: tag, value: "\n") |> group()
+    values = named |> distinct(column: tag) |> findColumn(fn: (key) => true, column: "_value")
     quoted = values |> array.map(fn: (x) => if x == "\n" then "" else regexp.quoteMeta(v: x))
 
     return regexp.compile(v: if length(arr: values) > 1000 then ".*" else "^(${strings.joinStr(arr: quoted, v: "|")})$")

@@ -19,25 +19,22 @@ savedPart = (text, index) => strings.split(v: text, t: ",")[index]
 
 // Passes its rows on, and remembers the text that `state` gives for each group's last. "" forgets the group.
 // A text is written when it changes, and again after an hour, so that it does not expire.
-remember = (tables=<-, node, state) => {
-    stale = int(v: now()) - int(v: 36500d1h)
-    saves =
-        tables
-            |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
-                text = if exists r._saved then r._saved else state(r: r)
-                isDue = if exists r._saved then int(v: r._time) < stale else text != accumulator._value
+remember = (tables=<-, node, state, stale=int(v: now()) - int(v: 36500d1h)) =>
+    tables
+        |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
+            text = if exists r._saved then r._saved else state(r)
+            isDue = if exists r._saved then int(v: r._time) < stale else text != accumulator._value
 
-                return {_value: text, _due: isDue or accumulator._due}
-            })
-            |> filter(fn: (r) => r._due)
-            |> set(key: "_script", value: stateOwner)
-            |> set(key: "_node", value: node)
-            // Last, since a map sorts the columns, and `to` makes another series of tags in another order.
-            |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
-            |> to(bucket: stateBucket)
-
-    return tables |> merged(other: saves |> filter(fn: (r) => false))
-}
+            return {_value: text, _due: isDue or accumulator._due}
+        })
+        |> filter(fn: (r) => r._due)
+        |> set(key: "_script", value: stateOwner)
+        |> set(key: "_node", value: node)
+        // Last, since a map sorts the columns, and `to` makes another series of tags in another order.
+        |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
+        |> to(bucket: stateBucket)
+        |> filter(fn: (r) => false)
+        |> merged(other: tables)
 
 // Keeps the points of each series that come after the last one which an earlier run saw. That is stored as the
 // time of the next nanosecond.
@@ -99,18 +96,16 @@ livesApart = (tables=<-) =>
         |> experimental.group(columns: ["_life"], mode: "extend")
 
 // Goes through each table in order, and gives each row the _memory that `step` makes of it and of the one before.
+// A recalled row's is what was saved.
 scanned = (tables=<-, step) => {
     counted = tables |> numbered(column: "_row")
     traces =
         counted
-            |> reduce(
-                identity: {_memory: "", _trace: ""},
-                fn: (r, accumulator) => {
-                    next = step(r: r, memory: accumulator._memory)
+            |> reduce(identity: {_memory: "", _trace: ""}, fn: (r, accumulator) => {
+                next = if exists r._saved then r._saved else step(r: r, memory: accumulator._memory)
 
-                    return {_memory: next, _trace: accumulator._trace + next + "\n"}
-                },
-            )
+                return {_memory: next, _trace: accumulator._trace + next + "\n"}
+            })
 
     return
         counted

@@ -41,6 +41,9 @@ withCount = (tables=<-) =>
         |> fill(column: "_base", usePrevious: true)
         |> map(fn: (r) => ({r with _count: r._base + r._run}))
 
+// The memory of one of a lambda's several stateful functions.
+callMemory = (memory, index) => if memory == "" then "" else strings.split(v: memory, t: "|")[index]
+
 // A stateful function's memory is its last result, then its running values.
 memoryPart = (memory, index) => if memory == "" then 0.0 else float(v: strings.split(v: memory, t: " ")[index])
 

@@ -1,25 +1,15 @@
 /** Keeps the rows that cause an event, with the level `_before` each and its `_duration`. */
 import { deletionIgnored } from "../../diagnostics/kinds/arrival.ts";
-import { filter, lacks, lib, mapWith, toInt } from "../../expressions/steps.ts";
-import {
-  and,
-  binary,
-  bool,
-  column,
-  duration,
-  float,
-  fn,
-  id,
-  int,
-  rowFn,
-  str,
-  TRUE,
-} from "../../flux/build.ts";
+import { lib, mapWith, pipeFn, TIME } from "../../expressions/steps.ts";
+import { binary, bool, column, duration, float, fn, id, int, rowFn, str, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Alert } from "../../plan/operators.ts";
 import type { Context } from "../context.ts";
 import { type Flow, through } from "../flow/flow.ts";
+import { orderOf } from "../flow/layout.ts";
 import { overlapsNextRun, remembered, stateNode } from "../flow/memory.ts";
+import { type Levels, rankOf } from "./levels.ts";
+import { RANK, RANKS } from "./ranks.ts";
 
 const [OLDEST_WEIGHT, NEWEST_WEIGHT] = [0.8, 1.2];
 
@@ -48,7 +38,7 @@ function shareOfChanges(length: number): Expr {
 }
 
 /** Flapping and repeats depend on what was sent before, so the rows are gone through one by one. */
-function followed(flow: Flow, props: Alert, at: Expr, context: Context): Flow {
+function followed({ flow, tests, resets, at }: Levels, props: Alert, context: Context): Flow {
   const { code, node } = context;
   const length = Math.max(Number(props.history), 2);
   const flapping = props.flapping && {
@@ -62,38 +52,49 @@ function followed(flow: Flow, props: Alert, at: Expr, context: Context): Flow {
     ),
   };
   const options = {
-    at: rowFn(at),
+    at: at === TIME ? undefined : rowFn(at),
     changesOnly: bool(props.changesOnly),
     repeat: props.repeat ? duration(props.repeat) : undefined,
     isBatch: context.takes === "batch" ? TRUE : undefined,
   };
+  const steps = [
+    ...(tests ? [mapWith({ _rank: rankOf(tests) })] : []),
+    lib("withLastLevels", { node: stateNode(context), order: orderOf(flow, context) }),
+    ...resets,
+    lib("followLevels", { ...options, ...flapping }),
+  ];
   const tracked = remembered(
-    through(flow, [lib("followLevels", { ...options, ...flapping })]),
+    through(flow, steps, { sorted: true }),
     { state: lib("savedLevels", { memory: column("_memory") }) },
     context,
   );
-  const lasted = lib("durationSince", { since: column("_since"), at: toInt(at) });
-  return through(tracked, [
-    ...filter(and(lacks("_saved"), column("_fires"))),
-    mapWith({ _duration: lasted }),
-  ]);
+  return through(tracked, [lib("firing", { at: options.at })]);
 }
 
-/** `at` is the time of a row's event. */
-export function withEvents(flow: Flow, props: Alert, at: Expr, context: Context): Flow {
-  const { node, takes } = context;
+/** Whether the library's `alert` does all that the node does. */
+export const isPlainAlert = (props: Alert, context: Context): boolean =>
+  !props.flapping && !props.repeat && !overlapsNextRun(context);
+
+/** `texts` are arguments for the library's `alert`. */
+export function withEvents(levels: Levels, props: Alert, texts: Readonly<Record<string, Expr>>, context: Context): Flow {
+  const { flow, resets, at } = levels;
   if (flow.deletions)
     context.report(
       deletionIgnored(
-        node.span,
+        context.node.span,
         "Kapacitor restarts the duration of its open alert, and the task lets it run on",
       ),
     );
-  if (props.flapping || props.repeat || overlapsNextRun(context)) return followed(flow, props, at, context);
+  if (!isPlainAlert(props, context)) return followed(levels, props, context);
+  const tests = levels.tests ?? props.levels.map(({ name }) => [name, binary(RANK, "==", RANKS[name])] as const);
   const args = {
     node: stateNode(context),
+    ...texts,
+    ...Object.fromEntries(tests.toReversed().map(([name, test]) => [name, rowFn(test)])),
+    resets: resets.length ? pipeFn(resets) : undefined,
     stateChangesOnly: props.changesOnly ? TRUE : undefined,
-    at: takes === "batch" ? rowFn(at) : undefined,
+    at: at === TIME ? undefined : rowFn(at),
+    order: orderOf(flow, context),
   };
-  return through(flow, [lib("trackLevels", args)]);
+  return through(flow, [lib("alert", args)], { sorted: true });
 }

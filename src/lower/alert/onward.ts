@@ -10,7 +10,7 @@ import { type Flow, INT, STRING, through } from "../flow/flow.ts";
 import { groupedAlsoBy } from "../flow/grouping.ts";
 import { grouped, groupKey } from "../flow/layout.ts";
 
-const EVENT_COLUMNS = ["_rank", "_id", "_text", "_duration", "_when"];
+const EVENT_COLUMNS = ["_level", "_id", "_text", "_duration"];
 
 function pointsOf(input: Flow, events: Flow, context: Context): Flow {
   if (!input.batches) return events;

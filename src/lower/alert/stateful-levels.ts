@@ -6,21 +6,7 @@
 import { statefulCalls, translateCondition } from "../../expressions/lambdas/index.ts";
 import { lib, toInt, toText } from "../../expressions/steps.ts";
 import { groupId, joined } from "../../expressions/templates/index.ts";
-import {
-  and,
-  assign,
-  binary,
-  call,
-  column,
-  exists,
-  id,
-  ifElse,
-  imported,
-  int,
-  not,
-  str,
-  text,
-} from "../../flux/build.ts";
+import { and, assign, binary, call, column, id, ifElse, imported, int, str, text } from "../../flux/build.ts";
 import type { Assignment, Expr } from "../../flux/tree.ts";
 import type { Lambda } from "../../parse/expression.ts";
 import type { Alert, Level } from "../../plan/operators.ts";
@@ -69,7 +55,6 @@ export function withStatefulRanks(input: Flow, alert: Alert, context: Context): 
   const local = (name: string, value: Expr): Expr =>
     id(locals[locals.push(assign(code.name(name), value)) - 1]!.name);
 
-  const isPoint = not(exists(column("_saved")));
   const was = local(
     "was",
     split(ifElse(binary(MEMORY, "==", str("")), firstMemory([...parts.values()], context), MEMORY)),
@@ -78,7 +63,7 @@ export function withStatefulRanks(input: Flow, alert: Alert, context: Context): 
   const memories = new Map([...parts.keys()].map((lambda, index) => [lambda, at(was, HEAD.length + index)]));
   const group = local(
     "groupId",
-    ifElse(isPoint, lib("asTagValue", { text: groupId(viewOf(input)) }), str("")),
+    lib("asTagValue", { text: groupId(viewOf(input)) }),
   );
   const last = local("lastLevel", lib("levelAmong", { levels: before("levels"), id: group }));
   // All the points of a batch are judged from the level that its group had before it.
@@ -95,7 +80,7 @@ export function withStatefulRanks(input: Flow, alert: Alert, context: Context): 
     atOwnLevel: boolean,
   ): void {
     const isOpen = rank === OK ? [] : [binary(rank, "==", OK)];
-    const when = and(isPoint, ...isOpen, ...(atOwnLevel ? [binary(given, "==", RANKS[name])] : []));
+    const when = and(...isOpen, ...(atOwnLevel ? [binary(given, "==", RANKS[name])] : []));
     const memory = memories.get(lambda);
     const after = memory && evaluatedOnce(lambda, { memory, when, scope, locals }, context);
     if (after) memories.set(lambda, local(`${parts.get(lambda)}Memory`, after.memory));

@@ -1,28 +1,10 @@
 /** Evaluates a lambda over a flow. `sigma`, `count` and `spread` get their memory here. */
 import type { Span } from "../../diagnostics/diagnostic.ts";
 import { sharedMemory } from "../../diagnostics/kinds/arrival.ts";
-import {
-  type LambdaScope,
-  type StatefulCall,
-  statefulCalls,
-  translateStatefulCall,
-} from "../../expressions/lambdas/index.ts";
+import { type LambdaScope, type StatefulCall, statefulCalls, translateStatefulCall } from "../../expressions/lambdas/index.ts";
 import { duplicate, extendKey, lib, toInt } from "../../expressions/steps.ts";
 import { joined } from "../../expressions/templates/index.ts";
-import {
-  and,
-  assign,
-  binary,
-  call,
-  column,
-  exists,
-  id,
-  ifElse,
-  imported,
-  int,
-  not,
-  str,
-} from "../../flux/build.ts";
+import { and, assign, column, id, ifElse, int, TRUE } from "../../flux/build.ts";
 import type { Assignment, Expr } from "../../flux/tree.ts";
 import type { Lambda } from "../../parse/expression.ts";
 import type { Context } from "../context.ts";
@@ -36,12 +18,8 @@ import { scopeOf } from "./view.ts";
 const NEXT = { count: "nextCount", sigma: "nextSigma", spread: "nextSpread" };
 
 /** A lambda's memory is that of each of its calls, with `|` between them. */
-const memoryOf = (memory: Expr, index: number): Expr =>
-  ifElse(binary(memory, "==", str("")), str(""), {
-    type: "index",
-    array: call(imported("strings", "split"), { v: memory, t: str("|") }),
-    index: int(index),
-  });
+const memoryOf = (memory: Expr, index: number, calls: number): Expr =>
+  calls === 1 ? memory : lib("callMemory", { memory, index: int(index) });
 
 function resultOf({ name }: StatefulCall, memory: Expr): Expr {
   const value = lib("memoryPart", { memory, index: int(0) });
@@ -78,7 +56,7 @@ export function evaluatedOnce(
   for (const each of calls) {
     const sharers = calls.filter(({ memory }) => memory === each.memory);
     const earlier = sharers.findLast(({ index }) => index < each.index);
-    const before = earlier ? after[earlier.index]! : memoryOf(turn.memory, sharers.at(-1)!.index);
+    const before = earlier ? after[earlier.index]! : memoryOf(turn.memory, sharers.at(-1)!.index, calls.length);
     const { reached, argument } = translateStatefulCall(lambda, each, scope);
     const next = ifElse(
       and(turn.when, reached),
@@ -107,7 +85,7 @@ export function scannedWith(flow: Flow, given: Scan, context: Context): { flow: 
   const { next, locals, part, span } = given;
   const kept = `_${part}Memory`;
   const steps = [
-    scan(ifElse(exists(column("_saved")), column("_saved"), next), locals),
+    scan(next, locals),
     duplicate("_memory", kept),
   ];
   const { grouping } = flow;
@@ -144,9 +122,9 @@ export function withLambdaMemory(
   const calls = statefulCalls(lambda);
   if (!calls.length) return { flow: input, scope };
   const locals: Assignment[] = [];
-  const when = not(exists(column("_saved")));
-  const { memory: next } = evaluatedOnce(lambda, { memory: MEMORY, when, scope, locals }, context);
+  const { memory } = evaluatedOnce(lambda, { memory: MEMORY, when: TRUE, scope, locals }, context);
+  const next = calls.length > 1 ? memory : locals.pop()!.value;
   const isShared = Boolean(acrossGroups) || calls.some((each) => each.acrossGroups);
-  const { flow, memory } = scannedWith(input, { next, locals, part, isShared, span: lambda.span }, context);
-  return { flow, scope: { ...scope, stateful: (each) => resultOf(each, memoryOf(memory, each.index)) } };
+  const { flow, memory: after } = scannedWith(input, { next, locals, part, isShared, span: lambda.span }, context);
+  return { flow, scope: { ...scope, stateful: (each) => resultOf(each, memoryOf(after, each.index, calls.length)) } };
 }

@@ -4,7 +4,7 @@ import { firstName, regroupedWindows } from "../../diagnostics/kinds/arrival.ts"
 import { unevenTags } from "../../diagnostics/kinds/columns.ts";
 import { mixedGroups } from "../../diagnostics/kinds/nodes.ts";
 import { group, lib, mapWith, namesAnd, sort } from "../../expressions/steps.ts";
-import { column, pipe, str } from "../../flux/build.ts";
+import { column, pipe, str, strings } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { Context } from "../context.ts";
 import { type Entry, type Flow, isColumn, through } from "./flow.ts";
@@ -96,4 +96,11 @@ export function withOneName(flow: Flow, context: Context): Flow {
   context.report(firstName(context.node.span));
   const batches = { ...flow.batches, key: [...flow.batches.key, "_name"], heads: undefined };
   return through(ordered(flow, context), [lib("withFirstName")], { batches });
+}
+
+/** For a helper that sorts by `_tick` and `_time` unless it is told otherwise. Flux passes over a column that is absent. */
+export function orderOf({ order }: Flow, { plan }: Context): Expr | undefined {
+  const hasNoTicks = plan.steps.every(({ timing, takes }) => !timing.ticks && takes !== "batch");
+  const isUsual = order.join() === "_tick,_time" || (order.join() === "_time" && hasNoTicks);
+  return isUsual ? undefined : strings(order);
 }

@@ -1,6 +1,6 @@
 /** `|changeDetect('status')` remembers, for each group, the values of the last point that it let through. */
 import { filter, lib } from "../../expressions/steps.ts";
-import { and, assign, binary, column, exists, id, ifElse, int, or, str, text } from "../../flux/build.ts";
+import { and, assign, binary, column, id, ifElse, int, or, str, text } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Lowering } from "../context.ts";
 import { through } from "../flow/flow.ts";
@@ -27,7 +27,7 @@ export const changes: Lowering<"changes"> = (props, [input], context) => {
   return continued(
     flow,
     {
-      steps: [scan(ifElse(exists(column("_saved")), column("_saved"), next), [assign(local, changed)])],
+      steps: [scan(next, [assign(local, changed)])],
       state: column("_memory"),
       then: filter(binary(part(column("_memory"), 0), "==", str("1"))),
     },
