@@ -35,9 +35,10 @@ alert = (
             else if r._step != r._rank then debug.null(type: "int") else int(v: at(r)),
         }))
         |> fill(column: "_since", usePrevious: true)
-        |> remember(node: node, state: (r) => if r._rank == OK then "" else "${r._rank},${r._since}")
-        |> filter(fn: (r) => not exists r._saved and (r._rank != r._before or not stateChangesOnly))
-        |> map(fn: (r) => ({r with _id: id(r), _level: LEVELS[r._rank], _duration: int(v: at(r)) - r._since}))
+        |> remember(node: node, state: (r) => if r._rank == OK then "" else "${r._rank},${r._since}",
+            passes: (r) => not exists r._saved and (r._rank != r._before or not stateChangesOnly))
+        |> map(fn: (r) => ({r with _id: id(r), _level: LEVELS[r._rank], _when: at(r),
+            _duration: int(v: at(r)) - r._since}))
         |> map(fn: (r) => ({r with _text: message(r)}))
 
 // Puts before each group's rows the one that earlier runs left, with its _rank.
@@ -121,13 +122,13 @@ savedLevels = (memory) => if memory =~ /^0,\d+,\d+,0,0*,/ then "" else memory
 // Keeps the followed rows that cause an event. The duration is the longest there is if flapping hid the first event.
 firing = (tables=<-, at=(r) => r._time) =>
     tables
-        |> filter(fn: (r) => not exists r._saved and savedPart(text: r._memory, index: 6) == "1")
+        |> filter(fn: (r) => savedPart(text: r._memory, index: 6) == "1")
         |> map(fn: (r) => {
             since = int(v: savedPart(text: r._memory, index: 1))
             lasted = if since == 0 then math.maxint else int(v: at(r)) - since
             before = int(v: savedPart(text: r._memory, index: 5))
 
-            return {r with _level: LEVELS[r._rank], _before: before, _duration: lasted}
+            return {r with _level: LEVELS[r._rank], _before: before, _duration: lasted, _when: at(r)}
         })
 
 // Gives the points of each batch the columns of its event, and drops the batches that caused none.
@@ -141,7 +142,12 @@ withEventOfBatch = (tables=<-, events) =>
         |> fill(column: "_duration", usePrevious: true)
         |> filter(fn: (r) => exists r._time and exists r._id)
 
-inOneTable = (tables=<-, order=["_tick", "_time"]) => tables |> group() |> sort(columns: order)
+// All events in one table, in the order in which Kapacitor would send them. `arrival` is when it would.
+inTurn = (tables=<-, measurement, arrival=(r) => r._time, order=["_tick", "_time"]) =>
+    tables
+        |> map(fn: (r) => ({r with _time: r._when, _arrival: arrival(r), _measurement: measurement(r)}))
+        |> group()
+        |> sort(columns: order)
 
 // Any text, as a tag's value that survives line protocol.
 asTagValue = (text) => "=" + http.pathEscape(inputString: text)

@@ -17,9 +17,13 @@ recall = (node, start=time(v: 0)) =>
 // One of the parts of a remembered text.
 savedPart = (text, index) => strings.split(v: text, t: ",")[index]
 
-// Passes its rows on, and remembers the text that `state` gives for each group's last. "" forgets the group.
+// Puts before each group's rows the one that earlier runs left for it.
+resumed = (tables=<-, node, order=["_tick", "_time"]) =>
+    merged(tables: tables, other: recall(node)) |> sort(columns: order)
+
+// Remembers the text that `state` gives for each group's last row, and `passes` rows on. "" forgets the group.
 // A text is written when it changes, and again after an hour, so that it does not expire.
-remember = (tables=<-, node, state, stale=int(v: now()) - int(v: 36500d1h)) =>
+remember = (tables=<-, node, state, passes=(r) => not exists r._saved, stale=int(v: now()) - int(v: 36500d1h)) =>
     tables
         |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
             text = if exists r._saved then r._saved else state(r)
@@ -34,7 +38,7 @@ remember = (tables=<-, node, state, stale=int(v: now()) - int(v: 36500d1h)) =>
         |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
         |> to(bucket: stateBucket)
         |> filter(fn: (r) => false)
-        |> merged(other: tables)
+        |> merged(other: tables |> filter(fn: passes))
 
 // Keeps the points of each series that come after the last one which an earlier run saw. That is stored as the
 // time of the next nanosecond.

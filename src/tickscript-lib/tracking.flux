@@ -31,12 +31,23 @@ withStateDuration = (tables=<-, fn, unit) =>
             _tracked: if r._run < 0 then -1.0 else float(v: int(v: r._time) - r._began) / float(v: int(v: unit)),
         }))
 
-// Numbers each group's points from 1, in _count, going on from the count that the first row may have.
+// The _change in a value since the point before, and the _gap between their times. What is saved is "VALUE,TIME".
+withChanges = (tables=<-, of) =>
+    tables
+        |> map(fn: (r) => ({r with
+            _change: if exists r._saved then float(v: strings.split(v: r._saved, t: ",")[0]) else of(r),
+            _gap: if exists r._saved then int(v: strings.split(v: r._saved, t: ",")[1]) else int(v: r._time),
+        }))
+        |> difference(columns: ["_change", "_gap"], keepFirst: true)
+
+// Numbers each group's points from 1, in _count, going on from the count that was saved or that the first row has.
 withCount = (tables=<-) =>
     tables
         |> numbered(column: "_run")
         |> map(fn: (r) => ({r with
-            _base: if exists r._count then r._count - r._run else if r._run == 1 then 0 else debug.null(type: "int"),
+            _base:
+                if exists r._saved then int(v: r._saved) - 1
+                else if exists r._count then r._count - r._run else if r._run == 1 then 0 else debug.null(type: "int"),
         }))
         |> fill(column: "_base", usePrevious: true)
         |> map(fn: (r) => ({r with _count: r._base + r._run}))

@@ -1,7 +1,7 @@
 /** `|alert()`: ranks each point, follows each group's level from run to run, and tells of each event. */
 import type { EventView } from "../../expressions/row.ts";
-import { filter, lib, mapWith, TIME } from "../../expressions/steps.ts";
-import { binary, column, library, pipe, strings, TRUE } from "../../flux/build.ts";
+import { filter, lib, TIME } from "../../expressions/steps.ts";
+import { binary, column, library, pipe, rowFn, strings, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Alert } from "../../plan/operators.ts";
 import type { Context, Lowering } from "../context.ts";
@@ -28,14 +28,14 @@ const levelName = (rank: Expr): Expr => ({ type: "index", array: library("LEVELS
 function tell(events: Flow, alert: Alert, view: EventView, context: Context): void {
   const { code, node, timing } = context;
   const heard = { ...events, rows: uninhibited(events, alert, view.point, context) };
+  const arrival = later(events.clock, timing.lag);
   const rows = pipe(
     alert.sent.previousLevel ? withPreviousLevels(heard, alert, context) : heard.rows,
-    mapWith({
-      _time: view.time === TIME ? undefined : view.time,
-      _arrival: later(events.clock, timing.lag),
-      _measurement: measurementOf(events),
+    lib("inTurn", {
+      measurement: rowFn(measurementOf(events)),
+      arrival: arrival === TIME ? undefined : rowFn(arrival),
+      order: orderOf(events, context),
     }),
-    lib("inOneTable", { order: orderOf(events, context) }),
   );
   const { all, names } = events.grouping;
   handOver(

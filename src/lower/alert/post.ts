@@ -1,6 +1,6 @@
 /** `|httpPost(url)` sends each point or batch, after the task has saved all that it saves. */
-import { lib, mapWith } from "../../expressions/steps.ts";
-import { call, column, int, pipe, strings } from "../../flux/build.ts";
+import { mapWith, sort, ungroup } from "../../expressions/steps.ts";
+import { call, column, int, pipe } from "../../flux/build.ts";
 import type { Lowering } from "../context.ts";
 import { fieldColumn, withFields } from "../flow/columns.ts";
 import { batchData, pointData } from "../flow/data.ts";
@@ -16,11 +16,11 @@ export const post: Lowering<"post"> = ({ told, sent, codeField }, [flow], contex
     const each = flow.batches
       ? pipe(batchData(ordered(flow, context)).rows, call("limit", { n: int(1) }))
       : flow.rows;
-    const order = strings(["_arrival", "_time"]);
     const rows = pipe(
       each,
       mapWith({ _arrival: later(flow.clock, timing.lag) }),
-      lib("inOneTable", { order }),
+      ungroup,
+      sort(["_arrival", "_time"]),
     );
     const view = flow.batches
       ? { point: batchViewOf(flow), data: () => column("_data") }

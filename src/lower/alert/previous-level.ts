@@ -1,6 +1,6 @@
 /** An event's previous level is that of the last event sent with its id, which is not always the group's level before. */
-import { filter, lacks, lib, toText } from "../../expressions/steps.ts";
-import { binary, ifElse, pipe, str } from "../../flux/build.ts";
+import { lib, toText } from "../../expressions/steps.ts";
+import { binary, ifElse, str } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { templateNeeds } from "../../parse/template/needs.ts";
 import type { Alert } from "../../plan/operators.ts";
@@ -28,6 +28,5 @@ export function withPreviousLevels(events: Flow, alert: Alert, context: Context)
   if (!hidesEvents && hasIdPerGroup(alert, events)) return events.rows;
   const recalling = lib("withLastSent", { node: stateNode(context, "sent"), order: orderOf(events, context) });
   const state = ifElse(binary(RANK, "==", OK), str(""), toText(RANK));
-  const { rows } = remembered(through(events, [recalling]), { state, part: "sent" }, context);
-  return pipe(rows, ...filter(lacks("_saved")));
+  return remembered(through(events, [recalling]), { state, part: "sent" }, context).rows;
 }

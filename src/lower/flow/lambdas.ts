@@ -2,7 +2,7 @@
 import type { Span } from "../../diagnostics/diagnostic.ts";
 import { sharedMemory } from "../../diagnostics/kinds/arrival.ts";
 import { type LambdaScope, type StatefulCall, statefulCalls, translateStatefulCall } from "../../expressions/lambdas/index.ts";
-import { duplicate, extendKey, lib, toInt } from "../../expressions/steps.ts";
+import { extendKey, lib, toInt } from "../../expressions/steps.ts";
 import { joined } from "../../expressions/templates/index.ts";
 import { and, assign, column, id, ifElse, int, TRUE } from "../../flux/build.ts";
 import type { Assignment, Expr } from "../../flux/tree.ts";
@@ -83,11 +83,7 @@ interface Scan {
 /** Gives each point the `memory` after it, and carries the last over to the next run. */
 export function scannedWith(flow: Flow, given: Scan, context: Context): { flow: Flow; memory: Expr } {
   const { next, locals, part, span } = given;
-  const kept = `_${part}Memory`;
-  const steps = [
-    scan(next, locals),
-    duplicate("_memory", kept),
-  ];
+  const steps = [scan(next, locals)];
   const { grouping } = flow;
   const isShared = given.isShared && hasGroups(grouping);
   if (isShared) context.report(sharedMemory(span));
@@ -109,10 +105,10 @@ export function scannedWith(flow: Flow, given: Scan, context: Context): { flow: 
         tagsInKey: false,
       }
     : through({ ...result, batches: flow.batches }, key.length && result.grouped ? [extendKey(...key)] : []);
-  return { flow: back, memory: column(kept) };
+  return { flow: back, memory: column("_memory") };
 }
 
-/** The scope in which to translate a lambda, and the flow with the columns that this takes. */
+/** The scope in which to translate a lambda, and the flow with the column that this takes. The next lambda reuses it. */
 export function withLambdaMemory(
   input: Flow,
   lambda: Lambda,

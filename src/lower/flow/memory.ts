@@ -1,38 +1,14 @@
 /** Carries what a node remembers from one run to the next. Within a batch, a node starts afresh and nothing is stored. */
 import { stateOutlivesBucket } from "../../diagnostics/kinds/nodes.ts";
-import {
-  drop,
-  fill,
-  filter,
-  group,
-  lacks,
-  lib,
-  mapWith,
-  merged,
-  sort,
-  toText,
-} from "../../expressions/steps.ts";
-import {
-  binary,
-  column,
-  exists,
-  fn,
-  ifElse,
-  int,
-  type Named,
-  not,
-  or,
-  pipe,
-  rowFn,
-  str,
-} from "../../flux/build.ts";
+import { drop, fill, filter, group, lacks, lib, merged, sort, toText } from "../../expressions/steps.ts";
+import { binary, column, exists, fn, ifElse, int, not, or, pipe, rowFn, str } from "../../flux/build.ts";
 import type { Assignment, Call, Expr } from "../../flux/tree.ts";
 import { SECOND } from "../../parse/duration.ts";
 import { longestGap } from "../../plan/plan.ts";
 import type { Context } from "../context.ts";
 import { later, NEXT_SINCE } from "../time.ts";
 import { type Flow, through } from "./flow.ts";
-import { grouped, groupKey, ordered } from "./layout.ts";
+import { grouped, groupKey, ordered, orderOf } from "./layout.ts";
 import { packing } from "./packing.ts";
 
 const MONITORING_RETENTION = 7n * 86_400n * SECOND;
@@ -63,27 +39,27 @@ interface Memory {
   readonly part?: string;
   /** Steps that only what is remembered goes through. */
   readonly history?: readonly Call[];
+  /** Which rows go on. Unless given, all but the recalled ones. */
+  readonly passes?: Expr;
 }
 
-/** The same flow, whose state is saved. It is in order, with its recalled rows. */
-export function remembered(flow: Flow, { state, part, history = [] }: Memory, context: Context): Flow {
+/** Saves the state of a flow that is in order, with its recalled rows. */
+export function remembered(flow: Flow, { state, part, history = [], passes }: Memory, context: Context): Flow {
   const { code, node } = context;
-  const saving = lib("remember", { node: stateNode(context, part), state: rowFn(state) });
+  const args = { node: stateNode(context, part), state: rowFn(state) };
   const aside = [...history, ...untilNextRun(flow, context, exists(column("_saved")))];
-  if (!aside.length) return through(flow, [saving]);
+  if (!aside.length) return through(flow, [lib("remember", { ...args, passes: passes && rowFn(passes) })]);
   const rows = code.shared(`${node.name}Tracked`, flow.rows);
-  code.save(`${node.name}State`, pipe(rows, ...aside, saving));
-  return { ...flow, rows };
+  code.save(`${node.name}State`, pipe(rows, ...aside, lib("remember", args)));
+  return through({ ...flow, rows }, filter(passes ?? lacks("_saved")));
 }
 
 export interface Continuation {
-  /** Columns of the recalled row, made from its text in `_saved`. */
-  readonly restore?: Named;
-  /** They see each group's points in order, after its recalled row if it has one. */
+  /** They see each group's points in order, after its recalled row if it has one. That has its text in `_saved`. */
   readonly steps: readonly Call[];
   /** What to remember if a row, after the steps, is its group's last. */
   readonly state: Expr;
-  /** Steps that come after the state is taken, and still see the recalled row. */
+  /** Steps that come after the state is taken. */
   readonly then?: readonly Call[];
   readonly part?: string;
 }
@@ -92,17 +68,16 @@ const AFTER_LIVES = { grouped: false, sorted: false };
 
 /** For a node that remembers one text for each group. */
 export function continued(input: Flow, continuation: Continuation, context: Context): Flow {
-  const { restore, steps, state, then = [], part } = continuation;
+  const { steps, state, then = [], part } = continuation;
   if (input.batches) return through(ordered(input, context), [...steps, ...then]);
   const flow = grouped(input, context);
-  const recalled = pipe(
-    lib("recall", { node: stateNode(context, part) }),
-    ...(restore ? [mapWith(restore)] : []),
-  );
+  const node = stateNode(context, part);
   const { deletions, order } = flow;
-  const lives = deletions ? [merged(deletions), sort(order), lib("livesApart")] : [sort(order)];
+  const resuming = deletions
+    ? [merged(lib("recall", { node })), merged(deletions), sort(order), lib("livesApart")]
+    : [lib("resumed", { node, order: orderOf(flow, context) })];
   const tracked = remembered(
-    through(flow, [merged(recalled), ...lives, ...steps], { sorted: true }),
+    through(flow, [...resuming, ...steps], { sorted: true }),
     {
       state: deletions ? ifElse(exists(column("_deleted")), str(""), state) : state,
       part,
@@ -110,7 +85,7 @@ export function continued(input: Flow, continuation: Continuation, context: Cont
     },
     context,
   );
-  return through(tracked, [...then, ...filter(lacks("_saved"))], deletions && AFTER_LIVES);
+  return through(tracked, then, deletions && AFTER_LIVES);
 }
 
 export interface Carriage {

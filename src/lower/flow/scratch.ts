@@ -6,7 +6,7 @@ const SCRATCH_COLUMNS = {
   pairing: "_match _pattern _side",
   state: "_age _at _column _deleted _due _known _life _memory _node _row _saved _script _trace",
   tracking: "_base _began _change _gap _run _step _sum _tracked",
-  alerts: "_active _before _given _held _inhibitors _level _lowest _rank _since",
+  alerts: "_active _before _given _held _inhibitors _level _lowest _rank _since _when",
   events: "_arrival _body _check_id _details _duration _endpoint _handler _id _n _queue _text _url",
 };
 

@@ -5,7 +5,7 @@ import type { Expr } from "../../flux/tree.ts";
 import type { OperatorOf } from "../../plan/operators.ts";
 import type { Context } from "../context.ts";
 import { columnsOf, groupTags } from "../flow/columns.ts";
-import { type Flow, through } from "../flow/flow.ts";
+import { type Flow, isColumn, through } from "../flow/flow.ts";
 import { gathered } from "../flow/gathering.ts";
 import { groupKey, ordered } from "../flow/layout.ts";
 import { measurementOf, viewOf } from "../flow/view.ts";
@@ -29,9 +29,10 @@ export function sharedKey(inputs: readonly Flow[], { tolerance }: Props, { timin
 export function aligned(input: Flow, key: readonly string[], { tolerance }: Props, context: Context): Flow {
   const { timing, range } = context;
   const round = (time: Expr): Expr => (tolerance ? rounded(time, tolerance) : time);
+  const tick = timing.ticks ? input.clock : round(input.clock);
   const marks = {
     _name: measurementOf(input),
-    _tick: key.includes("_tick") ? (timing.ticks ? input.clock : round(input.clock)) : undefined,
+    _tick: key.includes("_tick") && !isColumn(tick, "_tick") ? tick : undefined,
     _end: key.includes("_end") ? round(input.batches!.time) : undefined,
   };
   const marked = through(

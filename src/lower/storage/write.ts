@@ -34,19 +34,21 @@ function written(operator: OperatorOf<"write">, input: Flow, context: Context): 
   const { precision, tags } = operator;
   const bucket = str(operator.bucket);
   const measurement = operator.measurement ? code.argument(operator.measurement) : measurementOf(input);
+  const time = precision && !fallsOn(context.timing, precision) ? truncated(TIME, precision) : undefined;
+  const tagValues = [...tags].map(([name, value]) => [name, code.argument(value)] as const);
+  if (operator.takesSeries) {
+    const [field] = input.fields.named.keys();
+    // A map sorts the columns. `to` would make another series than Kapacitor's of tags in another order.
+    const naming = mapWith({ _measurement: measurement, _field: str(field!), _time: time, ...Object.fromEntries(tagValues) });
+    return pipe(input.rows, naming, call("to", { bucket }));
+  }
   const steps = [
     measurement.type === "member"
       ? duplicate(measurement.name, "_measurement")
       : set("_measurement", measurement),
-    ...(precision && !fallsOn(context.timing, precision)
-      ? [mapWith({ _time: truncated(TIME, precision) })]
-      : []),
-    ...[...tags].map(([name, value]) => set(name, code.argument(value))),
+    ...(time ? [mapWith({ _time: time })] : []),
+    ...tagValues.map(([name, value]) => set(name, value)),
   ];
-  if (operator.takesSeries) {
-    const [field] = input.fields.named.keys();
-    return pipe(input.rows, set("_field", str(field!)), ...steps, call("to", { bucket }));
-  }
 
   const flow = withTags(through(input, filter(isWritable(input))), [...tags.keys()], context);
   const args = {

@@ -1,19 +1,6 @@
 /** `|barrier().idle(1m)` changes no point. It marks the times at which windows close, or at which a group is forgotten. */
 import { deletionIgnored } from "../../diagnostics/kinds/arrival.ts";
-import {
-  drop,
-  filter,
-  keep,
-  lib,
-  mapWith,
-  merged,
-  sort,
-  stepsOn,
-  TIME,
-  toInt,
-  toText,
-  toTime,
-} from "../../expressions/steps.ts";
+import { drop, filter, keep, lib, mapWith, stepsOn, TIME, toInt, toText, toTime } from "../../expressions/steps.ts";
 import { and, binary, column, duration, exists, ifElse, int, pipe, TRUE } from "../../flux/build.ts";
 import type { Lowering } from "../context.ts";
 import { through } from "../flow/flow.ts";
@@ -32,11 +19,10 @@ export const barrier: Lowering<"barrier"> = ({ idle, period, deletes, closesWind
   const flow = { ...inTables, rows: code.shared(`${node.name}Input`, inTables.rows) };
   const began = ifElse(exists(column("_saved")), toInt(column("_saved")), toInt(TIME));
   const since = idle ? [mapWith({ _began: began }), lib("withNextTime")] : [lib("withFirstTime")];
-  const recalled = lib("recall", { node: stateNode(context) });
-  const tracking = [keep(groupKey(flow, "_time")), merged(recalled), sort(["_time"]), ...since];
+  const tracking = [keep(groupKey(flow, "_time")), lib("resumed", { node: stateNode(context) }), ...since];
   const tracked = remembered(
     through(flow, tracking, { clock: TIME }),
-    { state: toText(column("_began")) },
+    { state: toText(column("_began")), passes: TRUE },
     context,
   );
   const marks = code.shared(`${node.name}Tracked`, tracked.rows);

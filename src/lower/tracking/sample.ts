@@ -1,5 +1,5 @@
 /** `|sample(10)` counts each group's points from run to run. `|sample(1m)` is a filter on their times. */
-import { drop, filter, lib, TIME, toInt, toText } from "../../expressions/steps.ts";
+import { drop, filter, lib, TIME, toText } from "../../expressions/steps.ts";
 import { binary, column, int } from "../../flux/build.ts";
 import type { Lowering } from "../context.ts";
 import { through } from "../flow/flow.ts";
@@ -15,7 +15,6 @@ export const sample: Lowering<"sample"> = ({ rate }, [input], context) => {
   return continued(
     through(flow, [drop("_count")]),
     {
-      restore: { _count: toInt(column("_saved")) },
       steps: [lib("withCount")],
       state: toText(binary(count, "%", every)),
       then: filter(binary(binary(binary(count, "-", int(1)), "%", every), "==", int(0))),

@@ -3,8 +3,8 @@
  * A `deadman` watches how much that count has grown.
  */
 import { countsMerge, deletionIgnored, heldWindows } from "../../diagnostics/kinds/arrival.ts";
-import { duplicate, filter, lacks, lib, mapWith, TIME, toText } from "../../expressions/steps.ts";
-import { bool, column, exists, ifElse, pipe, str } from "../../flux/build.ts";
+import { duplicate, lib, mapWith, TIME, toText } from "../../expressions/steps.ts";
+import { bool, column, exists, ifElse, pipe, str, TRUE } from "../../flux/build.ts";
 import { countingLag } from "../../plan/facts/ranges.ts";
 import type { Lowering } from "../context.ts";
 import { groupTags, withFields } from "../flow/columns.ts";
@@ -38,7 +38,8 @@ export const count: Lowering<"count"> = ({ measure, isHeld }, [input], context) 
   ];
   // Growth can be counted from any total, so it is enough to remember that the group has been seen.
   const state = measure === "rate" ? str("0") : toText(column("_tracked"));
-  const tracked = remembered(through(flow, counting, { clock: TIME }), { state }, context);
+  const passes = measure === "rate" ? TRUE : undefined;
+  const tracked = remembered(through(flow, counting, { clock: TIME }), { state, passes }, context);
   const totals = code.shared(`${node.name}Totals`, tracked.rows);
 
   const known = withTagsOf(totals, { ...flow, tags: groupTags(flow) }, context);
@@ -47,7 +48,7 @@ export const count: Lowering<"count"> = ({ measure, isHeld }, [input], context) 
       totals,
       ...(measure === "rate"
         ? [lib("growthOfTotals")]
-        : [...filter(lacks("_saved")), duplicate("_tracked", "emitted")]),
+        : [duplicate("_tracked", "emitted")]),
       ...(keepsNames
         ? [mapWith({ _name: ifElse(exists(column("_name")), column("_name"), str("stats")) })]
         : []),
