@@ -17,8 +17,8 @@ LEVELS = ["OK", "INFO", "WARNING", "CRITICAL"]
 // Keeps the points that cause an event, each with its _level, the rank _before it, its _duration and its texts.
 // A group goes on from where the last run left it, which is saved as its rank and since when it has not been OK.
 alert = (
-    tables=<-, node, crit=(r) => false, warn=(r) => false, info=(r) => false, resets=(tables=<-) => tables,
-    stateChangesOnly=false, id=(r) => "", message=(r) => "", at=(r) => r._time, order=["_tick", "_time"],
+    tables=<-, node, id=(r) => "", message=(r) => "", details=(r) => "", at=(r) => r._time, order=["_tick", "_time"],
+    crit=(r) => false, warn=(r) => false, info=(r) => false, resets=(tables=<-) => tables, stateChangesOnly=false,
 ) =>
     merged(tables: recall(node), other: tables)
         |> sort(columns: order)
@@ -40,6 +40,7 @@ alert = (
         |> map(fn: (r) => ({r with _id: id(r), _level: LEVELS[r._rank], _when: at(r),
             _duration: int(v: at(r)) - r._since}))
         |> map(fn: (r) => ({r with _text: message(r)}))
+        |> map(fn: (r) => ({r with _details: details(r)}))
 
 // Puts before each group's rows the one that earlier runs left, with its _rank.
 withLastLevels = (tables=<-, node, order=["_tick", "_time"]) =>
@@ -49,7 +50,7 @@ withLastLevels = (tables=<-, node, order=["_tick", "_time"]) =>
         |> sort(columns: order)
 
 // Gives each event the rank that was last sent for its id, as _before. Groups may share an id, and not all is sent.
-withLastSent = (tables=<-, node, order=["_tick", "_time"]) =>
+withLastSent = (tables=<-, node, order=["_tick", "_time"], counts=(r) => true) =>
     tables
         |> map(fn: (r) => ({r with _match: "=" + http.pathEscape(inputString: r._id), _step: r._rank}))
         |> drop(columns: ["_saved"])
@@ -58,6 +59,7 @@ withLastSent = (tables=<-, node, order=["_tick", "_time"]) =>
         |> sort(columns: order)
         |> difference(columns: ["_step"], keepFirst: true)
         |> map(fn: (r) => ({r with _before: if exists r._saved or not exists r._step then OK else r._rank - r._step}))
+        |> remember(node: node, state: (r) => if r._rank == OK then "" else string(v: r._rank), counts: counts)
 
 // Keeps a level that has been reached until its reset holds. Higher levels must have had their turn.
 holdLevel = (tables=<-, level, stays) =>

@@ -28,6 +28,10 @@ asPoints = (tables=<-, mayClash=true) =>
         |> drop(columns: ["_start", "_stop", "_measurement"])
         |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
 
+// A row for each point of one field, with its value under this name.
+asField = (tables=<-, name) =>
+    tables |> drop(columns: ["_start", "_stop", "_measurement", "_field"]) |> rename(columns: {_value: name})
+
 // The distinct texts in a column, sorted.
 namesIn = (tables=<-, column) =>
     tables
@@ -86,14 +90,21 @@ writePoints = (tables=<-, bucket, tags, fields, order=["_time"]) =>
         |> keep(columns: tags |> array.concat(v: fields) |> array.concat(v: ["_measurement", "_time"]))
         |> experimental.to(bucket: bucket)
 
-// Matches the values that a tag has in these rows. A great many are cheaper to read than to name.
-anyValueOf = (tables=<-, tag) => {
-    // A newline, which no tag can hold, stands for a series that lacks the tag. `keep` needs a column that it has.
-    named = tables |> keep(columns: [tag, "_time"]) |> fill(column: tag, value: "\n") |> group()
-    values = named |> distinct(column: tag) |> findColumn(fn: (key) => true, column: "_value")
-    quoted = values |> array.map(fn: (x) => if x == "\n" then "" else regexp.quoteMeta(v: x))
+// Matches the values that a tag has in these rows, and in the groups that the `nodes` remember. A great many are
+// cheaper to read than to name. A newline, which no tag can hold, stands for a series that lacks the tag.
+anyValueOf = (tables=<-, tag, nodes) => {
+    values =
+        stored(fn: (r) => r._measurement == "tick2flux_state_v1" and r._node =~ nodes, stop: run.recalled)
+            |> filter(fn: (r) => r._value != "")
+            |> merged(other: tables)
+            |> keep(columns: [tag, "_time"])
+            |> fill(column: tag, value: "\n")
+            |> group()
+            |> distinct(column: tag)
+            |> findColumn(fn: (key) => true, column: "_value")
+            |> array.map(fn: (x) => if x == "\n" then "" else regexp.quoteMeta(v: x))
 
-    return regexp.compile(v: if length(arr: values) > 1000 then ".*" else "^(${strings.joinStr(arr: quoted, v: "|")})$")
+    return regexp.compile(v: if length(arr: values) > 1000 then ".*" else "^(${strings.joinStr(arr: values, v: "|")})$")
 }
 
 // The tags of the series that are read, sorted. Storage finds them with no table for each series.

@@ -21,12 +21,13 @@ savedPart = (text, index) => strings.split(v: text, t: ",")[index]
 resumed = (tables=<-, node, order=["_tick", "_time"]) =>
     merged(tables: tables, other: recall(node)) |> sort(columns: order)
 
-// Remembers the text that `state` gives for each group's last row, and `passes` rows on. "" forgets the group.
-// A text is written when it changes, and again after an hour, so that it does not expire.
-remember = (tables=<-, node, state, passes=(r) => not exists r._saved, stale=int(v: now()) - int(v: 36500d1h)) =>
+// Remembers the text that `state` gives for the last row of each group that `counts`, and `passes` rows on.
+// "" forgets the group. A text is written when it changes, and again after an hour, so that it does not expire.
+remember = (tables=<-, node, state, counts=(r) => true, passes=(r) => not exists r._saved) =>
     tables
         |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
-            text = if exists r._saved then r._saved else state(r)
+            stale = int(v: run.recalled) - int(v: 36500d1h)
+            text = if exists r._saved then r._saved else if counts(r) then state(r) else accumulator._value
             isDue = if exists r._saved then int(v: r._time) < stale else text != accumulator._value
 
             return {_value: text, _due: isDue or accumulator._due}
@@ -50,6 +51,10 @@ unseen = (tables=<-, node) =>
         |> fill(column: "_saved", usePrevious: true)
         |> filter(fn: (r) => not exists r._saved)
         |> sort(columns: ["_time"])
+
+// Passes each point on once, however many runs read it.
+onceEach = (tables=<-, node, counts=(r) => true) =>
+    tables |> unseen(node) |> remember(node: node, state: (r) => string(v: int(v: r._time) + 1), counts: counts)
 
 // The rows that the last run carried over, with a negative _age, so that they sort before this run's.
 recallRows = (node) =>

@@ -44,7 +44,7 @@ export function textsFor(
     // Only requests carry the default details, so the statuses need not have them.
     const isStored = kind !== "details" || alert.setsDetails;
     if (kind === "details") details = isStored ? column(COLUMNS.details) : text;
-    if (kind !== "details" && !steps.length && isTrue(valid) && isPlainAlert(alert, context)) args[kind] = rowFn(text);
+    if (isStored && !steps.length && isTrue(valid) && isPlainAlert(alert, context)) args[kind] = rowFn(text);
     else steps.push(...filter(valid), ...(isStored ? [mapWith({ [COLUMNS[kind]]: text })] : []));
   }
   return { args, steps, details };

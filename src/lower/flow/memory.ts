@@ -1,7 +1,7 @@
 /** Carries what a node remembers from one run to the next. Within a batch, a node starts afresh and nothing is stored. */
 import { stateOutlivesBucket } from "../../diagnostics/kinds/nodes.ts";
 import { drop, fill, filter, group, lacks, lib, merged, sort, toText } from "../../expressions/steps.ts";
-import { binary, column, exists, fn, ifElse, int, not, or, pipe, rowFn, str } from "../../flux/build.ts";
+import { binary, column, exists, fn, ifElse, int, not, or, pipe, rowFn, str, TRUE } from "../../flux/build.ts";
 import type { Assignment, Call, Expr } from "../../flux/tree.ts";
 import { SECOND } from "../../parse/duration.ts";
 import { longestGap } from "../../plan/plan.ts";
@@ -28,10 +28,11 @@ export const overlapsNextRun = ({ range, plan }: Context): boolean =>
   range.start < range.stop || plan.late?.treatment === "rewrite";
 
 /** What is remembered is the state at the point from which the next run goes on. */
-export function untilNextRun(flow: Flow, context: Context, recalled: Expr): Call[] {
-  const isBefore = binary(flow.clock, "<", later(NEXT_SINCE, context.range.start));
-  return overlapsNextRun(context) ? filter(or(recalled, isBefore)) : [];
-}
+const isBeforeNextRun = ({ clock }: Flow, { range }: Context): Expr => binary(clock, "<", later(NEXT_SINCE, range.start));
+
+/** For `remember`, where not every row counts. */
+export const counting = (flow: Flow, context: Context): Expr | undefined =>
+  overlapsNextRun(context) ? rowFn(isBeforeNextRun(flow, context)) : undefined;
 
 interface Memory {
   /** The text to remember if a row is its group's last. */
@@ -46,11 +47,10 @@ interface Memory {
 /** Saves the state of a flow that is in order, with its recalled rows. */
 export function remembered(flow: Flow, { state, part, history = [], passes }: Memory, context: Context): Flow {
   const { code, node } = context;
-  const args = { node: stateNode(context, part), state: rowFn(state) };
-  const aside = [...history, ...untilNextRun(flow, context, exists(column("_saved")))];
-  if (!aside.length) return through(flow, [lib("remember", { ...args, passes: passes && rowFn(passes) })]);
+  const args = { node: stateNode(context, part), state: rowFn(state), counts: counting(flow, context) };
+  if (!history.length) return through(flow, [lib("remember", { ...args, passes: passes && rowFn(passes) })]);
   const rows = code.shared(`${node.name}Tracked`, flow.rows);
-  code.save(`${node.name}State`, pipe(rows, ...aside, lib("remember", args)));
+  code.save(`${node.name}State`, pipe(rows, ...history, lib("remember", args)));
   return through({ ...flow, rows }, filter(passes ?? lacks("_saved")));
 }
 
@@ -121,7 +121,7 @@ export function withLastRows(
   const history = marks ? [merged(marks), group(groupKey(flow)), ...inOrder] : [];
   const kept = [
     ...history,
-    ...untilNextRun(flow, context, isCarried),
+    ...filter(overlapsNextRun(context) ? or(isCarried, isBeforeNextRun(flow, context)) : TRUE),
     lib("rememberRows", { node, n: int(count), columns }),
   ];
   context.code.save(`${context.node.name}State`, pipe(rows, ...kept));

@@ -1,6 +1,6 @@
 /** `from|window|mean` as one `aggregateWindow`. For series that are groups already, storage does all of it. */
-import { drop, duplicate, keep, namesAnd, rename } from "../../expressions/steps.ts";
-import { call, column, duration, FALSE, id, pipe, TRUE } from "../../flux/build.ts";
+import { duplicate, keep, lib, namesAnd } from "../../expressions/steps.ts";
+import { call, column, duration, FALSE, id, pipe, str, TRUE } from "../../flux/build.ts";
 import { SINCE_YEAR_ONE } from "../../parse/duration.ts";
 import { needing, tagsOnly, usingField, withoutFields } from "../../plan/needs.ts";
 import { takesAnyType } from "../../plan/operators.ts";
@@ -34,11 +34,7 @@ export const readAggregate: Lowering<"readAggregate"> = (operator, _inputs, cont
       );
 
   const bare: Flow = { ...points, fields: NO_COLUMNS, tags: groupTags(points) };
-  const shaping = [
-    drop("_start", "_stop", "_measurement", "_field"),
-    rename("_value", fieldColumn(bare, as)),
-    duplicate("_time", "_tick"),
-  ];
+  const shaping = [lib("asField", { name: str(fieldColumn(bare, as)) }), duplicate("_time", "_tick")];
   const flow: Flow = {
     ...bare,
     rows: asSeries ? reduced : pipe(reduced, ...shaping),

@@ -2,8 +2,8 @@
 import { reservedTag } from "../../diagnostics/kinds/columns.ts";
 import { seriesFilter } from "../../expressions/lambdas/index.ts";
 import { ANY_TYPE, type ValueType } from "../../expressions/row.ts";
-import { drop, FIELD, isOneOf, lib, rename, TIME, toInt, toText, VALUE } from "../../expressions/steps.ts";
-import { and, binary, call, column, float, int, member, not, or, pipe, str, TRUE } from "../../flux/build.ts";
+import { drop, FIELD, isOneOf, lib, rename, TIME, VALUE } from "../../expressions/steps.ts";
+import { and, binary, call, column, float, member, not, or, pipe, str, TRUE } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { namedFields, needing, type Needs } from "../../plan/needs.ts";
 import type { Read } from "../../plan/operators.ts";
@@ -12,7 +12,7 @@ import type { Context, Lowering } from "../context.ts";
 import { columnNamed, isTagAmong } from "../flow/columns.ts";
 import { type Entry, type Flow, NUMBER, STRING, through } from "../flow/flow.ts";
 import { namesPresent } from "../flow/grouping.ts";
-import { remembered, stateNode } from "../flow/memory.ts";
+import { counting, stateNode } from "../flow/memory.ts";
 import { packing, packsValues } from "../flow/packing.ts";
 import { isReserved, isScratch } from "../flow/scratch.ts";
 import { spanOf } from "../time.ts";
@@ -126,8 +126,7 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
   if (taken) context.report(reservedTag(node.span, taken));
 
   function shaping(): Call[] {
-    if (single !== undefined)
-      return [drop("_start", "_stop", "_measurement", "_field"), rename("_value", columnOf(single))];
+    if (single !== undefined) return [lib("asField", { name: str(columnOf(single)) })];
     if (onlyTimes) return [withoutValues, call("unique", { column: str("_time") })];
     const pivoting = cannotClash
       ? [drop("_start", "_stop", "_measurement"), lib("sideBySide")]
@@ -191,10 +190,6 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
 export const read: Lowering<"read"> = (operator, _inputs, context) => {
   const { flow } = reading(operator, context.range, context.needs, context);
   if (!takesOnce(context)) return flow;
-  const state = toText(binary(toInt(TIME), "+", int(1)));
-  return remembered(
-    through(flow, [unseen(context)], { sorted: flow.grouped }),
-    { state, part: SEEN },
-    context,
-  );
+  const args = { node: stateNode(context, SEEN), counts: counting(flow, context) };
+  return through(flow, [lib("onceEach", args)], { sorted: flow.grouped });
 };

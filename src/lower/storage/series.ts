@@ -1,7 +1,7 @@
 /** Reads series from storage. Flux pushes a filter down only if nothing else uses the read, so each use makes a new one. */
 import { boundOf } from "../../expressions/lambdas/index.ts";
 import { FIELD, filter, lib, merged, unionOf, VALUE } from "../../expressions/steps.ts";
-import { and, binary, call, column, fn, id, or, pipe, str } from "../../flux/build.ts";
+import { and, binary, call, column, fn, id, or, pipe, regex, str } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import type { Watch } from "../../plan/operators.ts";
 import type { Context } from "../context.ts";
@@ -47,15 +47,14 @@ export function isWatched(
     const tests = own.map((each) => binary(VALUE, each.operator, boundOf(each, code.variable)));
     return series(and(binary(FIELD, "==", str(field)), or(...tests)), call("last"));
   });
-  const recalled = stateKeys.map((key) => lib("recall", { node: str(key) }));
+  const nodes = regex(`^(${stateKeys.join("|")})$`);
   const watched = code.define(
     `${node.name}Watched`,
     pipe(
       first!,
       ...others.map(merged),
       ...newOnly,
-      ...recalled.map(merged),
-      lib("anyValueOf", { tag: str(tag) }),
+      lib("anyValueOf", { tag: str(tag), nodes }),
     ),
     "Only the groups that cross a threshold, or are not OK, need a closer look.",
   );
