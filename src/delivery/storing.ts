@@ -92,7 +92,13 @@ function alertSteps(telling: AlertTelling, check: Expr, context: DeliveryContext
   return [
     ...requests(telling, event, check, context),
     ...publishing,
-    lib("writeStatuses", { check, name: context.isPart ? str(script.id) : undefined, tags, type, topic: telling.topic }),
+    lib("writeStatuses", {
+      check,
+      name: context.isPart ? str(script.id) : undefined,
+      tags,
+      type,
+      topic: telling.topic,
+    }),
   ];
 }
 

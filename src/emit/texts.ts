@@ -2,7 +2,7 @@
 import { builders, printer } from "prettier/doc";
 import { escapeText } from "./literals.ts";
 
-const { group, indent, join, line, softline } = builders;
+const { group, ifBreak, indent, join, line, softline } = builders;
 type Doc = builders.Doc;
 
 /** Literal text, or an expression that is printed already. */
@@ -62,6 +62,6 @@ export function textDoc(pieces: readonly Piece[], width: number, isOperand: bool
     room = word.text?.endsWith("\n") && room < longest / 4 ? 0 : room - word.width;
   }
   if (parts.length === 1) return quoted(words);
-  const sum = group(indent(join([line, "+ "], parts.map(quoted))));
-  return isOperand ? ["(", sum, ")"] : sum;
+  const sum = indent(join([line, "+ "], parts.map(quoted)));
+  return group(ifBreak(isOperand ? ["(", sum, ")"] : sum, quoted(words)));
 }

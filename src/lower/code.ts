@@ -26,6 +26,8 @@ export class Code {
   readonly definitions: Assignment[] = [];
   /** Streams that must have ended before the task's mark moves. */
   readonly saves: Expr[] = [];
+  /** The patterns of the groups that reads are narrowed to. */
+  readonly watches: Expr[] = [];
   readonly tellings: Telling[] = [];
   /** Flux that the user wrote. */
   readonly supplied: string[] = [];

@@ -1,6 +1,8 @@
 /** Lowering names every stream. Here the names that nothing uses go, and most that are used once are put in place. */
+import { assign, fn } from "../flux/build.ts";
 import type { Assignment, Expr, Statement } from "../flux/tree.ts";
 import { childrenOf, mapChildren } from "../flux/walk.ts";
+import type { NewName } from "./code.ts";
 
 function countUses(expr: Expr, uses: Map<string, number>): void {
   if (expr.type === "identifier") uses.set(expr.name, (uses.get(expr.name) ?? 0) + 1);
@@ -87,4 +89,29 @@ export function inlined(original: readonly Statement[], kept: ReadonlySet<string
     result.add(statement);
   }
   return [...result];
+}
+
+/** Makes a function of the definition `name`, and moves into it all that stands before it and that `early` does not need. */
+export function deferred(
+  body: readonly Statement[],
+  name: string,
+  early: Expr,
+  newName: NewName,
+): Statement[] {
+  const place = body.findIndex((each) => each.type === "assignment" && each.name === name);
+  const last = body[place] as Assignment;
+  const needed = new Map<string, number>();
+  countUses(early, needed);
+  const [outside, locals]: [Statement[], Assignment[]] = [[], []];
+  for (const statement of body.slice(0, place).reverse()) {
+    if (statement.type === "comment") outside.unshift(statement);
+    else if (statement.type !== "assignment")
+      locals.unshift(assign(newName("shown"), statement.value, statement.comments));
+    else if (!needed.has(statement.name)) locals.unshift(statement);
+    else {
+      countUses(statement.value, needed);
+      outside.unshift(statement);
+    }
+  }
+  return [...outside, { ...last, value: fn([], last.value, locals) }, ...body.slice(place + 1)];
 }

@@ -4,7 +4,7 @@ import { Refusal, type Report } from "../diagnostics/diagnostic.ts";
 import { atSignName } from "../diagnostics/kinds/nodes.ts";
 import type { Script } from "../estate/estate.ts";
 import { lib } from "../expressions/steps.ts";
-import { call, pipe, str } from "../flux/build.ts";
+import { assign, call, id, pipe, str } from "../flux/build.ts";
 import type { Assignment, Expr, Statement } from "../flux/tree.ts";
 import { descendantsOf } from "../flux/walk.ts";
 import { demandOf } from "../plan/facts/demand.ts";
@@ -14,7 +14,7 @@ import type { Origin } from "../plan/operators.ts";
 import { linksOf, longestGap, type Plan, type Step } from "../plan/plan.ts";
 import { Code, nameSupply } from "./code.ts";
 import type { Context } from "./context.ts";
-import { inlined, withoutUnused } from "./definitions.ts";
+import { deferred, inlined, withoutUnused } from "./definitions.ts";
 import type { Flow } from "./flow/flow.ts";
 import { lowerOperator } from "./operators.ts";
 import { librarySettings, taskOption } from "./settings.ts";
@@ -91,8 +91,9 @@ export function lower(plan: Plan, surroundings: Surroundings): LoweredTask {
   const name = nameSupply();
   const variables = new Variables(plan.variables, name);
   const steps = lowerSteps(plan, surroundings, () => new Code(name, variables));
-  const all = <Key extends "definitions" | "saves" | "tellings" | "supplied">(key: Key): Code[Key] =>
-    steps.flatMap(({ code }): unknown[] => code[key]) as Code[Key];
+  const all = <Key extends "definitions" | "saves" | "watches" | "tellings" | "supplied">(
+    key: Key,
+  ): Code[Key] => steps.flatMap(({ code }): unknown[] => code[key]) as Code[Key];
 
   // With nothing to save, the points that would have been written are shown.
   const shown = steps.filter(
@@ -103,11 +104,18 @@ export function lower(plan: Plan, surroundings: Surroundings): LoweredTask {
     value: pipe(flow.rows, call("yield", { name: str(step.node.name) })),
   }));
   const [first, ...others] = [...all("saves"), ...shown.map(({ flow }) => flow.rows)];
-  const finished = pipe(first!, ...others.map((other) => lib("alongside", { other })), lib("finish"));
+  const stored = pipe(first!, ...others.map((other) => lib("alongside", { other })));
+  const [watched] = plan.skipsQuietRuns ? all("watches") : [];
+  const closerLook = watched && assign(name("closerLook"), stored);
+  const finished = pipe(
+    closerLook ? lib("unlessQuiet", { watched, fn: id(closerLook.name) }) : stored,
+    lib("finish"),
+  );
   const delivery = deliveryOf(all("tellings"), { script, report, interval: longestGap(plan.schedule), name });
   const body = [
     ...all("definitions"),
     ...results,
+    ...(closerLook ? [closerLook] : []),
     ...delivery.ending([finished]),
     ...leftOut.map((text): Statement => ({ type: "comment", comments: [text] })),
   ];
@@ -116,6 +124,7 @@ export function lower(plan: Plan, surroundings: Surroundings): LoweredTask {
     step.node.variable && rows.type === "identifier" ? rows.name : [],
   );
   const used = withoutUnused(variables.assignments(), body);
+  const statements = inlined(used.body, new Set([...scriptNames, ...(closerLook ? [closerLook.name] : [])]));
   const { cron, interval } = plan.schedule;
   return {
     suffix: plan.part,
@@ -123,7 +132,7 @@ export function lower(plan: Plan, surroundings: Surroundings): LoweredTask {
     file: {
       header: comment,
       settings: [taskOption(plan, script), ...used.settings, ...librarySettings(plan, script, name)],
-      body: inlined(used.body, new Set(scriptNames)),
+      body: closerLook ? deferred(statements, closerLook.name, watched, name) : statements,
       supplied: all("supplied"),
     },
     reads: bucketsRead(plan),

@@ -5,6 +5,8 @@ import { aggregateInStorage, writeAsRead } from "./aggregate-in-storage.ts";
 import { nameConstants } from "./name-constants.ts";
 import { filterInStorage, numbersInStorage } from "./narrow-reads.ts";
 import { relyOnSurvey } from "./rely-on-survey.ts";
+import { skipQuietRuns } from "./skip-quiet-runs.ts";
+import { watchMeans, watchSilence } from "./watch-aggregates.ts";
 import { watchThresholds } from "./watch-thresholds.ts";
 
 export type Rule = (plan: Plan, estate: Estate) => Plan;
@@ -15,8 +17,11 @@ export const RULES = {
   filterInStorage,
   numbersInStorage,
   watchThresholds,
+  watchMeans,
+  watchSilence,
   aggregateInStorage,
   writeAsRead,
+  skipQuietRuns,
 } satisfies Record<string, Rule>;
 
 export const optimize = (plan: Plan, estate: Estate): Plan =>

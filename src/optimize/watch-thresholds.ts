@@ -11,7 +11,7 @@ import type { Operator, OperatorOf, Query, Watch } from "../plan/operators.ts";
 import { linksOf, mapSteps, type Plan, type Step } from "../plan/plan.ts";
 import { bare } from "../plan/query/shape.ts";
 
-interface Interest extends Omit<Watch, "tag"> {
+interface Interest extends Omit<Watch, "tag" | "by"> {
   /** Of each step on the way that works on whole groups. */
   readonly groupings: readonly Facts[];
 }
@@ -99,6 +99,13 @@ function carried(interest: Interest | undefined, carry: Carry | undefined): Inte
     : undefined;
 }
 
+/** One of these holds whenever a group leaves OK. Undefined if the alert must see every point. */
+export function thresholdsOf(alert: OperatorOf<"alert">): Threshold[] | undefined {
+  const found = alert.levels.map(({ reach }) => thresholds(reach));
+  const isPlain = !alert.flapping && !lambdasOf(alert).some(isStateful);
+  return isPlain && found.length && found.every((each) => each !== undefined) ? found.flat() : undefined;
+}
+
 /** What a step wants of its input, given what is wanted of it. Only events pass an alert. */
 function interestOf(
   { operator, stateKey, takes }: Step,
@@ -106,11 +113,8 @@ function interestOf(
   facts: Facts,
 ): Interest | undefined {
   if (operator.kind === "alert") {
-    const found = operator.levels.map(({ reach }) => thresholds(reach));
-    const isPlain = !operator.flapping && !lambdasOf(operator).some(isStateful);
-    return isPlain && found.length && found.every((each) => each !== undefined)
-      ? { thresholds: found.flat(), stateKeys: [stateKey], groupings: [facts] }
-      : undefined;
+    const found = thresholdsOf(operator);
+    return found && { thresholds: found, stateKeys: [stateKey], groupings: [facts] };
   }
   const interest = carried(later, carryOf(operator));
   if (!interest || !["track", "window", "aggregate"].includes(operator.kind)) return interest;
@@ -141,7 +145,7 @@ function watchOf(
   const others = surveyed.has(USUAL_TAG) || !surveyed.size ? [USUAL_TAG] : [...surveyed];
   const candidates = [...named.filter((tag) => tag === USUAL_TAG), ...named, ...others];
   const tag = candidates.find((each) => groupings.every((facts) => isGroupedBy(facts, each)));
-  return tag === undefined || tag.startsWith("_") ? undefined : { ...watch, tag };
+  return tag === undefined || tag.startsWith("_") ? undefined : { ...watch, tag, by: "point" };
 }
 
 export function watchThresholds(plan: Plan): Plan {

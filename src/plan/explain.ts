@@ -29,11 +29,13 @@ function runsOf({ schedule: { cron, interval, offset, catchUp }, late }: Plan): 
 }
 
 function watchOf(watch: Watch | undefined): string[] {
-  const crossings =
-    watch?.thresholds.map(({ name, operator, constant }) => `${name} ${operator} ${constant}`) ?? [];
-  return watch
-    ? [`  only for each ${watch.tag} that is not OK or has ${[...new Set(crossings)].join(" or ")}`]
-    : [];
+  if (!watch) return [];
+  const { tag, thresholds, by } = watch;
+  const crossings = thresholds.map(
+    ({ name, operator, constant }) => `${by === "mean" ? "a mean of " : ""}${name} ${operator} ${constant}`,
+  );
+  const isNew = typeof by === "object" ? "is new, " : "";
+  return [`  only for each ${tag} that ${isNew}is not OK or has ${[...new Set(crossings)].join(" or ")}`];
 }
 
 function partsOf(needs: Needs): string {

@@ -23,11 +23,13 @@ export interface Source {
   readonly bucket: string;
 }
 
-/** Only the groups in which a point crosses a threshold, or that are not at rest, can cause an event. */
+/** Only the groups that cross a threshold, or that are not at rest, can cause an event. */
 export interface Watch {
   /** A tag that tells such groups from others. */
   readonly tag: string;
   readonly thresholds: readonly Threshold[];
+  /** What of a series must cross one: any point, or its mean. A count is that of the step with this state key. */
+  readonly by: "point" | "mean" | { readonly count: string };
   /** Where the groups that are not at rest are remembered. */
   readonly stateKeys: readonly string[];
 }

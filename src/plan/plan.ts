@@ -42,6 +42,8 @@ export interface Plan {
   readonly part: string;
   readonly schedule: Schedule;
   readonly late?: LatePoints;
+  /** Whether a run stops once its one source has found no group to watch. */
+  readonly skipsQuietRuns?: boolean;
   /** The script's vars, and constants that rules have named. */
   readonly variables: readonly Variable[];
   /** In the script's order. */

@@ -4,8 +4,11 @@ import "internal/debug"
 
 // Each group's total at each tick from when it was first seen, after its recalled row if it has one.
 // Until any group is seen, Kapacitor reports a total of 0 for _nobody.
-totalsAt = (tables=<-, node, ticks, isGrouped) => {
-    recalled = recall(node: node) |> map(fn: (r) => ({r with _tracked: int(v: r._saved)}))
+totalsAt = (tables=<-, node, isGrouped, ticks=ticksOf(), isWatched=(r) => true) => {
+    recalled =
+        recall(node: node)
+            |> filter(fn: (r) => exists r._nobody or isWatched(r))
+            |> map(fn: (r) => ({r with _tracked: int(v: r._saved)}))
     timesOf = (tables=<-) =>
         tables
             |> keep(columns: ["_time"])

@@ -90,23 +90,6 @@ writePoints = (tables=<-, bucket, tags, fields, order=["_time"]) =>
         |> keep(columns: tags |> array.concat(v: fields) |> array.concat(v: ["_measurement", "_time"]))
         |> experimental.to(bucket: bucket)
 
-// Matches the values that a tag has in these rows, and in the groups that the `nodes` remember. A great many are
-// cheaper to read than to name. A newline, which no tag can hold, stands for a series that lacks the tag.
-anyValueOf = (tables=<-, tag, nodes) => {
-    values =
-        stored(fn: (r) => r._measurement == "tick2flux_state_v1" and r._node =~ nodes, stop: run.recalled)
-            |> filter(fn: (r) => r._value != "")
-            |> merged(other: tables)
-            |> keep(columns: [tag, "_time"])
-            |> fill(column: tag, value: "\n")
-            |> group()
-            |> distinct(column: tag)
-            |> findColumn(fn: (key) => true, column: "_value")
-            |> array.map(fn: (x) => if x == "\n" then "" else regexp.quoteMeta(v: x))
-
-    return regexp.compile(v: if length(arr: values) > 1000 then ".*" else "^(${strings.joinStr(arr: values, v: "|")})$")
-}
-
 // The tags of the series that are read, sorted. Storage finds them with no table for each series.
 tagsRead = (tables=<-) =>
     tables

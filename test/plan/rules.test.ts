@@ -87,6 +87,47 @@ const TESTS = {
       `batch|query('SELECT mean(load) AS usage FROM cpu').period(5m).every(1m).groupBy(time(1m), 'dc').fill(100)${HIGH}`,
     ])("not for %s", (text) => expect(watched(text)).toBeUndefined());
   },
+  watchMeans() {
+    const SLIDING = "|window().period(5m).every(1m)";
+    const MEAN = "|mean('usage').as('usage')";
+    const query = (text, groups = "'host'") =>
+      `batch|query('${text}').period(5m).every(1m).groupBy(${groups})${HIGH}`;
+    const by = (text) => sourceOf(text, { ...EMPTY_ESTATE, survey }).watch.by;
+    test.each([
+      CPU + SLIDING + MEAN + HIGH,
+      query("SELECT mean(usage) AS usage FROM cpu"),
+      query("SELECT mean(usage) AS usage FROM cpu WHERE cpu = \\'total\\'"),
+    ])("%s", (text) => expect(by(text)).toBe("mean"));
+
+    test.each([
+      `${CPU}${SLIDING}|where(lambda: "usage" > 5)${MEAN}${HIGH}`,
+      `${CPU}|window().period(10s).every(1m)${MEAN}${HIGH}`,
+      `${CPU}${SLIDING}|median('usage').as('usage')${HIGH}`,
+      `${CPU}${SLIDING}|mean('unseen').as('usage')${HIGH}`,
+      query("SELECT mean(usage) AS usage FROM cpu WHERE usage > 5"),
+      query("SELECT mean(usage) AS usage FROM cpu", "time(1m), 'host'"),
+    ])("not for %s", (text) => expect(by(text)).toBe("point"));
+  },
+  watchSilence() {
+    test("a deadman reads only the hosts that may be silent", () => {
+      expect(watched(`${CPU}|deadman(2.0, 1m)`)).toEqual(["emitted <= 2 by host"]);
+    });
+    test.each([
+      `${CPU}|where(lambda: "usage" > 5)|deadman(0.0, 1m)`,
+      "stream|from().measurement('cpu').groupBy('host', 'cpu')|deadman(0.0, 1m)",
+      `${CPU}|deadman(0.0, 1m).warn(lambda: "emitted" > 100.0)`,
+      `${CPU}|stats(1m)|alert().crit(lambda: "emitted" < 5)`,
+    ])("not for %s", (text) => expect(watched(text)).toBeUndefined());
+  },
+  skipQuietRuns() {
+    test.each([CPU + HIGH, CPU + HIGH + OUT, `${CPU}|deadman(0.0, 1m)`])("%s", (text) =>
+      expect(planOf(text).skipsQuietRuns).toBe(true),
+    );
+    test.each([CPU + OUT, `${CPU}${HIGH}|barrier().period(1m)${MINUTES}|count('usage')${OUT}`])(
+      "not for %s",
+      (text) => expect(planOf(text).skipsQuietRuns).toBeUndefined(),
+    );
+  },
   aggregateInStorage() {
     test("windows that do not overlap are reduced as they are read", () => {
       expect(kindsOf(`${CPU}${MINUTES}|mean('usage').as('usage')${HIGH}`)).toEqual([

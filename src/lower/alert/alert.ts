@@ -64,7 +64,10 @@ export const alert: Lowering<"alert"> = (operator, [given], context) => {
   const raised = { ...changes, rows: code.shared(`${node.name}Changes`, changes.rows) };
   if (roles.has("inhibits"))
     recordInhibitions(raised, operator, viewOf({ ...input, tags: groupTags(input) }), context);
-  const told = through(raised, [...filter(operator.noRecoveries ? binary(RANK, "!=", OK) : TRUE), ...texts.steps]);
+  const told = through(raised, [
+    ...filter(operator.noRecoveries ? binary(RANK, "!=", OK) : TRUE),
+    ...texts.steps,
+  ]);
   const events = { ...told, rows: code.define(`${node.name}Events`, told.rows) };
 
   const view: EventView = {

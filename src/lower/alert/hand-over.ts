@@ -7,7 +7,13 @@ import type { Context } from "../context.ts";
 
 /** `rows` are one table, in the order in which to send them. */
 export function handOver(rows: Expr, telling: Telling, { code, node, script, report, plan }: Context): void {
-  const steps = storing(telling, { script, report, interval: longestGap(plan.schedule), isPart: plan.part !== "", name: code.name });
+  const steps = storing(telling, {
+    script,
+    report,
+    interval: longestGap(plan.schedule),
+    isPart: plan.part !== "",
+    name: code.name,
+  });
   code.save(node.name, pipe(rows, ...steps));
   code.tellings.push(telling);
 }

@@ -76,7 +76,12 @@ export const isPlainAlert = (props: Alert, context: Context): boolean =>
   !props.flapping && !props.repeat && !overlapsNextRun(context);
 
 /** `texts` are arguments for the library's `alert`. */
-export function withEvents(levels: Levels, props: Alert, texts: Readonly<Record<string, Expr>>, context: Context): Flow {
+export function withEvents(
+  levels: Levels,
+  props: Alert,
+  texts: Readonly<Record<string, Expr>>,
+  context: Context,
+): Flow {
   const { flow, resets, at } = levels;
   if (flow.deletions)
     context.report(
@@ -86,7 +91,8 @@ export function withEvents(levels: Levels, props: Alert, texts: Readonly<Record<
       ),
     );
   if (!isPlainAlert(props, context)) return followed(levels, props, context);
-  const tests = levels.tests ?? props.levels.map(({ name }) => [name, binary(RANK, "==", RANKS[name])] as const);
+  const tests =
+    levels.tests ?? props.levels.map(({ name }) => [name, binary(RANK, "==", RANKS[name])] as const);
   const args = {
     node: stateNode(context),
     ...texts,

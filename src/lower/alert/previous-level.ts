@@ -25,6 +25,10 @@ function hasIdPerGroup({ id }: Alert, { grouping, measurement }: Flow): boolean 
 export function withPreviousLevels(events: Flow, alert: Alert, context: Context): Expr {
   const hidesEvents = alert.noRecoveries || alert.flapping || alert.inhibitedBy.length > 0;
   if (!hidesEvents && hasIdPerGroup(alert, events)) return events.rows;
-  const args = { node: stateNode(context, "sent"), order: orderOf(events, context), counts: counting(events, context) };
+  const args = {
+    node: stateNode(context, "sent"),
+    order: orderOf(events, context),
+    counts: counting(events, context),
+  };
   return pipe(events.rows, lib("withLastSent", args));
 }

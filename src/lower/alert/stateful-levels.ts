@@ -61,10 +61,7 @@ export function withStatefulRanks(input: Flow, alert: Alert, context: Context): 
   );
   const before = (name: (typeof HEAD)[number]): Expr => at(was, HEAD.indexOf(name));
   const memories = new Map([...parts.keys()].map((lambda, index) => [lambda, at(was, HEAD.length + index)]));
-  const group = local(
-    "groupId",
-    lib("asTagValue", { text: groupId(viewOf(input)) }),
-  );
+  const group = local("groupId", lib("asTagValue", { text: groupId(viewOf(input)) }));
   const last = local("lastLevel", lib("levelAmong", { levels: before("levels"), id: group }));
   // All the points of a batch are judged from the level that its group had before it.
   const key = input.batches?.key.map((name) => lib("orEmpty", { v: column(name) }));

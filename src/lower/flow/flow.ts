@@ -94,6 +94,8 @@ export interface Flow {
   /** Rows with a `_time`, in a table for each group: when a barrier passes, and when one deletes the group. */
   readonly pulses?: Expr;
   readonly deletions?: Expr;
+  /** Where a count reads only some groups: whether a row, such as a recalled one, is of such a group. */
+  readonly watched?: Expr;
 }
 
 export const FLOAT: readonly ValueType[] = ["float"];

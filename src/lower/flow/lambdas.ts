@@ -1,7 +1,12 @@
 /** Evaluates a lambda over a flow. `sigma`, `count` and `spread` get their memory here. */
 import type { Span } from "../../diagnostics/diagnostic.ts";
 import { sharedMemory } from "../../diagnostics/kinds/arrival.ts";
-import { type LambdaScope, type StatefulCall, statefulCalls, translateStatefulCall } from "../../expressions/lambdas/index.ts";
+import {
+  type LambdaScope,
+  type StatefulCall,
+  statefulCalls,
+  translateStatefulCall,
+} from "../../expressions/lambdas/index.ts";
 import { extendKey, lib, toInt } from "../../expressions/steps.ts";
 import { joined } from "../../expressions/templates/index.ts";
 import { and, assign, column, id, ifElse, int, TRUE } from "../../flux/build.ts";
@@ -56,7 +61,9 @@ export function evaluatedOnce(
   for (const each of calls) {
     const sharers = calls.filter(({ memory }) => memory === each.memory);
     const earlier = sharers.findLast(({ index }) => index < each.index);
-    const before = earlier ? after[earlier.index]! : memoryOf(turn.memory, sharers.at(-1)!.index, calls.length);
+    const before = earlier
+      ? after[earlier.index]!
+      : memoryOf(turn.memory, sharers.at(-1)!.index, calls.length);
     const { reached, argument } = translateStatefulCall(lambda, each, scope);
     const next = ifElse(
       and(turn.when, reached),
@@ -121,6 +128,13 @@ export function withLambdaMemory(
   const { memory } = evaluatedOnce(lambda, { memory: MEMORY, when: TRUE, scope, locals }, context);
   const next = calls.length > 1 ? memory : locals.pop()!.value;
   const isShared = Boolean(acrossGroups) || calls.some((each) => each.acrossGroups);
-  const { flow, memory: after } = scannedWith(input, { next, locals, part, isShared, span: lambda.span }, context);
-  return { flow, scope: { ...scope, stateful: (each) => resultOf(each, memoryOf(after, each.index, calls.length)) } };
+  const { flow, memory: after } = scannedWith(
+    input,
+    { next, locals, part, isShared, span: lambda.span },
+    context,
+  );
+  return {
+    flow,
+    scope: { ...scope, stateful: (each) => resultOf(each, memoryOf(after, each.index, calls.length)) },
+  };
 }

@@ -100,7 +100,9 @@ export function withOneName(flow: Flow, context: Context): Flow {
 
 /** For a helper that sorts by `_tick` and `_time` unless it is told otherwise. Flux passes over a column that is absent. */
 export function orderOf({ order }: Flow, { plan }: Context): Expr | undefined {
-  const hasNoTicks = plan.steps.every(({ timing, takes }) => !timing.ticks && takes !== "batch");
+  const hasNoTicks = plan.steps.every(
+    ({ operator: { kind }, takes }) => takes !== "batch" && kind !== "readAggregate" && kind !== "join",
+  );
   const isUsual = order.join() === "_tick,_time" || (order.join() === "_time" && hasNoTicks);
   return isUsual ? undefined : strings(order);
 }

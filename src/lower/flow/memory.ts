@@ -1,7 +1,20 @@
 /** Carries what a node remembers from one run to the next. Within a batch, a node starts afresh and nothing is stored. */
 import { stateOutlivesBucket } from "../../diagnostics/kinds/nodes.ts";
 import { drop, fill, filter, group, lacks, lib, merged, sort, toText } from "../../expressions/steps.ts";
-import { binary, column, exists, fn, ifElse, int, not, or, pipe, rowFn, str, TRUE } from "../../flux/build.ts";
+import {
+  binary,
+  column,
+  exists,
+  fn,
+  ifElse,
+  int,
+  not,
+  or,
+  pipe,
+  rowFn,
+  str,
+  TRUE,
+} from "../../flux/build.ts";
 import type { Assignment, Call, Expr } from "../../flux/tree.ts";
 import { SECOND } from "../../parse/duration.ts";
 import { longestGap } from "../../plan/plan.ts";
@@ -28,7 +41,8 @@ export const overlapsNextRun = ({ range, plan }: Context): boolean =>
   range.start < range.stop || plan.late?.treatment === "rewrite";
 
 /** What is remembered is the state at the point from which the next run goes on. */
-const isBeforeNextRun = ({ clock }: Flow, { range }: Context): Expr => binary(clock, "<", later(NEXT_SINCE, range.start));
+const isBeforeNextRun = ({ clock }: Flow, { range }: Context): Expr =>
+  binary(clock, "<", later(NEXT_SINCE, range.start));
 
 /** For `remember`, where not every row counts. */
 export const counting = (flow: Flow, context: Context): Expr | undefined =>
@@ -45,7 +59,11 @@ interface Memory {
 }
 
 /** Saves the state of a flow that is in order, with its recalled rows. */
-export function remembered(flow: Flow, { state, part, history = [], passes }: Memory, context: Context): Flow {
+export function remembered(
+  flow: Flow,
+  { state, part, history = [], passes }: Memory,
+  context: Context,
+): Flow {
   const { code, node } = context;
   const args = { node: stateNode(context, part), state: rowFn(state), counts: counting(flow, context) };
   if (!history.length) return through(flow, [lib("remember", { ...args, passes: passes && rowFn(passes) })]);

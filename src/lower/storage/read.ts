@@ -17,7 +17,8 @@ import { packing, packsValues } from "../flow/packing.ts";
 import { isReserved, isScratch } from "../flow/scratch.ts";
 import { spanOf } from "../time.ts";
 import { apartFields, fieldColumnOf, unnamedApart } from "./field-columns.ts";
-import { isWatched, seriesIn } from "./series.ts";
+import { seriesIn } from "./series.ts";
+import { watchedValues } from "./watch.ts";
 
 /** In storage, a comparison of a number with a text or a boolean is false. */
 export const IS_NUMERIC = or(binary(VALUE, ">=", float(0)), binary(VALUE, "<", float(0)));
@@ -88,8 +89,9 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
   const naming = measurement ? [] : [rename("_measurement", "_name")];
   const withoutValues = drop("_start", "_stop", "_measurement", "_field", "_value");
   const newOnly = takesOnce(context) ? [...naming, withoutValues, unseen(context)] : [];
+  const watched = watch && watchedValues(watch, all, context, newOnly);
   const wanted = and(
-    watch ? isWatched(watch, all, context, newOnly) : TRUE,
+    watched ? binary(column(watch.tag), "=~", watched) : TRUE,
     readsAll
       ? and(...(onlyTimes ? [] : barred).map((name) => binary(FIELD, "!=", str(name))))
       : isOneOf(FIELD, fields.map(str)),
@@ -180,6 +182,10 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
     sorted: single !== undefined && grouped,
     clock: TIME,
     tagsInKey: true,
+    watched:
+      typeof watch?.by !== "object"
+        ? undefined
+        : binary(lib("orEmpty", { v: column(watch.tag) }), "=~", watched!),
     packsAll: packs && needs.allFields,
     namesApart: Boolean(unnamed),
     distinctTimes: grouped,

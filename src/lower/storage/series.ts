@@ -1,9 +1,7 @@
 /** Reads series from storage. Flux pushes a filter down only if nothing else uses the read, so each use makes a new one. */
-import { boundOf } from "../../expressions/lambdas/index.ts";
-import { FIELD, filter, lib, merged, unionOf, VALUE } from "../../expressions/steps.ts";
-import { and, binary, call, column, fn, id, or, pipe, regex, str } from "../../flux/build.ts";
+import { filter, unionOf } from "../../expressions/steps.ts";
+import { call, fn, id, pipe, str } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
-import type { Watch } from "../../plan/operators.ts";
 import type { Context } from "../context.ts";
 
 export type Bounds = Readonly<Record<"start" | "stop", Expr>>;
@@ -29,34 +27,4 @@ export function seriesIn(
   return (bounds) =>
     (condition, ...steps) =>
       unionOf(reads.map((read) => pipe(call(read, bounds), ...filter(condition), ...steps)));
-}
-
-/**
- * Holds for the series of the groups that can cause an event. Storage takes a missing tag for "", as the pattern does.
- * `newOnly` are steps that leave out the series whose last crossing an earlier run has dealt with.
- */
-export function isWatched(
-  watch: Watch,
-  series: Series,
-  { code, node }: Context,
-  newOnly: readonly Call[] = [],
-): Expr {
-  const { tag, thresholds, stateKeys } = watch;
-  const [first, ...others] = [...new Set(thresholds.map(({ name }) => name))].map((field) => {
-    const own = thresholds.filter(({ name }) => name === field);
-    const tests = own.map((each) => binary(VALUE, each.operator, boundOf(each, code.variable)));
-    return series(and(binary(FIELD, "==", str(field)), or(...tests)), call("last"));
-  });
-  const nodes = regex(`^(${stateKeys.join("|")})$`);
-  const watched = code.define(
-    `${node.name}Watched`,
-    pipe(
-      first!,
-      ...others.map(merged),
-      ...newOnly,
-      lib("anyValueOf", { tag: str(tag), nodes }),
-    ),
-    "Only the groups that cross a threshold, or are not OK, need a closer look.",
-  );
-  return binary(column(tag), "=~", watched);
 }

@@ -39,7 +39,12 @@ function written(operator: OperatorOf<"write">, input: Flow, context: Context): 
   if (operator.takesSeries) {
     const [field] = input.fields.named.keys();
     // A map sorts the columns. `to` would make another series than Kapacitor's of tags in another order.
-    const naming = mapWith({ _measurement: measurement, _field: str(field!), _time: time, ...Object.fromEntries(tagValues) });
+    const naming = mapWith({
+      _measurement: measurement,
+      _field: str(field!),
+      _time: time,
+      ...Object.fromEntries(tagValues),
+    });
     return pipe(input.rows, naming, call("to", { bucket }));
   }
   const steps = [

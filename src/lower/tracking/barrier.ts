@@ -1,6 +1,17 @@
 /** `|barrier().idle(1m)` changes no point. It marks the times at which windows close, or at which a group is forgotten. */
 import { deletionIgnored } from "../../diagnostics/kinds/arrival.ts";
-import { drop, filter, keep, lib, mapWith, stepsOn, TIME, toInt, toText, toTime } from "../../expressions/steps.ts";
+import {
+  drop,
+  filter,
+  keep,
+  lib,
+  mapWith,
+  stepsOn,
+  TIME,
+  toInt,
+  toText,
+  toTime,
+} from "../../expressions/steps.ts";
 import { and, binary, column, duration, exists, ifElse, int, pipe, TRUE } from "../../flux/build.ts";
 import type { Lowering } from "../context.ts";
 import { through } from "../flow/flow.ts";

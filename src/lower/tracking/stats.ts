@@ -4,7 +4,7 @@
  */
 import { countsMerge, deletionIgnored, heldWindows } from "../../diagnostics/kinds/arrival.ts";
 import { duplicate, lib, mapWith, TIME, toText } from "../../expressions/steps.ts";
-import { bool, column, exists, ifElse, pipe, str, TRUE } from "../../flux/build.ts";
+import { bool, column, exists, ifElse, pipe, rowFn, str, TRUE } from "../../flux/build.ts";
 import { countingLag } from "../../plan/facts/ranges.ts";
 import type { Lowering } from "../context.ts";
 import { groupTags, withFields } from "../flow/columns.ts";
@@ -32,8 +32,9 @@ export const count: Lowering<"count"> = ({ measure, isHeld }, [input], context) 
     ...(arrival === TIME ? [] : [mapWith({ _time: arrival })]),
     lib("totalsAt", {
       node: stateNode(context),
-      ticks: ownTicks(context) ?? lib("ticksOf"),
+      ticks: ownTicks(context),
       isGrouped: bool(isGrouped),
+      isWatched: input.watched && rowFn(input.watched),
     }),
   ];
   // Growth can be counted from any total, so it is enough to remember that the group has been seen.
@@ -46,9 +47,7 @@ export const count: Lowering<"count"> = ({ measure, isHeld }, [input], context) 
   const result: Flow = {
     rows: pipe(
       totals,
-      ...(measure === "rate"
-        ? [lib("growthOfTotals")]
-        : [duplicate("_tracked", "emitted")]),
+      ...(measure === "rate" ? [lib("growthOfTotals")] : [duplicate("_tracked", "emitted")]),
       ...(keepsNames
         ? [mapWith({ _name: ifElse(exists(column("_name")), column("_name"), str("stats")) })]
         : []),
