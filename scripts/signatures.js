@@ -8,7 +8,7 @@ const SETTINGS = {
   stateOwner: 'stateOwner = ""',
   catchUp: "catchUp = 0s",
   lateness: "lateness = 0s",
-  pace: 'pace = {part: "", every: 1s, gap: 1s, grain: 1s, phase: 0s, late: "", wait: 0s}',
+  pace: 'pace = {part: "", every: 1s, gap: 1s, grain: 1s, phase: 0s, late: ""}',
   task: 'option task = {name: ""}',
 };
 

@@ -2,7 +2,7 @@
 import type { Script } from "../estate/estate.ts";
 import type { EventReads } from "../expressions/row.ts";
 import { lib, mapWith, toInt, toText } from "../expressions/steps.ts";
-import { column, FALSE, id, library, ROW, rowFn, str, text } from "../flux/build.ts";
+import { column, id, library, str, text } from "../flux/build.ts";
 import type { Call, Expr } from "../flux/tree.ts";
 import { callOf, type NodeOf } from "../pipeline/graph.ts";
 import { contentOf, enqueueing } from "./enqueue.ts";
@@ -53,8 +53,10 @@ function published(event: Event, { details, data, digests = [], tags = [] }: Nee
 }
 
 function redirectedBody(node: NodeOf<"alert">): Expr {
-  const helper = callOf(node, "details") ? "detailedEventJson" : "eventJson";
-  return node.props.noRecoveries ? rowFn(lib(helper, { r: ROW, recoverable: FALSE })) : library(helper);
+  const [usual, final] = callOf(node, "details")
+    ? ["detailedEventJson", "finalDetailedEventJson"]
+    : ["eventJson", "finalEventJson"];
+  return library(node.props.noRecoveries ? final : usual);
 }
 
 function requests({ node }: Telling, event: Event, check: Expr, { script, report }: DeliveryContext): Call[] {

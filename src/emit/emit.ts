@@ -17,7 +17,7 @@ export interface Emitted {
 
 export function emitFile(file: FluxFile): Emitted {
   const uses = usesOf([...file.settings, ...file.body]);
-  const definitions = definitionsFor(uses.definitions);
+  const definitions = definitionsFor(uses.definitions, file.variants);
   const supplied = [...new Set(file.supplied)].map(readSupplied);
   const taken = new Set([
     ...uses.names,

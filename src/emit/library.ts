@@ -16,8 +16,13 @@ export interface Definition {
 const ALL: readonly Definition[] = DEFINITIONS;
 const BY_NAME = new Map(ALL.map((definition) => [definition.name, definition]));
 
+function chosen(name: string, variants: readonly string[]): Definition | undefined {
+  const variant = variants.map((each) => BY_NAME.get(`${name}__${each}`)).find(Boolean);
+  return variant ? { ...variant, name, text: variant.text.replace(variant.name, name) } : BY_NAME.get(name);
+}
+
 /** In the library's own order, except that each comes after all that it uses. */
-export function definitionsFor(names: ReadonlySet<string>): Definition[] {
+export function definitionsFor(names: ReadonlySet<string>, variants: readonly string[] = []): Definition[] {
   for (const name of names) {
     if (!BY_NAME.has(name)) throw new Error(`The Flux library does not define ${name}.`);
   }
@@ -25,7 +30,7 @@ export function definitionsFor(names: ReadonlySet<string>): Definition[] {
   const ordered: Definition[] = [];
 
   function add(name: string): void {
-    const definition = BY_NAME.get(name);
+    const definition = chosen(name, variants);
     if (!definition || seen.has(name)) return;
     seen.add(name);
     definition.uses.forEach(add);

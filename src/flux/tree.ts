@@ -85,4 +85,6 @@ export interface FluxFile {
   readonly body: readonly Statement[];
   /** Flux that the user wrote. Its imports join the task's, and the rest follows the library as it is. */
   readonly supplied?: readonly string[];
+  /** Where the library has `NAME__VARIANT` for one of these, the task gets that as `NAME`. */
+  readonly variants?: readonly string[];
 }

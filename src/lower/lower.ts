@@ -17,7 +17,7 @@ import type { Context } from "./context.ts";
 import { deferred, inlined, withoutUnused } from "./definitions.ts";
 import type { Flow } from "./flow/flow.ts";
 import { lowerOperator } from "./operators.ts";
-import { librarySettings, taskOption } from "./settings.ts";
+import { librarySettings, taskOption, variantsOf } from "./settings.ts";
 import type { LoweredTask } from "./task.ts";
 import { Variables } from "./variables.ts";
 
@@ -131,9 +131,10 @@ export function lower(plan: Plan, surroundings: Surroundings): LoweredTask {
     schedule: cron ? { cron: cron.cron } : { every: interval },
     file: {
       header: comment,
-      settings: [taskOption(plan, script), ...used.settings, ...librarySettings(plan, script, name)],
+      settings: [taskOption(plan, script), ...used.settings, ...librarySettings(plan, script)],
       body: closerLook ? deferred(statements, closerLook.name, watched, name) : statements,
       supplied: all("supplied"),
+      variants: variantsOf(plan),
     },
     reads: bucketsRead(plan),
     writes: bucketsWritten(plan),

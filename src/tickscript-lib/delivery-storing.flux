@@ -52,5 +52,10 @@ detailedEventJson = (r, recoverable=true) => string(v: json.encode(v: {id: r._id
     duration: r._duration, level: LEVELS[r._rank], previousLevel: LEVELS[r._before], recoverable: recoverable,
     details: r._details}))
 
+// For an alert with `noRecoveries`.
+finalEventJson = (r) => eventJson(r: r, recoverable: false)
+
+finalDetailedEventJson = (r) => detailedEventJson(r: r, recoverable: false)
+
 // A field holds a megabyte, and a longer one would fail every run from now on.
 storable = (text, otherwise="{\"series\":null}") => if strings.strlen(v: text) < 400000 then text else otherwise

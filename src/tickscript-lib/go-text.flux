@@ -25,6 +25,13 @@ columnNamed = (r, name) => record.get(r: r, key: name, default: debug.null())
 // The texts that `fn` gives for the names, one after another.
 eachName = (names, fn) => strings.joinStr(arr: array.map(arr: names, fn: (x) => "${fn(_key: x)}"), v: "")
 
+// As in "host=a,region=b".
+groupText = (r, names, ungrouped) => {
+    pairs = eachName(names: names, fn: (_key) => ",${_key}=${orEmpty(v: columnNamed(r: r, name: _key))}")
+
+    return if pairs == "" then ungrouped else strings.trimPrefix(v: pairs, prefix: ",")
+}
+
 padded = (v, width, pad) => {
     room = width - strings.strlen(v: v)
 

@@ -11,6 +11,21 @@ stored = (fn, start=time(v: 0), stop) =>
         |> filter(fn: fn)
         |> last()
 
+backlogWait = 1m
+
+// A task that runs rarely would lose a whole interval. If others ran a minute ago, the server has not just restarted.
+recentRuns =
+    from(bucket: stateBucket)
+        |> range(start: -3m, stop: -1m)
+        |> filter(fn: (r) => r._measurement == "tick2flux_progress_v1")
+        |> findColumn(fn: (key) => true, column: "_time")
+
+backlogWait__rarely = if length(arr: recentRuns) > 0 then 0s else 1m
+
+lookBack = lateness
+
+lookBack__onTime = 0s
+
 // A run does all `since` the last one `until` now, in bounded steps. After a missed run, it first gives the agents
 // time to send their backlog. With nothing to do, it reads one nanosecond of 1970.
 spanToDo = () => {
@@ -24,11 +39,11 @@ spanToDo = () => {
             |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
             |> findRecord(fn: (key) => true, idx: 0)
     was = if exists found.done then found else {_time: now(), done: due, settled: due, resume: 0}
-    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: pace.wait) else was.resume
+    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: backlogWait) else was.resume
     start = most(a: was.done, b: whole(t: at - most(a: catchUp, b: gap)))
     step = most(a: 10 * gap, b: if int(v: pace.grain) == int(v: pace.every) then 0s else 5m)
     end = if at < resume or at <= start then 0 else if at < start + step then at else whole(t: start + step)
-    back = if pace.late == "lost" then 0 else int(v: lateness)
+    back = int(v: lookBack)
     since = if end == 0 then 0 else whole(t: most(a: if start > was.done then start else was.settled, b: start - back))
     settled = most(a: since, b: whole(t: end - back))
     moved = {done: end, settled: settled, resume: resume, skipped: start - was.done}

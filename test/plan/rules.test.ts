@@ -123,7 +123,7 @@ const TESTS = {
     test.each([CPU + HIGH, CPU + HIGH + OUT, `${CPU}|deadman(0.0, 1m)`])("%s", (text) =>
       expect(planOf(text).skipsQuietRuns).toBe(true),
     );
-    test.each([CPU + OUT, `${CPU}${HIGH}|barrier().period(1m)${MINUTES}|count('usage')${OUT}`])(
+    test.each([CPU + OUT, `${CPU}${HIGH}|barrier().idle(1m).delete(TRUE)|derivative('usage')${OUT}`])(
       "not for %s",
       (text) => expect(planOf(text).skipsQuietRuns).toBeUndefined(),
     );

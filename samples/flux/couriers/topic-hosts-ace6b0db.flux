@@ -4,7 +4,7 @@
 // state: _monitoring
 // couriers: pagerduty2-672fd6e8
 // former handler and its outbox: hosts/page, pagerduty2-672fd6e8
-// checksum: 64a5051eb652795c
+// checksum: dc83055753e4d14d
 //
 // Makes a request of each event of the topic "hosts", for each of its handlers.
 
@@ -331,8 +331,7 @@ send = (r) =>
                 )
                 payload = "{${members2},\"custom_details\":{\"result\":${r.data}}}"
 
-                return "{${members},\"routing_key\":<secret 1>,\"images\":null,\"links\":null,"
-                    + "\"payload\":${payload}}"
+                return "{${members},\"routing_key\":<secret 1>,\"images\":null,\"links\":null,\"payload\":${payload}}"
             },
         )
         |> handedOn()

@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // couriers: slack-ef93a60a
-// checksum: e143d8ee9a8dec8e
+// checksum: 7b34bc0ae176d364
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -26,19 +26,19 @@ period = 5m
 
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
-lateness = 0s
 
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "kapacitor/cpu_busy"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 
-OK = 0
 WARNING = 2
 CRITICAL = 3
-LEVELS = ["OK", "INFO", "WARNING", "CRITICAL"]
+
+// A union of streams whose columns differ.
+merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
 
 // The last value of each of the task's own series that `fn` picks.
 stored = (fn, start=time(v: 0), stop) =>
@@ -47,6 +47,9 @@ stored = (fn, start=time(v: 0), stop) =>
         |> filter(fn: (r) => r._script == stateOwner)
         |> filter(fn: fn)
         |> last()
+
+backlogWait = 1m
+lookBack = 0s
 
 // A run does all `since` the last one `until` now, in bounded steps. After a missed run, it first gives the agents
 // time to send their backlog. With nothing to do, it reads one nanosecond of 1970.
@@ -61,21 +64,22 @@ spanToDo = () => {
             |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
             |> findRecord(fn: (key) => true, idx: 0)
     was = if exists found.done then found else {_time: now(), done: due, settled: due, resume: 0}
-    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: pace.wait) else was.resume
+    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: backlogWait) else was.resume
     start = most(a: was.done, b: whole(t: at - most(a: catchUp, b: gap)))
     step = most(a: 10 * gap, b: if int(v: pace.grain) == int(v: pace.every) then 0s else 5m)
     end = if at < resume or at <= start then 0 else if at < start + step then at else whole(t: start + step)
-    back = if pace.late == "lost" then 0 else int(v: lateness)
+    back = int(v: lookBack)
     since = if end == 0 then 0 else whole(t: most(a: if start > was.done then start else was.settled, b: start - back))
     settled = most(a: since, b: whole(t: end - back))
-    kept = {done: was.done, settled: was.settled, resume: resume, skipped: 0}
+    moved = {done: end, settled: settled, resume: resume, skipped: start - was.done}
+    mark = if end == 0 then {done: was.done, settled: was.settled, resume: resume, skipped: 0} else moved
 
     return {
         since: time(v: since),
         until: time(v: most(a: end, b: 1)),
         recalled: time(v: 1 + (if pace.late == "rewrite" or end == 0 then since else start)),
         saved: time(v: if pace.late == "rewrite" then settled else end),
-        mark: if end == 0 then kept else {done: end, settled: settled, resume: resume, skipped: start - was.done},
+        mark: {mark with _time: now(), _measurement: "tick2flux_progress_v1", _script: stateOwner, _task: pace.part},
     }
 }
 
@@ -89,57 +93,65 @@ recall = (node, start=time(v: 0)) =>
         |> rename(columns: {_value: "_saved"})
         |> timeShift(duration: -36500d, columns: ["_time"])
 
-// A union of streams whose columns differ.
-merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
+INFO = 1
+OK = 0
 
-// Puts before each group's rows the one that earlier runs left: its _rank, and _since when it has not been OK.
-withLastLevels = (tables=<-, node, order=["_time"]) =>
-    recall(node: node)
-        |> map(fn: (r) => ({r with _rank: int(v: strings.split(v: r._saved, t: ",")[0])}))
-        |> map(fn: (r) => ({r with _since: int(v: strings.split(v: r._saved, t: ",")[1])}))
-        |> merged(other: tables)
-        |> sort(columns: order)
-
-// Passes its rows on, and remembers the text that `state` gives for each group's last. "" forgets the group.
-// A text is written when it changes, and again after an hour, so that it does not expire.
-remember = (tables=<-, node, state) => {
-    stale = int(v: now()) - int(v: 36500d1h)
-    saves =
-        tables
-            |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
-                text = if exists r._saved then r._saved else state(r: r)
-                isDue = if exists r._saved then int(v: r._time) < stale else text != accumulator._value
-
-                return {_value: text, _due: isDue or accumulator._due}
-            })
-            |> filter(fn: (r) => r._due)
-            |> set(key: "_script", value: stateOwner)
-            |> set(key: "_node", value: node)
-            // Last, since a map sorts the columns, and `to` makes another series of tags in another order.
-            |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
-            |> to(bucket: stateBucket)
-
-    return tables |> merged(other: saves |> filter(fn: (r) => false))
-}
-
-// Keeps the rows that cause an event, each with the level _before it and its _duration, and remembers the last level.
-trackLevels = (tables=<-, node, stateChangesOnly=false, at=(r) => r._time) =>
+// Remembers the text that `state` gives for the last row of each group that `counts`, and `passes` rows on.
+// "" forgets the group. A text is written when it changes, and again after an hour, so that it does not expire.
+remember = (tables=<-, node, state, counts=(r) => true, passes=(r) => not exists r._saved) =>
     tables
+        |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
+            stale = int(v: run.recalled) - int(v: 36500d1h)
+            text = if exists r._saved then r._saved else if counts(r) then state(r) else accumulator._value
+            isDue = if exists r._saved then int(v: r._time) < stale else text != accumulator._value
+
+            return {_value: text, _due: isDue or accumulator._due}
+        })
+        |> filter(fn: (r) => r._due)
+        |> set(key: "_script", value: stateOwner)
+        |> set(key: "_node", value: node)
+        // Last, since a map sorts the columns, and `to` makes another series of tags in another order.
+        |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
+        |> to(bucket: stateBucket)
+        |> filter(fn: (r) => false)
+        |> merged(other: tables |> filter(fn: passes))
+
+LEVELS = ["OK", "INFO", "WARNING", "CRITICAL"]
+
+// Keeps the points that cause an event, each with its _level, the rank _before it, its _duration and its texts.
+// A group goes on from where the last run left it, which is saved as its rank and since when it has not been OK.
+alert = (
+    tables=<-, node, id=(r) => "", message=(r) => "", details=(r) => "", at=(r) => r._time, order=["_tick", "_time"],
+    crit=(r) => false, warn=(r) => false, info=(r) => false, resets=(tables=<-) => tables, stateChangesOnly=false,
+) =>
+    merged(tables: recall(node), other: tables)
+        |> sort(columns: order)
+        |> map(fn: (r) => ({r with _rank:
+            if exists r._saved then int(v: strings.split(v: r._saved, t: ",")[0])
+            else if crit(r) then CRITICAL else if warn(r) then WARNING else if info(r) then INFO else OK,
+        }))
+        |> resets()
         |> duplicate(column: "_rank", as: "_step")
         |> difference(columns: ["_step"], keepFirst: true)
         |> filter(fn: (r) => r._rank != OK or r._step != 0)
-        |> map(fn: (r) => {
-            before = if exists r._step then r._rank - r._step else OK
-            began = if before == OK and not exists r._saved then int(v: at(r: r)) else debug.null(type: "int")
-
-            return {r with _before: before, _since: if exists r._saved then r._since else began}
-        })
+        |> map(fn: (r) => ({r with _before: if exists r._step then r._rank - r._step else OK, _since:
+            if exists r._saved then int(v: strings.split(v: r._saved, t: ",")[1])
+            else if r._step != r._rank then debug.null(type: "int") else int(v: at(r)),
+        }))
         |> fill(column: "_since", usePrevious: true)
-        |> remember(node: node, state: (r) => if r._rank == OK then "" else "${r._rank},${r._since}")
-        |> filter(fn: (r) => not exists r._saved and (r._rank != r._before or not stateChangesOnly))
-        |> map(fn: (r) => ({r with _duration: int(v: at(r: r)) - r._since}))
+        |> remember(node: node, state: (r) => if r._rank == OK then "" else "${r._rank},${r._since}",
+            passes: (r) => not exists r._saved and (r._rank != r._before or not stateChangesOnly))
+        |> map(fn: (r) => ({r with _id: id(r), _level: LEVELS[r._rank], _when: at(r),
+            _duration: int(v: at(r)) - r._since}))
+        |> map(fn: (r) => ({r with _text: message(r)}))
+        |> map(fn: (r) => ({r with _details: details(r)}))
 
-inOneTable = (tables=<-, order=["_time"]) => tables |> group() |> sort(columns: order)
+// All events in one table, in the order in which Kapacitor would send them. `arrival` is when it would.
+inTurn = (tables=<-, measurement, arrival=(r) => r._time, order=["_tick", "_time"]) =>
+    tables
+        |> map(fn: (r) => ({r with _time: r._when, _arrival: arrival(r), _measurement: measurement(r)}))
+        |> group()
+        |> sort(columns: order)
 
 // The times at which the run's windows or queries end.
 ticksOf = (every=pace.every, after=run.since, upTo=run.until) => {
@@ -178,11 +190,10 @@ windows = (tables=<-, period, every=pace.every, ticks=ticksOf()) => {
 }
 
 jsonText = (v) => string(v: json.encode(v: v))
-INFO = 1
 
 // tickscript.alert would stamp all of a run's statuses now(), and only one of each series would be stored.
 option monitor.write = (tables=<-) => tables
-writeStatuses = (tables=<-, check, name, tags, type="threshold", topic="") =>
+writeStatuses = (tables=<-, check, tags, name=task.name, type="threshold", topic="") =>
     tables
         |> keep(fn: (column) => contains(value: column, set: tags) or column =~ /^_(time|measurement|duration)$/
             or column =~ /^_(id|text|details|rank)$/)
@@ -208,6 +219,8 @@ enqueue = (tables=<-, check, endpoint, body, handler="trial", url=(r) => "", tim
                 url: r._url, body: r._body, timeout: string(v: int(v: timeout))}))}))
         |> drop(columns: ["_n"])
 
+orEmpty = (v) => if exists v then string(v: v) else ""
+
 // A row for each point, with a column for each field. A tag hides a field of the same name.
 asPoints = (tables=<-, mayClash=true) =>
     (if not mayClash then tables
@@ -215,35 +228,46 @@ asPoints = (tables=<-, mayClash=true) =>
         |> drop(columns: ["_start", "_stop", "_measurement"])
         |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
 
-// The distinct texts in a column, sorted.
-namesIn = (tables=<-, column) =>
-    tables
-        |> keep(columns: [column])
-        |> group()
-        |> distinct(column: column)
-        |> sort()
-        |> findColumn(fn: (key) => true, column: "_value")
-
-// Matches the values that a tag has in these rows. A great many are cheaper to read than to name.
-anyValueOf = (tables=<-, tag) => {
-    // A newline, which no tag can hold, stands for a series that lacks the tag. `keep` needs a column that it has.
-    values = tables |> keep(columns: [tag, "_time"]) |> fill(column: tag, value: "\n") |> namesIn(column: tag)
-    quoted = values |> array.map(fn: (x) => if x == "\n" then "" else regexp.quoteMeta(v: x))
-
-    return regexp.compile(v: if length(arr: values) > 1000 then ".*" else "^(${strings.joinStr(arr: quoted, v: "|")})$")
-}
-
 // Moves the task's mark, once all that the run stores has been stored.
-finish = (tables=<-) => {
-    mark = run.mark
-    row = {mark with _time: now(), _measurement: "tick2flux_progress_v1", _script: stateOwner, _task: pace.part}
+finish = (tables=<-) =>
+    array.from(rows: [run.mark])
+        |> merged(other: tables |> filter(fn: (r) => false))
+        |> group(columns: ["_measurement", "_script", "_task"])
+        |> sort(columns: ["_time"])
+        |> wideTo(bucket: stateBucket)
 
-    return
-        merged(tables: array.from(rows: [row]), other: tables |> filter(fn: (r) => false))
-            |> group(columns: ["_measurement", "_script", "_task"])
-            |> sort(columns: ["_time"])
-            |> experimental.to(bucket: stateBucket)
+// Whether the run has a single window, query or count to judge.
+isOneInterval = int(v: run.until) - int(v: run.since) == int(v: pace.every)
+
+// A row for each series whose mean `crosses`. With several windows to judge, any one point of it will do.
+meansThat = (tables=<-, crosses) =>
+    if isOneInterval then tables |> mean() |> group() |> filter(fn: crosses) |> debug.opaque()
+    else tables |> filter(fn: crosses) |> last() |> debug.opaque()
+
+// Matches the values that a tag has in these rows, and in the groups that the `nodes` remember. A great many are
+// cheaper to read than to name. A newline, which no tag can hold, stands for a series that lacks the tag.
+anyValueOf = (tables=<-, tag, nodes) => {
+    values =
+        stored(fn: (r) => r._measurement == "tick2flux_state_v1" and r._node =~ nodes, stop: run.recalled)
+            |> filter(fn: (r) => r._value != "")
+            |> merged(other: tables)
+            |> keep(columns: [tag, "_time", "_start"])
+            |> fill(column: tag, value: "\n")
+            |> group()
+            |> distinct(column: tag)
+            |> findColumn(fn: (key) => true, column: "_value")
+            |> array.map(fn: (x) => if x == "\n" then "()" else regexp.quoteMeta(v: x))
+
+    return regexp.compile(v: if length(arr: values) > 1000 then ".*" else "^(${strings.joinStr(arr: values, v: "|")})$")
 }
+
+// Once an hour a run passes nothing over, so that the task's state does not expire.
+isNewHour = int(v: run.recalled) / int(v: 1h) != int(v: run.until) / int(v: 1h)
+
+// With no group to look at, a run has nothing more to do.
+unlessQuiet = (watched, fn) =>
+    if isNewHour or regexp.getString(r: watched) != "^()$" then fn() |> debug.opaque()
+    else array.from(rows: [run.mark]) |> debug.opaque()
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -255,39 +279,41 @@ from1Series = () =>
 // Only the groups that cross a threshold, or are not OK, need a closer look.
 from1Watched =
     from1Series()
-        |> filter(fn: (r) => r._field == "usage_user" and r._value >= busy)
-        |> last()
-        |> merged(other: recall(node: "alert1"))
-        |> anyValueOf(tag: "host")
+        |> filter(fn: (r) => r._field == "usage_user")
+        |> meansThat(crosses: (r) => r._value >= busy)
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-from1Series()
-    |> filter(fn: (r) => r.host =~ from1Watched)
-    |> asPoints()
-    |> group(columns: ["host"])
-    |> windows(period: period)
-    |> filter(fn: (r) => exists r.usage_user)
-    |> tickscript.compute(column: "usage_user", fn: mean, as: "mean")
-    |> map(fn: (r) => ({r with _time: r._tick}))
-    |> group(columns: ["host"])
-    |> map(fn: (r) => ({r with _rank: if r.mean > busy then WARNING else OK}))
-    |> withLastLevels(node: "alert1", order: ["_tick", "_time"])
-    |> trackLevels(node: "alert1", stateChangesOnly: true)
-    |> map(fn: (r) => ({r with _id: "busy/${if exists r.host then r.host else ""}"}))
-    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
-    |> map(fn: (r) => ({r with _arrival: r._tick, _measurement: "cpu"}))
-    |> inOneTable(order: ["_tick", "_time"])
-    |> enqueue(
-        check: "kapacitor/cpu_busy/alert1",
-        handler: "alert1.slack",
-        endpoint: "slack-ef93a60a",
-        body: (r) => {
-            color = if r._rank == CRITICAL then "danger" else if r._rank == WARNING then "warning" else "good"
-            attachments = [{fallback: r._text, text: r._text, color: color, mrkdwn_in: ["text"]}]
+closerLook = () =>
+    from1Series()
+        |> filter(fn: (r) => r.host =~ from1Watched)
+        |> asPoints()
+        |> group(columns: ["host"])
+        |> windows(period: period)
+        |> filter(fn: (r) => exists r.usage_user)
+        |> tickscript.compute(column: "usage_user", fn: mean, as: "mean")
+        |> map(fn: (r) => ({r with _time: r._tick}))
+        |> group(columns: ["host"])
+        |> alert(
+            node: "alert1",
+            id: (r) => "busy/${orEmpty(v: r.host)}",
+            message: (r) => "${r._id} is ${r._level}",
+            warn: (r) => r.mean > busy,
+            stateChangesOnly: true,
+        )
+        |> inTurn(measurement: (r) => "cpu", arrival: (r) => r._tick)
+        |> enqueue(
+            check: "${stateOwner}/alert1",
+            handler: "alert1.slack",
+            endpoint: "slack-ef93a60a",
+            body: (r) => {
+                color = if r._rank == CRITICAL then "danger" else if r._rank == WARNING then "warning" else "good"
+                attachments = [{fallback: r._text, text: r._text, color: color, mrkdwn_in: ["text"]}]
 
-            return jsonText(
-                v: {channel: "#alerts", username: "kapacitor", icon_emoji: "", text: "", attachments: attachments},
-            )
-        },
-    )
-    |> writeStatuses(check: "kapacitor/cpu_busy/alert1", name: "cpu_busy", tags: ["host"])
-    |> finish()
+                return jsonText(
+                    v: {channel: "#alerts", username: "kapacitor", icon_emoji: "", text: "", attachments: attachments},
+                )
+            },
+        )
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
+
+unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

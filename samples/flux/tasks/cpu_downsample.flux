@@ -4,10 +4,9 @@
 // reads: telegraf/autogen
 // writes: telegraf/year
 // state: _monitoring
-// checksum: dba57c0f3941b006
+// checksum: 4486f95445e8a2a7
 
 import "array"
-import "experimental"
 import "internal/debug"
 
 option task = {name: "cpu_downsample", every: 5m, offset: 17s}
@@ -19,7 +18,7 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "kapacitor/cpu_downsample"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 
@@ -30,6 +29,9 @@ stored = (fn, start=time(v: 0), stop) =>
         |> filter(fn: (r) => r._script == stateOwner)
         |> filter(fn: fn)
         |> last()
+
+backlogWait = 1m
+lookBack = lateness
 
 // A run does all `since` the last one `until` now, in bounded steps. After a missed run, it first gives the agents
 // time to send their backlog. With nothing to do, it reads one nanosecond of 1970.
@@ -44,21 +46,22 @@ spanToDo = () => {
             |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
             |> findRecord(fn: (key) => true, idx: 0)
     was = if exists found.done then found else {_time: now(), done: due, settled: due, resume: 0}
-    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: pace.wait) else was.resume
+    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: backlogWait) else was.resume
     start = most(a: was.done, b: whole(t: at - most(a: catchUp, b: gap)))
     step = most(a: 10 * gap, b: if int(v: pace.grain) == int(v: pace.every) then 0s else 5m)
     end = if at < resume or at <= start then 0 else if at < start + step then at else whole(t: start + step)
-    back = if pace.late == "lost" then 0 else int(v: lateness)
+    back = int(v: lookBack)
     since = if end == 0 then 0 else whole(t: most(a: if start > was.done then start else was.settled, b: start - back))
     settled = most(a: since, b: whole(t: end - back))
-    kept = {done: was.done, settled: was.settled, resume: resume, skipped: 0}
+    moved = {done: end, settled: settled, resume: resume, skipped: start - was.done}
+    mark = if end == 0 then {done: was.done, settled: was.settled, resume: resume, skipped: 0} else moved
 
     return {
         since: time(v: since),
         until: time(v: most(a: end, b: 1)),
         recalled: time(v: 1 + (if pace.late == "rewrite" or end == 0 then since else start)),
         saved: time(v: if pace.late == "rewrite" then settled else end),
-        mark: if end == 0 then kept else {done: end, settled: settled, resume: resume, skipped: start - was.done},
+        mark: {mark with _time: now(), _measurement: "tick2flux_progress_v1", _script: stateOwner, _task: pace.part},
     }
 }
 
@@ -68,16 +71,12 @@ run = spanToDo()
 merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
 
 // Moves the task's mark, once all that the run stores has been stored.
-finish = (tables=<-) => {
-    mark = run.mark
-    row = {mark with _time: now(), _measurement: "tick2flux_progress_v1", _script: stateOwner, _task: pace.part}
-
-    return
-        merged(tables: array.from(rows: [row]), other: tables |> filter(fn: (r) => false))
-            |> group(columns: ["_measurement", "_script", "_task"])
-            |> sort(columns: ["_time"])
-            |> experimental.to(bucket: stateBucket)
-}
+finish = (tables=<-) =>
+    array.from(rows: [run.mark])
+        |> merged(other: tables |> filter(fn: (r) => false))
+        |> group(columns: ["_measurement", "_script", "_task"])
+        |> sort(columns: ["_time"])
+        |> wideTo(bucket: stateBucket)
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -86,7 +85,6 @@ from(bucket: "telegraf/autogen")
     |> filter(fn: (r) => r._measurement == "cpu")
     |> filter(fn: (r) => r._field == "usage_user")
     |> aggregateWindow(every: task.every, fn: mean, createEmpty: false)
-    |> set(key: "_field", value: "usage_user")
-    |> set(key: "_measurement", value: "cpu")
+    |> map(fn: (r) => ({r with _measurement: "cpu", _field: "usage_user"}))
     |> to(bucket: "telegraf/year")
     |> finish()

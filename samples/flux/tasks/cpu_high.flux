@@ -5,11 +5,10 @@
 // state: _monitoring
 // couriers: slack-ef93a60a, topic-hosts-ace6b0db
 // former handler and its outbox: alert2.slack, slack-ef93a60a
-// checksum: 991eaf6722d08e57
+// checksum: e1821ac91eb88d8c
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
-import "experimental"
 import "experimental/record"
 import "influxdata/influxdb/monitor"
 import "internal/debug"
@@ -31,14 +30,16 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "kapacitor/cpu_high"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 
-OK = 0
 WARNING = 2
 CRITICAL = 3
 LEVELS = ["OK", "INFO", "WARNING", "CRITICAL"]
+
+// A union of streams whose columns differ.
+merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
 
 // The last value of each of the task's own series that `fn` picks.
 stored = (fn, start=time(v: 0), stop) =>
@@ -47,6 +48,9 @@ stored = (fn, start=time(v: 0), stop) =>
         |> filter(fn: (r) => r._script == stateOwner)
         |> filter(fn: fn)
         |> last()
+
+backlogWait = 1m
+lookBack = lateness
 
 // A run does all `since` the last one `until` now, in bounded steps. After a missed run, it first gives the agents
 // time to send their backlog. With nothing to do, it reads one nanosecond of 1970.
@@ -61,21 +65,22 @@ spanToDo = () => {
             |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
             |> findRecord(fn: (key) => true, idx: 0)
     was = if exists found.done then found else {_time: now(), done: due, settled: due, resume: 0}
-    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: pace.wait) else was.resume
+    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: backlogWait) else was.resume
     start = most(a: was.done, b: whole(t: at - most(a: catchUp, b: gap)))
     step = most(a: 10 * gap, b: if int(v: pace.grain) == int(v: pace.every) then 0s else 5m)
     end = if at < resume or at <= start then 0 else if at < start + step then at else whole(t: start + step)
-    back = if pace.late == "lost" then 0 else int(v: lateness)
+    back = int(v: lookBack)
     since = if end == 0 then 0 else whole(t: most(a: if start > was.done then start else was.settled, b: start - back))
     settled = most(a: since, b: whole(t: end - back))
-    kept = {done: was.done, settled: was.settled, resume: resume, skipped: 0}
+    moved = {done: end, settled: settled, resume: resume, skipped: start - was.done}
+    mark = if end == 0 then {done: was.done, settled: was.settled, resume: resume, skipped: 0} else moved
 
     return {
         since: time(v: since),
         until: time(v: most(a: end, b: 1)),
         recalled: time(v: 1 + (if pace.late == "rewrite" or end == 0 then since else start)),
         saved: time(v: if pace.late == "rewrite" then settled else end),
-        mark: if end == 0 then kept else {done: end, settled: settled, resume: resume, skipped: start - was.done},
+        mark: {mark with _time: now(), _measurement: "tick2flux_progress_v1", _script: stateOwner, _task: pace.part},
     }
 }
 
@@ -89,63 +94,69 @@ recall = (node, start=time(v: 0)) =>
         |> rename(columns: {_value: "_saved"})
         |> timeShift(duration: -36500d, columns: ["_time"])
 
-// A union of streams whose columns differ.
-merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
+INFO = 1
+OK = 0
 
-// Puts before each group's rows the one that earlier runs left: its _rank, and _since when it has not been OK.
-withLastLevels = (tables=<-, node, order=["_time"]) =>
-    recall(node: node)
-        |> map(fn: (r) => ({r with _rank: int(v: strings.split(v: r._saved, t: ",")[0])}))
-        |> map(fn: (r) => ({r with _since: int(v: strings.split(v: r._saved, t: ",")[1])}))
-        |> merged(other: tables)
-        |> sort(columns: order)
-
-// Passes its rows on, and remembers the text that `state` gives for each group's last. "" forgets the group.
-// A text is written when it changes, and again after an hour, so that it does not expire.
-remember = (tables=<-, node, state) => {
-    stale = int(v: now()) - int(v: 36500d1h)
-    saves =
-        tables
-            |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
-                text = if exists r._saved then r._saved else state(r: r)
-                isDue = if exists r._saved then int(v: r._time) < stale else text != accumulator._value
-
-                return {_value: text, _due: isDue or accumulator._due}
-            })
-            |> filter(fn: (r) => r._due)
-            |> set(key: "_script", value: stateOwner)
-            |> set(key: "_node", value: node)
-            // Last, since a map sorts the columns, and `to` makes another series of tags in another order.
-            |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
-            |> to(bucket: stateBucket)
-
-    return tables |> merged(other: saves |> filter(fn: (r) => false))
-}
-
-// Keeps the rows that cause an event, each with the level _before it and its _duration, and remembers the last level.
-trackLevels = (tables=<-, node, stateChangesOnly=false, at=(r) => r._time) =>
+// Remembers the text that `state` gives for the last row of each group that `counts`, and `passes` rows on.
+// "" forgets the group. A text is written when it changes, and again after an hour, so that it does not expire.
+remember = (tables=<-, node, state, counts=(r) => true, passes=(r) => not exists r._saved) =>
     tables
+        |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
+            stale = int(v: run.recalled) - int(v: 36500d1h)
+            text = if exists r._saved then r._saved else if counts(r) then state(r) else accumulator._value
+            isDue = if exists r._saved then int(v: r._time) < stale else text != accumulator._value
+
+            return {_value: text, _due: isDue or accumulator._due}
+        })
+        |> filter(fn: (r) => r._due)
+        |> set(key: "_script", value: stateOwner)
+        |> set(key: "_node", value: node)
+        // Last, since a map sorts the columns, and `to` makes another series of tags in another order.
+        |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
+        |> to(bucket: stateBucket)
+        |> filter(fn: (r) => false)
+        |> merged(other: tables |> filter(fn: passes))
+
+// Keeps the points that cause an event, each with its _level, the rank _before it, its _duration and its texts.
+// A group goes on from where the last run left it, which is saved as its rank and since when it has not been OK.
+alert = (
+    tables=<-, node, id=(r) => "", message=(r) => "", details=(r) => "", at=(r) => r._time, order=["_tick", "_time"],
+    crit=(r) => false, warn=(r) => false, info=(r) => false, resets=(tables=<-) => tables, stateChangesOnly=false,
+) =>
+    merged(tables: recall(node), other: tables)
+        |> sort(columns: order)
+        |> map(fn: (r) => ({r with _rank:
+            if exists r._saved then int(v: strings.split(v: r._saved, t: ",")[0])
+            else if crit(r) then CRITICAL else if warn(r) then WARNING else if info(r) then INFO else OK,
+        }))
+        |> resets()
         |> duplicate(column: "_rank", as: "_step")
         |> difference(columns: ["_step"], keepFirst: true)
         |> filter(fn: (r) => r._rank != OK or r._step != 0)
-        |> map(fn: (r) => {
-            before = if exists r._step then r._rank - r._step else OK
-            began = if before == OK and not exists r._saved then int(v: at(r: r)) else debug.null(type: "int")
-
-            return {r with _before: before, _since: if exists r._saved then r._since else began}
-        })
+        |> map(fn: (r) => ({r with _before: if exists r._step then r._rank - r._step else OK, _since:
+            if exists r._saved then int(v: strings.split(v: r._saved, t: ",")[1])
+            else if r._step != r._rank then debug.null(type: "int") else int(v: at(r)),
+        }))
         |> fill(column: "_since", usePrevious: true)
-        |> remember(node: node, state: (r) => if r._rank == OK then "" else "${r._rank},${r._since}")
-        |> filter(fn: (r) => not exists r._saved and (r._rank != r._before or not stateChangesOnly))
-        |> map(fn: (r) => ({r with _duration: int(v: at(r: r)) - r._since}))
+        |> remember(node: node, state: (r) => if r._rank == OK then "" else "${r._rank},${r._since}",
+            passes: (r) => not exists r._saved and (r._rank != r._before or not stateChangesOnly))
+        |> map(fn: (r) => ({r with _id: id(r), _level: LEVELS[r._rank], _when: at(r),
+            _duration: int(v: at(r)) - r._since}))
+        |> map(fn: (r) => ({r with _text: message(r)}))
+        |> map(fn: (r) => ({r with _details: details(r)}))
 
-inOneTable = (tables=<-, order=["_time"]) => tables |> group() |> sort(columns: order)
+// All events in one table, in the order in which Kapacitor would send them. `arrival` is when it would.
+inTurn = (tables=<-, measurement, arrival=(r) => r._time, order=["_tick", "_time"]) =>
+    tables
+        |> map(fn: (r) => ({r with _time: r._when, _arrival: arrival(r), _measurement: measurement(r)}))
+        |> group()
+        |> sort(columns: order)
+
 jsonText = (v) => string(v: json.encode(v: v))
-INFO = 1
 
 // tickscript.alert would stamp all of a run's statuses now(), and only one of each series would be stored.
 option monitor.write = (tables=<-) => tables
-writeStatuses = (tables=<-, check, name, tags, type="threshold", topic="") =>
+writeStatuses = (tables=<-, check, tags, name=task.name, type="threshold", topic="") =>
     tables
         |> keep(fn: (column) => contains(value: column, set: tags) or column =~ /^_(time|measurement|duration)$/
             or column =~ /^_(id|text|details|rank)$/)
@@ -200,6 +211,10 @@ asPoints = (tables=<-, mayClash=true) =>
         |> drop(columns: ["_start", "_stop", "_measurement"])
         |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
 
+// The columns that each field's series have. Straight after a read, storage does this with no table for each series.
+columnsByField = (tables=<-) =>
+    tables |> group(columns: ["_measurement", "_field"]) |> last() |> columns(column: "_key")
+
 // The distinct texts in a column, sorted.
 namesIn = (tables=<-, column) =>
     tables
@@ -208,19 +223,6 @@ namesIn = (tables=<-, column) =>
         |> distinct(column: column)
         |> sort()
         |> findColumn(fn: (key) => true, column: "_value")
-
-// Matches the values that a tag has in these rows. A great many are cheaper to read than to name.
-anyValueOf = (tables=<-, tag) => {
-    // A newline, which no tag can hold, stands for a series that lacks the tag. `keep` needs a column that it has.
-    values = tables |> keep(columns: [tag, "_time"]) |> fill(column: tag, value: "\n") |> namesIn(column: tag)
-    quoted = values |> array.map(fn: (x) => if x == "\n" then "" else regexp.quoteMeta(v: x))
-
-    return regexp.compile(v: if length(arr: values) > 1000 then ".*" else "^(${strings.joinStr(arr: quoted, v: "|")})$")
-}
-
-// The columns that each field's series have. Straight after a read, storage does this with no table for each series.
-columnsByField = (tables=<-) =>
-    tables |> group(columns: ["_measurement", "_field"]) |> last() |> columns(column: "_key")
 
 // The tags and the fields among those, sorted, and whether they share a name.
 keysOf = (tables=<-) => {
@@ -242,16 +244,12 @@ keysOf = (tables=<-) => {
 }
 
 // Moves the task's mark, once all that the run stores has been stored.
-finish = (tables=<-) => {
-    mark = run.mark
-    row = {mark with _time: now(), _measurement: "tick2flux_progress_v1", _script: stateOwner, _task: pace.part}
-
-    return
-        merged(tables: array.from(rows: [row]), other: tables |> filter(fn: (r) => false))
-            |> group(columns: ["_measurement", "_script", "_task"])
-            |> sort(columns: ["_time"])
-            |> experimental.to(bucket: stateBucket)
-}
+finish = (tables=<-) =>
+    array.from(rows: [run.mark])
+        |> merged(other: tables |> filter(fn: (r) => false))
+        |> group(columns: ["_measurement", "_script", "_task"])
+        |> sort(columns: ["_time"])
+        |> wideTo(bucket: stateBucket)
 
 // Keeps the points of each series that come after the last one which an earlier run saw. That is stored as the
 // time of the next nanosecond.
@@ -263,6 +261,35 @@ unseen = (tables=<-, node) =>
         |> fill(column: "_saved", usePrevious: true)
         |> filter(fn: (r) => not exists r._saved)
         |> sort(columns: ["_time"])
+
+// Passes each point on once, however many runs read it.
+onceEach = (tables=<-, node, counts=(r) => true) =>
+    tables |> unseen(node) |> remember(node: node, state: (r) => string(v: int(v: r._time) + 1), counts: counts)
+
+// Matches the values that a tag has in these rows, and in the groups that the `nodes` remember. A great many are
+// cheaper to read than to name. A newline, which no tag can hold, stands for a series that lacks the tag.
+anyValueOf = (tables=<-, tag, nodes) => {
+    values =
+        stored(fn: (r) => r._measurement == "tick2flux_state_v1" and r._node =~ nodes, stop: run.recalled)
+            |> filter(fn: (r) => r._value != "")
+            |> merged(other: tables)
+            |> keep(columns: [tag, "_time", "_start"])
+            |> fill(column: tag, value: "\n")
+            |> group()
+            |> distinct(column: tag)
+            |> findColumn(fn: (key) => true, column: "_value")
+            |> array.map(fn: (x) => if x == "\n" then "()" else regexp.quoteMeta(v: x))
+
+    return regexp.compile(v: if length(arr: values) > 1000 then ".*" else "^(${strings.joinStr(arr: values, v: "|")})$")
+}
+
+// Once an hour a run passes nothing over, so that the task's state does not expire.
+isNewHour = int(v: run.recalled) / int(v: 1h) != int(v: run.until) / int(v: 1h)
+
+// With no group to look at, a run has nothing more to do.
+unlessQuiet = (watched, fn) =>
+    if isNewHour or regexp.getString(r: watched) != "^()$" then fn() |> debug.opaque()
+    else array.from(rows: [run.mark]) |> debug.opaque()
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -278,68 +305,76 @@ from1Watched =
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
-        |> merged(other: recall(node: "alert1"))
-        |> anyValueOf(tag: "host")
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-from1Keys =
-    from1Series()
-        |> filter(fn: (r) => r.host =~ from1Watched)
-        |> columnsByField()
-        |> keysOf()
+closerLook = () => {
+    from1Keys =
+        from1Series()
+            |> filter(fn: (r) => r.host =~ from1Watched)
+            |> columnsByField()
+            |> keysOf()
 
-from1Series()
-    |> filter(fn: (r) => r.host =~ from1Watched)
-    |> asPoints(mayClash: from1Keys.clash)
-    |> unseen(node: "from1/seen")
-    |> remember(node: "from1/seen", state: (r) => string(v: int(v: r._time) + 1))
-    |> group(columns: ["host"])
-    |> map(fn: (r) => ({r with
-        _rank: if r.usage_user > crit then CRITICAL else if r.usage_user > warn then WARNING else OK,
-    }))
-    |> withLastLevels(node: "alert1")
-    |> trackLevels(node: "alert1", stateChangesOnly: true)
-    |> map(fn: (r) => ({r with _id: "cpu/${orEmpty(v: r.host)}"}))
-    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
-    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "cpu"}))
-    |> inOneTable()
-    |> enqueue(
-        check: "kapacitor/cpu_high/alert1",
-        handler: "alert1.slack",
-        endpoint: "slack-ef93a60a",
-        body: (r) => {
-            color = if r._rank == CRITICAL then "danger" else if r._rank == WARNING then "warning" else "good"
-            attachments = [{fallback: r._text, text: r._text, color: color, mrkdwn_in: ["text"]}]
-
-            return jsonText(
-                v: {channel: "#alerts", username: "kapacitor", icon_emoji: "", text: "", attachments: attachments},
+    return
+        from1Series()
+            |> filter(fn: (r) => r.host =~ from1Watched)
+            |> asPoints(mayClash: from1Keys.clash)
+            |> onceEach(node: "from1/seen")
+            |> group(columns: ["host"])
+            |> alert(
+                node: "alert1",
+                id: (r) => "cpu/${orEmpty(v: r.host)}",
+                message: (r) => "${r._id} is ${r._level}",
+                warn: (r) => exists r.usage_user and r.usage_user > warn,
+                crit: (r) => exists r.usage_user and r.usage_user > crit,
+                stateChangesOnly: true,
             )
-        },
-    )
-    |> enqueue(
-        check: "kapacitor/cpu_high/alert1",
-        handler: "alert1.topic",
-        endpoint: "topic-hosts-ace6b0db",
-        body: (r) => {
-            data = pointJson(
-                name: "\"cpu\"",
-                tags: jsonOfColumns(r: r, names: from1Keys.tags),
-                time: jsonText(v: r._time),
-                fields: jsonOfColumns(r: r, names: from1Keys.fields),
-            )
+            |> inTurn(measurement: (r) => "cpu")
+            |> enqueue(
+                check: "${stateOwner}/alert1",
+                handler: "alert1.slack",
+                endpoint: "slack-ef93a60a",
+                body: (r) => {
+                    color = if r._rank == CRITICAL then "danger" else if r._rank == WARNING then "warning" else "good"
+                    attachments = [{fallback: r._text, text: r._text, color: color, mrkdwn_in: ["text"]}]
 
-            return jsonText(
-                v: {
-                    task: "cpu_high",
-                    name: "cpu",
-                    arrival: string(v: int(v: r._arrival)),
-                    previousLevel: LEVELS[r._before],
-                    duration: string(v: r._duration),
-                    recoverable: string(v: true),
-                    data: data,
-                    "tag:host": orEmpty(v: r.host),
+                    return jsonText(
+                        v: {
+                            channel: "#alerts",
+                            username: "kapacitor",
+                            icon_emoji: "",
+                            text: "",
+                            attachments: attachments,
+                        },
+                    )
                 },
             )
-        },
-    )
-    |> writeStatuses(check: "kapacitor/cpu_high/alert1", name: "cpu_high", tags: ["host"], topic: "hosts")
-    |> finish()
+            |> enqueue(
+                check: "${stateOwner}/alert1",
+                handler: "alert1.topic",
+                endpoint: "topic-hosts-ace6b0db",
+                body: (r) => {
+                    data = pointJson(
+                        name: "\"cpu\"",
+                        tags: jsonOfColumns(r: r, names: from1Keys.tags),
+                        time: jsonText(v: r._time),
+                        fields: jsonOfColumns(r: r, names: from1Keys.fields),
+                    )
+
+                    return jsonText(
+                        v: {
+                            task: "cpu_high",
+                            name: "cpu",
+                            arrival: string(v: int(v: r._arrival)),
+                            previousLevel: LEVELS[r._before],
+                            duration: string(v: r._duration),
+                            recoverable: string(v: true),
+                            data: data,
+                            "tag:host": orEmpty(v: r.host),
+                        },
+                    )
+                },
+            )
+            |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"], topic: "hosts")
+}
+
+unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

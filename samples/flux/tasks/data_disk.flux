@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // couriers: topic-hosts-ace6b0db
-// checksum: 6eeda38d42c7a47c
+// checksum: 66e468027bda9f5a
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -26,18 +26,20 @@ period = 5m
 
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
-lateness = 0s
 
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "kapacitor/data_disk"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 
 OK = 0
 CRITICAL = 3
 LEVELS = ["OK", "INFO", "WARNING", "CRITICAL"]
+
+// A union of streams whose columns differ.
+merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
 
 // The last value of each of the task's own series that `fn` picks.
 stored = (fn, start=time(v: 0), stop) =>
@@ -46,6 +48,9 @@ stored = (fn, start=time(v: 0), stop) =>
         |> filter(fn: (r) => r._script == stateOwner)
         |> filter(fn: fn)
         |> last()
+
+backlogWait = 1m
+lookBack = 0s
 
 // A run does all `since` the last one `until` now, in bounded steps. After a missed run, it first gives the agents
 // time to send their backlog. With nothing to do, it reads one nanosecond of 1970.
@@ -60,21 +65,22 @@ spanToDo = () => {
             |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
             |> findRecord(fn: (key) => true, idx: 0)
     was = if exists found.done then found else {_time: now(), done: due, settled: due, resume: 0}
-    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: pace.wait) else was.resume
+    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: backlogWait) else was.resume
     start = most(a: was.done, b: whole(t: at - most(a: catchUp, b: gap)))
     step = most(a: 10 * gap, b: if int(v: pace.grain) == int(v: pace.every) then 0s else 5m)
     end = if at < resume or at <= start then 0 else if at < start + step then at else whole(t: start + step)
-    back = if pace.late == "lost" then 0 else int(v: lateness)
+    back = int(v: lookBack)
     since = if end == 0 then 0 else whole(t: most(a: if start > was.done then start else was.settled, b: start - back))
     settled = most(a: since, b: whole(t: end - back))
-    kept = {done: was.done, settled: was.settled, resume: resume, skipped: 0}
+    moved = {done: end, settled: settled, resume: resume, skipped: start - was.done}
+    mark = if end == 0 then {done: was.done, settled: was.settled, resume: resume, skipped: 0} else moved
 
     return {
         since: time(v: since),
         until: time(v: most(a: end, b: 1)),
         recalled: time(v: 1 + (if pace.late == "rewrite" or end == 0 then since else start)),
         saved: time(v: if pace.late == "rewrite" then settled else end),
-        mark: if end == 0 then kept else {done: end, settled: settled, resume: resume, skipped: start - was.done},
+        mark: {mark with _time: now(), _measurement: "tick2flux_progress_v1", _script: stateOwner, _task: pace.part},
     }
 }
 
@@ -88,73 +94,72 @@ recall = (node, start=time(v: 0)) =>
         |> rename(columns: {_value: "_saved"})
         |> timeShift(duration: -36500d, columns: ["_time"])
 
-// A union of streams whose columns differ.
-merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
+WARNING = 2
+INFO = 1
 
-// Puts before each group's rows the one that earlier runs left: its _rank, and _since when it has not been OK.
-withLastLevels = (tables=<-, node, order=["_time"]) =>
-    recall(node: node)
-        |> map(fn: (r) => ({r with _rank: int(v: strings.split(v: r._saved, t: ",")[0])}))
-        |> map(fn: (r) => ({r with _since: int(v: strings.split(v: r._saved, t: ",")[1])}))
-        |> merged(other: tables)
-        |> sort(columns: order)
-
-// Passes its rows on, and remembers the text that `state` gives for each group's last. "" forgets the group.
-// A text is written when it changes, and again after an hour, so that it does not expire.
-remember = (tables=<-, node, state) => {
-    stale = int(v: now()) - int(v: 36500d1h)
-    saves =
-        tables
-            |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
-                text = if exists r._saved then r._saved else state(r: r)
-                isDue = if exists r._saved then int(v: r._time) < stale else text != accumulator._value
-
-                return {_value: text, _due: isDue or accumulator._due}
-            })
-            |> filter(fn: (r) => r._due)
-            |> set(key: "_script", value: stateOwner)
-            |> set(key: "_node", value: node)
-            // Last, since a map sorts the columns, and `to` makes another series of tags in another order.
-            |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
-            |> to(bucket: stateBucket)
-
-    return tables |> merged(other: saves |> filter(fn: (r) => false))
-}
-
-// Keeps the rows that cause an event, each with the level _before it and its _duration, and remembers the last level.
-trackLevels = (tables=<-, node, stateChangesOnly=false, at=(r) => r._time) =>
+// Remembers the text that `state` gives for the last row of each group that `counts`, and `passes` rows on.
+// "" forgets the group. A text is written when it changes, and again after an hour, so that it does not expire.
+remember = (tables=<-, node, state, counts=(r) => true, passes=(r) => not exists r._saved) =>
     tables
+        |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
+            stale = int(v: run.recalled) - int(v: 36500d1h)
+            text = if exists r._saved then r._saved else if counts(r) then state(r) else accumulator._value
+            isDue = if exists r._saved then int(v: r._time) < stale else text != accumulator._value
+
+            return {_value: text, _due: isDue or accumulator._due}
+        })
+        |> filter(fn: (r) => r._due)
+        |> set(key: "_script", value: stateOwner)
+        |> set(key: "_node", value: node)
+        // Last, since a map sorts the columns, and `to` makes another series of tags in another order.
+        |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
+        |> to(bucket: stateBucket)
+        |> filter(fn: (r) => false)
+        |> merged(other: tables |> filter(fn: passes))
+
+// Keeps the points that cause an event, each with its _level, the rank _before it, its _duration and its texts.
+// A group goes on from where the last run left it, which is saved as its rank and since when it has not been OK.
+alert = (
+    tables=<-, node, id=(r) => "", message=(r) => "", details=(r) => "", at=(r) => r._time, order=["_tick", "_time"],
+    crit=(r) => false, warn=(r) => false, info=(r) => false, resets=(tables=<-) => tables, stateChangesOnly=false,
+) =>
+    merged(tables: recall(node), other: tables)
+        |> sort(columns: order)
+        |> map(fn: (r) => ({r with _rank:
+            if exists r._saved then int(v: strings.split(v: r._saved, t: ",")[0])
+            else if crit(r) then CRITICAL else if warn(r) then WARNING else if info(r) then INFO else OK,
+        }))
+        |> resets()
         |> duplicate(column: "_rank", as: "_step")
         |> difference(columns: ["_step"], keepFirst: true)
         |> filter(fn: (r) => r._rank != OK or r._step != 0)
-        |> map(fn: (r) => {
-            before = if exists r._step then r._rank - r._step else OK
-            began = if before == OK and not exists r._saved then int(v: at(r: r)) else debug.null(type: "int")
-
-            return {r with _before: before, _since: if exists r._saved then r._since else began}
-        })
+        |> map(fn: (r) => ({r with _before: if exists r._step then r._rank - r._step else OK, _since:
+            if exists r._saved then int(v: strings.split(v: r._saved, t: ",")[1])
+            else if r._step != r._rank then debug.null(type: "int") else int(v: at(r)),
+        }))
         |> fill(column: "_since", usePrevious: true)
-        |> remember(node: node, state: (r) => if r._rank == OK then "" else "${r._rank},${r._since}")
-        |> filter(fn: (r) => not exists r._saved and (r._rank != r._before or not stateChangesOnly))
-        |> map(fn: (r) => ({r with _duration: int(v: at(r: r)) - r._since}))
+        |> remember(node: node, state: (r) => if r._rank == OK then "" else "${r._rank},${r._since}",
+            passes: (r) => not exists r._saved and (r._rank != r._before or not stateChangesOnly))
+        |> map(fn: (r) => ({r with _id: id(r), _level: LEVELS[r._rank], _when: at(r),
+            _duration: int(v: at(r)) - r._since}))
+        |> map(fn: (r) => ({r with _text: message(r)}))
+        |> map(fn: (r) => ({r with _details: details(r)}))
 
 // Counts the rows in a row for which fn holds, and gives the others -1. stateCount alone could add a second column.
 numbered = (tables=<-, column, fn=(r) => true) =>
     tables |> drop(columns: [column]) |> stateCount(fn: fn, column: column)
 
 // Goes through each table in order, and gives each row the _memory that `step` makes of it and of the one before.
+// A recalled row's is what was saved.
 scanned = (tables=<-, step) => {
     counted = tables |> numbered(column: "_row")
     traces =
         counted
-            |> reduce(
-                identity: {_memory: "", _trace: ""},
-                fn: (r, accumulator) => {
-                    next = step(r: r, memory: accumulator._memory)
+            |> reduce(identity: {_memory: "", _trace: ""}, fn: (r, accumulator) => {
+                next = if exists r._saved then r._saved else step(r: r, memory: accumulator._memory)
 
-                    return {_memory: next, _trace: accumulator._trace + next + "\n"}
-                },
-            )
+                return {_memory: next, _trace: accumulator._trace + next + "\n"}
+            })
 
     return
         counted
@@ -170,20 +175,23 @@ scanned = (tables=<-, step) => {
 savedPart = (text, index) => strings.split(v: text, t: ",")[index]
 
 // Each batch comes once for each level that its group might have been _given. Keeps the one for the level that it had.
+// The memory is the group's level, and then the one before this batch.
 fromActualLevel = (tables=<-) =>
     tables
-        |> scanned(
-            step: (r, memory) => {
-                after = if memory == "" then "0" else savedPart(text: memory, index: 1)
-                before = if exists r._given and r._given > 0 then savedPart(text: memory, index: 0) else after
-                isActual = exists r._saved or string(v: r._given) == before
+        |> scanned(step: (r, memory) => {
+            level = if memory == "" then "0" else savedPart(text: memory, index: 0)
+            before = if r._given > 0 then savedPart(text: memory, index: 1) else level
 
-                return "${before},${if isActual then string(v: r._rank) else after}"
-            },
-        )
-        |> filter(fn: (r) => exists r._saved or string(v: r._given) == savedPart(text: r._memory, index: 0))
+            return "${if string(v: r._given) == before then string(v: r._rank) else level},${before}"
+        })
+        |> filter(fn: (r) => exists r._saved or string(v: r._given) == savedPart(text: r._memory, index: 1))
 
-inOneTable = (tables=<-, order=["_time"]) => tables |> group() |> sort(columns: order)
+// All events in one table, in the order in which Kapacitor would send them. `arrival` is when it would.
+inTurn = (tables=<-, measurement, arrival=(r) => r._time, order=["_tick", "_time"]) =>
+    tables
+        |> map(fn: (r) => ({r with _time: r._when, _arrival: arrival(r), _measurement: measurement(r)}))
+        |> group()
+        |> sort(columns: order)
 
 // Each row once for each value, which it has as text in _copy.
 copied = (tables=<-, values) => {
@@ -214,12 +222,10 @@ withAllValues = (tables=<-, fn) =>
         )
 
 jsonText = (v) => string(v: json.encode(v: v))
-WARNING = 2
-INFO = 1
 
 // tickscript.alert would stamp all of a run's statuses now(), and only one of each series would be stored.
 option monitor.write = (tables=<-) => tables
-writeStatuses = (tables=<-, check, name, tags, type="threshold", topic="") =>
+writeStatuses = (tables=<-, check, tags, name=task.name, type="threshold", topic="") =>
     tables
         |> keep(fn: (column) => contains(value: column, set: tags) or column =~ /^_(time|measurement|duration)$/
             or column =~ /^_(id|text|details|rank)$/)
@@ -254,35 +260,13 @@ holdsType = (v, type) => exists v and types.isType(v: v, type: type)
 jsonOf = (v) =>
     if holdsType(v: v, type: "float") and string(v: v) =~ /N|I/ then "null" else string(v: json.encode(v: v))
 
-// The distinct texts in a column, sorted.
-namesIn = (tables=<-, column) =>
-    tables
-        |> keep(columns: [column])
-        |> group()
-        |> distinct(column: column)
-        |> sort()
-        |> findColumn(fn: (key) => true, column: "_value")
-
-// Matches the values that a tag has in these rows. A great many are cheaper to read than to name.
-anyValueOf = (tables=<-, tag) => {
-    // A newline, which no tag can hold, stands for a series that lacks the tag. `keep` needs a column that it has.
-    values = tables |> keep(columns: [tag, "_time"]) |> fill(column: tag, value: "\n") |> namesIn(column: tag)
-    quoted = values |> array.map(fn: (x) => if x == "\n" then "" else regexp.quoteMeta(v: x))
-
-    return regexp.compile(v: if length(arr: values) > 1000 then ".*" else "^(${strings.joinStr(arr: quoted, v: "|")})$")
-}
-
 // Moves the task's mark, once all that the run stores has been stored.
-finish = (tables=<-) => {
-    mark = run.mark
-    row = {mark with _time: now(), _measurement: "tick2flux_progress_v1", _script: stateOwner, _task: pace.part}
-
-    return
-        merged(tables: array.from(rows: [row]), other: tables |> filter(fn: (r) => false))
-            |> group(columns: ["_measurement", "_script", "_task"])
-            |> sort(columns: ["_time"])
-            |> experimental.to(bucket: stateBucket)
-}
+finish = (tables=<-) =>
+    array.from(rows: [run.mark])
+        |> merged(other: tables |> filter(fn: (r) => false))
+        |> group(columns: ["_measurement", "_script", "_task"])
+        |> sort(columns: ["_time"])
+        |> wideTo(bucket: stateBucket)
 
 // The times at which the run's windows or queries end.
 ticksOf = (every=pace.every, after=run.since, upTo=run.until) => {
@@ -307,6 +291,31 @@ eachTick = (fn, ticks=ticksOf()) => {
         else at(x: time(v: 0)) |> filter(fn: (r) => false)
 }
 
+// Matches the values that a tag has in these rows, and in the groups that the `nodes` remember. A great many are
+// cheaper to read than to name. A newline, which no tag can hold, stands for a series that lacks the tag.
+anyValueOf = (tables=<-, tag, nodes) => {
+    values =
+        stored(fn: (r) => r._measurement == "tick2flux_state_v1" and r._node =~ nodes, stop: run.recalled)
+            |> filter(fn: (r) => r._value != "")
+            |> merged(other: tables)
+            |> keep(columns: [tag, "_time", "_start"])
+            |> fill(column: tag, value: "\n")
+            |> group()
+            |> distinct(column: tag)
+            |> findColumn(fn: (key) => true, column: "_value")
+            |> array.map(fn: (x) => if x == "\n" then "()" else regexp.quoteMeta(v: x))
+
+    return regexp.compile(v: if length(arr: values) > 1000 then ".*" else "^(${strings.joinStr(arr: values, v: "|")})$")
+}
+
+// Once an hour a run passes nothing over, so that the task's state does not expire.
+isNewHour = int(v: run.recalled) / int(v: 1h) != int(v: run.until) / int(v: 1h)
+
+// With no group to look at, a run has nothing more to do.
+unlessQuiet = (watched, fn) =>
+    if isNewHour or regexp.getString(r: watched) != "^()$" then fn() |> debug.opaque()
+    else array.from(rows: [run.mark]) |> debug.opaque()
+
 // ---- The pipeline -------------------------------------------------------------------------------
 
 query1Series = (start, stop) =>
@@ -319,62 +328,66 @@ query1Watched =
     query1Series(start: date.sub(d: period, from: date.add(d: task.every, to: run.since)), stop: run.until)
         |> filter(fn: (r) => r._field == "used_percent" and r._value > crit)
         |> last()
-        |> merged(other: recall(node: "alert1"))
-        |> anyValueOf(tag: "host")
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-query1At = (tick) =>
-    query1Series(start: date.sub(d: period, from: tick), stop: tick)
-        |> filter(fn: (r) => r.host =~ query1Watched and r.path == "/data" and r._field == "used_percent")
-        |> drop(columns: ["_start", "_stop"])
-        |> tickscript.groupBy(columns: ["host", "_field"])
-        |> keep(columns: ["host", "_field", "_time", "_value"])
-        |> sort(columns: ["_time"])
-        |> tickscript.select(fn: max, as: "used")
-        |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
+closerLook = () => {
+    query1At = (tick) =>
+        query1Series(start: date.sub(d: period, from: tick), stop: tick)
+            |> filter(fn: (r) => r.host =~ query1Watched and r.path == "/data" and r._field == "used_percent")
+            |> drop(columns: ["_start", "_stop"])
+            |> tickscript.groupBy(columns: ["host", "_field"])
+            |> keep(columns: ["host", "_field", "_time", "_value"])
+            |> sort(columns: ["_time"])
+            |> tickscript.select(fn: max, as: "used")
+            |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
 
-eachTick(fn: query1At)
-    |> withAllValues(fn: (r) => "[${jsonOf(v: r._time)},${jsonOf(v: r.used)}]")
-    |> map(fn: (r) => ({r with
-        _data: "{\"series\":[{\"name\":\"disk\",\"tags\":{\"host\":"
-            + "${jsonText(v: if exists r.host then r.host else "")}},\"columns\":[\"time\","
-            + "\"used\"],\"values\":[${r._data}]}]}",
-    }))
-    |> map(fn: (r) => ({r with _rank: if r.used > crit then CRITICAL else OK}))
-    |> copied(values: [0, 1, 2, 3])
-    |> map(fn: (r) => ({r with _given: int(v: r._copy)}))
-    |> experimental.group(columns: ["_given"], mode: "extend")
-    |> map(fn: (r) => ({r with
-        _rank: if r._given == CRITICAL and r._rank < CRITICAL and not (r.used < crit - 5.0) then CRITICAL else r._rank,
-    }))
-    |> map(fn: (r) => ({r with _when: if r._rank == OK then r._tick else r._time}))
-    |> group(columns: ["host"])
-    |> withLastLevels(node: "alert1", order: ["_tick", "_given"])
-    |> fromActualLevel()
-    |> trackLevels(node: "alert1", stateChangesOnly: true, at: (r) => r._when)
-    |> map(fn: (r) => ({r with _id: "disk/data/${if exists r.host then r.host else ""}"}))
-    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
-    |> map(fn: (r) => ({r with _time: r._when, _arrival: r._tick, _measurement: "disk"}))
-    |> inOneTable(order: ["_tick", "_given"])
-    |> enqueue(
-        check: "kapacitor/data_disk/alert1",
-        handler: "alert1.topic",
-        endpoint: "topic-hosts-ace6b0db",
-        body: (r) => {
-            tagHost = orEmpty(v: if exists r.host then r.host else "")
-
-            return jsonText(
-                v: {
-                    task: "data_disk",
-                    name: "disk",
-                    arrival: string(v: int(v: r._arrival)),
-                    previousLevel: LEVELS[r._before],
-                    duration: string(v: r._duration),
-                    recoverable: string(v: true),
-                    data: storable(text: r._data),
-                    "tag:host": tagHost,
-                },
+    return
+        eachTick(fn: query1At)
+            |> withAllValues(fn: (r) => "[${jsonOf(v: r._time)},${jsonOf(v: r.used)}]")
+            |> map(fn: (r) => ({r with
+                _data: "{\"series\":[{\"name\":\"disk\",\"tags\":{\"host\":${jsonText(v: orEmpty(v: r.host))}},"
+                    + "\"columns\":[\"time\",\"used\"],\"values\":[${r._data}]}]}",
+            }))
+            |> map(fn: (r) => ({r with _rank: if r.used > crit then CRITICAL else OK}))
+            |> copied(values: [0, 1, 2, 3])
+            |> map(fn: (r) => ({r with _given: int(v: r._copy)}))
+            |> experimental.group(columns: ["_given"], mode: "extend")
+            |> map(fn: (r) => ({r with
+                _rank:
+                    if r._given == CRITICAL and r._rank < CRITICAL and not (r.used < crit - 5.0) then CRITICAL
+                    else r._rank,
+            }))
+            |> group(columns: ["host"])
+            |> alert(
+                node: "alert1",
+                id: (r) => "disk/data/${orEmpty(v: r.host)}",
+                message: (r) => "${r._id} is ${r._level}",
+                crit: (r) => r._rank == CRITICAL,
+                resets: (tables=<-) => tables |> fromActualLevel(),
+                stateChangesOnly: true,
+                at: (r) => if r._rank == OK then r._tick else r._time,
+                order: ["_tick", "_given"],
             )
-        },
-    )
-    |> writeStatuses(check: "kapacitor/data_disk/alert1", name: "data_disk", tags: ["host"], topic: "hosts")
-    |> finish()
+            |> inTurn(measurement: (r) => "disk", arrival: (r) => r._tick, order: ["_tick", "_given"])
+            |> enqueue(
+                check: "${stateOwner}/alert1",
+                handler: "alert1.topic",
+                endpoint: "topic-hosts-ace6b0db",
+                body: (r) =>
+                    jsonText(
+                        v: {
+                            task: "data_disk",
+                            name: "disk",
+                            arrival: string(v: int(v: r._arrival)),
+                            previousLevel: LEVELS[r._before],
+                            duration: string(v: r._duration),
+                            recoverable: string(v: true),
+                            data: storable(text: r._data),
+                            "tag:host": orEmpty(v: orEmpty(v: r.host)),
+                        },
+                    ),
+            )
+            |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"], topic: "hosts")
+}
+
+unlessQuiet(watched: query1Watched, fn: closerLook) |> finish()

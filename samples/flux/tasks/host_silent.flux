@@ -4,14 +4,14 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // couriers: topic-hosts-ace6b0db
-// checksum: e2d92a64dacefcab
+// checksum: 1608dc9d681682f4
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
-import "experimental"
 import "influxdata/influxdb/monitor"
 import "internal/debug"
 import "json"
+import "regexp"
 import "strings"
 import "system"
 import "types"
@@ -22,18 +22,18 @@ crit = 0.0
 
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
-lateness = 0s
 
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "kapacitor/host_silent"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 
-OK = 0
-CRITICAL = 3
 LEVELS = ["OK", "INFO", "WARNING", "CRITICAL"]
+
+// A union of streams whose columns differ.
+merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
 
 // The last value of each of the task's own series that `fn` picks.
 stored = (fn, start=time(v: 0), stop) =>
@@ -42,6 +42,9 @@ stored = (fn, start=time(v: 0), stop) =>
         |> filter(fn: (r) => r._script == stateOwner)
         |> filter(fn: fn)
         |> last()
+
+backlogWait = 1m
+lookBack = 0s
 
 // A run does all `since` the last one `until` now, in bounded steps. After a missed run, it first gives the agents
 // time to send their backlog. With nothing to do, it reads one nanosecond of 1970.
@@ -56,21 +59,22 @@ spanToDo = () => {
             |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
             |> findRecord(fn: (key) => true, idx: 0)
     was = if exists found.done then found else {_time: now(), done: due, settled: due, resume: 0}
-    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: pace.wait) else was.resume
+    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: backlogWait) else was.resume
     start = most(a: was.done, b: whole(t: at - most(a: catchUp, b: gap)))
     step = most(a: 10 * gap, b: if int(v: pace.grain) == int(v: pace.every) then 0s else 5m)
     end = if at < resume or at <= start then 0 else if at < start + step then at else whole(t: start + step)
-    back = if pace.late == "lost" then 0 else int(v: lateness)
+    back = int(v: lookBack)
     since = if end == 0 then 0 else whole(t: most(a: if start > was.done then start else was.settled, b: start - back))
     settled = most(a: since, b: whole(t: end - back))
-    kept = {done: was.done, settled: was.settled, resume: resume, skipped: 0}
+    moved = {done: end, settled: settled, resume: resume, skipped: start - was.done}
+    mark = if end == 0 then {done: was.done, settled: was.settled, resume: resume, skipped: 0} else moved
 
     return {
         since: time(v: since),
         until: time(v: most(a: end, b: 1)),
         recalled: time(v: 1 + (if pace.late == "rewrite" or end == 0 then since else start)),
         saved: time(v: if pace.late == "rewrite" then settled else end),
-        mark: if end == 0 then kept else {done: end, settled: settled, resume: resume, skipped: start - was.done},
+        mark: {mark with _time: now(), _measurement: "tick2flux_progress_v1", _script: stateOwner, _task: pace.part},
     }
 }
 
@@ -84,57 +88,74 @@ recall = (node, start=time(v: 0)) =>
         |> rename(columns: {_value: "_saved"})
         |> timeShift(duration: -36500d, columns: ["_time"])
 
-// A union of streams whose columns differ.
-merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
+CRITICAL = 3
+WARNING = 2
+INFO = 1
+OK = 0
 
-// Puts before each group's rows the one that earlier runs left: its _rank, and _since when it has not been OK.
-withLastLevels = (tables=<-, node, order=["_time"]) =>
-    recall(node: node)
-        |> map(fn: (r) => ({r with _rank: int(v: strings.split(v: r._saved, t: ",")[0])}))
-        |> map(fn: (r) => ({r with _since: int(v: strings.split(v: r._saved, t: ",")[1])}))
-        |> merged(other: tables)
-        |> sort(columns: order)
-
-// Passes its rows on, and remembers the text that `state` gives for each group's last. "" forgets the group.
-// A text is written when it changes, and again after an hour, so that it does not expire.
-remember = (tables=<-, node, state) => {
-    stale = int(v: now()) - int(v: 36500d1h)
-    saves =
-        tables
-            |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
-                text = if exists r._saved then r._saved else state(r: r)
-                isDue = if exists r._saved then int(v: r._time) < stale else text != accumulator._value
-
-                return {_value: text, _due: isDue or accumulator._due}
-            })
-            |> filter(fn: (r) => r._due)
-            |> set(key: "_script", value: stateOwner)
-            |> set(key: "_node", value: node)
-            // Last, since a map sorts the columns, and `to` makes another series of tags in another order.
-            |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
-            |> to(bucket: stateBucket)
-
-    return tables |> merged(other: saves |> filter(fn: (r) => false))
-}
-
-// Keeps the rows that cause an event, each with the level _before it and its _duration, and remembers the last level.
-trackLevels = (tables=<-, node, stateChangesOnly=false, at=(r) => r._time) =>
+// Remembers the text that `state` gives for the last row of each group that `counts`, and `passes` rows on.
+// "" forgets the group. A text is written when it changes, and again after an hour, so that it does not expire.
+remember = (tables=<-, node, state, counts=(r) => true, passes=(r) => not exists r._saved) =>
     tables
+        |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
+            stale = int(v: run.recalled) - int(v: 36500d1h)
+            text = if exists r._saved then r._saved else if counts(r) then state(r) else accumulator._value
+            isDue = if exists r._saved then int(v: r._time) < stale else text != accumulator._value
+
+            return {_value: text, _due: isDue or accumulator._due}
+        })
+        |> filter(fn: (r) => r._due)
+        |> set(key: "_script", value: stateOwner)
+        |> set(key: "_node", value: node)
+        // Last, since a map sorts the columns, and `to` makes another series of tags in another order.
+        |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
+        |> to(bucket: stateBucket)
+        |> filter(fn: (r) => false)
+        |> merged(other: tables |> filter(fn: passes))
+
+// Keeps the points that cause an event, each with its _level, the rank _before it, its _duration and its texts.
+// A group goes on from where the last run left it, which is saved as its rank and since when it has not been OK.
+alert = (
+    tables=<-, node, id=(r) => "", message=(r) => "", details=(r) => "", at=(r) => r._time, order=["_tick", "_time"],
+    crit=(r) => false, warn=(r) => false, info=(r) => false, resets=(tables=<-) => tables, stateChangesOnly=false,
+) =>
+    merged(tables: recall(node), other: tables)
+        |> sort(columns: order)
+        |> map(fn: (r) => ({r with _rank:
+            if exists r._saved then int(v: strings.split(v: r._saved, t: ",")[0])
+            else if crit(r) then CRITICAL else if warn(r) then WARNING else if info(r) then INFO else OK,
+        }))
+        |> resets()
         |> duplicate(column: "_rank", as: "_step")
         |> difference(columns: ["_step"], keepFirst: true)
         |> filter(fn: (r) => r._rank != OK or r._step != 0)
-        |> map(fn: (r) => {
-            before = if exists r._step then r._rank - r._step else OK
-            began = if before == OK and not exists r._saved then int(v: at(r: r)) else debug.null(type: "int")
-
-            return {r with _before: before, _since: if exists r._saved then r._since else began}
-        })
+        |> map(fn: (r) => ({r with _before: if exists r._step then r._rank - r._step else OK, _since:
+            if exists r._saved then int(v: strings.split(v: r._saved, t: ",")[1])
+            else if r._step != r._rank then debug.null(type: "int") else int(v: at(r)),
+        }))
         |> fill(column: "_since", usePrevious: true)
-        |> remember(node: node, state: (r) => if r._rank == OK then "" else "${r._rank},${r._since}")
-        |> filter(fn: (r) => not exists r._saved and (r._rank != r._before or not stateChangesOnly))
-        |> map(fn: (r) => ({r with _duration: int(v: at(r: r)) - r._since}))
+        |> remember(node: node, state: (r) => if r._rank == OK then "" else "${r._rank},${r._since}",
+            passes: (r) => not exists r._saved and (r._rank != r._before or not stateChangesOnly))
+        |> map(fn: (r) => ({r with _id: id(r), _level: LEVELS[r._rank], _when: at(r),
+            _duration: int(v: at(r)) - r._since}))
+        |> map(fn: (r) => ({r with _text: message(r)}))
+        |> map(fn: (r) => ({r with _details: details(r)}))
 
-inOneTable = (tables=<-, order=["_time"]) => tables |> group() |> sort(columns: order)
+// All events in one table, in the order in which Kapacitor would send them. `arrival` is when it would.
+inTurn = (tables=<-, measurement, arrival=(r) => r._time, order=["_tick", "_time"]) =>
+    tables
+        |> map(fn: (r) => ({r with _time: r._when, _arrival: arrival(r), _measurement: measurement(r)}))
+        |> group()
+        |> sort(columns: order)
+
+// The times at which the run's windows or queries end.
+ticksOf = (every=pace.every, after=run.since, upTo=run.until) => {
+    count = if int(v: run.since) == 0 then 0 else (int(v: upTo) - int(v: after)) / int(v: every)
+
+    return
+        linearBins(start: 1.0, width: 1.0, count: count, infinity: false)
+            |> array.map(fn: (x) => time(v: int(v: after) + int(v: x) * int(v: every)))
+}
 
 // A row that stands for each table, and outlives the table's points.
 headsOf = (tables=<-) => tables |> limit(n: 1) |> reduce(identity: {_head: 1}, fn: (r, accumulator) => ({_head: 1}))
@@ -151,8 +172,11 @@ copied = (tables=<-, values) => {
 
 // Each group's total at each tick from when it was first seen, after its recalled row if it has one.
 // Until any group is seen, Kapacitor reports a total of 0 for _nobody.
-totalsAt = (tables=<-, node, ticks, isGrouped) => {
-    recalled = recall(node: node) |> map(fn: (r) => ({r with _tracked: int(v: r._saved)}))
+totalsAt = (tables=<-, node, isGrouped, ticks=ticksOf(), isWatched=(r) => true) => {
+    recalled =
+        recall(node: node)
+            |> filter(fn: (r) => exists r._nobody or isWatched(r))
+            |> map(fn: (r) => ({r with _tracked: int(v: r._saved)}))
     timesOf = (tables=<-) =>
         tables
             |> keep(columns: ["_time"])
@@ -203,12 +227,10 @@ growthOfTotals = (tables=<-) =>
         |> map(fn: (r) => ({r with emitted: float(v: r._tracked)}))
 
 jsonText = (v) => string(v: json.encode(v: v))
-WARNING = 2
-INFO = 1
 
 // tickscript.alert would stamp all of a run's statuses now(), and only one of each series would be stored.
 option monitor.write = (tables=<-) => tables
-writeStatuses = (tables=<-, check, name, tags, type="threshold", topic="") =>
+writeStatuses = (tables=<-, check, tags, name=task.name, type="threshold", topic="") =>
     tables
         |> keep(fn: (column) => contains(value: column, set: tags) or column =~ /^_(time|measurement|duration)$/
             or column =~ /^_(id|text|details|rank)$/)
@@ -242,76 +264,114 @@ jsonOf = (v) =>
     if holdsType(v: v, type: "float") and string(v: v) =~ /N|I/ then "null" else string(v: json.encode(v: v))
 
 // Moves the task's mark, once all that the run stores has been stored.
-finish = (tables=<-) => {
-    mark = run.mark
-    row = {mark with _time: now(), _measurement: "tick2flux_progress_v1", _script: stateOwner, _task: pace.part}
+finish = (tables=<-) =>
+    array.from(rows: [run.mark])
+        |> merged(other: tables |> filter(fn: (r) => false))
+        |> group(columns: ["_measurement", "_script", "_task"])
+        |> sort(columns: ["_time"])
+        |> wideTo(bucket: stateBucket)
 
-    return
-        merged(tables: array.from(rows: [row]), other: tables |> filter(fn: (r) => false))
-            |> group(columns: ["_measurement", "_script", "_task"])
-            |> sort(columns: ["_time"])
-            |> experimental.to(bucket: stateBucket)
+// Once an hour a run passes nothing over, so that the task's state does not expire.
+isNewHour = int(v: run.recalled) / int(v: 1h) != int(v: run.until) / int(v: 1h)
+
+// Whether the run has a single window, query or count to judge.
+isOneInterval = int(v: run.until) - int(v: run.since) == int(v: pace.every)
+
+// A row for each group that has no series with enough points, or that `node` has not seen yet. With no group at all,
+// there is a row that stands for none.
+silentOrNew = (tables=<-, tag, node, isTooFew) =>
+    stored(fn: (r) => r._measurement == "tick2flux_state_v1" and r._node == node, stop: run.recalled)
+        |> group()
+        |> filter(fn: (r) => not exists r._nobody)
+        |> map(fn: (r) => ({r with _key: "_known", _value: 0}))
+        |> merged(other: tables |> count() |> group() |> sort() |> set(key: "_key", value: "_count"))
+        |> merged(other: array.from(rows: [{_key: "_nobody", _value: 0}]))
+        |> fill(column: tag, value: "\n")
+        |> pivot(rowKey: [tag], columnKey: ["_key"], valueColumn: "_value")
+        |> sort(columns: [tag], desc: true)
+        |> fill(column: "_n", value: 1)
+        |> cumulativeSum(columns: ["_n"])
+        |> filter(fn: (r) =>
+            if exists r._known and exists r._count then
+                isNewHour or not isOneInterval or isTooFew(r: {_value: r._count})
+            else exists r._known or exists r._count or r._n == 1)
+
+// Matches the values that a tag has in these rows, and in the groups that the `nodes` remember. A great many are
+// cheaper to read than to name. A newline, which no tag can hold, stands for a series that lacks the tag.
+anyValueOf = (tables=<-, tag, nodes) => {
+    values =
+        stored(fn: (r) => r._measurement == "tick2flux_state_v1" and r._node =~ nodes, stop: run.recalled)
+            |> filter(fn: (r) => r._value != "")
+            |> merged(other: tables)
+            |> keep(columns: [tag, "_time", "_start"])
+            |> fill(column: tag, value: "\n")
+            |> group()
+            |> distinct(column: tag)
+            |> findColumn(fn: (key) => true, column: "_value")
+            |> array.map(fn: (x) => if x == "\n" then "()" else regexp.quoteMeta(v: x))
+
+    return regexp.compile(v: if length(arr: values) > 1000 then ".*" else "^(${strings.joinStr(arr: values, v: "|")})$")
 }
 
-// The times at which the run's windows or queries end.
-ticksOf = (every=pace.every, after=run.since, upTo=run.until) => {
-    count = if int(v: run.since) == 0 then 0 else (int(v: upTo) - int(v: after)) / int(v: every)
-
-    return
-        linearBins(start: 1.0, width: 1.0, count: count, infinity: false)
-            |> array.map(fn: (x) => time(v: int(v: after) + int(v: x) * int(v: every)))
-}
+// With no group to look at, a run has nothing more to do.
+unlessQuiet = (watched, fn) =>
+    if isNewHour or regexp.getString(r: watched) != "^()$" then fn() |> debug.opaque()
+    else array.from(rows: [run.mark]) |> debug.opaque()
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
-from(bucket: "telegraf/autogen")
-    |> range(start: run.since, stop: run.until)
-    |> filter(fn: (r) => r._measurement == "system")
-    |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
-    |> unique(column: "_time")
-    |> group(columns: ["host"])
-    |> totalsAt(node: "derivative1", ticks: ticksOf(), isGrouped: true)
-    |> remember(node: "derivative1", state: (r) => "0")
-    |> growthOfTotals()
-    |> map(fn: (r) => ({r with _rank: if r.emitted <= crit then CRITICAL else OK}))
-    |> withLastLevels(node: "alert1")
-    |> trackLevels(node: "alert1", stateChangesOnly: true)
-    |> map(fn: (r) => ({r with _id: "silent/${if exists r.host then r.host else ""}"}))
-    |> map(fn: (r) => ({r with
-        _text: "${if exists r.host then r.host else ""} "
-            + "${if LEVELS[r._rank] == "OK" then "reports again" else "has stopped reporting"}",
-    }))
-    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "stats"}))
-    |> inOneTable()
-    |> enqueue(
-        check: "kapacitor/host_silent/alert1",
-        handler: "alert1.topic",
-        endpoint: "topic-hosts-ace6b0db",
-        body: (r) => {
-            data = "{\"series\":[{\"name\":\"stats\",\"tags\":{\"host\":"
-                + "${jsonText(v: if exists r.host then r.host else "")}},\"columns\":[\"time\","
-                + "\"emitted\"],\"values\":[[${jsonOf(v: r._time)},${jsonOf(v: r.emitted)}]]}]}"
-            tagHost = orEmpty(v: if exists r.host then r.host else "")
+from1Series = () =>
+    from(bucket: "telegraf/autogen")
+        |> range(start: run.since, stop: run.until)
+        |> filter(fn: (r) => r._measurement == "system")
 
-            return jsonText(
-                v: {
-                    task: "host_silent",
-                    name: "stats",
-                    arrival: string(v: int(v: r._arrival)),
-                    previousLevel: LEVELS[r._before],
-                    duration: string(v: r._duration),
-                    recoverable: string(v: true),
-                    data: data,
-                    "tag:host": tagHost,
-                },
-            )
-        },
-    )
-    |> writeStatuses(
-        check: "kapacitor/host_silent/alert1",
-        name: "host_silent",
-        tags: ["host"],
-        type: "deadman",
-        topic: "hosts",
-    )
-    |> finish()
+// Only the groups that are silent, new or not OK need a closer look.
+from1Watched =
+    from1Series()
+        |> silentOrNew(tag: "host", node: "derivative1", isTooFew: (r) => r._value <= crit)
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
+
+closerLook = () =>
+    from1Series()
+        |> filter(fn: (r) => r.host =~ from1Watched)
+        |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
+        |> unique(column: "_time")
+        |> group(columns: ["host"])
+        |> totalsAt(node: "derivative1", isGrouped: true, isWatched: (r) => orEmpty(v: r.host) =~ from1Watched)
+        |> remember(node: "derivative1", state: (r) => "0", passes: (r) => true)
+        |> growthOfTotals()
+        |> alert(
+            node: "alert1",
+            id: (r) => "silent/${orEmpty(v: r.host)}",
+            message: (r) => "${orEmpty(v: r.host)} "
+                + "${if r._level == "OK" then "reports again" else "has stopped reporting"}",
+            crit: (r) => r.emitted <= crit,
+            stateChangesOnly: true,
+        )
+        |> inTurn(measurement: (r) => "stats")
+        |> enqueue(
+            check: "${stateOwner}/alert1",
+            handler: "alert1.topic",
+            endpoint: "topic-hosts-ace6b0db",
+            body: (r) => {
+                data = "{\"series\":[{\"name\":\"stats\",\"tags\":{\"host\":"
+                    + "${jsonText(v: orEmpty(v: r.host))}},\"columns\":[\"time\",\"emitted\"],\"values\":[["
+                    + "${jsonOf(v: r._time)},${jsonOf(v: r.emitted)}]]}]}"
+
+                return jsonText(
+                    v: {
+                        task: "host_silent",
+                        name: "stats",
+                        arrival: string(v: int(v: r._arrival)),
+                        previousLevel: LEVELS[r._before],
+                        duration: string(v: r._duration),
+                        recoverable: string(v: true),
+                        data: data,
+                        "tag:host": orEmpty(v: orEmpty(v: r.host)),
+                    },
+                )
+            },
+        )
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"], type: "deadman", topic: "hosts")
+
+unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

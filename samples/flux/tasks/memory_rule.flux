@@ -8,7 +8,7 @@
 // writes: chronograf/autogen
 // state: _monitoring
 // couriers: post-491248aa
-// checksum: 92213b217b3a438e
+// checksum: ff095e80bcc347ac
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -36,13 +36,14 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "kapacitor/memory_rule"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 
-OK = 0
-CRITICAL = 3
 LEVELS = ["OK", "INFO", "WARNING", "CRITICAL"]
+
+// A union of streams whose columns differ.
+merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
 
 // The last value of each of the task's own series that `fn` picks.
 stored = (fn, start=time(v: 0), stop) =>
@@ -51,6 +52,9 @@ stored = (fn, start=time(v: 0), stop) =>
         |> filter(fn: (r) => r._script == stateOwner)
         |> filter(fn: fn)
         |> last()
+
+backlogWait = 1m
+lookBack = lateness
 
 // A run does all `since` the last one `until` now, in bounded steps. After a missed run, it first gives the agents
 // time to send their backlog. With nothing to do, it reads one nanosecond of 1970.
@@ -65,21 +69,22 @@ spanToDo = () => {
             |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
             |> findRecord(fn: (key) => true, idx: 0)
     was = if exists found.done then found else {_time: now(), done: due, settled: due, resume: 0}
-    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: pace.wait) else was.resume
+    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: backlogWait) else was.resume
     start = most(a: was.done, b: whole(t: at - most(a: catchUp, b: gap)))
     step = most(a: 10 * gap, b: if int(v: pace.grain) == int(v: pace.every) then 0s else 5m)
     end = if at < resume or at <= start then 0 else if at < start + step then at else whole(t: start + step)
-    back = if pace.late == "lost" then 0 else int(v: lateness)
+    back = int(v: lookBack)
     since = if end == 0 then 0 else whole(t: most(a: if start > was.done then start else was.settled, b: start - back))
     settled = most(a: since, b: whole(t: end - back))
-    kept = {done: was.done, settled: was.settled, resume: resume, skipped: 0}
+    moved = {done: end, settled: settled, resume: resume, skipped: start - was.done}
+    mark = if end == 0 then {done: was.done, settled: was.settled, resume: resume, skipped: 0} else moved
 
     return {
         since: time(v: since),
         until: time(v: most(a: end, b: 1)),
         recalled: time(v: 1 + (if pace.late == "rewrite" or end == 0 then since else start)),
         saved: time(v: if pace.late == "rewrite" then settled else end),
-        mark: if end == 0 then kept else {done: end, settled: settled, resume: resume, skipped: start - was.done},
+        mark: {mark with _time: now(), _measurement: "tick2flux_progress_v1", _script: stateOwner, _task: pace.part},
     }
 }
 
@@ -93,67 +98,74 @@ recall = (node, start=time(v: 0)) =>
         |> rename(columns: {_value: "_saved"})
         |> timeShift(duration: -36500d, columns: ["_time"])
 
-// A union of streams whose columns differ.
-merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
+CRITICAL = 3
+WARNING = 2
+INFO = 1
+OK = 0
 
-// Puts before each group's rows the one that earlier runs left: its _rank, and _since when it has not been OK.
-withLastLevels = (tables=<-, node, order=["_time"]) =>
-    recall(node: node)
-        |> map(fn: (r) => ({r with _rank: int(v: strings.split(v: r._saved, t: ",")[0])}))
-        |> map(fn: (r) => ({r with _since: int(v: strings.split(v: r._saved, t: ",")[1])}))
-        |> merged(other: tables)
-        |> sort(columns: order)
-
-// Passes its rows on, and remembers the text that `state` gives for each group's last. "" forgets the group.
-// A text is written when it changes, and again after an hour, so that it does not expire.
-remember = (tables=<-, node, state) => {
-    stale = int(v: now()) - int(v: 36500d1h)
-    saves =
-        tables
-            |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
-                text = if exists r._saved then r._saved else state(r: r)
-                isDue = if exists r._saved then int(v: r._time) < stale else text != accumulator._value
-
-                return {_value: text, _due: isDue or accumulator._due}
-            })
-            |> filter(fn: (r) => r._due)
-            |> set(key: "_script", value: stateOwner)
-            |> set(key: "_node", value: node)
-            // Last, since a map sorts the columns, and `to` makes another series of tags in another order.
-            |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
-            |> to(bucket: stateBucket)
-
-    return tables |> merged(other: saves |> filter(fn: (r) => false))
-}
-
-// Keeps the rows that cause an event, each with the level _before it and its _duration, and remembers the last level.
-trackLevels = (tables=<-, node, stateChangesOnly=false, at=(r) => r._time) =>
+// Remembers the text that `state` gives for the last row of each group that `counts`, and `passes` rows on.
+// "" forgets the group. A text is written when it changes, and again after an hour, so that it does not expire.
+remember = (tables=<-, node, state, counts=(r) => true, passes=(r) => not exists r._saved) =>
     tables
+        |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
+            stale = int(v: run.recalled) - int(v: 36500d1h)
+            text = if exists r._saved then r._saved else if counts(r) then state(r) else accumulator._value
+            isDue = if exists r._saved then int(v: r._time) < stale else text != accumulator._value
+
+            return {_value: text, _due: isDue or accumulator._due}
+        })
+        |> filter(fn: (r) => r._due)
+        |> set(key: "_script", value: stateOwner)
+        |> set(key: "_node", value: node)
+        // Last, since a map sorts the columns, and `to` makes another series of tags in another order.
+        |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
+        |> to(bucket: stateBucket)
+        |> filter(fn: (r) => false)
+        |> merged(other: tables |> filter(fn: passes))
+
+// Keeps the points that cause an event, each with its _level, the rank _before it, its _duration and its texts.
+// A group goes on from where the last run left it, which is saved as its rank and since when it has not been OK.
+alert = (
+    tables=<-, node, id=(r) => "", message=(r) => "", details=(r) => "", at=(r) => r._time, order=["_tick", "_time"],
+    crit=(r) => false, warn=(r) => false, info=(r) => false, resets=(tables=<-) => tables, stateChangesOnly=false,
+) =>
+    merged(tables: recall(node), other: tables)
+        |> sort(columns: order)
+        |> map(fn: (r) => ({r with _rank:
+            if exists r._saved then int(v: strings.split(v: r._saved, t: ",")[0])
+            else if crit(r) then CRITICAL else if warn(r) then WARNING else if info(r) then INFO else OK,
+        }))
+        |> resets()
         |> duplicate(column: "_rank", as: "_step")
         |> difference(columns: ["_step"], keepFirst: true)
         |> filter(fn: (r) => r._rank != OK or r._step != 0)
-        |> map(fn: (r) => {
-            before = if exists r._step then r._rank - r._step else OK
-            began = if before == OK and not exists r._saved then int(v: at(r: r)) else debug.null(type: "int")
-
-            return {r with _before: before, _since: if exists r._saved then r._since else began}
-        })
+        |> map(fn: (r) => ({r with _before: if exists r._step then r._rank - r._step else OK, _since:
+            if exists r._saved then int(v: strings.split(v: r._saved, t: ",")[1])
+            else if r._step != r._rank then debug.null(type: "int") else int(v: at(r)),
+        }))
         |> fill(column: "_since", usePrevious: true)
-        |> remember(node: node, state: (r) => if r._rank == OK then "" else "${r._rank},${r._since}")
-        |> filter(fn: (r) => not exists r._saved and (r._rank != r._before or not stateChangesOnly))
-        |> map(fn: (r) => ({r with _duration: int(v: at(r: r)) - r._since}))
+        |> remember(node: node, state: (r) => if r._rank == OK then "" else "${r._rank},${r._since}",
+            passes: (r) => not exists r._saved and (r._rank != r._before or not stateChangesOnly))
+        |> map(fn: (r) => ({r with _id: id(r), _level: LEVELS[r._rank], _when: at(r),
+            _duration: int(v: at(r)) - r._since}))
+        |> map(fn: (r) => ({r with _text: message(r)}))
+        |> map(fn: (r) => ({r with _details: details(r)}))
 
-inOneTable = (tables=<-, order=["_time"]) => tables |> group() |> sort(columns: order)
+// All events in one table, in the order in which Kapacitor would send them. `arrival` is when it would.
+inTurn = (tables=<-, measurement, arrival=(r) => r._time, order=["_tick", "_time"]) =>
+    tables
+        |> map(fn: (r) => ({r with _time: r._when, _arrival: arrival(r), _measurement: measurement(r)}))
+        |> group()
+        |> sort(columns: order)
+
 jsonText = (v) => string(v: json.encode(v: v))
 
 // A record's JSON without the braces, so that members which are JSON already can stand beside it.
 jsonMembers = (v) => strings.trimSuffix(v: strings.trimPrefix(v: jsonText(v: v), prefix: "{"), suffix: "}")
-WARNING = 2
-INFO = 1
 
 // tickscript.alert would stamp all of a run's statuses now(), and only one of each series would be stored.
 option monitor.write = (tables=<-) => tables
-writeStatuses = (tables=<-, check, name, tags, type="threshold", topic="") =>
+writeStatuses = (tables=<-, check, tags, name=task.name, type="threshold", topic="") =>
     tables
         |> keep(fn: (column) => contains(value: column, set: tags) or column =~ /^_(time|measurement|duration)$/
             or column =~ /^_(id|text|details|rank)$/)
@@ -180,14 +192,11 @@ enqueue = (tables=<-, check, endpoint, body, handler="trial", url=(r) => "", tim
         |> drop(columns: ["_n"])
 
 // The same for JSON, which has escaped the other characters already.
-jsonInHtml = (v) =>
-    strings.replaceAll(
-        v: strings.replaceAll(v: strings.replaceAll(v: v, t: "\"", u: "&#34;"), t: "'", u: "&#39;"),
-        t: "+",
-        u: "&#43;",
-    )
+jsonInHtml = (v) => {
+    quotes = strings.replaceAll(v: strings.replaceAll(v: v, t: "\"", u: "&#34;"), t: "'", u: "&#39;")
 
-holdsType = (v, type) => exists v and types.isType(v: v, type: type)
+    return strings.replaceAll(v: quotes, t: "+", u: "&#43;")
+}
 
 // What rounding takes from the product a * b, by Dekker's method.
 productError = (a, b) => {
@@ -230,37 +239,8 @@ fixedPoint = (v, places) => {
         else sign + decimalOf(size: whole) + (if places > 0 then "." + decimals else "")
 }
 
-// What printf prints for a value that does not suit the verb.
-wrongVerb = (verb, type, text) => if type == "<nil>" then "%!${verb}(<nil>)" else "%!${verb}(${type}=${text})"
-
-goTypeOf = (v) =>
-    if not exists v then "<nil>"
-    else if holdsType(v: v, type: "float") then "float64"
-    else if holdsType(v: v, type: "int") then "int64"
-    else if holdsType(v: v, type: "uint") then "uint64"
-    else if holdsType(v: v, type: "bool") then "bool"
-    else "string"
-
-// A precision cuts a string short, and fills a whole number with zeros.
-withPrecision = (text, type, precision) =>
-    if precision < 0 or type == "bool" then text
-    else if type == "string" then strings.substring(v: text, start: 0, end: precision)
-    else
-        regexp.findString(r: /^-/, v: text)
-            + padded(v: strings.trimLeft(v: text, cutset: "-0"), width: precision, pad: "0")
-
 orEmpty = (v) => if exists v then string(v: v) else ""
-
-// `printf "%.2f"`, with any precision.
-printfFloat = (v, precision=-1) =>
-    if holdsType(v: v, type: "float") then
-        fixedPoint(v: float(v: v), places: if precision < 0 then 6 else precision)
-    else
-        wrongVerb(
-            verb: "f",
-            type: goTypeOf(v: v),
-            text: withPrecision(text: orEmpty(v: v), type: goTypeOf(v: v), precision: precision),
-        )
+holdsType = (v, type) => exists v and types.isType(v: v, type: type)
 
 // A value as Go's encoding/json gives it. JSON has no NaN and no infinities, so these become null.
 jsonOf = (v) =>
@@ -302,6 +282,10 @@ jsonOfAnyColumns = (r, names) =>
             else ""
         }")) + "}"
 
+// A row for each point of one field, with its value under this name.
+asField = (tables=<-, name) =>
+    tables |> drop(columns: ["_start", "_stop", "_measurement", "_field"]) |> rename(columns: {_value: name})
+
 // The distinct texts in a column, sorted.
 namesIn = (tables=<-, column) =>
     tables
@@ -325,15 +309,6 @@ writePoints = (tables=<-, bucket, tags, fields, order=["_time"]) =>
         |> keep(columns: tags |> array.concat(v: fields) |> array.concat(v: ["_measurement", "_time"]))
         |> experimental.to(bucket: bucket)
 
-// Matches the values that a tag has in these rows. A great many are cheaper to read than to name.
-anyValueOf = (tables=<-, tag) => {
-    // A newline, which no tag can hold, stands for a series that lacks the tag. `keep` needs a column that it has.
-    values = tables |> keep(columns: [tag, "_time"]) |> fill(column: tag, value: "\n") |> namesIn(column: tag)
-    quoted = values |> array.map(fn: (x) => if x == "\n" then "" else regexp.quoteMeta(v: x))
-
-    return regexp.compile(v: if length(arr: values) > 1000 then ".*" else "^(${strings.joinStr(arr: quoted, v: "|")})$")
-}
-
 // The tags of the series that are read, sorted. Storage finds them with no table for each series.
 tagsRead = (tables=<-) =>
     tables
@@ -350,16 +325,12 @@ finished = (tables=<-) => tables |> filter(fn: (r) => false) |> debug.opaque()
 alongside = (tables=<-, other) => union(tables: [tables |> finished(), other |> finished()])
 
 // Moves the task's mark, once all that the run stores has been stored.
-finish = (tables=<-) => {
-    mark = run.mark
-    row = {mark with _time: now(), _measurement: "tick2flux_progress_v1", _script: stateOwner, _task: pace.part}
-
-    return
-        merged(tables: array.from(rows: [row]), other: tables |> filter(fn: (r) => false))
-            |> group(columns: ["_measurement", "_script", "_task"])
-            |> sort(columns: ["_time"])
-            |> experimental.to(bucket: stateBucket)
-}
+finish = (tables=<-) =>
+    array.from(rows: [run.mark])
+        |> merged(other: tables |> filter(fn: (r) => false))
+        |> group(columns: ["_measurement", "_script", "_task"])
+        |> sort(columns: ["_time"])
+        |> wideTo(bucket: stateBucket)
 
 // Keeps the points of each series that come after the last one which an earlier run saw. That is stored as the
 // time of the next nanosecond.
@@ -371,6 +342,35 @@ unseen = (tables=<-, node) =>
         |> fill(column: "_saved", usePrevious: true)
         |> filter(fn: (r) => not exists r._saved)
         |> sort(columns: ["_time"])
+
+// Passes each point on once, however many runs read it.
+onceEach = (tables=<-, node, counts=(r) => true) =>
+    tables |> unseen(node) |> remember(node: node, state: (r) => string(v: int(v: r._time) + 1), counts: counts)
+
+// Matches the values that a tag has in these rows, and in the groups that the `nodes` remember. A great many are
+// cheaper to read than to name. A newline, which no tag can hold, stands for a series that lacks the tag.
+anyValueOf = (tables=<-, tag, nodes) => {
+    values =
+        stored(fn: (r) => r._measurement == "tick2flux_state_v1" and r._node =~ nodes, stop: run.recalled)
+            |> filter(fn: (r) => r._value != "")
+            |> merged(other: tables)
+            |> keep(columns: [tag, "_time", "_start"])
+            |> fill(column: tag, value: "\n")
+            |> group()
+            |> distinct(column: tag)
+            |> findColumn(fn: (key) => true, column: "_value")
+            |> array.map(fn: (x) => if x == "\n" then "()" else regexp.quoteMeta(v: x))
+
+    return regexp.compile(v: if length(arr: values) > 1000 then ".*" else "^(${strings.joinStr(arr: values, v: "|")})$")
+}
+
+// Once an hour a run passes nothing over, so that the task's state does not expire.
+isNewHour = int(v: run.recalled) / int(v: 1h) != int(v: run.until) / int(v: 1h)
+
+// With no group to look at, a run has nothing more to do.
+unlessQuiet = (watched, fn) =>
+    if isNewHour or regexp.getString(r: watched) != "^()$" then fn() |> debug.opaque()
+    else array.from(rows: [run.mark]) |> debug.opaque()
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -386,86 +386,86 @@ from1Watched =
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
-        |> merged(other: recall(node: "alert1"))
-        |> anyValueOf(tag: "host")
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-from1Tags =
-    from1Series()
-        |> filter(fn: (r) => r.host =~ from1Watched and r._field == "used_percent")
-        |> tagsRead()
-
-data =
-    from1Series()
-        |> filter(fn: (r) => r.host =~ from1Watched and r._field == "used_percent")
-        |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
-        |> rename(columns: {_value: "used_percent"})
-        |> unseen(node: "from1/seen")
-        |> remember(node: "from1/seen", state: (r) => string(v: int(v: r._time) + 1))
-        |> map(fn: (r) => ({r with value: r.used_percent}))
-
-alert1Events =
-    data
-        |> group(columns: ["host"])
-        |> map(fn: (r) => ({r with _rank: if r.value > crit then CRITICAL else OK}))
-        |> withLastLevels(node: "alert1")
-        |> trackLevels(node: "alert1", stateChangesOnly: true)
-        |> map(fn: (r) => ({r with _id: "Memory nearly full-host=${orEmpty(v: r.host)}"}))
-        |> map(fn: (r) => ({r with _text: "${r._id}: ${printfFloat(v: r.value, precision: 0)}% used"}))
-
-alert1Tags = changedNames(names: from1Tags, add: ["level", "alertID"])
-
-trigger =
-    alert1Events
-        |> map(fn: (r) => ({r with level: LEVELS[r._rank], alertID: r._id, message: r._text, duration: r._duration}))
-
-influxDBOut1Tags = changedNames(names: alert1Tags, add: ["alertName"])
-
-influxDBOut1 =
-    trigger
-        |> set(key: "_measurement", value: "alerts")
-        |> set(key: "alertName", value: name)
-        |> writePoints(bucket: "chronograf/autogen", tags: influxDBOut1Tags, fields: ["duration", "message", "value"])
-
-alert1Events
-    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "mem"}))
-    |> inOneTable()
-    |> enqueue(
-        check: "kapacitor/memory_rule/alert1",
-        handler: "alert1.post",
-        endpoint: "post-491248aa",
-        body: (r) => {
-            details = jsonInHtml(
-                v: "{\"Name\":\"mem\",\"TaskName\":\"memory_rule\",\"Group\":"
-                    + "${jsonText(v: "host=${orEmpty(v: r.host)}")},\"Tags\":"
-                    + "${jsonOfAnyColumns(r: r, names: from1Tags)},"
-                    + "\"ServerInfo\":{\"Hostname\":\"localhost\",\"ClusterID\":\"\","
-                    + "\"ServerID\":\"\"},\"ID\":${jsonText(v: r._id)},\"Fields\":{\"value\":"
-                    + "${jsonOf(v: r.value)}},\"Level\":\"${LEVELS[r._rank]}\",\"Time\":"
-                    + "${jsonText(v: r._time)},\"Duration\":${string(v: r._duration)},\"Message\":"
-                    + "${jsonText(v: r._text)}}\n",
+closerLook = () => {
+    from1Tags =
+        from1Series()
+            |> filter(fn: (r) => r.host =~ from1Watched and r._field == "used_percent")
+            |> tagsRead()
+    data =
+        from1Series()
+            |> filter(fn: (r) => r.host =~ from1Watched and r._field == "used_percent")
+            |> asField(name: "used_percent")
+            |> onceEach(node: "from1/seen")
+            |> map(fn: (r) => ({r with value: r.used_percent}))
+    alert1Changes =
+        data
+            |> group(columns: ["host"])
+            |> alert(
+                node: "alert1",
+                id: (r) => "Memory nearly full-host=${orEmpty(v: r.host)}",
+                message: (r) => "${r._id}: ${fixedPoint(v: r.value, places: 0)}% used",
+                crit: (r) => r.value > crit,
+                stateChangesOnly: true,
             )
-            members = jsonMembers(
-                v: {
-                    id: r._id,
-                    message: r._text,
-                    details: details,
-                    time: r._time,
-                    duration: r._duration,
-                    level: LEVELS[r._rank],
-                    previousLevel: LEVELS[r._before],
-                    recoverable: true,
+    alert1Tags = changedNames(names: from1Tags, add: ["level", "alertID"])
+    trigger =
+        alert1Changes
+            |> map(fn: (r) => ({r with level: r._level, alertID: r._id, message: r._text, duration: r._duration}))
+    influxDBOut1Tags = changedNames(names: alert1Tags, add: ["alertName"])
+    influxDBOut1 =
+        trigger
+            |> set(key: "_measurement", value: "alerts")
+            |> set(key: "alertName", value: name)
+            |> writePoints(
+                bucket: "chronograf/autogen",
+                tags: influxDBOut1Tags,
+                fields: ["duration", "message", "value"],
+            )
+
+    return
+        alert1Changes
+            |> inTurn(measurement: (r) => "mem")
+            |> enqueue(
+                check: "${stateOwner}/alert1",
+                handler: "alert1.post",
+                endpoint: "post-491248aa",
+                body: (r) => {
+                    details = jsonInHtml(
+                        v: "{\"Name\":\"mem\",\"TaskName\":\"memory_rule\",\"Group\":"
+                            + "${jsonText(v: "host=${orEmpty(v: r.host)}")},\"Tags\":"
+                            + "${jsonOfAnyColumns(r: r, names: from1Tags)},"
+                            + "\"ServerInfo\":{\"Hostname\":\"localhost\",\"ClusterID\":\"\","
+                            + "\"ServerID\":\"\"},\"ID\":${jsonText(v: r._id)},\"Fields\":{\"value\":"
+                            + "${jsonOf(v: r.value)}},\"Level\":\"${r._level}\",\"Time\":"
+                            + "${jsonText(v: r._time)},\"Duration\":${string(v: r._duration)},\"Message\":"
+                            + "${jsonText(v: r._text)}}\n",
+                    )
+                    members = jsonMembers(
+                        v: {
+                            id: r._id,
+                            message: r._text,
+                            details: details,
+                            time: r._time,
+                            duration: r._duration,
+                            level: r._level,
+                            previousLevel: LEVELS[r._before],
+                            recoverable: true,
+                        },
+                    )
+                    data = pointJson(
+                        name: "\"mem\"",
+                        tags: jsonOfAnyColumns(r: r, names: from1Tags),
+                        time: jsonText(v: r._time),
+                        fields: "{\"value\":${jsonOf(v: r.value)}}",
+                    )
+
+                    return "{${members},\"data\":${data}}"
                 },
             )
-            data = pointJson(
-                name: "\"mem\"",
-                tags: jsonOfAnyColumns(r: r, names: from1Tags),
-                time: jsonText(v: r._time),
-                fields: "{\"value\":${jsonOf(v: r.value)}}",
-            )
+            |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
+            |> alongside(other: influxDBOut1)
+}
 
-            return "{${members},\"data\":${data}}"
-        },
-    )
-    |> writeStatuses(check: "kapacitor/memory_rule/alert1", name: "memory_rule", tags: ["host"])
-    |> alongside(other: influxDBOut1)
-    |> finish()
+unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

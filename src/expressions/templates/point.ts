@@ -45,6 +45,8 @@ export function groupId(row: RowView, ungrouped = "nil"): Expr {
     return text(key, "=", tag ? printScalar(tag, "") : "");
   };
   const dimensions = row.dimensions();
+  if (!isKnown(dimensions) && !row.byMeasurement)
+    return call(library("groupText"), { r: ROW, names: dimensions, ungrouped: str(ungrouped) });
   const pairs = isKnown(dimensions)
     ? joined(
         sortedNames(dimensions).map((name) => pair(str(name))),
@@ -54,7 +56,6 @@ export function groupId(row: RowView, ungrouped = "nil"): Expr {
   const grouped = row.byMeasurement ? text(row.measurement, "\n", pairs) : pairs;
   const whole = row.byMeasurement ? row.measurement : str(ungrouped);
   if (isKnown(dimensions)) return dimensions.length ? grouped : whole;
-  if (!row.byMeasurement && !ungrouped) return pairs;
   return ifElse(binary(call("length", { arr: dimensions }), ">", int(0)), grouped, whole);
 }
 

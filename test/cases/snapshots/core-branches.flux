@@ -26,17 +26,16 @@ warn = 2.0
 
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
-lateness = 0s
 
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "branches"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alongside, asPoints, eachTick, enqueue, eventJson, finish, finished,
-// inOneTable, merged, orEmpty, recall, remember, run, spanToDo, stored, ticksOf, trackLevels, windows, withLastLevels,
-// writePoints, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, asPoints, backlogWait, eachTick, enqueue, eventJson,
+// finish, finished, inTurn, lookBack, merged, orEmpty, recall, remember, run, spanToDo, stored, ticksOf,
+// windows, writePoints, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -65,14 +64,15 @@ latency
     |> duplicate(column: "response_time", as: "max")
     |> map(fn: (r) => ({r with _time: r._tick}))
     |> group(columns: ["host"])
-    |> map(fn: (r) => ({r with _rank: if r.max > crit then CRITICAL else if r.max > warn then WARNING else OK}))
-    |> withLastLevels(node: "alert1", order: ["_tick", "_time"])
-    |> trackLevels(node: "alert1")
-    |> map(fn: (r) => ({r with _id: "http_response:host=${orEmpty(v: r.host)}"}))
-    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
-    |> map(fn: (r) => ({r with _arrival: r._tick, _measurement: "http_response"}))
-    |> inOneTable(order: ["_tick", "_time"])
-    |> enqueue(check: "branches/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "branches/alert1", name: "branches", tags: ["host"])
+    |> alert(
+        node: "alert1",
+        id: (r) => "http_response:host=${orEmpty(v: r.host)}",
+        message: (r) => "${r._id} is ${r._level}",
+        warn: (r) => r.max > warn,
+        crit: (r) => r.max > crit,
+    )
+    |> inTurn(measurement: (r) => "http_response", arrival: (r) => r._tick)
+    |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+    |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
     |> alongside(other: influxDBOut1)
     |> finish()

@@ -34,12 +34,13 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "chronograf-threshold"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alongside, anyValueOf, changedNames, enqueue, eventJson, finish,
-// finished, goText, inOneTable, isFinite, merged, namesIn, orEmpty, recall, remember, run, spanToDo, stored,
-// tagsRead, trackLevels, unseen, withLastLevels, writePoints, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, anyValueOf, asField, backlogWait, changedNames,
+// enqueue, eventJson, finish, finished, goText, inTurn, isFinite, isNewHour, lookBack, merged, namesIn,
+// onceEach, orEmpty, recall, remember, run, spanToDo, stored, tagsRead, unlessQuiet, unseen, writePoints,
+// writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -55,53 +56,53 @@ from1Watched =
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
-        |> merged(other: recall(node: "alert1"))
-        |> anyValueOf(tag: "host")
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-from1Tags =
-    from1Series()
-        |> filter(fn: (r) => r.host =~ from1Watched and r._field == "used_percent")
-        |> tagsRead()
+closerLook = () => {
+    from1Tags =
+        from1Series()
+            |> filter(fn: (r) => r.host =~ from1Watched and r._field == "used_percent")
+            |> tagsRead()
+    data =
+        from1Series()
+            |> filter(fn: (r) => r.host =~ from1Watched and r._field == "used_percent")
+            |> asField(name: "used_percent")
+            |> onceEach(node: "from1/seen")
+            |> map(fn: (r) => ({r with value: r.used_percent}))
+    alert1Changes =
+        data
+            |> group(columns: ["host"])
+            |> alert(
+                node: "alert1",
+                id: (r) => "Memory nearly full-host=${orEmpty(v: r.host)}",
+                message: (r) => "${r._id} is ${r._level} at ${goText(v: r.value)}",
+                crit: (r) => r.value > crit,
+                stateChangesOnly: true,
+            )
+    alert1Tags = changedNames(names: from1Tags, add: ["level", "alertID"])
+    trigger =
+        alert1Changes
+            |> map(fn: (r) => ({r with level: r._level, alertID: r._id, message: r._text, duration: r._duration}))
+    influxDBOut1Tags = changedNames(names: alert1Tags, add: ["alertName", "triggerType"])
+    influxDBOut1 =
+        trigger
+            |> map(fn: (r) => ({r with value: float(v: r.value)}))
+            |> filter(fn: (r) => isFinite(v: r.value))
+            |> set(key: "_measurement", value: "alerts")
+            |> set(key: "alertName", value: name)
+            |> set(key: "triggerType", value: "threshold")
+            |> writePoints(
+                bucket: "chronograf/autogen",
+                tags: influxDBOut1Tags,
+                fields: ["duration", "message", "value"],
+            )
 
-data =
-    from1Series()
-        |> filter(fn: (r) => r.host =~ from1Watched and r._field == "used_percent")
-        |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
-        |> rename(columns: {_value: "used_percent"})
-        |> unseen(node: "from1/seen")
-        |> remember(node: "from1/seen", state: (r) => string(v: int(v: r._time) + 1))
-        |> map(fn: (r) => ({r with value: r.used_percent}))
+    return
+        alert1Changes
+            |> inTurn(measurement: (r) => "mem")
+            |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+            |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
+            |> alongside(other: influxDBOut1)
+}
 
-alert1Events =
-    data
-        |> group(columns: ["host"])
-        |> map(fn: (r) => ({r with _rank: if r.value > crit then CRITICAL else OK}))
-        |> withLastLevels(node: "alert1")
-        |> trackLevels(node: "alert1", stateChangesOnly: true)
-        |> map(fn: (r) => ({r with _id: "Memory nearly full-host=${orEmpty(v: r.host)}"}))
-        |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]} at ${goText(v: r.value)}"}))
-
-alert1Tags = changedNames(names: from1Tags, add: ["level", "alertID"])
-
-trigger =
-    alert1Events
-        |> map(fn: (r) => ({r with level: LEVELS[r._rank], alertID: r._id, message: r._text, duration: r._duration}))
-
-influxDBOut1Tags = changedNames(names: alert1Tags, add: ["alertName", "triggerType"])
-
-influxDBOut1 =
-    trigger
-        |> map(fn: (r) => ({r with value: float(v: r.value)}))
-        |> filter(fn: (r) => isFinite(v: r.value))
-        |> set(key: "_measurement", value: "alerts")
-        |> set(key: "alertName", value: name)
-        |> set(key: "triggerType", value: "threshold")
-        |> writePoints(bucket: "chronograf/autogen", tags: influxDBOut1Tags, fields: ["duration", "message", "value"])
-
-alert1Events
-    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "mem"}))
-    |> inOneTable()
-    |> enqueue(check: "chronograf-threshold/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "chronograf-threshold/alert1", name: "chronograf-threshold", tags: ["host"])
-    |> alongside(other: influxDBOut1)
-    |> finish()
+unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

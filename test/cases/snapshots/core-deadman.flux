@@ -8,10 +8,10 @@
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
-import "experimental"
 import "influxdata/influxdb/monitor"
 import "internal/debug"
 import "json"
+import "regexp"
 import "strings"
 import "system"
 
@@ -21,35 +21,48 @@ crit = 0.0
 
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
-lateness = 0s
 
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "deadman"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, copied, enqueue, eventJson, finish, growthOfTotals, headsOf, inOneTable,
-// merged, recall, remember, run, spanToDo, stored, ticksOf, totalsAt, trackLevels, withLastLevels, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, backlogWait, copied, enqueue, eventJson, finish,
+// growthOfTotals, headsOf, inTurn, isNewHour, isOneInterval, lookBack, merged, orEmpty, recall, remember,
+// run, silentOrNew, spanToDo, stored, ticksOf, totalsAt, unlessQuiet, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
-from(bucket: "telegraf/autogen")
-    |> range(start: run.since, stop: run.until)
-    |> filter(fn: (r) => r._measurement == "cpu")
-    |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
-    |> unique(column: "_time")
-    |> group(columns: ["host"])
-    |> totalsAt(node: "derivative1", ticks: ticksOf(), isGrouped: true)
-    |> remember(node: "derivative1", state: (r) => "0")
-    |> growthOfTotals()
-    |> map(fn: (r) => ({r with _rank: if r.emitted <= crit then CRITICAL else OK}))
-    |> withLastLevels(node: "alert1")
-    |> trackLevels(node: "alert1", stateChangesOnly: true)
-    |> map(fn: (r) => ({r with _id: "cpu/${if exists r.host then r.host else ""}"}))
-    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
-    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "stats"}))
-    |> inOneTable()
-    |> enqueue(check: "deadman/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "deadman/alert1", name: "deadman", tags: ["host"], type: "deadman")
-    |> finish()
+from1Series = () =>
+    from(bucket: "telegraf/autogen")
+        |> range(start: run.since, stop: run.until)
+        |> filter(fn: (r) => r._measurement == "cpu")
+
+// Only the groups that are silent, new or not OK need a closer look.
+from1Watched =
+    from1Series()
+        |> silentOrNew(tag: "host", node: "derivative1", isTooFew: (r) => r._value <= crit)
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
+
+closerLook = () =>
+    from1Series()
+        |> filter(fn: (r) => r.host =~ from1Watched)
+        |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
+        |> unique(column: "_time")
+        |> group(columns: ["host"])
+        |> totalsAt(node: "derivative1", isGrouped: true, isWatched: (r) => orEmpty(v: r.host) =~ from1Watched)
+        |> remember(node: "derivative1", state: (r) => "0", passes: (r) => true)
+        |> growthOfTotals()
+        |> alert(
+            node: "alert1",
+            id: (r) => "cpu/${orEmpty(v: r.host)}",
+            message: (r) => "${r._id} is ${r._level}",
+            crit: (r) => r.emitted <= crit,
+            stateChangesOnly: true,
+        )
+        |> inTurn(measurement: (r) => "stats")
+        |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"], type: "deadman")
+
+unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

@@ -24,11 +24,11 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "downsample-batch"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// eachTick, finish, intervalStart, merged, namesIn, run, sideBySide, spanToDo, stored, tagsRead, ticksOf,
-// writePoints
+// backlogWait, eachTick, finish, intervalStart, lookBack, merged, namesIn, run, sideBySide, spanToDo,
+// stored, tagsRead, ticksOf, writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

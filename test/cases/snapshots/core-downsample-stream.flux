@@ -9,7 +9,6 @@
 // A stream is averaged per series into another retention policy under its own measurement name.
 
 import "array"
-import "experimental"
 import "internal/debug"
 
 option task = {name: "downsample-stream", every: 5m, offset: 18s}
@@ -21,10 +20,10 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "downsample-stream"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// finish, merged, run, spanToDo, stored
+// backlogWait, finish, lookBack, merged, run, spanToDo, stored
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -33,7 +32,6 @@ from(bucket: "telegraf/autogen")
     |> filter(fn: (r) => r._measurement == "disk")
     |> filter(fn: (r) => r._field == "used_percent")
     |> aggregateWindow(every: task.every, fn: mean, createEmpty: false)
-    |> set(key: "_field", value: "used_percent")
-    |> set(key: "_measurement", value: "disk")
+    |> map(fn: (r) => ({r with _measurement: "disk", _field: "used_percent"}))
     |> to(bucket: "telegraf/one_year")
     |> finish()

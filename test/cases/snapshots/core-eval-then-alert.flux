@@ -10,7 +10,6 @@
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
-import "experimental"
 import "influxdata/influxdb/monitor"
 import "internal/debug"
 import "json"
@@ -31,11 +30,11 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "eval-then-alert"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, enqueue, eventJson, finish, goText, inOneTable, merged, orEmpty,
-// recall, remember, run, spanToDo, stored, trackLevels, unseen, withLastLevels, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, asField, backlogWait, enqueue, eventJson, finish, goText,
+// inTurn, lookBack, merged, onceEach, orEmpty, recall, remember, run, spanToDo, stored, unseen, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -43,19 +42,18 @@ from(bucket: "telegraf/autogen")
     |> range(start: run.since, stop: run.until)
     |> filter(fn: (r) => r._measurement == "cpu")
     |> filter(fn: (r) => r._field == "usage_idle")
-    |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
-    |> rename(columns: {_value: "usage_idle"})
-    |> unseen(node: "from1/seen")
-    |> remember(node: "from1/seen", state: (r) => string(v: int(v: r._time) + 1))
+    |> asField(name: "usage_idle")
+    |> onceEach(node: "from1/seen")
     |> map(fn: (r) => ({r with busy: 100.0 - r.usage_idle}))
     |> group(columns: ["host"])
-    |> map(fn: (r) => ({r with _rank: if r.busy > crit then CRITICAL else if r.busy > warn then WARNING else OK}))
-    |> withLastLevels(node: "alert1")
-    |> trackLevels(node: "alert1")
-    |> map(fn: (r) => ({r with _id: "cpu:host=${orEmpty(v: r.host)}"}))
-    |> map(fn: (r) => ({r with _text: "${LEVELS[r._rank]} busy=${goText(v: r.busy)}"}))
-    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "cpu"}))
-    |> inOneTable()
-    |> enqueue(check: "eval-then-alert/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "eval-then-alert/alert1", name: "eval-then-alert", tags: ["host"])
+    |> alert(
+        node: "alert1",
+        id: (r) => "cpu:host=${orEmpty(v: r.host)}",
+        message: (r) => "${r._level} busy=${goText(v: r.busy)}",
+        warn: (r) => r.busy > warn,
+        crit: (r) => r.busy > crit,
+    )
+    |> inTurn(measurement: (r) => "cpu")
+    |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+    |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
     |> finish()

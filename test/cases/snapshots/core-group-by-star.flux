@@ -10,7 +10,6 @@
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
-import "experimental"
 import "experimental/record"
 import "influxdata/influxdb/monitor"
 import "internal/debug"
@@ -31,12 +30,12 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "group-by-star"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, asPoints, columnNamed, eachName, enqueue, eventJson,
-// finish, inOneTable, merged, namesIn, namesPresent, orEmpty, recall, remember, run, spanToDo, stored, tagsRead,
-// trackLevels, unseen, withLastLevels, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, backlogWait, columnNamed, eachName,
+// enqueue, eventJson, finish, groupText, inTurn, isNewHour, lookBack, merged, namesIn, namesPresent, onceEach,
+// orEmpty, recall, remember, run, spanToDo, stored, tagsRead, unlessQuiet, unseen, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -52,41 +51,29 @@ from1Watched =
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
-        |> merged(other: recall(node: "alert1"))
-        |> anyValueOf(tag: "host")
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-from1Tags =
-    from1Series()
-        |> filter(fn: (r) => r.host =~ from1Watched)
-        |> tagsRead()
+closerLook = () => {
+    from1Tags =
+        from1Series()
+            |> filter(fn: (r) => r.host =~ from1Watched)
+            |> tagsRead()
 
-from1Series()
-    |> filter(fn: (r) => r.host =~ from1Watched)
-    |> asPoints()
-    |> unseen(node: "from1/seen")
-    |> remember(node: "from1/seen", state: (r) => string(v: int(v: r._time) + 1))
-    |> map(fn: (r) => ({r with
-        _rank: if r.used_percent > crit then CRITICAL else if r.used_percent > warn then WARNING else OK,
-    }))
-    |> withLastLevels(node: "alert1")
-    |> trackLevels(node: "alert1")
-    |> map(fn: (r) => ({r with
-        _id: "disk:"
-            + "${
-                if length(arr: namesPresent(r: r, names: from1Tags)) > 0 then
-                    strings.trimPrefix(
-                        v: eachName(
-                            names: namesPresent(r: r, names: from1Tags),
-                            fn: (_key) => ",${_key}=${orEmpty(v: columnNamed(r: r, name: _key))}",
-                        ),
-                        prefix: ",",
-                    )
-                else "nil"
-            }",
-    }))
-    |> map(fn: (r) => ({r with _text: "${orEmpty(v: r.path)} on ${orEmpty(v: r.host)} is ${LEVELS[r._rank]}"}))
-    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "disk"}))
-    |> inOneTable()
-    |> enqueue(check: "group-by-star/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "group-by-star/alert1", name: "group-by-star", tags: from1Tags)
-    |> finish()
+    return
+        from1Series()
+            |> filter(fn: (r) => r.host =~ from1Watched)
+            |> asPoints()
+            |> onceEach(node: "from1/seen")
+            |> alert(
+                node: "alert1",
+                id: (r) => "disk:${groupText(r: r, names: namesPresent(r: r, names: from1Tags), ungrouped: "nil")}",
+                message: (r) => "${orEmpty(v: r.path)} on ${orEmpty(v: r.host)} is ${r._level}",
+                warn: (r) => exists r.used_percent and r.used_percent > warn,
+                crit: (r) => exists r.used_percent and r.used_percent > crit,
+            )
+            |> inTurn(measurement: (r) => "disk")
+            |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+            |> writeStatuses(check: "${stateOwner}/alert1", tags: from1Tags)
+}
+
+unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

@@ -10,7 +10,6 @@
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
-import "experimental"
 import "experimental/record"
 import "influxdata/influxdb/monitor"
 import "internal/debug"
@@ -19,7 +18,6 @@ import "math"
 import "regexp"
 import "strings"
 import "system"
-import "types"
 
 option task = {name: "id-and-message", every: 1m, offset: 15s}
 
@@ -33,12 +31,12 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "id-and-message"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, asPoints, decimalOf, enqueue, eventJson, finish, fixedPoint,
-// goTypeOf, holdsType, inOneTable, merged, namesIn, orEmpty, padded, printfFloat, productError, recall,
-// remember, run, spanToDo, stored, trackLevels, unseen, withLastLevels, withPrecision, writeStatuses, wrongVerb
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, backlogWait, decimalOf, enqueue,
+// eventJson, finish, fixedPoint, inTurn, isNewHour, lookBack, merged, onceEach, orEmpty, padded, productError,
+// recall, remember, run, spanToDo, stored, unlessQuiet, unseen, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -54,27 +52,24 @@ from1Watched =
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
-        |> merged(other: recall(node: "alert1"))
-        |> anyValueOf(tag: "host")
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-from1Series()
-    |> filter(fn: (r) => r.host =~ from1Watched)
-    |> asPoints()
-    |> unseen(node: "from1/seen")
-    |> remember(node: "from1/seen", state: (r) => string(v: int(v: r._time) + 1))
-    |> group(columns: ["host", "process"])
-    |> map(fn: (r) => ({r with
-        _rank: if r.cpu_usage > crit then CRITICAL else if r.cpu_usage > warn then WARNING else OK,
-    }))
-    |> withLastLevels(node: "alert1")
-    |> trackLevels(node: "alert1")
-    |> map(fn: (r) => ({r with _id: "procstat/${orEmpty(v: r.host)}/${orEmpty(v: r.process)}"}))
-    |> map(fn: (r) => ({r with
-        _text: "${r._id} [host=${orEmpty(v: r.host)},process=${orEmpty(v: r.process)}] is "
-            + "${LEVELS[r._rank]}: ${printfFloat(v: r.cpu_usage, precision: 1)}% CPU",
-    }))
-    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "procstat"}))
-    |> inOneTable()
-    |> enqueue(check: "id-and-message/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "id-and-message/alert1", name: "id-and-message", tags: ["host", "process"])
-    |> finish()
+closerLook = () =>
+    from1Series()
+        |> filter(fn: (r) => r.host =~ from1Watched)
+        |> asPoints()
+        |> onceEach(node: "from1/seen")
+        |> group(columns: ["host", "process"])
+        |> alert(
+            node: "alert1",
+            id: (r) => "procstat/${orEmpty(v: r.host)}/${orEmpty(v: r.process)}",
+            message: (r) => "${r._id} [host=${orEmpty(v: r.host)},process=${orEmpty(v: r.process)}] is ${r._level}: "
+                + "${if exists r.cpu_usage then fixedPoint(v: r.cpu_usage, places: 1) else "%!f(<nil>)"}% CPU",
+            warn: (r) => exists r.cpu_usage and r.cpu_usage > warn,
+            crit: (r) => exists r.cpu_usage and r.cpu_usage > crit,
+        )
+        |> inTurn(measurement: (r) => "procstat")
+        |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host", "process"])
+
+unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

@@ -28,16 +28,16 @@ warn = 8
 
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
-lateness = 0s
 
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "query-raw-points"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, eachTick, enqueue, eventJson, finish, goText, inOneTable,
-// merged, namesIn, recall, remember, run, spanToDo, stored, ticksOf, trackLevels, withLastLevels, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, backlogWait, eachTick, enqueue, eventJson,
+// finish, goText, inTurn, isNewHour, lookBack, merged, orEmpty, recall, remember, run, spanToDo, stored,
+// ticksOf, unlessQuiet, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -51,29 +51,36 @@ query1Watched =
     query1Series(start: date.sub(d: period, from: date.add(d: task.every, to: run.since)), stop: run.until)
         |> filter(fn: (r) => r._field == "load1" and (r._value > crit or r._value > warn))
         |> last()
-        |> merged(other: recall(node: "alert1"))
-        |> anyValueOf(tag: "host")
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-query1At = (tick) =>
-    query1Series(start: date.sub(d: period, from: tick), stop: tick)
-        |> filter(fn: (r) => r.host =~ query1Watched and r._field == "load1")
-        |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
-        |> rename(columns: {_value: "load1"})
-        |> group(columns: ["host"])
+closerLook = () => {
+    query1At = (tick) =>
+        query1Series(start: date.sub(d: period, from: tick), stop: tick)
+            |> filter(fn: (r) => r.host =~ query1Watched and r._field == "load1")
+            |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
+            |> rename(columns: {_value: "load1"})
+            |> group(columns: ["host"])
 
-eachTick(fn: query1At)
-    |> map(fn: (r) => ({r with _rank: if r.load1 > crit then CRITICAL else if r.load1 > warn then WARNING else OK}))
-    |> map(fn: (r) => ({r with _change: -float(v: r._rank)}))
-    |> sort(columns: ["_change", "_tick", "_time"])
-    |> limit(n: 1)
-    |> map(fn: (r) => ({r with _when: if r._rank == OK then r._tick else r._time}))
-    |> group(columns: ["host"])
-    |> withLastLevels(node: "alert1", order: ["_tick", "_time"])
-    |> trackLevels(node: "alert1", at: (r) => r._when)
-    |> map(fn: (r) => ({r with _id: "system:host=${if exists r.host then r.host else ""}"}))
-    |> map(fn: (r) => ({r with _text: "${r._id} load ${goText(v: r.load1)}"}))
-    |> map(fn: (r) => ({r with _time: r._when, _arrival: r._tick, _measurement: "system"}))
-    |> inOneTable(order: ["_tick", "_time"])
-    |> enqueue(check: "query-raw-points/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "query-raw-points/alert1", name: "query-raw-points", tags: ["host"])
-    |> finish()
+    return
+        eachTick(fn: query1At)
+            |> map(fn: (r) => ({r with
+                _rank: if r.load1 > crit then CRITICAL else if r.load1 > warn then WARNING else OK,
+            }))
+            |> map(fn: (r) => ({r with _change: -float(v: r._rank)}))
+            |> sort(columns: ["_change", "_tick", "_time"])
+            |> limit(n: 1)
+            |> group(columns: ["host"])
+            |> alert(
+                node: "alert1",
+                id: (r) => "system:host=${orEmpty(v: r.host)}",
+                message: (r) => "${r._id} load ${goText(v: r.load1)}",
+                warn: (r) => r._rank == WARNING,
+                crit: (r) => r._rank == CRITICAL,
+                at: (r) => if r._rank == OK then r._tick else r._time,
+            )
+            |> inTurn(measurement: (r) => "system", arrival: (r) => r._tick)
+            |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+            |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
+}
+
+unlessQuiet(watched: query1Watched, fn: closerLook) |> finish()

@@ -27,16 +27,16 @@ warn = 70
 
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
-lateness = 0s
 
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "query-threshold"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, eachTick, enqueue, eventJson, finish, inOneTable,
-// merged, namesIn, recall, remember, run, spanToDo, stored, ticksOf, trackLevels, withLastLevels, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, backlogWait, eachTick, enqueue, eventJson,
+// finish, inTurn, isNewHour, isOneInterval, lookBack, meansThat, merged, orEmpty, recall, remember, run,
+// spanToDo, stored, ticksOf, unlessQuiet, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -48,30 +48,34 @@ query1Series = (start, stop) =>
 // Only the groups that cross a threshold, or are not OK, need a closer look.
 query1Watched =
     query1Series(start: date.sub(d: period, from: date.add(d: task.every, to: run.since)), stop: run.until)
-        |> filter(fn: (r) => r._field == "used_percent" and (r._value >= crit or r._value >= warn))
-        |> last()
-        |> merged(other: recall(node: "alert1"))
-        |> anyValueOf(tag: "host")
+        |> filter(fn: (r) => r._field == "used_percent")
+        |> meansThat(crosses: (r) => r._value >= crit or r._value >= warn)
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-query1At = (tick) =>
-    query1Series(start: date.sub(d: period, from: tick), stop: tick)
-        |> filter(fn: (r) => r.host =~ query1Watched and r._field == "used_percent")
-        |> drop(columns: ["_start", "_stop"])
-        |> tickscript.groupBy(columns: ["host", "_field"])
-        |> tickscript.compute(fn: mean, as: "used")
-        |> map(fn: (r) => ({r with _time: date.sub(d: period, from: tick)}))
-        |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
+closerLook = () => {
+    query1At = (tick) =>
+        query1Series(start: date.sub(d: period, from: tick), stop: tick)
+            |> filter(fn: (r) => r.host =~ query1Watched and r._field == "used_percent")
+            |> drop(columns: ["_start", "_stop"])
+            |> tickscript.groupBy(columns: ["host", "_field"])
+            |> tickscript.compute(fn: mean, as: "used")
+            |> map(fn: (r) => ({r with _time: date.sub(d: period, from: tick)}))
+            |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
 
-eachTick(fn: query1At)
-    |> map(fn: (r) => ({r with _rank: if r.used > crit then CRITICAL else if r.used > warn then WARNING else OK}))
-    |> map(fn: (r) => ({r with _when: if r._rank == OK then r._tick else r._time}))
-    |> group(columns: ["host"])
-    |> withLastLevels(node: "alert1", order: ["_tick", "_time"])
-    |> trackLevels(node: "alert1", at: (r) => r._when)
-    |> map(fn: (r) => ({r with _id: "mem:host=${if exists r.host then r.host else ""}"}))
-    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
-    |> map(fn: (r) => ({r with _time: r._when, _arrival: r._tick, _measurement: "mem"}))
-    |> inOneTable(order: ["_tick", "_time"])
-    |> enqueue(check: "query-threshold/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "query-threshold/alert1", name: "query-threshold", tags: ["host"])
-    |> finish()
+    return
+        eachTick(fn: query1At)
+            |> group(columns: ["host"])
+            |> alert(
+                node: "alert1",
+                id: (r) => "mem:host=${orEmpty(v: r.host)}",
+                message: (r) => "${r._id} is ${r._level}",
+                warn: (r) => r.used > warn,
+                crit: (r) => r.used > crit,
+                at: (r) => if r._rank == OK then r._tick else r._time,
+            )
+            |> inTurn(measurement: (r) => "mem", arrival: (r) => r._tick)
+            |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+            |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
+}
+
+unlessQuiet(watched: query1Watched, fn: closerLook) |> finish()

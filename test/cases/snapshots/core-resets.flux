@@ -8,7 +8,6 @@
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
-import "experimental"
 import "experimental/record"
 import "influxdata/influxdb/monitor"
 import "internal/debug"
@@ -29,12 +28,12 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "resets"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, asPoints, enqueue, eventJson, finish, holdLevel, inOneTable,
-// merged, namesIn, orEmpty, recall, remember, run, spanToDo, stored, trackLevels, unseen, withLastLevels,
-// writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, backlogWait, enqueue, eventJson,
+// finish, holdLevel, inTurn, isNewHour, lookBack, merged, onceEach, orEmpty, recall, remember, run, spanToDo,
+// stored, unlessQuiet, unseen, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -50,24 +49,27 @@ from1Watched =
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
-        |> merged(other: recall(node: "alert1"))
-        |> anyValueOf(tag: "host")
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-from1Series()
-    |> filter(fn: (r) => r.host =~ from1Watched)
-    |> asPoints()
-    |> unseen(node: "from1/seen")
-    |> remember(node: "from1/seen", state: (r) => string(v: int(v: r._time) + 1))
-    |> group(columns: ["host"])
-    |> map(fn: (r) => ({r with _rank: if r.usage > crit then CRITICAL else if r.usage > warn then WARNING else OK}))
-    |> withLastLevels(node: "alert1")
-    |> holdLevel(level: CRITICAL, stays: (r) => exists r.usage and not (r.usage < 75.0))
-    |> holdLevel(level: WARNING, stays: (r) => exists r.usage and not (r.usage < 50.0))
-    |> trackLevels(node: "alert1")
-    |> map(fn: (r) => ({r with _id: "cpu/${orEmpty(v: r.host)}"}))
-    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
-    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "cpu"}))
-    |> inOneTable()
-    |> enqueue(check: "resets/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "resets/alert1", name: "resets", tags: ["host"])
-    |> finish()
+closerLook = () =>
+    from1Series()
+        |> filter(fn: (r) => r.host =~ from1Watched)
+        |> asPoints()
+        |> onceEach(node: "from1/seen")
+        |> group(columns: ["host"])
+        |> alert(
+            node: "alert1",
+            id: (r) => "cpu/${orEmpty(v: r.host)}",
+            message: (r) => "${r._id} is ${r._level}",
+            warn: (r) => exists r.usage and r.usage > warn,
+            crit: (r) => exists r.usage and r.usage > crit,
+            resets: (tables=<-) =>
+                tables
+                    |> holdLevel(level: CRITICAL, stays: (r) => exists r.usage and not (r.usage < 75.0))
+                    |> holdLevel(level: WARNING, stays: (r) => exists r.usage and not (r.usage < 50.0)),
+        )
+        |> inTurn(measurement: (r) => "cpu")
+        |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
+
+unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

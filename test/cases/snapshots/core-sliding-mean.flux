@@ -20,7 +20,6 @@ import "math"
 import "regexp"
 import "strings"
 import "system"
-import "types"
 
 option task = {name: "sliding-mean", every: 1m, offset: 24s}
 
@@ -30,18 +29,17 @@ warn = 60
 
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
-lateness = 0s
 
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "sliding-mean"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, asPoints, decimalOf, eachTick, enqueue, eventJson,
-// finish, fixedPoint, goTypeOf, holdsType, inOneTable, merged, namesIn, orEmpty, padded, printfFloat, productError,
-// recall, remember, run, spanToDo, stored, ticksOf, trackLevels, windows, withLastLevels, withPrecision,
-// writeStatuses, wrongVerb
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, backlogWait, decimalOf, eachTick,
+// enqueue, eventJson, finish, fixedPoint, inTurn, isNewHour, isOneInterval, lookBack, meansThat, merged,
+// orEmpty, padded, productError, recall, remember, run, spanToDo, stored, ticksOf, unlessQuiet, windows,
+// writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -53,27 +51,29 @@ from1Series = () =>
 // Only the groups that cross a threshold, or are not OK, need a closer look.
 from1Watched =
     from1Series()
-        |> filter(fn: (r) => r._field == "used_percent" and (r._value >= crit or r._value >= warn))
-        |> last()
-        |> merged(other: recall(node: "alert1"))
-        |> anyValueOf(tag: "host")
+        |> filter(fn: (r) => r._field == "used_percent")
+        |> meansThat(crosses: (r) => r._value >= crit or r._value >= warn)
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-from1Series()
-    |> filter(fn: (r) => r.host =~ from1Watched)
-    |> asPoints()
-    |> group(columns: ["host"])
-    |> windows(period: period)
-    |> filter(fn: (r) => exists r.used_percent)
-    |> tickscript.compute(column: "used_percent", fn: mean, as: "used")
-    |> map(fn: (r) => ({r with _time: r._tick}))
-    |> group(columns: ["host"])
-    |> map(fn: (r) => ({r with _rank: if r.used > crit then CRITICAL else if r.used > warn then WARNING else OK}))
-    |> withLastLevels(node: "alert1", order: ["_tick", "_time"])
-    |> trackLevels(node: "alert1")
-    |> map(fn: (r) => ({r with _id: "mem:host=${if exists r.host then r.host else ""}"}))
-    |> map(fn: (r) => ({r with _text: "${r._id} averages ${printfFloat(v: r.used, precision: 2)}"}))
-    |> map(fn: (r) => ({r with _arrival: r._tick, _measurement: "mem"}))
-    |> inOneTable(order: ["_tick", "_time"])
-    |> enqueue(check: "sliding-mean/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "sliding-mean/alert1", name: "sliding-mean", tags: ["host"])
-    |> finish()
+closerLook = () =>
+    from1Series()
+        |> filter(fn: (r) => r.host =~ from1Watched)
+        |> asPoints()
+        |> group(columns: ["host"])
+        |> windows(period: period)
+        |> filter(fn: (r) => exists r.used_percent)
+        |> tickscript.compute(column: "used_percent", fn: mean, as: "used")
+        |> map(fn: (r) => ({r with _time: r._tick}))
+        |> group(columns: ["host"])
+        |> alert(
+            node: "alert1",
+            id: (r) => "mem:host=${orEmpty(v: r.host)}",
+            message: (r) => "${r._id} averages ${fixedPoint(v: r.used, places: 2)}",
+            warn: (r) => r.used > warn,
+            crit: (r) => r.used > crit,
+        )
+        |> inTurn(measurement: (r) => "mem", arrival: (r) => r._tick)
+        |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
+
+unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

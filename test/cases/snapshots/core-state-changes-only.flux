@@ -10,7 +10,6 @@
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
-import "experimental"
 import "experimental/record"
 import "influxdata/influxdb/monitor"
 import "internal/debug"
@@ -31,12 +30,12 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "state-changes-only"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, asPoints, enqueue, eventJson, finish, inOneTable,
-// merged, namesIn, orEmpty, recall, remember, run, spanToDo, stored, trackLevels, unseen, withLastLevels,
-// writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, backlogWait, enqueue, eventJson,
+// finish, inTurn, isNewHour, lookBack, merged, onceEach, orEmpty, recall, remember, run, spanToDo, stored,
+// unlessQuiet, unseen, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -52,24 +51,24 @@ from1Watched =
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
-        |> merged(other: recall(node: "alert1"))
-        |> anyValueOf(tag: "host")
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-from1Series()
-    |> filter(fn: (r) => r.host =~ from1Watched)
-    |> asPoints()
-    |> unseen(node: "from1/seen")
-    |> remember(node: "from1/seen", state: (r) => string(v: int(v: r._time) + 1))
-    |> group(columns: ["host"])
-    |> map(fn: (r) => ({r with
-        _rank: if r.used_percent > crit then CRITICAL else if r.used_percent > warn then WARNING else OK,
-    }))
-    |> withLastLevels(node: "alert1")
-    |> trackLevels(node: "alert1", stateChangesOnly: true)
-    |> map(fn: (r) => ({r with _id: "swap:host=${orEmpty(v: r.host)}"}))
-    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
-    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "swap"}))
-    |> inOneTable()
-    |> enqueue(check: "state-changes-only/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "state-changes-only/alert1", name: "state-changes-only", tags: ["host"])
-    |> finish()
+closerLook = () =>
+    from1Series()
+        |> filter(fn: (r) => r.host =~ from1Watched)
+        |> asPoints()
+        |> onceEach(node: "from1/seen")
+        |> group(columns: ["host"])
+        |> alert(
+            node: "alert1",
+            id: (r) => "swap:host=${orEmpty(v: r.host)}",
+            message: (r) => "${r._id} is ${r._level}",
+            warn: (r) => exists r.used_percent and r.used_percent > warn,
+            crit: (r) => exists r.used_percent and r.used_percent > crit,
+            stateChangesOnly: true,
+        )
+        |> inTurn(measurement: (r) => "swap")
+        |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
+
+unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

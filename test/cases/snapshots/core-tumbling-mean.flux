@@ -10,7 +10,6 @@
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
-import "experimental"
 import "influxdata/influxdb/monitor"
 import "internal/debug"
 import "json"
@@ -25,16 +24,16 @@ warn = 30
 
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
-lateness = 0s
 
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "tumbling-mean"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, enqueue, eventJson, finish, inOneTable, merged, namesIn,
-// recall, remember, run, spanToDo, stored, trackLevels, withLastLevels, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asField, backlogWait, enqueue, eventJson, finish,
+// inTurn, isNewHour, isOneInterval, lookBack, meansThat, merged, orEmpty, recall, remember, run, spanToDo,
+// stored, unlessQuiet, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -46,25 +45,26 @@ mean1Series = () =>
 // Only the groups that cross a threshold, or are not OK, need a closer look.
 mean1Watched =
     mean1Series()
-        |> filter(fn: (r) => r._field == "usage_system" and (r._value >= crit or r._value >= warn))
-        |> last()
-        |> merged(other: recall(node: "alert1"))
-        |> anyValueOf(tag: "host")
+        |> filter(fn: (r) => r._field == "usage_system")
+        |> meansThat(crosses: (r) => r._value >= crit or r._value >= warn)
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-mean1Series()
-    |> filter(fn: (r) => r.host =~ mean1Watched and r._field == "usage_system")
-    |> keep(columns: ["host", "_time", "_value"])
-    |> aggregateWindow(every: task.every, fn: mean, createEmpty: false)
-    |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
-    |> rename(columns: {_value: "mean"})
-    |> duplicate(column: "_time", as: "_tick")
-    |> map(fn: (r) => ({r with _rank: if r.mean > crit then CRITICAL else if r.mean > warn then WARNING else OK}))
-    |> withLastLevels(node: "alert1", order: ["_tick", "_time"])
-    |> trackLevels(node: "alert1")
-    |> map(fn: (r) => ({r with _id: "cpu:host=${if exists r.host then r.host else ""}"}))
-    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
-    |> map(fn: (r) => ({r with _arrival: r._tick, _measurement: "cpu"}))
-    |> inOneTable(order: ["_tick", "_time"])
-    |> enqueue(check: "tumbling-mean/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "tumbling-mean/alert1", name: "tumbling-mean", tags: ["host"])
-    |> finish()
+closerLook = () =>
+    mean1Series()
+        |> filter(fn: (r) => r.host =~ mean1Watched and r._field == "usage_system")
+        |> keep(columns: ["host", "_time", "_value"])
+        |> aggregateWindow(every: task.every, fn: mean, createEmpty: false)
+        |> asField(name: "mean")
+        |> duplicate(column: "_time", as: "_tick")
+        |> alert(
+            node: "alert1",
+            id: (r) => "cpu:host=${orEmpty(v: r.host)}",
+            message: (r) => "${r._id} is ${r._level}",
+            warn: (r) => r.mean > warn,
+            crit: (r) => r.mean > crit,
+        )
+        |> inTurn(measurement: (r) => "cpu", arrival: (r) => r._tick)
+        |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
+
+unlessQuiet(watched: mean1Watched, fn: closerLook) |> finish()

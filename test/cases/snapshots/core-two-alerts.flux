@@ -8,7 +8,6 @@
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
-import "experimental"
 import "experimental/record"
 import "influxdata/influxdb/monitor"
 import "internal/debug"
@@ -30,12 +29,12 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "two-alerts"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alongside, anyValueOf, asPoints, enqueue, eventJson, finish, finished,
-// inOneTable, merged, namesIn, orEmpty, recall, remember, run, spanToDo, stored, trackLevels, unseen, withLastLevels,
-// writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, anyValueOf, asPoints, backlogWait, enqueue,
+// eventJson, finish, finished, inTurn, isNewHour, lookBack, merged, onceEach, orEmpty, recall, remember,
+// run, spanToDo, stored, unlessQuiet, unseen, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -58,42 +57,43 @@ from1Watched =
         )
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
-        |> merged(other: recall(node: "alert1"))
-        |> merged(other: recall(node: "alert2"))
-        |> anyValueOf(tag: "host")
+        |> anyValueOf(tag: "host", nodes: /^alert1$|^alert2$/)
 
-disks =
-    from1Series()
-        |> filter(fn: (r) => r.host =~ from1Watched)
-        |> asPoints()
-        |> unseen(node: "from1/seen")
-        |> remember(node: "from1/seen", state: (r) => string(v: int(v: r._time) + 1))
+closerLook = () => {
+    disks =
+        from1Series()
+            |> filter(fn: (r) => r.host =~ from1Watched)
+            |> asPoints()
+            |> onceEach(node: "from1/seen")
+    alert2 =
+        disks
+            |> group(columns: ["host"])
+            |> alert(
+                node: "alert2",
+                id: (r) => "inodes/${orEmpty(v: r.host)}",
+                message: (r) => "${r._id} is ${r._level}",
+                crit: (r) => exists r.inodes_free and r.inodes_free < crit2,
+                stateChangesOnly: true,
+            )
+            |> inTurn(measurement: (r) => "disk")
+            |> enqueue(check: "${stateOwner}/alert2", endpoint: "redirect-b2e60ed0", body: eventJson)
+            |> writeStatuses(check: "${stateOwner}/alert2", tags: ["host"])
 
-alert2 =
-    disks
-        |> group(columns: ["host"])
-        |> map(fn: (r) => ({r with _rank: if r.inodes_free < crit2 then CRITICAL else OK}))
-        |> withLastLevels(node: "alert2")
-        |> trackLevels(node: "alert2", stateChangesOnly: true)
-        |> map(fn: (r) => ({r with _id: "inodes/${orEmpty(v: r.host)}"}))
-        |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
-        |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "disk"}))
-        |> inOneTable()
-        |> enqueue(check: "two-alerts/alert2", endpoint: "redirect-b2e60ed0", body: eventJson)
-        |> writeStatuses(check: "two-alerts/alert2", name: "two-alerts", tags: ["host"])
+    return
+        disks
+            |> group(columns: ["host"])
+            |> alert(
+                node: "alert1",
+                id: (r) => "space/${orEmpty(v: r.host)}",
+                message: (r) => "${r._id} is ${r._level}",
+                warn: (r) => exists r.used_percent and r.used_percent > warn,
+                crit: (r) => exists r.used_percent and r.used_percent > crit,
+                stateChangesOnly: true,
+            )
+            |> inTurn(measurement: (r) => "disk")
+            |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+            |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
+            |> alongside(other: alert2)
+}
 
-disks
-    |> group(columns: ["host"])
-    |> map(fn: (r) => ({r with
-        _rank: if r.used_percent > crit then CRITICAL else if r.used_percent > warn then WARNING else OK,
-    }))
-    |> withLastLevels(node: "alert1")
-    |> trackLevels(node: "alert1", stateChangesOnly: true)
-    |> map(fn: (r) => ({r with _id: "space/${orEmpty(v: r.host)}"}))
-    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
-    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "disk"}))
-    |> inOneTable()
-    |> enqueue(check: "two-alerts/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "two-alerts/alert1", name: "two-alerts", tags: ["host"])
-    |> alongside(other: alert2)
-    |> finish()
+unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

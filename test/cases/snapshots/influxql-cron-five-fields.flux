@@ -31,16 +31,16 @@ warn = 100
 
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
-lateness = 0s
 
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "cron-five-fields"
-pace = {part: "main", every: 3m, gap: 3m, grain: 3m, phase: 1m, late: "lost", wait: 1m}
+pace = {part: "main", every: 3m, gap: 3m, grain: 3m, phase: 1m, late: "lost"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, eachTick, enqueue, eventJson, finish, inOneTable,
-// merged, namesIn, recall, remember, run, spanToDo, stored, ticksOf, trackLevels, withLastLevels, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, backlogWait, eachTick, enqueue, eventJson,
+// finish, inTurn, isNewHour, lookBack, merged, orEmpty, recall, remember, run, spanToDo, stored, ticksOf,
+// unlessQuiet, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -54,29 +54,33 @@ query1Watched =
     query1Series(start: date.sub(d: period, from: run.since), stop: run.until)
         |> filter(fn: (r) => r._field == "depth" and (r._value > crit or r._value > warn))
         |> last()
-        |> merged(other: recall(node: "alert1"))
-        |> anyValueOf(tag: "host")
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-query1At = (tick) =>
-    query1Series(start: date.sub(d: period, from: tick), stop: tick)
-        |> filter(fn: (r) => r.host =~ query1Watched and r._field == "depth")
-        |> drop(columns: ["_start", "_stop"])
-        |> tickscript.groupBy(columns: ["host", "_field"])
-        |> keep(columns: ["host", "_field", "_time", "_value"])
-        |> sort(columns: ["_time"])
-        |> tickscript.select(fn: max, as: "max")
-        |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
+closerLook = () => {
+    query1At = (tick) =>
+        query1Series(start: date.sub(d: period, from: tick), stop: tick)
+            |> filter(fn: (r) => r.host =~ query1Watched and r._field == "depth")
+            |> drop(columns: ["_start", "_stop"])
+            |> tickscript.groupBy(columns: ["host", "_field"])
+            |> keep(columns: ["host", "_field", "_time", "_value"])
+            |> sort(columns: ["_time"])
+            |> tickscript.select(fn: max, as: "max")
+            |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
 
-eachTick(fn: query1At)
-    |> map(fn: (r) => ({r with _rank: if r.max > crit then CRITICAL else if r.max > warn then WARNING else OK}))
-    |> map(fn: (r) => ({r with _when: if r._rank == OK then r._tick else r._time}))
-    |> group(columns: ["host"])
-    |> withLastLevels(node: "alert1", order: ["_tick", "_time"])
-    |> trackLevels(node: "alert1", at: (r) => r._when)
-    |> map(fn: (r) => ({r with _id: "queue:host=${if exists r.host then r.host else ""}"}))
-    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
-    |> map(fn: (r) => ({r with _time: r._when, _arrival: r._tick, _measurement: "queue"}))
-    |> inOneTable(order: ["_tick", "_time"])
-    |> enqueue(check: "cron-five-fields/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "cron-five-fields/alert1", name: "cron-five-fields", tags: ["host"])
-    |> finish()
+    return
+        eachTick(fn: query1At)
+            |> group(columns: ["host"])
+            |> alert(
+                node: "alert1",
+                id: (r) => "queue:host=${orEmpty(v: r.host)}",
+                message: (r) => "${r._id} is ${r._level}",
+                warn: (r) => r.max > warn,
+                crit: (r) => r.max > crit,
+                at: (r) => if r._rank == OK then r._tick else r._time,
+            )
+            |> inTurn(measurement: (r) => "queue", arrival: (r) => r._tick)
+            |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+            |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
+}
+
+unlessQuiet(watched: query1Watched, fn: closerLook) |> finish()

@@ -25,10 +25,10 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "fill-number"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// eachTick, finish, intervalStart, merged, run, spanToDo, stored, ticksOf, writePoints
+// backlogWait, eachTick, finish, intervalStart, lookBack, merged, run, spanToDo, stored, ticksOf, writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

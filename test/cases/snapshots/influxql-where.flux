@@ -26,11 +26,11 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "where"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// asPoints, asValues, eachTick, finish, holdsType, isNumber, merged, run, spanToDo, stored, ticksOf,
-// writePoints
+// asPoints, asValues, backlogWait, eachTick, finish, holdsType, isNumber, lookBack, merged, run, spanToDo,
+// stored, ticksOf, writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

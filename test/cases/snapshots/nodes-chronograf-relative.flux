@@ -26,17 +26,16 @@ crit = 25
 
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
-lateness = 0s
 
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "chronograf-relative"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alongside, enqueue, eventJson, finish, finished, inOneTable, isFinite,
-// merged, prefixedValues, recall, remember, run, sideBySide, spanToDo, stored, trackLevels, withLastLevels,
-// withPrefix, writePoints, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, asField, backlogWait, enqueue, eventJson, finish,
+// finished, inTurn, isFinite, lookBack, merged, orEmpty, prefixedValues, recall, remember, run, sideBySide,
+// spanToDo, stored, withPrefix, writePoints, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -47,8 +46,7 @@ data =
         |> filter(fn: (r) => r._field == "active")
         |> keep(columns: ["host", "_time", "_value"])
         |> aggregateWindow(every: task.every, fn: mean, createEmpty: false)
-        |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
-        |> rename(columns: {_value: "value"})
+        |> asField(name: "value")
         |> duplicate(column: "_time", as: "_tick")
 
 data_2 =
@@ -58,20 +56,19 @@ data_2 =
         |> filter(fn: (r) => r._field == "active")
         |> keep(columns: ["host", "_time", "_value"])
         |> aggregateWindow(every: task.every, fn: mean, createEmpty: false)
-        |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
-        |> rename(columns: {_value: "value"})
+        |> asField(name: "value")
         |> duplicate(column: "_time", as: "_tick")
 
 past = data_2 |> timeShift(duration: shift, columns: ["_time", "_tick"])
 
 join1Current =
     data
-        |> map(fn: (r) => ({r with _name: "sessions", _tick: r._tick}))
+        |> map(fn: (r) => ({r with _name: "sessions"}))
         |> prefixedValues(prefix: "current.", key: ["host", "_tick"], fields: ["value", "_name"])
 
-alert1Events =
+alert1Changes =
     past
-        |> map(fn: (r) => ({r with _name: "sessions", _tick: r._tick}))
+        |> map(fn: (r) => ({r with _name: "sessions"}))
         |> prefixedValues(prefix: "past.", key: ["host", "_tick"], fields: ["value", "_name"])
         |> merged(other: join1Current)
         |> sideBySide()
@@ -80,15 +77,16 @@ alert1Events =
             value: math.abs(x: float(v: r["current.value"] - r["past.value"])) / float(v: r["past.value"]) * 100.0,
         }))
         |> group(columns: ["host"])
-        |> map(fn: (r) => ({r with _rank: if r.value > crit then CRITICAL else OK}))
-        |> withLastLevels(node: "alert1", order: ["_tick", "_time"])
-        |> trackLevels(node: "alert1", stateChangesOnly: true)
-        |> map(fn: (r) => ({r with _id: "Sessions jumped-host=${if exists r.host then r.host else ""}"}))
-        |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
+        |> alert(
+            node: "alert1",
+            id: (r) => "Sessions jumped-host=${orEmpty(v: r.host)}",
+            message: (r) => "${r._id} is ${r._level}",
+            crit: (r) => r.value > crit,
+            stateChangesOnly: true,
+        )
 
 trigger =
-    alert1Events
-        |> map(fn: (r) => ({r with level: LEVELS[r._rank], alertID: r._id, message: r._text, duration: r._duration}))
+    alert1Changes |> map(fn: (r) => ({r with level: r._level, alertID: r._id, message: r._text, duration: r._duration}))
 
 influxDBOut1 =
     trigger
@@ -104,10 +102,9 @@ influxDBOut1 =
             order: ["_tick", "_time"],
         )
 
-alert1Events
-    |> map(fn: (r) => ({r with _arrival: r._tick, _measurement: "sessions"}))
-    |> inOneTable(order: ["_tick", "_time"])
-    |> enqueue(check: "chronograf-relative/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "chronograf-relative/alert1", name: "chronograf-relative", tags: ["host"])
+alert1Changes
+    |> inTurn(measurement: (r) => "sessions", arrival: (r) => r._tick)
+    |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+    |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
     |> alongside(other: influxDBOut1)
     |> finish()

@@ -21,10 +21,11 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "count-sum"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// alongside, asPoints, finish, finished, headsOf, merged, run, spanToDo, stored, truncatedTime, writePoints
+// alongside, asPoints, backlogWait, finish, finished, headsOf, lookBack, merged, run, spanToDo, stored,
+// truncatedTime, writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

@@ -23,10 +23,11 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "default"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "rewrite", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "rewrite"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// asPoints, changedNames, columnsByField, finish, keysOf, merged, namesIn, run, spanToDo, stored, writePoints
+// asPoints, backlogWait, changedNames, columnsByField, finish, keysOf, lookBack, merged, namesIn, run,
+// spanToDo, stored, writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -40,12 +41,10 @@ from1Keys =
         |> columnsByField()
         |> keysOf()
 
-from1Tags = from1Keys.tags
-from1Fields = from1Keys.fields
-default1Fields = changedNames(names: from1Fields, add: ["retries"])
+default1Fields = changedNames(names: from1Keys.fields, add: ["retries"])
 default1Fields_2 = changedNames(names: default1Fields, add: ["weight"])
 default1Fields_3 = changedNames(names: default1Fields_2, add: ["owner"])
-default1Tags = changedNames(names: from1Tags, add: ["queue"])
+default1Tags = changedNames(names: from1Keys.tags, add: ["queue"])
 
 from1Series()
     |> asPoints(mayClash: from1Keys.clash)

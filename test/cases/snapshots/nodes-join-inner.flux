@@ -22,11 +22,11 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "join-inner"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "rewrite", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "rewrite"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// asPoints, changedNames, columnsByField, finish, isFinite, keysOf, merged, namesIn, numbered, prefixedValues,
-// run, sideBySide, spanToDo, stored, withPrefix, withTurns, writePoints
+// asPoints, backlogWait, changedNames, columnsByField, finish, isFinite, keysOf, lookBack, merged, namesIn,
+// numbered, prefixedValues, run, sideBySide, spanToDo, stored, withPrefix, withTurns, writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -41,7 +41,6 @@ from1Keys =
         |> columnsByField()
         |> keysOf()
 
-from1Fields = from1Keys.fields
 failed = from1Series() |> asPoints(mayClash: from1Keys.clash)
 
 from2Series = () =>
@@ -54,7 +53,6 @@ from2Keys =
         |> columnsByField()
         |> keysOf()
 
-from2Fields = from2Keys.fields
 served = from2Series() |> asPoints(mayClash: from2Keys.clash)
 
 join1Served =
@@ -66,13 +64,13 @@ join1Served =
         |> prefixedValues(
             prefix: "served.",
             key: ["host", "_nth"],
-            fields: array.concat(arr: from2Fields, v: ["_name"]),
+            fields: array.concat(arr: from2Keys.fields, v: ["_name"]),
         )
 
 join1Fields = changedNames(
     names: array.concat(
-        arr: array.map(arr: from1Fields, fn: (x) => "failed." + x),
-        v: array.map(arr: from2Fields, fn: (x) => "served." + x),
+        arr: array.map(arr: from1Keys.fields, fn: (x) => "failed." + x),
+        v: array.map(arr: from2Keys.fields, fn: (x) => "served." + x),
     ),
 )
 
@@ -83,7 +81,11 @@ failed
     |> sort(columns: ["_time"])
     |> map(fn: (r) => ({r with _name: "failed"}))
     |> withTurns()
-    |> prefixedValues(prefix: "failed.", key: ["host", "_nth"], fields: array.concat(arr: from1Fields, v: ["_name"]))
+    |> prefixedValues(
+        prefix: "failed.",
+        key: ["host", "_nth"],
+        fields: array.concat(arr: from1Keys.fields, v: ["_name"]),
+    )
     |> merged(other: join1Served)
     |> sideBySide()
     |> filter(fn: (r) => exists r["failed._name"] and exists r["served._name"])

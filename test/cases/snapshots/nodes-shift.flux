@@ -21,11 +21,11 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "shift"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "rewrite", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "rewrite"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// alongside, asPoints, columnsByField, finish, finished, keysOf, merged, namesIn, run, spanToDo, stored,
-// writePoints
+// alongside, asPoints, backlogWait, columnsByField, finish, finished, keysOf, lookBack, merged, namesIn,
+// run, spanToDo, stored, writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -40,19 +40,17 @@ from1Keys =
         |> columnsByField()
         |> keysOf()
 
-from1Tags = from1Keys.tags
-from1Fields = from1Keys.fields
 readings = from1Series() |> asPoints(mayClash: from1Keys.clash)
 
 influxDBOut2 =
     readings
         |> timeShift(duration: -20s, columns: ["_time"])
         |> set(key: "_measurement", value: "earlier")
-        |> writePoints(bucket: "derived/autogen", tags: from1Tags, fields: from1Fields)
+        |> writePoints(bucket: "derived/autogen", tags: from1Keys.tags, fields: from1Keys.fields)
 
 readings
     |> timeShift(duration: 1m30s, columns: ["_time"])
     |> set(key: "_measurement", value: "later")
-    |> writePoints(bucket: "derived/autogen", tags: from1Tags, fields: from1Fields)
+    |> writePoints(bucket: "derived/autogen", tags: from1Keys.tags, fields: from1Keys.fields)
     |> alongside(other: influxDBOut2)
     |> finish()

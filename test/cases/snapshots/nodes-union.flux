@@ -21,10 +21,10 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "union"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// asPoints, finish, headsOf, merged, run, spanToDo, stored, truncatedTime, writePoints
+// asPoints, backlogWait, finish, headsOf, lookBack, merged, run, spanToDo, stored, truncatedTime, writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

@@ -23,11 +23,11 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "derivative-stream"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "rewrite", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "rewrite"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// alongside, asPoints, changedNames, columnsByField, finish, finished, keysOf, merged, namesIn, recall,
-// remember, run, savedPart, spanToDo, stored, writePoints
+// asPoints, backlogWait, changedNames, columnsByField, finish, keysOf, lookBack, merged, namesIn, recall,
+// remember, resumed, run, spanToDo, stored, withChanges, writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -41,38 +41,21 @@ from1Keys =
         |> columnsByField()
         |> keysOf()
 
-from1Tags = from1Keys.tags
-from1Fields = from1Keys.fields
+derivative1Fields = changedNames(names: from1Keys.fields, add: ["rate"])
 
-derivative1Tracked =
-    from1Series()
-        |> asPoints(mayClash: from1Keys.clash)
-        |> filter(fn: (r) => exists r.bytes_recv)
-        |> map(fn: (r) => ({r with _change: float(v: r.bytes_recv), _gap: int(v: r._time)}))
-        |> group(columns: ["host"])
-        |> merged(
-            other:
-                recall(node: "derivative1")
-                    |> map(fn: (r) => ({r with
-                        _change: float(v: savedPart(text: r._saved, index: 0)),
-                        _gap: int(v: savedPart(text: r._saved, index: 1)),
-                    })),
-        )
-        |> sort(columns: ["_time"])
-        |> difference(columns: ["_change", "_gap"], keepFirst: true)
-
-derivative1Fields = changedNames(names: from1Fields, add: ["rate"])
-
-influxDBOut1 =
-    derivative1Tracked
-        |> filter(fn: (r) => exists r._gap and r._gap != 0 and r._change >= 0.0)
-        |> map(fn: (r) => ({r with rate: r._change / (float(v: r._gap) / float(v: int(v: 1s)))}))
-        |> filter(fn: (r) => not exists r._saved)
-        |> set(key: "_measurement", value: "net_rate")
-        |> writePoints(bucket: "derived/autogen", tags: from1Tags, fields: derivative1Fields)
-
-derivative1Tracked
-    |> filter(fn: (r) => exists r._saved or r._time < run.saved)
-    |> remember(node: "derivative1", state: (r) => "${string(v: float(v: r.bytes_recv))},${string(v: int(v: r._time))}")
-    |> alongside(other: influxDBOut1)
+from1Series()
+    |> asPoints(mayClash: from1Keys.clash)
+    |> filter(fn: (r) => exists r.bytes_recv)
+    |> group(columns: ["host"])
+    |> resumed(node: "derivative1")
+    |> withChanges(of: (r) => float(v: r.bytes_recv))
+    |> remember(
+        node: "derivative1",
+        state: (r) => "${string(v: float(v: r.bytes_recv))},${string(v: int(v: r._time))}",
+        counts: (r) => r._time < run.saved,
+    )
+    |> filter(fn: (r) => exists r._gap and r._gap != 0 and r._change >= 0.0)
+    |> map(fn: (r) => ({r with rate: r._change / (float(v: r._gap) / float(v: int(v: 1s)))}))
+    |> set(key: "_measurement", value: "net_rate")
+    |> writePoints(bucket: "derived/autogen", tags: from1Keys.tags, fields: derivative1Fields)
     |> finish()

@@ -11,7 +11,6 @@
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
-import "experimental"
 import "experimental/record"
 import "http"
 import "influxdata/influxdb/monitor"
@@ -32,12 +31,12 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "inhibit"
-pace = {part: "alert2-inhibits", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once", wait: 1m}
+pace = {part: "alert2-inhibits", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alongside, anyValueOf, asPoints, asTagValue, enqueue, eventJson,
-// finish, finished, inOneTable, merged, namesIn, orEmpty, recall, remember, run, spanToDo, stored, trackLevels,
-// unseen, withLastLevels, writeInhibitions, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, anyValueOf, asPoints, asTagValue, backlogWait,
+// enqueue, eventJson, finish, finished, inTurn, isNewHour, lookBack, merged, onceEach, orEmpty, recall,
+// remember, run, spanToDo, stored, unlessQuiet, unseen, writeInhibitions, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -53,39 +52,41 @@ from1Watched =
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
-        |> merged(other: recall(node: "alert1"))
-        |> anyValueOf(tag: "host")
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-alert1Changes =
-    from1Series()
-        |> filter(fn: (r) => r.host =~ from1Watched)
-        |> asPoints()
-        |> unseen(node: "from1/seen")
-        |> remember(node: "from1/seen", state: (r) => string(v: int(v: r._time) + 1))
-        |> group(columns: ["host"])
-        |> map(fn: (r) => ({r with _rank: if r.loss >= crit then CRITICAL else OK}))
-        |> withLastLevels(node: "alert1")
-        |> trackLevels(node: "alert1", stateChangesOnly: true)
+closerLook = () => {
+    alert1Changes =
+        from1Series()
+            |> filter(fn: (r) => r.host =~ from1Watched)
+            |> asPoints()
+            |> onceEach(node: "from1/seen")
+            |> group(columns: ["host"])
+            |> alert(
+                node: "alert1",
+                id: (r) => "down/${orEmpty(v: r.host)}",
+                message: (r) => "${r._id} is ${r._level}",
+                crit: (r) => exists r.loss and r.loss >= crit,
+                stateChangesOnly: true,
+            )
+    alert1 =
+        alert1Changes
+            |> inTurn(measurement: (r) => "ping")
+            |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+            |> writeStatuses(check: "${stateOwner}/alert1", name: "inhibit", tags: ["host"])
 
-alert1 =
-    alert1Changes
-        |> map(fn: (r) => ({r with _id: "down/${orEmpty(v: r.host)}"}))
-        |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
-        |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "ping"}))
-        |> inOneTable()
-        |> enqueue(check: "inhibit/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-        |> writeStatuses(check: "inhibit/alert1", name: "inhibit", tags: ["host"])
+    return
+        alert1Changes
+            |> map(fn: (r) => ({r with
+                _time: r._time,
+                _active: if r._rank == OK then 0 else 1,
+                _match: asTagValue(text: "${orEmpty(v: orEmpty(v: r.host))}\n"),
+                _group: asTagValue(text: "host=${orEmpty(v: r.host)}"),
+            }))
+            |> writeInhibitions(node: "alert1/inhibit1", category: "service")
+            |> alongside(other: alert1)
+}
 
-alert1Changes
-    |> map(fn: (r) => ({r with
-        _time: r._time,
-        _active: if r._rank == OK then 0 else 1,
-        _match: asTagValue(text: "${orEmpty(v: if exists r.host then r.host else "")}\n"),
-        _group: asTagValue(text: "host=${if exists r.host then r.host else ""}"),
-    }))
-    |> writeInhibitions(node: "alert1/inhibit1", category: "service")
-    |> alongside(other: alert1)
-    |> finish()
+unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()
 
 // Converted by tick2flux from inhibit.tick
 // verdict: exact
@@ -100,7 +101,6 @@ alert1Changes
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
-import "experimental"
 import "experimental/record"
 import "http"
 import "influxdata/influxdb/monitor"
@@ -121,12 +121,12 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "inhibit"
-pace = {part: "alert4", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once", wait: 1m}
+pace = {part: "alert4", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, asPoints, asTagValue, enqueue, eventJson, finish,
-// inOneTable, inhibitionChanges, merged, namesIn, orEmpty, recall, remember, run, spanToDo, stored, trackLevels,
-// uninhibited, unseen, withLastLevels, withSteps, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, asTagValue, backlogWait, enqueue,
+// eventJson, finish, inTurn, inhibitionChanges, isNewHour, lookBack, merged, onceEach, orEmpty, recall,
+// remember, run, spanToDo, stored, uninhibited, unlessQuiet, unseen, withLastSent, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -142,41 +142,33 @@ from2Watched =
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from2/seen")
-        |> merged(other: recall(node: "alert2"))
-        |> anyValueOf(tag: "host")
+        |> anyValueOf(tag: "host", nodes: /^alert2$/)
 
-from2Series()
-    |> filter(fn: (r) => r.host =~ from2Watched)
-    |> asPoints()
-    |> unseen(node: "from2/seen")
-    |> remember(node: "from2/seen", state: (r) => string(v: int(v: r._time) + 1))
-    |> group(columns: ["host"])
-    |> map(fn: (r) => ({r with _rank: if r.seconds > warn then WARNING else OK}))
-    |> withLastLevels(node: "alert2")
-    |> trackLevels(node: "alert2")
-    |> map(fn: (r) => ({r with _id: "slow/${orEmpty(v: r.host)}"}))
-    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
-    |> map(fn: (r) => ({r with _match: asTagValue(text: "${orEmpty(v: r.host)}\n"), _arrival: r._time}))
-    |> uninhibited(
-        changes: inhibitionChanges(
-            category: "service",
-            script: "inhibit",
-            node: "alert1/inhibit1",
-            start: run.since,
-            stop: run.until,
-        ),
-    )
-    |> map(fn: (r) => ({r with _match: asTagValue(text: r._id)}))
-    |> drop(columns: ["_saved"])
-    |> group(columns: ["_match"])
-    |> merged(other: recall(node: "alert2/sent") |> map(fn: (r) => ({r with _rank: int(v: r._saved)})))
-    |> sort(columns: ["_time"])
-    |> withSteps()
-    |> remember(node: "alert2/sent", state: (r) => if r._rank == OK then "" else string(v: r._rank))
-    |> filter(fn: (r) => not exists r._saved)
-    |> map(fn: (r) => ({r with _before: r._rank - r._step}))
-    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "http"}))
-    |> inOneTable()
-    |> enqueue(check: "inhibit/alert2", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "inhibit/alert2", name: "inhibit", tags: ["host"])
-    |> finish()
+closerLook = () =>
+    from2Series()
+        |> filter(fn: (r) => r.host =~ from2Watched)
+        |> asPoints()
+        |> onceEach(node: "from2/seen")
+        |> group(columns: ["host"])
+        |> alert(
+            node: "alert2",
+            id: (r) => "slow/${orEmpty(v: r.host)}",
+            message: (r) => "${r._id} is ${r._level}",
+            warn: (r) => exists r.seconds and r.seconds > warn,
+        )
+        |> map(fn: (r) => ({r with _match: asTagValue(text: "${orEmpty(v: r.host)}\n"), _arrival: r._time}))
+        |> uninhibited(
+            changes: inhibitionChanges(
+                category: "service",
+                script: "inhibit",
+                node: "alert1/inhibit1",
+                start: run.since,
+                stop: run.until,
+            ),
+        )
+        |> withLastSent(node: "alert2/sent")
+        |> inTurn(measurement: (r) => "http")
+        |> enqueue(check: "${stateOwner}/alert2", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert2", name: "inhibit", tags: ["host"])
+
+unlessQuiet(watched: from2Watched, fn: closerLook) |> finish()

@@ -10,7 +10,6 @@
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
-import "experimental"
 import "experimental/record"
 import "influxdata/influxdb/monitor"
 import "internal/debug"
@@ -32,12 +31,12 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "repeat-interval"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, asPoints, durationSince, enqueue, eventJson, finish,
-// followLevels, inOneTable, merged, namesIn, numbered, orEmpty, recall, remember, run, savedLevels, savedPart,
-// scanned, spanToDo, stored, unseen, withLastLevels, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, asPoints, backlogWait, enqueue, eventJson, finish,
+// firing, followLevels, inTurn, isNewHour, lookBack, merged, numbered, onceEach, orEmpty, recall, remember,
+// run, savedLevels, savedPart, scanned, spanToDo, stored, unlessQuiet, unseen, withLastLevels, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -53,27 +52,28 @@ from1Watched =
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
-        |> merged(other: recall(node: "alert1"))
-        |> anyValueOf(tag: "host")
+        |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-from1Series()
-    |> filter(fn: (r) => r.host =~ from1Watched)
-    |> asPoints()
-    |> unseen(node: "from1/seen")
-    |> remember(node: "from1/seen", state: (r) => string(v: int(v: r._time) + 1))
-    |> group(columns: ["host"])
-    |> map(fn: (r) => ({r with
-        _rank: if r.used_percent > crit then CRITICAL else if r.used_percent > warn then WARNING else OK,
-    }))
-    |> withLastLevels(node: "alert1")
-    |> followLevels(at: (r) => r._time, changesOnly: true, repeat: 1m40s)
-    |> remember(node: "alert1", state: (r) => savedLevels(memory: r._memory))
-    |> filter(fn: (r) => not exists r._saved and r._fires)
-    |> map(fn: (r) => ({r with _duration: durationSince(since: r._since, at: int(v: r._time))}))
-    |> map(fn: (r) => ({r with _id: "disk:host=${orEmpty(v: r.host)}"}))
-    |> map(fn: (r) => ({r with _text: "${r._id} is ${LEVELS[r._rank]}"}))
-    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "disk"}))
-    |> inOneTable()
-    |> enqueue(check: "repeat-interval/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "repeat-interval/alert1", name: "repeat-interval", tags: ["host"])
-    |> finish()
+closerLook = () =>
+    from1Series()
+        |> filter(fn: (r) => r.host =~ from1Watched)
+        |> asPoints()
+        |> onceEach(node: "from1/seen")
+        |> group(columns: ["host"])
+        |> map(fn: (r) => ({r with
+            _rank:
+                if exists r.used_percent and r.used_percent > crit then CRITICAL
+                else if exists r.used_percent and r.used_percent > warn then WARNING
+                else OK,
+        }))
+        |> withLastLevels(node: "alert1")
+        |> followLevels(changesOnly: true, repeat: 1m40s)
+        |> remember(node: "alert1", state: (r) => savedLevels(memory: r._memory))
+        |> firing()
+        |> map(fn: (r) => ({r with _id: "disk:host=${orEmpty(v: r.host)}"}))
+        |> map(fn: (r) => ({r with _text: "${r._id} is ${r._level}"}))
+        |> inTurn(measurement: (r) => "disk")
+        |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
+
+unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

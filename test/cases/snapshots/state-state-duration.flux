@@ -10,7 +10,6 @@
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
-import "experimental"
 import "influxdata/influxdb/monitor"
 import "internal/debug"
 import "json"
@@ -32,12 +31,12 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "state-duration"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, enqueue, eventJson, finish, goText, inOneTable, merged,
-// namesIn, numbered, orEmpty, recall, remember, run, spanToDo, stored, trackLevels, unseen, withLastLevels,
-// withStateDuration, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asField, backlogWait, enqueue, eventJson, finish,
+// goText, inTurn, isNewHour, lookBack, merged, numbered, onceEach, orEmpty, recall, remember, resumed, run,
+// spanToDo, stored, unlessQuiet, unseen, withStateDuration, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -53,32 +52,27 @@ from1Watched =
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
-        |> merged(other: recall(node: "alert1"))
-        |> merged(other: recall(node: "stateDuration1"))
-        |> anyValueOf(tag: "host")
+        |> anyValueOf(tag: "host", nodes: /^alert1$|^stateDuration1$/)
 
-from1Series()
-    |> filter(fn: (r) => r.host =~ from1Watched and r._field == "temp")
-    |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
-    |> rename(columns: {_value: "temp"})
-    |> unseen(node: "from1/seen")
-    |> remember(node: "from1/seen", state: (r) => string(v: int(v: r._time) + 1))
-    |> group(columns: ["host"])
-    |> merged(other: recall(node: "stateDuration1"))
-    |> sort(columns: ["_time"])
-    |> withStateDuration(fn: (r) => r.temp > threshold, unit: 1m)
-    |> remember(node: "stateDuration1", state: (r) => if r._run > 0 then string(v: r._began) else "")
-    |> duplicate(column: "_tracked", as: "hot_for")
-    |> filter(fn: (r) => not exists r._saved)
-    |> map(fn: (r) => ({r with
-        _rank: if r.hot_for >= crit then CRITICAL else if r.hot_for >= warn then WARNING else OK,
-    }))
-    |> withLastLevels(node: "alert1")
-    |> trackLevels(node: "alert1")
-    |> map(fn: (r) => ({r with _id: "sensors:host=${orEmpty(v: r.host)}"}))
-    |> map(fn: (r) => ({r with _text: "${r._id} hot for ${goText(v: r.hot_for)} min"}))
-    |> map(fn: (r) => ({r with _arrival: r._time, _measurement: "sensors"}))
-    |> inOneTable()
-    |> enqueue(check: "state-duration/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-    |> writeStatuses(check: "state-duration/alert1", name: "state-duration", tags: ["host"])
-    |> finish()
+closerLook = () =>
+    from1Series()
+        |> filter(fn: (r) => r.host =~ from1Watched and r._field == "temp")
+        |> asField(name: "temp")
+        |> onceEach(node: "from1/seen")
+        |> group(columns: ["host"])
+        |> resumed(node: "stateDuration1")
+        |> withStateDuration(fn: (r) => r.temp > threshold, unit: 1m)
+        |> remember(node: "stateDuration1", state: (r) => if r._run > 0 then string(v: r._began) else "")
+        |> duplicate(column: "_tracked", as: "hot_for")
+        |> alert(
+            node: "alert1",
+            id: (r) => "sensors:host=${orEmpty(v: r.host)}",
+            message: (r) => "${r._id} hot for ${goText(v: r.hot_for)} min",
+            warn: (r) => r.hot_for >= warn,
+            crit: (r) => r.hot_for >= crit,
+        )
+        |> inTurn(measurement: (r) => "sensors")
+        |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
+
+unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

@@ -22,32 +22,27 @@ lateness = 5m
 // Where it keeps its progress and its state, under which name, and how it counts its runs.
 stateBucket = "_monitoring"
 stateOwner = "stats"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite", wait: 1m}
+pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// alongside, copied, finish, finished, headsOf, merged, recall, remember, run, spanToDo, stored, ticksOf,
+// backlogWait, copied, finish, headsOf, lookBack, merged, recall, remember, run, spanToDo, stored, ticksOf,
 // totalsAt, writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
-stats1Tracked =
-    from(bucket: "telegraf/autogen")
-        |> range(start: run.since, stop: run.until)
-        |> filter(fn: (r) => r._measurement == "syslog")
-        |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
-        |> unique(column: "_time")
-        |> group(columns: ["host"])
-        |> totalsAt(node: "stats1", ticks: ticksOf(), isGrouped: true)
-
-influxDBOut1 =
-    stats1Tracked
-        |> filter(fn: (r) => not exists r._saved)
-        |> duplicate(column: "_tracked", as: "emitted")
-        |> set(key: "_measurement", value: "syslog_seen")
-        |> writePoints(bucket: "derived/autogen", tags: ["host"], fields: ["emitted"])
-
-stats1Tracked
-    |> filter(fn: (r) => exists r._saved or r._time < date.add(d: 1ns, to: run.saved))
-    |> remember(node: "stats1", state: (r) => string(v: r._tracked))
-    |> alongside(other: influxDBOut1)
+from(bucket: "telegraf/autogen")
+    |> range(start: run.since, stop: run.until)
+    |> filter(fn: (r) => r._measurement == "syslog")
+    |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
+    |> unique(column: "_time")
+    |> group(columns: ["host"])
+    |> totalsAt(node: "stats1", isGrouped: true)
+    |> remember(
+        node: "stats1",
+        state: (r) => string(v: r._tracked),
+        counts: (r) => r._time < date.add(d: 1ns, to: run.saved),
+    )
+    |> duplicate(column: "_tracked", as: "emitted")
+    |> set(key: "_measurement", value: "syslog_seen")
+    |> writePoints(bucket: "derived/autogen", tags: ["host"], fields: ["emitted"])
     |> finish()
