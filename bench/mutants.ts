@@ -11,6 +11,7 @@ interface Mutation {
   readonly of: "script" | "task";
   readonly pattern: RegExp;
   readonly change: (found: string) => string;
+  readonly inHelpers?: boolean;
 }
 
 /** A count is whole, so a thousandth may change nothing. */
@@ -39,14 +40,15 @@ const MUTATIONS: Readonly<Record<string, Mutation>> = {
   },
   "lost state": {
     of: "task",
-    pattern: /(?<=(?:recall|withLast)\w*\(\s*node: ")\w+/g,
-    change: (found) => `${found}Lost`,
+    pattern: /(?<=recall\()node(?=\))/g,
+    change: () => 'node: "lost"',
+    inHelpers: true,
   },
 };
 
 /** In a task, which may repeat a read, the same text is changed everywhere. */
-function mutated(text: string, { of, pattern, change }: Mutation, choice: number): string | undefined {
-  const start = of === "task" ? Math.max(0, text.indexOf(PIPELINE)) : 0;
+function mutated(text: string, { of, pattern, change, inHelpers }: Mutation, choice: number): string | undefined {
+  const start = of === "task" && !inHelpers ? Math.max(0, text.indexOf(PIPELINE)) : 0;
   const found = [...text.slice(start).matchAll(pattern)];
   const chosen = found[choice % found.length];
   if (!chosen) return undefined;

@@ -13,6 +13,9 @@ import "types"
 
 orEmpty = (v) => if exists v then string(v: v) else ""
 
+// A query gives each series every tag of its grouping, if only as "".
+tagOf = (v) => if exists v then v else ""
+
 holdsType = (v, type) => exists v and types.isType(v: v, type: type)
 
 // Whether a template's `if` takes a value as true.

@@ -148,7 +148,7 @@ describe("the output folder", () => {
     });
     expect(read(folder, "flux/cpu.flux")).toContain("// tuned");
     expect((await convert(folder, "--force")).status).toBe(0);
-    expect(read(folder, "flux/cpu.flux")).toMatch(/> 95/);
+    expect(read(folder, "flux/cpu.flux")).toContain("crit = 95");
     expect(readHeader(read(folder, "flux/cpu.flux")).edited).toBe(false);
   });
 

@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // couriers: slack-ef93a60a
-// checksum: 7b34bc0ae176d364
+// checksum: d66e0452f1e6f08c
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -219,7 +219,8 @@ enqueue = (tables=<-, check, endpoint, body, handler="trial", url=(r) => "", tim
                 url: r._url, body: r._body, timeout: string(v: int(v: timeout))}))}))
         |> drop(columns: ["_n"])
 
-orEmpty = (v) => if exists v then string(v: v) else ""
+// A query gives each series every tag of its grouping, if only as "".
+tagOf = (v) => if exists v then v else ""
 
 // A row for each point, with a column for each field. A tag hides a field of the same name.
 asPoints = (tables=<-, mayClash=true) =>
@@ -295,7 +296,7 @@ closerLook = () =>
         |> group(columns: ["host"])
         |> alert(
             node: "alert1",
-            id: (r) => "busy/${orEmpty(v: r.host)}",
+            id: (r) => "busy/${tagOf(v: r.host)}",
             message: (r) => "${r._id} is ${r._level}",
             warn: (r) => r.mean > busy,
             stateChangesOnly: true,

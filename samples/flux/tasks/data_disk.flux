@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // couriers: topic-hosts-ace6b0db
-// checksum: 66e468027bda9f5a
+// checksum: 34aff51c06790e6d
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -254,6 +254,9 @@ enqueue = (tables=<-, check, endpoint, body, handler="trial", url=(r) => "", tim
 // A field holds a megabyte, and a longer one would fail every run from now on.
 storable = (text, otherwise="{\"series\":null}") => if strings.strlen(v: text) < 400000 then text else otherwise
 orEmpty = (v) => if exists v then string(v: v) else ""
+
+// A query gives each series every tag of its grouping, if only as "".
+tagOf = (v) => if exists v then v else ""
 holdsType = (v, type) => exists v and types.isType(v: v, type: type)
 
 // A value as Go's encoding/json gives it. JSON has no NaN and no infinities, so these become null.
@@ -345,7 +348,7 @@ closerLook = () => {
         eachTick(fn: query1At)
             |> withAllValues(fn: (r) => "[${jsonOf(v: r._time)},${jsonOf(v: r.used)}]")
             |> map(fn: (r) => ({r with
-                _data: "{\"series\":[{\"name\":\"disk\",\"tags\":{\"host\":${jsonText(v: orEmpty(v: r.host))}},"
+                _data: "{\"series\":[{\"name\":\"disk\",\"tags\":{\"host\":${jsonText(v: tagOf(v: r.host))}},"
                     + "\"columns\":[\"time\",\"used\"],\"values\":[${r._data}]}]}",
             }))
             |> map(fn: (r) => ({r with _rank: if r.used > crit then CRITICAL else OK}))
@@ -360,7 +363,7 @@ closerLook = () => {
             |> group(columns: ["host"])
             |> alert(
                 node: "alert1",
-                id: (r) => "disk/data/${orEmpty(v: r.host)}",
+                id: (r) => "disk/data/${tagOf(v: r.host)}",
                 message: (r) => "${r._id} is ${r._level}",
                 crit: (r) => r._rank == CRITICAL,
                 resets: (tables=<-) => tables |> fromActualLevel(),
@@ -383,7 +386,7 @@ closerLook = () => {
                             duration: string(v: r._duration),
                             recoverable: string(v: true),
                             data: storable(text: r._data),
-                            "tag:host": orEmpty(v: orEmpty(v: r.host)),
+                            "tag:host": orEmpty(v: tagOf(v: r.host)),
                         },
                     ),
             )

@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // couriers: topic-hosts-ace6b0db
-// checksum: 1608dc9d681682f4
+// checksum: 18325803e6ea69cf
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -257,6 +257,9 @@ enqueue = (tables=<-, check, endpoint, body, handler="trial", url=(r) => "", tim
         |> drop(columns: ["_n"])
 
 orEmpty = (v) => if exists v then string(v: v) else ""
+
+// A query gives each series every tag of its grouping, if only as "".
+tagOf = (v) => if exists v then v else ""
 holdsType = (v, type) => exists v and types.isType(v: v, type: type)
 
 // A value as Go's encoding/json gives it. JSON has no NaN and no infinities, so these become null.
@@ -342,8 +345,8 @@ closerLook = () =>
         |> growthOfTotals()
         |> alert(
             node: "alert1",
-            id: (r) => "silent/${orEmpty(v: r.host)}",
-            message: (r) => "${orEmpty(v: r.host)} "
+            id: (r) => "silent/${tagOf(v: r.host)}",
+            message: (r) => "${tagOf(v: r.host)} "
                 + "${if r._level == "OK" then "reports again" else "has stopped reporting"}",
             crit: (r) => r.emitted <= crit,
             stateChangesOnly: true,
@@ -355,7 +358,7 @@ closerLook = () =>
             endpoint: "topic-hosts-ace6b0db",
             body: (r) => {
                 data = "{\"series\":[{\"name\":\"stats\",\"tags\":{\"host\":"
-                    + "${jsonText(v: orEmpty(v: r.host))}},\"columns\":[\"time\",\"emitted\"],\"values\":[["
+                    + "${jsonText(v: tagOf(v: r.host))}},\"columns\":[\"time\",\"emitted\"],\"values\":[["
                     + "${jsonOf(v: r._time)},${jsonOf(v: r.emitted)}]]}]}"
 
                 return jsonText(
@@ -367,7 +370,7 @@ closerLook = () =>
                         duration: string(v: r._duration),
                         recoverable: string(v: true),
                         data: data,
-                        "tag:host": orEmpty(v: orEmpty(v: r.host)),
+                        "tag:host": orEmpty(v: tagOf(v: r.host)),
                     },
                 )
             },

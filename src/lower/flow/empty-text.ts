@@ -6,6 +6,7 @@ import type { Context } from "../context.ts";
 
 function hasEmptyBranch(value: Expr): boolean {
   if (value.type === "string") return value.value === "";
+  if (value.type === "call") return value.callee.type === "library" && value.callee.name === "tagOf";
   if (value.type === "interpolation")
     return value.parts.every((part) => typeof part !== "string" && hasEmptyBranch(part));
   return value.type === "conditional" && [value.then, value.otherwise].some(hasEmptyBranch);

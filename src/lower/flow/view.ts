@@ -15,7 +15,7 @@ function columnOf(entry: Entry | undefined): Column | undefined {
   if (!entry) return undefined;
   const { types, optional, only, blank } = entry;
   const value = column(entry.column);
-  if (blank) return { value: lib("orEmpty", { v: value }), types, optional: false };
+  if (blank) return { value: lib("tagOf", { v: value }), types, optional: false };
   // Flux cannot tell an unpacked value's type beforehand, so nothing may be assumed of it.
   if (entry.packed)
     return {

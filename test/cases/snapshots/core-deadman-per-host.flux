@@ -32,7 +32,7 @@ pace = {part: "main", every: task.every, gap: task.every, grain: task.every, pha
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 // CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, backlogWait, copied, enqueue, eventJson, finish,
 // growthOfTotals, headsOf, inTurn, isNewHour, isOneInterval, lookBack, merged, orEmpty, recall, remember,
-// run, silentOrNew, spanToDo, stored, ticksOf, totalsAt, unlessQuiet, writeStatuses
+// run, silentOrNew, spanToDo, stored, tagOf, ticksOf, totalsAt, unlessQuiet, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -58,7 +58,7 @@ closerLook = () =>
         |> growthOfTotals()
         |> alert(
             node: "alert1",
-            id: (r) => "silent/${orEmpty(v: r.host)}",
+            id: (r) => "silent/${tagOf(v: r.host)}",
             message: (r) => "${r._id} is ${if r._level == "OK" then "back" else "gone"}",
             crit: (r) => r.emitted <= crit,
         )

@@ -30,7 +30,7 @@ pace = {part: "main", every: task.every, gap: task.every, grain: task.every, pha
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 // CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, backlogWait, copied, enqueue, eventJson, finish,
 // growthOfTotals, headsOf, inTurn, isNewHour, isOneInterval, lookBack, merged, orEmpty, recall, remember,
-// run, silentOrNew, spanToDo, stored, ticksOf, totalsAt, unlessQuiet, writeStatuses
+// run, silentOrNew, spanToDo, stored, tagOf, ticksOf, totalsAt, unlessQuiet, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -56,7 +56,7 @@ closerLook = () =>
         |> growthOfTotals()
         |> alert(
             node: "alert1",
-            id: (r) => "cpu/${orEmpty(v: r.host)}",
+            id: (r) => "cpu/${tagOf(v: r.host)}",
             message: (r) => "${r._id} is ${r._level}",
             crit: (r) => r.emitted <= crit,
             stateChangesOnly: true,

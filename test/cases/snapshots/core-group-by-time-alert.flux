@@ -35,8 +35,8 @@ pace = {part: "main", every: task.every, gap: task.every, grain: task.every, pha
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 // CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, backlogWait, eachTick, enqueue, eventJson,
-// finish, inTurn, intervalStart, isNewHour, lookBack, merged, orEmpty, recall, remember, run, spanToDo,
-// stored, ticksOf, unlessQuiet, withEnd, withSummary, writeStatuses
+// finish, inTurn, intervalStart, isNewHour, lookBack, merged, recall, remember, run, spanToDo, stored, tagOf,
+// ticksOf, unlessQuiet, withEnd, withSummary, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -83,7 +83,7 @@ closerLook = () => {
             |> group(columns: ["host"])
             |> alert(
                 node: "alert1",
-                id: (r) => "diskio:host=${orEmpty(v: r.host)}",
+                id: (r) => "diskio:host=${tagOf(v: r.host)}",
                 message: (r) => "${r._id} is ${r._level}",
                 warn: (r) => r._rank == WARNING,
                 crit: (r) => r._rank == CRITICAL,

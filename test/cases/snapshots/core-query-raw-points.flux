@@ -36,8 +36,8 @@ pace = {part: "main", every: task.every, gap: task.every, grain: task.every, pha
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 // CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, backlogWait, eachTick, enqueue, eventJson,
-// finish, goText, inTurn, isNewHour, lookBack, merged, orEmpty, recall, remember, run, spanToDo, stored,
-// ticksOf, unlessQuiet, writeStatuses
+// finish, goText, inTurn, isNewHour, lookBack, merged, recall, remember, run, spanToDo, stored, tagOf, ticksOf,
+// unlessQuiet, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -72,7 +72,7 @@ closerLook = () => {
             |> group(columns: ["host"])
             |> alert(
                 node: "alert1",
-                id: (r) => "system:host=${orEmpty(v: r.host)}",
+                id: (r) => "system:host=${tagOf(v: r.host)}",
                 message: (r) => "${r._id} load ${goText(v: r.load1)}",
                 warn: (r) => r._rank == WARNING,
                 crit: (r) => r._rank == CRITICAL,

@@ -35,8 +35,8 @@ pace = {part: "main", every: task.every, gap: task.every, grain: task.every, pha
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 // CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, backlogWait, eachTick, enqueue, eventJson,
-// finish, inTurn, isNewHour, isOneInterval, lookBack, meansThat, merged, orEmpty, recall, remember, run,
-// spanToDo, stored, ticksOf, unlessQuiet, writeStatuses
+// finish, inTurn, isNewHour, isOneInterval, lookBack, meansThat, merged, recall, remember, run, spanToDo,
+// stored, tagOf, ticksOf, unlessQuiet, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -67,7 +67,7 @@ closerLook = () => {
             |> group(columns: ["host"])
             |> alert(
                 node: "alert1",
-                id: (r) => "mem:host=${orEmpty(v: r.host)}",
+                id: (r) => "mem:host=${tagOf(v: r.host)}",
                 message: (r) => "${r._id} is ${r._level}",
                 warn: (r) => r.used > warn,
                 crit: (r) => r.used > crit,

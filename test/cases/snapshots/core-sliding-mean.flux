@@ -38,8 +38,7 @@ pace = {part: "main", every: task.every, gap: task.every, grain: task.every, pha
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 // CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, backlogWait, decimalOf, eachTick,
 // enqueue, eventJson, finish, fixedPoint, inTurn, isNewHour, isOneInterval, lookBack, meansThat, merged,
-// orEmpty, padded, productError, recall, remember, run, spanToDo, stored, ticksOf, unlessQuiet, windows,
-// writeStatuses
+// padded, productError, recall, remember, run, spanToDo, stored, tagOf, ticksOf, unlessQuiet, windows, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -67,7 +66,7 @@ closerLook = () =>
         |> group(columns: ["host"])
         |> alert(
             node: "alert1",
-            id: (r) => "mem:host=${orEmpty(v: r.host)}",
+            id: (r) => "mem:host=${tagOf(v: r.host)}",
             message: (r) => "${r._id} averages ${fixedPoint(v: r.used, places: 2)}",
             warn: (r) => r.used > warn,
             crit: (r) => r.used > crit,

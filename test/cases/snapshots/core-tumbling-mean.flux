@@ -32,8 +32,8 @@ pace = {part: "main", every: task.every, gap: task.every, grain: task.every, pha
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 // CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asField, backlogWait, enqueue, eventJson, finish,
-// inTurn, isNewHour, isOneInterval, lookBack, meansThat, merged, orEmpty, recall, remember, run, spanToDo,
-// stored, unlessQuiet, writeStatuses
+// inTurn, isNewHour, isOneInterval, lookBack, meansThat, merged, recall, remember, run, spanToDo, stored,
+// tagOf, unlessQuiet, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -58,7 +58,7 @@ closerLook = () =>
         |> duplicate(column: "_time", as: "_tick")
         |> alert(
             node: "alert1",
-            id: (r) => "cpu:host=${orEmpty(v: r.host)}",
+            id: (r) => "cpu:host=${tagOf(v: r.host)}",
             message: (r) => "${r._id} is ${r._level}",
             warn: (r) => r.mean > warn,
             crit: (r) => r.mean > crit,

@@ -39,7 +39,7 @@ pace = {part: "main", every: 3m, gap: 3m, grain: 3m, phase: 1m, late: "lost"}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 // CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, backlogWait, eachTick, enqueue, eventJson,
-// finish, inTurn, isNewHour, lookBack, merged, orEmpty, recall, remember, run, spanToDo, stored, ticksOf,
+// finish, inTurn, isNewHour, lookBack, merged, recall, remember, run, spanToDo, stored, tagOf, ticksOf,
 // unlessQuiet, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
@@ -72,7 +72,7 @@ closerLook = () => {
             |> group(columns: ["host"])
             |> alert(
                 node: "alert1",
-                id: (r) => "queue:host=${orEmpty(v: r.host)}",
+                id: (r) => "queue:host=${tagOf(v: r.host)}",
                 message: (r) => "${r._id} is ${r._level}",
                 warn: (r) => r.max > warn,
                 crit: (r) => r.max > crit,

@@ -34,8 +34,8 @@ pace = {part: "main", every: task.every, gap: task.every, grain: task.every, pha
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 // CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, asField, backlogWait, enqueue, eventJson, finish,
-// finished, inTurn, isFinite, lookBack, merged, orEmpty, prefixedValues, recall, remember, run, sideBySide,
-// spanToDo, stored, withPrefix, writePoints, writeStatuses
+// finished, inTurn, isFinite, lookBack, merged, prefixedValues, recall, remember, run, sideBySide, spanToDo,
+// stored, tagOf, withPrefix, writePoints, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -79,7 +79,7 @@ alert1Changes =
         |> group(columns: ["host"])
         |> alert(
             node: "alert1",
-            id: (r) => "Sessions jumped-host=${orEmpty(v: r.host)}",
+            id: (r) => "Sessions jumped-host=${tagOf(v: r.host)}",
             message: (r) => "${r._id} is ${r._level}",
             crit: (r) => r.value > crit,
             stateChangesOnly: true,

@@ -36,7 +36,7 @@ pace = {part: "alert2-inhibits", every: task.every, gap: task.every, grain: 1s, 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 // CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, anyValueOf, asPoints, asTagValue, backlogWait,
 // enqueue, eventJson, finish, finished, inTurn, isNewHour, lookBack, merged, onceEach, orEmpty, recall,
-// remember, run, spanToDo, stored, unlessQuiet, unseen, writeInhibitions, writeStatuses
+// remember, run, spanToDo, stored, tagOf, unlessQuiet, unseen, writeInhibitions, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -79,8 +79,8 @@ closerLook = () => {
             |> map(fn: (r) => ({r with
                 _time: r._time,
                 _active: if r._rank == OK then 0 else 1,
-                _match: asTagValue(text: "${orEmpty(v: orEmpty(v: r.host))}\n"),
-                _group: asTagValue(text: "host=${orEmpty(v: r.host)}"),
+                _match: asTagValue(text: "${orEmpty(v: tagOf(v: r.host))}\n"),
+                _group: asTagValue(text: "host=${tagOf(v: r.host)}"),
             }))
             |> writeInhibitions(node: "alert1/inhibit1", category: "service")
             |> alongside(other: alert1)
