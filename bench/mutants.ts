@@ -47,7 +47,11 @@ const MUTATIONS: Readonly<Record<string, Mutation>> = {
 };
 
 /** In a task, which may repeat a read, the same text is changed everywhere. */
-function mutated(text: string, { of, pattern, change, inHelpers }: Mutation, choice: number): string | undefined {
+function mutated(
+  text: string,
+  { of, pattern, change, inHelpers }: Mutation,
+  choice: number,
+): string | undefined {
   const start = of === "task" && !inHelpers ? Math.max(0, text.indexOf(PIPELINE)) : 0;
   const found = [...text.slice(start).matchAll(pattern)];
   const chosen = found[choice % found.length];

@@ -5,7 +5,7 @@ import { type Kapacitor, RefusedRequest } from "./kapacitor.ts";
 const PAGE_SIZE = 100;
 
 /** Go writes an empty list as null. */
-export const listOf = <Item>(item: z.ZodType<Item>) =>
+export const listOf = <Item>(item: z.ZodType<Item>): z.ZodType<Item[]> =>
   z
     .array(item)
     .nullable()

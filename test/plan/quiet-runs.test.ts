@@ -13,9 +13,14 @@ const CPU = "stream|from().measurement('cpu').groupBy('host')";
 async function minutesOfSaves(script, node) {
   const lines = Array.from(
     { length: MINUTES },
-    (_, minute) => `cpu,host=a usage=${minute === 2 ? 99 : 5} ${START + BigInt(minute) * MINUTE + MINUTE / 2n}`,
+    (_, minute) =>
+      `cpu,host=a usage=${minute === 2 ? 99 : 5} ${START + BigInt(minute) * MINUTE + MINUTE / 2n}`,
   );
-  const { tasks } = await convert(script, { dbrp: "a.b", every: "1m", redirectAlerts: "http://127.0.0.1:9/" });
+  const { tasks } = await convert(script, {
+    dbrp: "a.b",
+    every: "1m",
+    redirectAlerts: "http://127.0.0.1:9/",
+  });
   const programs = await loadTasks(tasks.map(({ flux }) => flux));
   const points = readLineProtocol(lines.join("\n"), { bucket: "a/b" });
   const runs = await play(programs, points, { start: START, end: START + BigInt(MINUTES) * MINUTE }, {});

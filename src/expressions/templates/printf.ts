@@ -72,7 +72,11 @@ function formatScalar(scalar: Scalar, wanted: Directive, site: Site): Expr {
   const digits = precision === undefined ? undefined : int(precision);
   if (!width && !/[+ ]/.test(flags)) {
     if (verb === "f" && onlyType(scalar) === "float")
-      return ifElse(isPresent(scalar), call(library("fixedPoint"), { v, places: digits ?? int(6) }), str("%!f(<nil>)"));
+      return ifElse(
+        isPresent(scalar),
+        call(library("fixedPoint"), { v, places: digits ?? int(6) }),
+        str("%!f(<nil>)"),
+      );
     if (verb === "f" && !goType) return call(library("printfFloat"), { v, precision: digits });
     const type = ({ s: "string", d: "int", t: "bool" } as const)[verb];
     if (!digits && verb === "v") return printScalar(scalar, "<nil>");
