@@ -5,6 +5,7 @@ import type { Variable } from "../pipeline/graph.ts";
 import { timings } from "./facts/timings.ts";
 import { warnOfFeedback } from "./feedback.ts";
 import { latePointsOf } from "./late-points.ts";
+import { noteLeftovers } from "./leftovers.ts";
 import { ancestry, type Operation, type Output } from "./operators.ts";
 import type { Plan } from "./plan.ts";
 import { scheduleOf } from "./schedule.ts";
@@ -95,5 +96,6 @@ export function planTasks(translation: Translation, script: Script, report: Repo
     return { part, schedule, late, variables: translation.variables, steps };
   });
   warnOfFeedback(plans, report);
+  for (const plan of plans) noteLeftovers(plan, report);
   return plans;
 }

@@ -38,6 +38,9 @@ test.each([
   ["time-is-no-field", `${query("SELECT last(time) FROM")}${WRITE}`],
   ["split-lines", `${CPU}|default().field('n', 0)${ALERT}`],
   ["split-lines", `${CPU}|where(lambda: !isPresent("n"))${WRITE}`],
+  ["late-leftover", `${CPU}${WINDOW}|last('n').usePointTimes()${WRITE}`],
+  ["late-leftover", `${CPU}${WINDOW}|count('n')|where(lambda: "count" < 3)${WRITE}`],
+  ["late-leftover", `${query("SELECT max(n) FROM")}${WRITE}`],
 ])("says %s of %s", async (code, script) => {
   expect(await codesOf(script)).toEqual([code]);
 });
@@ -48,6 +51,10 @@ test.each([
   joined(SUM, SUM, "1m"),
   joined(CPU, CPU, "1m"),
   `${SUM}|deadman(0.0, 2m)`,
+  `${CPU}${WINDOW}|last('n')${WRITE}`,
+  `${CPU}|where(lambda: "n" > 1)${WINDOW}|count('n')${WRITE}`,
+  `${query("SELECT max(n) FROM")}.groupBy(time(30s))${WRITE}`,
+  `// tick2flux: lateness 0\n${CPU}${WINDOW}|last('n').usePointTimes()${WRITE}`,
   `${SUM}|influxDBOut().database('a').retentionPolicy('b').measurement('sums')`,
   `${query("SELECT sum(n) AS total FROM")}|influxDBOut().database('a').retentionPolicy('b')`,
   `${query("SELECT sum(n) FROM tz('Europe/Berlin')")}.groupBy(time(1h))${WRITE}`,

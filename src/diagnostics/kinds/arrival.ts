@@ -180,6 +180,13 @@ export const splitLines = fixed(
   "If each reading is one line, nothing differs.",
 );
 
+export const lateLeftover = fixed(
+  "late-leftover",
+  "exact",
+  "A late point can change which points this gives. The task then writes the right ones, but cannot delete those that it wrote before.",
+  "If points come late, give the script an `offset` that covers the delay.",
+);
+
 export const countsMerge = fixed(
   "counts-merge",
   "approximate",
