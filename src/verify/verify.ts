@@ -42,13 +42,18 @@ function outcomeOf({ parting, explanations }: Compared, trial: Trial, unit: bigi
     : { status: "differs", difference };
 }
 
-async function compare(comparison: Comparison, text: string, options: VerifyOptions): Promise<Replayed> {
+async function compare(
+  comparison: Comparison,
+  text: string,
+  lateness: bigint,
+  options: VerifyOptions,
+): Promise<Replayed> {
   const { script, lineOf } = comparison;
   const { seed, data, weather: name = "calm", onRun } = options;
   const unit = longestGap(comparison.tasks, START);
   const trials = data
     ? [trialOn(script, givenTo(script, data), unit)]
-    : madeUpTrials(script, unit, seed, name === "calm" ? undefined : SPAN_OF_WEATHER);
+    : madeUpTrials(script, unit, { seed, lateness, atLeast: name === "calm" ? undefined : SPAN_OF_WEATHER });
   if (!trials.length || trials[0]!.expected.crashed)
     return skipped("Kapacitor's task would stop with an error on this data.");
 
@@ -112,7 +117,7 @@ export async function verifyScript(
     stateChangesOnly: silencesRepeats(estate.kapacitor),
   };
   const result: Replayed = await Comparison.of(script, source, estate, texts)
-    .then((comparison) => compare(comparison, source.text, options))
+    .then((comparison) => compare(comparison, source.text, estate.settings.lateness, options))
     .catch((error) => afterError(error, !options.data));
   if (!result.difference) return result;
   const credentials = credentialsOf(source.text, pipeline, estate);

@@ -141,7 +141,7 @@ test("verify makes up data that agrees with the survey", () => {
   const trials = madeUpTrials(
     { pipeline: pipelineOf(text), id: "a", timeZone: "UTC", survey: SURVEY },
     30n * SECOND,
-    0,
+    { seed: 0, lateness: 0n },
   );
   const made = surveyed({ survey: surveyOfPoints(trials.flatMap(({ points }) => points)) }, DBRP, "cpu")!;
   const { tags, fields } = surveyed(ESTATE, DBRP, "cpu")!;

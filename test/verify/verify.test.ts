@@ -32,6 +32,14 @@ describe("made-up data", () => {
     expect((await verify(HOT, { tasks: [flux.replaceAll(before, after)] })).status).toBe("differs");
   });
 
+  test("finds that a task which only writes has lost a point from before a long silence", async () => {
+    const script = `dbrp "a"."b"\nstream|from().measurement('net')|derivative('n')|influxDBOut().database('out')`;
+    const [{ flux }] = (await convert(script)).tasks;
+    const forgetful = flux.replaceAll("recall(node)", 'recall(node: "other")');
+    expect((await verify(script)).status).toBe("same");
+    expect((await verify(script, { tasks: [forgetful] })).status).toBe("differs");
+  });
+
   test("calls a replay in which nothing can happen quiet", async () => {
     const never = HOT.replace(/\|alert.*/, '|alert().crit(lambda: "usage" > 90.0 AND "usage" < 10.0)');
     const { status, neverFired } = await verify(never);

@@ -117,6 +117,9 @@ export function seriesOf({ columns }: SourceWish): { all: Tags[]; alone: Tags[] 
   return { all, alone: [all[0]!, ...all.slice(3, 3 + partners.length)] };
 }
 
+/** Each silence lasts for over a ninth of all the time. */
+export const SPAN_PER_SILENCE = 9n;
+
 /** The first series falls silent for a while, and later all do. `share` is how much of the time has passed. */
 const isSilent = (series: number, share: number): boolean =>
   (series === 0 && share > 0.3 && share < 0.48) || (share > 0.72 && share < 0.84);

@@ -2,7 +2,7 @@
 import type { Span } from "../../diagnostics/diagnostic.ts";
 import type { ModelScript } from "../../model/index.ts";
 import { callOf, type NodeOf, type Pipeline } from "../../pipeline/graph.ts";
-import { generate, OWN_NAMES } from "./generate.ts";
+import { generate, OWN_NAMES, type Recipe, SPAN_PER_SILENCE } from "./generate.ts";
 import { agreeWith } from "./surveyed.ts";
 import { sweeps } from "./sweeps.ts";
 import { wishesOf } from "./trace.ts";
@@ -11,6 +11,7 @@ import { durationsOf, largest, START, type Trial, trialOn } from "./trial.ts";
 const MILLISECOND = 1_000_000n;
 const ATTEMPTS = 12;
 const MOST_TRIALS = 4;
+const MOST_RUNS = 400n;
 
 const LEVELS = { info: "INFO", warn: "WARNING", crit: "CRITICAL" } as const;
 
@@ -34,9 +35,23 @@ export const firedIn = ({ expected, until }: Trial): string[] => [
   ...(expected.points.length ? ["a write"] : []),
 ];
 
-/** With `atLeast`, only sets that last as long. */
-export function madeUpTrials(script: ModelScript, unit: bigint, seed: number, atLeast = 0n): Trial[] {
+/** A task that only writes redoes all of `lateness` in each run, so it needs its state only after a longer silence. */
+function withLongSilences({ nodes }: Pipeline, usual: Recipe, unit: bigint, lateness: bigint): Recipe[] {
+  const rewrites = lateness > 0n && !nodes.some(({ kind }) => ["alert", "window", "query"].includes(kind));
+  const runs = (SPAN_PER_SILENCE * (lateness + 2n * unit)) / unit;
+  return rewrites && runs <= MOST_RUNS ? [{ ...usual, step: unit, count: Number(runs) }] : [];
+}
+
+interface Wanted {
+  readonly seed: number;
+  readonly lateness: bigint;
+  /** Only sets that last as long. */
+  readonly atLeast?: bigint;
+}
+
+export function madeUpTrials(script: ModelScript, unit: bigint, wanted: Wanted): Trial[] {
   const { pipeline } = script;
+  const { seed, lateness, atLeast = 0n } = wanted;
   const wishes = wishesOf(script);
   for (const source of wishes.sources.values()) agreeWith(script.survey, source, OWN_NAMES);
   const period = largest(durationsOf(pipeline, "period")) || unit;
@@ -48,6 +63,9 @@ export function madeUpTrials(script: ModelScript, unit: bigint, seed: number, at
   const dwell = Math.max(3, Math.min(Number((period * 3n) / 2n / step), 24), Number(wishes.wait / step));
   const inStep = pipeline.nodes.some(({ kind }) => kind === "combine" || kind === "flatten");
 
+  const count = Number((BigInt(units) * unit) / step);
+  const usual = { seed, integers: false, sparse: false, start: START, step, count, dwell, inStep };
+
   const missing = new Set([
     ...possibleEvents(pipeline).map(({ name }) => name),
     ...(pipeline.nodes.some(({ provides }) => !provides) ? ["a write"] : []),
@@ -57,24 +75,22 @@ export function madeUpTrials(script: ModelScript, unit: bigint, seed: number, at
     // The first two always count: one has floats, and the other ints and missing fields.
     const isOptional = attempt >= 2;
     if (isOptional && !missing.size) break;
-    // Later attempts stay longer at each value, for the alerts that wait.
-    const shape = {
-      step,
-      count: Number((BigInt(units) * unit) / step),
-      dwell: dwell * (1 + Math.floor(attempt / 3)),
-      inStep,
-    };
     const points = generate(wishes, {
-      ...shape,
+      ...usual,
       seed: seed * ATTEMPTS + attempt,
       integers: attempt % 2 === 1,
       sparse: attempt === 1,
-      start: START,
+      // Later attempts stay longer at each value, for the alerts that wait.
+      dwell: dwell * (1 + Math.floor(attempt / 3)),
     });
     const trial = trialOn(script, points, unit);
     if (trial.expected.crashed) continue;
     const news = firedIn(trial).filter((name) => missing.delete(name));
     if (!isOptional || news.length) trials.push(trial);
   }
-  return atLeast ? trials : [...trials, ...sweeps(script, wishes, unit, seed)];
+  if (atLeast) return trials;
+  const silent = withLongSilences(pipeline, usual, unit, lateness)
+    .map((recipe) => trialOn(script, generate(wishes, recipe), unit))
+    .filter(({ expected }) => !expected.crashed);
+  return [...trials, ...sweeps(script, wishes, unit, seed), ...silent];
 }
