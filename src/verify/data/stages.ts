@@ -2,7 +2,7 @@
 import type { ModelScript, PlainPoint, PlainValue } from "../../model/index.ts";
 import { POINTS_IN_A_WINDOW } from "./formulas.ts";
 import { isTag, seriesOf, SPARE_FIELD, typed } from "./generate.ts";
-import { durationsOf, largest, START, type Trial, trialOn } from "./trial.ts";
+import { durationsOf, largest, MOST_RUNS, START, type Trial, trialOn } from "./trial.ts";
 import type { ColumnWish, Wishes } from "./wishes.ts";
 
 export type Level = number | string | boolean;
@@ -21,7 +21,7 @@ interface Pace {
   readonly length: bigint;
 }
 
-const MOST = { runs: 400, runsOfStage: 16n };
+const MOST_RUNS_OF_STAGE = 16n;
 
 function pointsOf(
   { sources }: Wishes,
@@ -89,9 +89,9 @@ export function trialsOf(
     trialOn(script, pointsOf(wishes, some, at, integers), unit);
   const runs = Number(length / unit) * stages.length;
   if (
-    runs > MOST.runs ||
-    (length > MOST.runsOfStage * unit && !wishes.wait && pace.grain > length / 2n && !wishes.adds)
+    runs > MOST_RUNS ||
+    (length > MOST_RUNS_OF_STAGE * unit && !wishes.wait && pace.grain > length / 2n && !wishes.adds)
   )
     return stages.map((stage) => trial([stage], { unit, grain: unit, length: 2n * unit }));
-  return [trial(2 * runs > MOST.runs ? stages : [...stages, ...stages.toReversed().slice(1)], pace)];
+  return [trial(2 * runs > MOST_RUNS ? stages : [...stages, ...stages.toReversed().slice(1)], pace)];
 }

@@ -22,6 +22,9 @@ export interface Trial {
 /** A Monday, on which every usual interval starts. */
 export const START = 1_767_571_200n * SECOND;
 
+/** The most runs that a long made-up set may take. */
+export const MOST_RUNS = 400;
+
 export const largest = (values: readonly bigint[]): bigint => values.reduce((a, b) => (b > a ? b : a), 0n);
 const absolute = (duration: bigint): bigint => (duration < 0n ? -duration : duration);
 

@@ -6,12 +6,11 @@ import { generate, OWN_NAMES, type Recipe, SPAN_PER_SILENCE } from "./generate.t
 import { agreeWith } from "./surveyed.ts";
 import { sweeps } from "./sweeps.ts";
 import { wishesOf } from "./trace.ts";
-import { durationsOf, largest, START, type Trial, trialOn } from "./trial.ts";
+import { durationsOf, largest, MOST_RUNS, START, type Trial, trialOn } from "./trial.ts";
 
 const MILLISECOND = 1_000_000n;
 const ATTEMPTS = 12;
 const MOST_TRIALS = 4;
-const MOST_RUNS = 400n;
 
 const LEVELS = { info: "INFO", warn: "WARNING", crit: "CRITICAL" } as const;
 
@@ -38,8 +37,8 @@ export const firedIn = ({ expected, until }: Trial): string[] => [
 /** A task that only writes redoes all of `lateness` in each run, so it needs its state only after a longer silence. */
 function withLongSilences({ nodes }: Pipeline, usual: Recipe, unit: bigint, lateness: bigint): Recipe[] {
   const rewrites = lateness > 0n && !nodes.some(({ kind }) => ["alert", "window", "query"].includes(kind));
-  const runs = (SPAN_PER_SILENCE * (lateness + 2n * unit)) / unit;
-  return rewrites && runs <= MOST_RUNS ? [{ ...usual, step: unit, count: Number(runs) }] : [];
+  const runs = Number((SPAN_PER_SILENCE * (lateness + 2n * unit)) / unit);
+  return rewrites && runs <= MOST_RUNS ? [{ ...usual, step: unit, count: runs }] : [];
 }
 
 interface Wanted {
