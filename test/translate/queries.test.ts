@@ -36,6 +36,7 @@ test.each([
   ["group-by-ignored", `${query("SELECT sum(n) FROM GROUP BY host")}${WRITE}`],
   ["time-is-no-field", `${CPU}${WINDOW}|last('time')${WRITE}`],
   ["time-is-no-field", `${query("SELECT count(time) FROM")}${WRITE}`],
+  ["time-is-no-field", `// tick2flux: lateness 0\n${query("SELECT last(time) FROM")}${WRITE}`],
   ["split-lines", `${CPU}|default().field('n', 0)${ALERT}`],
   ["split-lines", `${CPU}|where(lambda: !isPresent("n"))${WRITE}`],
   ["late-leftover", `${CPU}${WINDOW}|last('n').usePointTimes()${WRITE}`],
