@@ -6,10 +6,11 @@ import flux from "@influxdata/flux-lsp-node";
 const SETTINGS = {
   stateBucket: 'stateBucket = ""',
   stateOwner: 'stateOwner = ""',
+  statePart: 'statePart = ""',
   catchUp: "catchUp = 0s",
   lateness: "lateness = 0s",
-  pace: 'pace = {part: "", every: 1s, gap: 1s, grain: 1s, phase: 0s, late: ""}',
-  task: 'option task = {name: ""}',
+  pace: "pace = {every: 1s, gap: 1s, grain: 1s, phase: 0s, lookBack: 0s, rewrites: true}",
+  task: 'option task = {name: "", every: 1s}',
 };
 
 async function startServer() {

@@ -81,7 +81,7 @@ export function watermark(task: LocalTask, done: bigint, now: bigint): Point[] {
       bucket,
       measurement: PROGRESS,
       tags: progressTags(task),
-      fields: { done, settled: done, resume: 0n, skipped: 0n },
+      fields: { done, settled: done, skipped: 0n },
       time: now,
     },
   ];

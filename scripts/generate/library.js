@@ -107,10 +107,11 @@ function writeModule(folder, file, declaration, value) {
   );
 }
 
-const definitions = readdirSync(LIBRARY)
-  .filter((file) => file.endsWith(".flux"))
-  .sort()
-  .flatMap(readDefinitions);
+/** At each variable, Flux's type checker walks the types of all that stands above it. These files have the most. */
+const FIRST = ["progress.flux", "delivery.flux"];
+
+const files = readdirSync(LIBRARY).filter((file) => file.endsWith(".flux"));
+const definitions = [...new Set([...FIRST, ...files.sort()])].flatMap(readDefinitions);
 checkNames(definitions);
 
 const names = definitions.flatMap(({ name, imports, uses }) => [

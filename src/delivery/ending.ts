@@ -89,6 +89,7 @@ function sendingInline(
   const value = pipe(
     all,
     lib("thenEndpoints", { endpoints: rows }),
+    ...(endpoints.length > 1 ? [lib("troubledLast")] : []),
     delivering(send, interval, script.estate.settings),
   );
   return [...definitions, { type: "expression", value, comments: ["Once all is stored, send what waits."] }];

@@ -5,7 +5,7 @@ import type { Plain } from "../estate/options.ts";
 import { findService, nameOf, type Section, type Service, serviceSecret } from "../estate/services.ts";
 import { array, str } from "../flux/build.ts";
 import type { Expr } from "../flux/tree.ts";
-import { alertData } from "./handlers/alert-data.ts";
+import { alertJson } from "./handlers/alert-data.ts";
 import { type Builder, renderer } from "./handlers/builder.ts";
 import { computed, json } from "./handlers/json.ts";
 import { alertTemplateData } from "./handlers/post.ts";
@@ -43,10 +43,9 @@ function service<Name extends Section>(
   };
 }
 
-const log: Builder<"log"> = ({ path, mode }, event) =>
-  parcel({ kind: "log", path, mode }, json(alertData(event)));
+const log: Builder<"log"> = ({ path, mode }, event) => parcel({ kind: "log", path, mode }, alertJson(event));
 
-const tcp: Builder<"tcp"> = ({ address }, event) => parcel({ kind: "tcp", address }, json(alertData(event)));
+const tcp: Builder<"tcp"> = ({ address }, event) => parcel({ kind: "tcp", address }, alertJson(event));
 
 const exec: Builder<"exec"> = (options, event, sending) => {
   // `--token` and its value are two arguments.
@@ -55,7 +54,7 @@ const exec: Builder<"exec"> = (options, event, sending) => {
     const isSecret = credentials.some((credential) => word.includes(credential));
     return textOf((isSecret && sending.secret(`args-${index + 1}`, word)) || str(word));
   });
-  return parcel({ kind: "exec", prog: options.prog, args }, json(alertData(event)));
+  return parcel({ kind: "exec", prog: options.prog, args }, alertJson(event));
 };
 
 const smtp: Builder<"smtp"> = (options, event, sending) => {
@@ -112,9 +111,7 @@ const kafka: Builder<"kafka"> = ({ topic, template, ...options }, event, sending
   const cluster = service(sending, "kafka", names, options.cluster);
   // Kapacitor's client hashes the id in any case, by its own default where the handler chooses none.
   const partitioner = options.disablePartitionById ? "fnv-1a" : options.partitionAlgorithm || "crc32";
-  const value = template
-    ? sending.render("template", template, alertTemplateData(event))
-    : json(alertData(event));
+  const value = template ? sending.render("template", template, alertTemplateData(event)) : alertJson(event);
   return parcel(
     { kind: "kafka", service: cluster, topic, partitioner, templated: Boolean(template) },
     json({ key: computed(event.id), value: computed(value) }),

@@ -13,7 +13,7 @@ interface Told {
   readonly name: string;
 }
 
-/** Its rows are one table, in the order to send, with `_time`, `_arrival`, `_id`, `_text`, `_rank` and what `view` reads. */
+/** Its rows are one table, numbered in `_n` in the order to send, with `_time`, `_arrival`, `_id`, `_text`, `_rank` and what `view` reads. */
 export interface AlertTelling extends Told {
   readonly node: NodeOf<"alert">;
   readonly view: EventView;
@@ -22,7 +22,7 @@ export interface AlertTelling extends Told {
   readonly topic?: Expr;
 }
 
-/** Its rows are one table, in the order to send, with `_time`, `_arrival` and what `view` reads. */
+/** Its rows are one table, numbered in `_n` in the order to send, with `_time`, `_arrival` and what `view` reads. */
 export interface PostTelling extends Told {
   readonly node: NodeOf<"httpPost">;
   readonly view: PostView;

@@ -91,7 +91,29 @@ export function inlined(original: readonly Statement[], kept: ReadonlySet<string
   return [...result];
 }
 
-/** Makes a function of the definition `name`, and moves into it all that stands before it and that `early` does not need. */
+/** The statements that `early` needs, and the functions that need no others. A function costs nothing until it is called. */
+function standingAlone(statements: readonly Statement[], early: Expr): Set<Statement> {
+  const alone = new Set<Statement>();
+  const needed = new Map<string, number>();
+  countUses(early, needed);
+  for (const statement of statements.toReversed()) {
+    if (statement.type !== "assignment" || !needed.has(statement.name)) continue;
+    countUses(statement.value, needed);
+    alone.add(statement);
+  }
+  const others = new Set<string>();
+  for (const statement of statements) {
+    if (statement.type !== "assignment" || alone.has(statement)) continue;
+    const uses = new Map<string, number>();
+    countUses(statement.value, uses);
+    if (statement.value.type === "function" && ![...uses.keys()].some((name) => others.has(name)))
+      alone.add(statement);
+    else others.add(statement.name);
+  }
+  return alone;
+}
+
+/** Makes a function of the definition `name`, and moves into it all that stands before it and can wait. */
 export function deferred(
   body: readonly Statement[],
   name: string,
@@ -99,19 +121,13 @@ export function deferred(
   newName: NewName,
 ): Statement[] {
   const place = body.findIndex((each) => each.type === "assignment" && each.name === name);
-  const last = body[place] as Assignment;
-  const needed = new Map<string, number>();
-  countUses(early, needed);
+  const [before, last] = [body.slice(0, place), body[place] as Assignment];
+  const alone = standingAlone(before, early);
   const [outside, locals]: [Statement[], Assignment[]] = [[], []];
-  for (const statement of body.slice(0, place).reverse()) {
-    if (statement.type === "comment") outside.unshift(statement);
-    else if (statement.type !== "assignment")
-      locals.unshift(assign(newName("shown"), statement.value, statement.comments));
-    else if (!needed.has(statement.name)) locals.unshift(statement);
-    else {
-      countUses(statement.value, needed);
-      outside.unshift(statement);
-    }
+  for (const statement of before) {
+    if (statement.type === "comment" || alone.has(statement)) outside.push(statement);
+    else if (statement.type === "assignment") locals.push(statement);
+    else locals.push(assign(newName("shown"), statement.value, statement.comments));
   }
   return [...outside, { ...last, value: fn([], last.value, locals) }, ...body.slice(place + 1)];
 }

@@ -20,7 +20,6 @@ const ticksOnce = ({ timing, range }: Step, { schedule }: Plan): boolean =>
 const isOneMeasurement = ({ sources, measurements }: Read): boolean =>
   sources.length === 1 && measurements.length === 1;
 
-/** Storage refuses the mean of a text, which a stream would pass over. So the field's type must be known. */
 function windowsAverage(step: Step, read: Read, { thresholds }: Watch, plan: Plan, links: Links): boolean {
   const second = nextOf(step, links);
   const [window, aggregate] = [second?.operator, second && nextOf(second, links)?.operator];
@@ -31,7 +30,6 @@ function windowsAverage(step: Step, read: Read, { thresholds }: Watch, plan: Pla
     window.period.value >= window.every &&
     ticksOnce(second!, plan) &&
     isOneMeasurement(read) &&
-    ["float", "int"].includes(read.survey?.fields.get(aggregate.field) ?? "") &&
     thresholds.every(({ name }) => name === aggregate.field)
   );
 }

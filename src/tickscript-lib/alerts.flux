@@ -20,12 +20,11 @@ alert = (
     tables=<-, node, id=(r) => "", message=(r) => "", details=(r) => "", at=(r) => r._time, order=["_tick", "_time"],
     crit=(r) => false, warn=(r) => false, info=(r) => false, resets=(tables=<-) => tables, stateChangesOnly=false,
 ) =>
-    merged(tables: recall(node), other: tables)
+    recall(node)
+        |> map(fn: (r) => ({r with _rank: int(v: strings.split(v: r._saved, t: ",")[0])}))
+        |> merged(other: tables |> map(fn: (r) => ({r with _rank:
+            if crit(r) then CRITICAL else if warn(r) then WARNING else if info(r) then INFO else OK})))
         |> sort(columns: order)
-        |> map(fn: (r) => ({r with _rank:
-            if exists r._saved then int(v: strings.split(v: r._saved, t: ",")[0])
-            else if crit(r) then CRITICAL else if warn(r) then WARNING else if info(r) then INFO else OK,
-        }))
         |> resets()
         |> duplicate(column: "_rank", as: "_step")
         |> difference(columns: ["_step"], keepFirst: true)
@@ -37,6 +36,7 @@ alert = (
         |> fill(column: "_since", usePrevious: true)
         |> remember(node: node, state: (r) => if r._rank == OK then "" else "${r._rank},${r._since}",
             passes: (r) => not exists r._saved and (r._rank != r._before or not stateChangesOnly))
+        |> drop(columns: ["_saved"])
         |> map(fn: (r) => ({r with _id: id(r), _level: LEVELS[r._rank], _when: at(r),
             _duration: int(v: at(r)) - r._since}))
         |> map(fn: (r) => ({r with _text: message(r)}))
@@ -144,12 +144,13 @@ withEventOfBatch = (tables=<-, events) =>
         |> fill(column: "_duration", usePrevious: true)
         |> filter(fn: (r) => exists r._time and exists r._id)
 
-// All events in one table, in the order in which Kapacitor would send them. `arrival` is when it would.
+// All events in one table, numbered in the order in which Kapacitor would send them. `arrival` is when it would.
 inTurn = (tables=<-, measurement, arrival=(r) => r._time, order=["_tick", "_time"]) =>
     tables
         |> map(fn: (r) => ({r with _time: r._when, _arrival: arrival(r), _measurement: measurement(r)}))
         |> group()
         |> sort(columns: order)
+        |> stateCount(fn: (r) => true, column: "_n")
 
 // Any text, as a tag's value that survives line protocol.
 asTagValue = (text) => "=" + http.pathEscape(inputString: text)

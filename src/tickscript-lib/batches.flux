@@ -19,7 +19,7 @@ copied = (tables=<-, values) => {
 }
 
 // Each row once for each window that it is in. Kapacitor sends only those with a point in their last `every`.
-windows = (tables=<-, period, every=pace.every, ticks=ticksOf()) => {
+windows = (tables=<-, period, every=run.every, ticks=ticksOf()) => {
     rowsAt = (tick) => tables |> filter(fn: (r) => r._time < tick and int(v: tick) - int(v: r._time) <= int(v: period))
 
     return

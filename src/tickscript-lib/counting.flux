@@ -15,12 +15,7 @@ totalsAt = (tables=<-, node, isGrouped, ticks=ticksOf(), isWatched=(r) => true) 
             |> sort(columns: ["_time"])
             |> findColumn(fn: (key) => true, column: "_time")
     known =
-        if isGrouped then
-            stored(
-                fn: (r) => r._measurement == "tick2flux_state_v1" and r._node == node and not exists r._nobody,
-                stop: run.recalled,
-            )
-                |> timesOf()
+        if isGrouped then stored(fn: (r) => r._node == node and not exists r._nobody, stop: run.recalled) |> timesOf()
         else []
     seen = if isGrouped and length(arr: known) == 0 then tables |> timesOf() else []
     firstSeen = if length(arr: known) > 0 then time(v: 0) else if length(arr: seen) > 0 then seen[0] else run.until

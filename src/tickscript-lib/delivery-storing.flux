@@ -1,8 +1,8 @@
 // Stores an alert's events: as statuses for people, and as requests for whoever sends them.
+import "array"
 import "contrib/bonitoo-io/tickscript"
 import "influxdata/influxdb/monitor"
 import "internal/debug"
-import "json"
 import "strings"
 import "system"
 
@@ -10,9 +10,8 @@ import "system"
 option monitor.write = (tables=<-) => tables
 writeStatuses = (tables=<-, check, tags, name=task.name, type="threshold", topic="") =>
     tables
-        |> keep(fn: (column) => contains(value: column, set: tags) or column =~ /^_(time|measurement|duration)$/
-            or column =~ /^_(id|text|details|rank)$/)
-        |> stateCount(fn: (r) => true, column: "_n")
+        |> keep(columns: ["_time", "_measurement", "_id", "_text", "_details", "_rank", "_duration", "_n"]
+            |> array.concat(v: tags))
         |> tickscript.alert(check: tickscript.defineCheck(id: check, name: name, type: type), topic: topic,
             id: (r) => r._id, message: (r) => r._text, details: (r) => if exists r._details then r._details else "",
             crit: (r) => r._rank == CRITICAL, warn: (r) => r._rank == WARNING, info: (r) => r._rank == INFO)
@@ -24,15 +23,13 @@ writeStatuses = (tables=<-, check, tags, name=task.name, type="threshold", topic
 // Puts a request for each event in an endpoint's outbox, where its place is the time at which it is stored.
 enqueue = (tables=<-, check, endpoint, body, handler="trial", url=(r) => "", timeout=0s, skip=0, run=system.time()) =>
     tables
-        |> stateCount(fn: (r) => true, column: "_n")
         |> map(fn: (r) => ({r with _queue: "tick2flux_outbox_v2", _endpoint: endpoint, _check_id: check,
             _handler: handler, _at: time(v: int(v: system.time()) + skip + r._n), _body: body(r), _url: url(r)}))
         |> to(bucket: stateBucket, measurementColumn: "_queue", timeColumn: "_at",
             tagColumns: ["_endpoint", "_check_id", "_handler"],
-            fieldFn: (r) => ({arrival: int(v: r._arrival), request: "${int(v: run)} " + string(v: json.encode(v: {
-                id: r._id, level: LEVELS[r._rank], message: r._text, time: r._time, arrival: r._arrival,
-                url: r._url, body: r._body, timeout: string(v: int(v: timeout))}))}))
-        |> drop(columns: ["_n"])
+            fieldFn: (r) => ({arrival: r._arrival, request: "${int(v: run)} " + jsonText(v: {id: r._id,
+                level: LEVELS[r._rank], message: r._text, time: r._time, arrival: r._arrival, url: r._url,
+                body: r._body, timeout: "${int(v: timeout)}"})}))
 
 // As enqueue, for a handler that takes only some events. All of them go on.
 enqueueSome = (tables=<-, when, check, handler, endpoint, body, url=(r) => "", timeout=0s, skip=0) => {
@@ -45,12 +42,18 @@ enqueueSome = (tables=<-, when, check, handler, endpoint, body, url=(r) => "", t
 }
 
 // What a trial's receiver is sent.
-eventJson = (r, recoverable=true) => string(v: json.encode(v: {id: r._id, message: r._text, time: r._time,
-    duration: r._duration, level: LEVELS[r._rank], previousLevel: LEVELS[r._before], recoverable: recoverable}))
+eventJson = (r, recoverable=true) => jsonText(v: {id: r._id, message: r._text, time: r._time, duration: r._duration,
+    level: LEVELS[r._rank], previousLevel: LEVELS[r._before], recoverable: recoverable})
 
-detailedEventJson = (r, recoverable=true) => string(v: json.encode(v: {id: r._id, message: r._text, time: r._time,
+detailedEventJson = (r, recoverable=true) => jsonText(v: {id: r._id, message: r._text, time: r._time,
     duration: r._duration, level: LEVELS[r._rank], previousLevel: LEVELS[r._before], recoverable: recoverable,
-    details: r._details}))
+    details: r._details})
+
+// An event as Kapacitor posts it. `data` is JSON already.
+alertJson = (r, details, data, recoverable=true) =>
+    strings.trimSuffix(suffix: "}", v: jsonText(v: {id: r._id, message: r._text, details: details, time: r._time,
+        duration: r._duration, level: LEVELS[r._rank], previousLevel: LEVELS[r._before], recoverable: recoverable}))
+        + ",\"data\":${data}}"
 
 // For an alert with `noRecoveries`.
 finalEventJson = (r) => eventJson(r: r, recoverable: false)

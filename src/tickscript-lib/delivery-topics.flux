@@ -21,7 +21,7 @@ topicEvent = (r, more=(event) => ({}), before=(r, given) => given) => {
     payload = strings.replaceAll(v: r.body, t: member(level: event.previousLevel), u: member(level: previous))
 
     return
-        array.from(rows: [{others with _id: r.id, _text: r.message, _rank: rankOf(level: r.level),
+        array.from(rows: [{others with _n: 1, _id: r.id, _text: r.message, _rank: rankOf(level: r.level),
             _before: rankOf(level: previous), _time: time(v: r.time), _arrival: r.stored, _payload: payload,
             _duration: int(v: event.duration), _recoverable: event.recoverable == "true", name: event.name + "",
             task: event.task + "", details: storedText(v: event.details),
@@ -39,7 +39,7 @@ levelBeforeInTopic = (r, given) => {
             |> last()
             |> firstRecord()
     point = {_measurement: "tick2flux_topic_v1", _time: r.stored, _endpoint: endpoint, _id: id, level: r.level}
-    written = writeNow(point: point, tags: ["_endpoint", "_id"])
+    written = writeNow(point: point, tags: ["_measurement", "_endpoint", "_id"])
 
     return storedText(v: latest._value, otherwise: given)
 }
@@ -48,7 +48,7 @@ levelBeforeInTopic = (r, given) => {
 handedOn = (tables=<-) => {
     done = tables |> firstRecord()
 
-    return {status: 0, reply: "", retryAt: 0}
+    return {status: 0, reply: "", retryAfter: ""}
 }
 
 // The events of the intervals that have ended, each with the end of its own as _tick.
@@ -95,6 +95,7 @@ summaries = (tables=<-, id, message) =>
                 previousLevel: "OK", duration: string(v: r.lasted), recoverable: "false",
                 details: strings.substring(v: r.details, start: 0, end: 200000),
                 data: storable(text: "{\"series\":[${r.series}]}")})}))
+        |> stateCount(fn: (r) => true, column: "_n")
 
 // Once the summaries are stored, records that their events are done with.
 thenSummedUp = (tables=<-, due, endpoint) => {

@@ -6,7 +6,6 @@ import "array"
 import "contrib/bonitoo-io/hex"
 import "experimental/record"
 import "internal/debug"
-import "json"
 import "regexp"
 import "strings"
 import "types"
@@ -42,15 +41,15 @@ padded = (v, width, pad) => {
 }
 
 // A value as Go's encoding/json gives it. JSON has no NaN and no infinities, so these become null.
-jsonOf = (v) =>
-    if holdsType(v: v, type: "float") and string(v: v) =~ /N|I/ then "null" else string(v: json.encode(v: v))
+jsonOf = (v) => if exists v and string(v) =~ /^(NaN|.Inf)$/ and types.isType(v: v, type: "float") then "null"
+    else jsonText(v)
 
 // The named columns of a row as a JSON object, without its nulls. One pattern is far quicker than a call for each name.
 jsonOfColumns = (r, names) => {
     quoted = "\"(?:[^\"\\\\]|\\\\.)*\""
     choice = strings.joinStr(arr: names |> array.map(fn: (x) => regexp.quoteMeta(v: jsonText(v: x))), v: "|")
     pattern = "([{,](?:${choice}):(?:${quoted}|[^n,}][^,}]*))|[{,]${quoted}:(?:${quoted}|[^,}]*)|}"
-    members = regexp.replaceAllString(r: regexp.compile(v: pattern), v: string(v: json.encode(v: r)), t: "$1")
+    members = regexp.replaceAllString(r: regexp.compile(v: pattern), v: jsonText(v: r), t: "$1")
 
     return "{${strings.trimLeft(v: members, cutset: "{,")}}"
 }

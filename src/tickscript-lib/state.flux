@@ -7,8 +7,8 @@ import "strings"
 import "types"
 
 // What earlier runs remembered: a row for each group, with the text in _saved. It sorts before every point.
-recall = (node, start=time(v: 0)) =>
-    stored(fn: (r) => r._measurement == "tick2flux_state_v1" and r._node == node, start: start, stop: run.recalled)
+recall = (node, start=0) =>
+    stored(fn: (r) => r._node == node, start: start, stop: run.recalled)
         |> filter(fn: (r) => r._value != "")
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_script", "_node"])
         |> rename(columns: {_value: "_saved"})
@@ -21,22 +21,21 @@ savedPart = (text, index) => strings.split(v: text, t: ",")[index]
 resumed = (tables=<-, node, order=["_tick", "_time"]) =>
     merged(tables: tables, other: recall(node)) |> sort(columns: order)
 
-// Remembers the text that `state` gives for the last row of each group that `counts`, and `passes` rows on.
-// "" forgets the group. A text is written when it changes, and again after an hour, so that it does not expire.
+// Once an hour a run passes nothing over, and writes its state again so that it does not expire.
+isNewHour = int(v: run.recalled) / int(v: 1h) != int(v: run.until) / int(v: 1h)
+
+// Stores the text that `state` gives for each group's last row, if that has changed. "" forgets the group.
 remember = (tables=<-, node, state, counts=(r) => true, passes=(r) => not exists r._saved) =>
     tables
         |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
-            stale = int(v: run.recalled) - int(v: 36500d1h)
             text = if exists r._saved then r._saved else if counts(r) then state(r) else accumulator._value
-            isDue = if exists r._saved then int(v: r._time) < stale else text != accumulator._value
+            isDue = if exists r._saved then isNewHour else accumulator._due or text != accumulator._value
 
-            return {_value: text, _due: isDue or accumulator._due}
+            return {_value: text, _due: isDue}
         })
         |> filter(fn: (r) => r._due)
-        |> set(key: "_script", value: stateOwner)
-        |> set(key: "_node", value: node)
-        // Last, since a map sorts the columns, and `to` makes another series of tags in another order.
-        |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
+        |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string",
+            _script: stateOwner, _node: "" + node}))
         |> to(bucket: stateBucket)
         |> filter(fn: (r) => false)
         |> merged(other: tables |> filter(fn: passes))
@@ -50,15 +49,22 @@ unseen = (tables=<-, node) =>
         |> sort(columns: ["_time", "_saved"], desc: true)
         |> fill(column: "_saved", usePrevious: true)
         |> filter(fn: (r) => not exists r._saved)
-        |> sort(columns: ["_time"])
+        |> drop(columns: ["_saved"])
 
-// Passes each point on once, however many runs read it.
-onceEach = (tables=<-, node, counts=(r) => true) =>
-    tables |> unseen(node) |> remember(node: node, state: (r) => string(v: int(v: r._time) + 1), counts: counts)
+// Passes each point on once, however many runs read it. Each table has its last point first.
+onceEach = (tables=<-, node) => {
+    points = tables |> unseen(node)
+
+    return
+        points
+            |> limit(n: 1)
+            |> remember(node: node, state: (r) => string(v: int(v: r._time) + 1), passes: (r) => false)
+            |> merged(other: points)
+}
 
 // The rows that the last run carried over, with a negative _age, so that they sort before this run's.
 recallRows = (node) =>
-    stored(fn: (r) => r._measurement == "tick2flux_state_v1" and r._node == node, stop: run.recalled)
+    stored(fn: (r) => r._node == node, stop: run.recalled)
         |> duplicate(column: "_slot", as: "_age")
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_script", "_node", "_slot"])
         |> pivot(rowKey: ["_age", "_time"], columnKey: ["_column"], valueColumn: "_value")

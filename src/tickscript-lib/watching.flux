@@ -5,20 +5,21 @@ import "regexp"
 import "strings"
 
 // Whether the run has a single window, query or count to judge.
-isOneInterval = int(v: run.until) - int(v: run.since) == int(v: pace.every)
-
-// Once an hour a run passes nothing over, so that the task's state does not expire.
-isNewHour = int(v: run.recalled) / int(v: 1h) != int(v: run.until) / int(v: 1h)
+isOneInterval = int(v: run.until) - int(v: run.since) == int(v: run.every)
 
 // A row for each series whose mean `crosses`. With several windows to judge, any one point of it will do.
 meansThat = (tables=<-, crosses) =>
     if isOneInterval then tables |> mean() |> group() |> filter(fn: crosses) |> debug.opaque()
     else tables |> filter(fn: crosses) |> last() |> debug.opaque()
 
+// The same where a value may be a text, of which storage would refuse the mean.
+numericMeansThat = (tables=<-, crosses) =>
+    tables |> filter(fn: (r) => r._value >= 0.0 or r._value < 0.0) |> debug.opaque() |> meansThat(crosses)
+
 // A row for each group that has no series with enough points, or that `node` has not seen yet. With no group at all,
 // there is a row that stands for none.
 silentOrNew = (tables=<-, tag, node, isTooFew) =>
-    stored(fn: (r) => r._measurement == "tick2flux_state_v1" and r._node == node, stop: run.recalled)
+    stored(fn: (r) => r._node == node, stop: run.recalled)
         |> group()
         |> filter(fn: (r) => not exists r._nobody)
         |> map(fn: (r) => ({r with _key: "_known", _value: 0}))
@@ -38,7 +39,7 @@ silentOrNew = (tables=<-, tag, node, isTooFew) =>
 // cheaper to read than to name. A newline, which no tag can hold, stands for a series that lacks the tag.
 anyValueOf = (tables=<-, tag, nodes) => {
     values =
-        stored(fn: (r) => r._measurement == "tick2flux_state_v1" and r._node =~ nodes, stop: run.recalled)
+        stored(fn: (r) => r._node =~ nodes, stop: run.recalled)
             |> filter(fn: (r) => r._value != "")
             |> merged(other: tables)
             |> keep(columns: [tag, "_time", "_start"])

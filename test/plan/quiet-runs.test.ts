@@ -31,9 +31,9 @@ async function minutesOfSaves(script, node) {
 
 test("a level that was sent and never closed is kept from expiring, though the runs are quiet", async () => {
   const script = `${CPU}|alert().crit(lambda: "usage" > 90.0).noRecoveries()`;
-  expect(await minutesOfSaves(script, "alert1/sent")).toEqual([3, 120]);
+  expect(await minutesOfSaves(script, "alert1/sent")).toEqual([3, 60, 120, 180]);
 });
 
 test("a deadman writes of a lively host when it is new, and then only to keep that from expiring", async () => {
-  expect(await minutesOfSaves(`${CPU}|deadman(0.0, 1m)`, "derivative1")).toEqual([1, 120]);
+  expect(await minutesOfSaves(`${CPU}|deadman(0.0, 1m)`, "derivative1")).toEqual([1, 60, 120, 180]);
 });

@@ -95,6 +95,7 @@ const TESTS = {
     const by = (text) => sourceOf(text, { ...EMPTY_ESTATE, survey }).watch.by;
     test.each([
       CPU + SLIDING + MEAN + HIGH,
+      `${CPU}${SLIDING}|mean('unseen').as('usage')${HIGH}`,
       query("SELECT mean(usage) AS usage FROM cpu"),
       query("SELECT mean(usage) AS usage FROM cpu WHERE cpu = \\'total\\'"),
     ])("%s", (text) => expect(by(text)).toBe("mean"));
@@ -103,7 +104,6 @@ const TESTS = {
       `${CPU}${SLIDING}|where(lambda: "usage" > 5)${MEAN}${HIGH}`,
       `${CPU}|window().period(10s).every(1m)${MEAN}${HIGH}`,
       `${CPU}${SLIDING}|median('usage').as('usage')${HIGH}`,
-      `${CPU}${SLIDING}|mean('unseen').as('usage')${HIGH}`,
       query("SELECT mean(usage) AS usage FROM cpu WHERE usage > 5"),
       query("SELECT mean(usage) AS usage FROM cpu", "time(1m), 'host'"),
     ])("not for %s", (text) => expect(by(text)).toBe("point"));

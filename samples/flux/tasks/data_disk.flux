@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // couriers: topic-hosts-ace6b0db
-// checksum: 34aff51c06790e6d
+// checksum: 4a037383025a4e5b
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -27,68 +27,92 @@ period = 5m
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "kapacitor/data_disk"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
+statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
 
-OK = 0
-CRITICAL = 3
-LEVELS = ["OK", "INFO", "WARNING", "CRITICAL"]
-
-// A union of streams whose columns differ.
-merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
-
 // The last value of each of the task's own series that `fn` picks.
-stored = (fn, start=time(v: 0), stop) =>
+stored = (kind="tick2flux_state_v1", fn, start=0, stop) =>
     from(bucket: stateBucket)
-        |> range(start: start, stop: stop)
-        |> filter(fn: (r) => r._script == stateOwner)
-        |> filter(fn: fn)
+        |> range(start, stop)
+        |> filter(fn: (r) => r._measurement == kind and r._script == stateOwner)
+        |> filter(fn)
         |> last()
 
-backlogWait = 1m
-lookBack = 0s
+lastMark =
+    stored(kind: "tick2flux_progress_v1", fn: (r) => r._task == statePart, stop: 1y)
+        |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
+        |> findRecord(fn: (key) => true, idx: 0)
 
-// A run does all `since` the last one `until` now, in bounded steps. After a missed run, it first gives the agents
-// time to send their backlog. With nothing to do, it reads one nanosecond of 1970.
-spanToDo = () => {
-    most = (a, b) => if int(v: a) > int(v: b) then int(v: a) else int(v: b)
-    whole = (t) => t - (t - int(v: pace.phase)) % int(v: pace.grain)
-    at = whole(t: int(v: now()))
-    gap = int(v: pace.gap)
-    due = at - int(v: pace.every)
-    found =
-        stored(fn: (r) => r._measurement == "tick2flux_progress_v1" and r._task == pace.part, stop: 1y)
-            |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
-            |> findRecord(fn: (key) => true, idx: 0)
-    was = if exists found.done then found else {_time: now(), done: due, settled: due, resume: 0}
-    resume = if at - int(v: was._time) > gap and int(v: catchUp) > 0 then at + int(v: backlogWait) else was.resume
-    start = most(a: was.done, b: whole(t: at - most(a: catchUp, b: gap)))
-    step = most(a: 10 * gap, b: if int(v: pace.grain) == int(v: pace.every) then 0s else 5m)
-    end = if at < resume or at <= start then 0 else if at < start + step then at else whole(t: start + step)
-    back = int(v: lookBack)
-    since = if end == 0 then 0 else whole(t: most(a: if start > was.done then start else was.settled, b: start - back))
-    settled = most(a: since, b: whole(t: end - back))
-    moved = {done: end, settled: settled, resume: resume, skipped: start - was.done}
-    mark = if end == 0 then {done: was.done, settled: was.settled, resume: resume, skipped: 0} else moved
+mayWait = int(v: catchUp) > 0
+greater = (a, b) => if a > b then a else b
+
+// A run does all `since` the last one `until` now, ten intervals at most. After a missed run it only stamps its mark
+// a minute ahead, to let the agents send their backlog. With nothing to do, it reads one nanosecond of 1970.
+spanToDo = (present=int(v: now()), every=int(v: task.every)) => {
+    was = if exists lastMark.done then lastMark else {_time: now(), done: present / every * every - every}
+    waits = present - int(v: was._time) > every and mayWait
+    at = if waits or now() < was._time then was.done else present
+    start = greater(a: was.done, b: at - greater(a: int(v: catchUp), b: every))
+    end = greater(a: start, b: (if at < start + 10 * every then at else start + 10 * every) / every * every)
 
     return {
-        since: time(v: since),
-        until: time(v: most(a: end, b: 1)),
-        recalled: time(v: 1 + (if pace.late == "rewrite" or end == 0 then since else start)),
-        saved: time(v: if pace.late == "rewrite" then settled else end),
-        mark: {mark with _time: now(), _measurement: "tick2flux_progress_v1", _script: stateOwner, _task: pace.part},
+        every: task.every,
+        since: time(v: if end > start then start / every * every else 0),
+        until: time(v: if end > start then end else 1),
+        recalled: time(v: if end > start then start + 1 else 1),
+        saved: time(v: end),
+        mark: {_time: if waits then time(v: present + int(v: 1m)) else now(), done: end, settled: end,
+            skipped: start - was.done},
     }
 }
 
 run = spanToDo()
 
+// A union of streams whose columns differ.
+merged = (tables=<-, other) => union(tables: [tables |> debug.opaque(), other |> debug.opaque()])
+
+// Moves the task's mark, once all that the run stores has been stored.
+finish = (tables=<-, mark=run.mark) =>
+    array.from(rows: [{mark with _measurement: "tick2flux_progress_v1", _script: stateOwner, _task: statePart}])
+        |> merged(other: tables |> filter(fn: (r) => false))
+        |> group(columns: ["_measurement", "_script", "_task"])
+        |> sort(columns: ["_time"])
+        |> wideTo(bucket: stateBucket)
+
+// The times at which the run's windows or queries end.
+ticksOf = (every=run.every, after=run.since, upTo=run.until) => {
+    count = if int(v: run.since) == 0 then 0 else (int(v: upTo) - int(v: after)) / int(v: every)
+
+    return
+        linearBins(start: 1.0, width: 1.0, count: count, infinity: false)
+            |> array.map(fn: (x) => time(v: int(v: after) + int(v: x) * int(v: every)))
+}
+
+// What `fn` gives for each tick, which it has in its key as _tick.
+eachTick = (fn, ticks=ticksOf()) => {
+    at = (x) =>
+        fn(tick: x)
+            |> map(fn: (r) => ({r with _tick: x}))
+            |> experimental.group(columns: ["_tick"], mode: "extend")
+            |> debug.opaque()
+
+    return
+        if length(arr: ticks) > 1 then union(tables: ticks |> array.map(fn: (x) => at(x)))
+        else if length(arr: ticks) == 1 then at(x: ticks[0])
+        else at(x: time(v: 0)) |> filter(fn: (r) => false)
+}
+
+OK = 0
+CRITICAL = 3
+LEVELS = ["OK", "INFO", "WARNING", "CRITICAL"]
+
 // What earlier runs remembered: a row for each group, with the text in _saved. It sorts before every point.
-recall = (node, start=time(v: 0)) =>
-    stored(fn: (r) => r._measurement == "tick2flux_state_v1" and r._node == node, start: start, stop: run.recalled)
+recall = (node, start=0) =>
+    stored(fn: (r) => r._node == node, start: start, stop: run.recalled)
         |> filter(fn: (r) => r._value != "")
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_script", "_node"])
         |> rename(columns: {_value: "_saved"})
@@ -97,22 +121,21 @@ recall = (node, start=time(v: 0)) =>
 WARNING = 2
 INFO = 1
 
-// Remembers the text that `state` gives for the last row of each group that `counts`, and `passes` rows on.
-// "" forgets the group. A text is written when it changes, and again after an hour, so that it does not expire.
+// Once an hour a run passes nothing over, and writes its state again so that it does not expire.
+isNewHour = int(v: run.recalled) / int(v: 1h) != int(v: run.until) / int(v: 1h)
+
+// Stores the text that `state` gives for each group's last row, if that has changed. "" forgets the group.
 remember = (tables=<-, node, state, counts=(r) => true, passes=(r) => not exists r._saved) =>
     tables
         |> reduce(identity: {_value: "", _due: false}, fn: (r, accumulator) => {
-            stale = int(v: run.recalled) - int(v: 36500d1h)
             text = if exists r._saved then r._saved else if counts(r) then state(r) else accumulator._value
-            isDue = if exists r._saved then int(v: r._time) < stale else text != accumulator._value
+            isDue = if exists r._saved then isNewHour else accumulator._due or text != accumulator._value
 
-            return {_value: text, _due: isDue or accumulator._due}
+            return {_value: text, _due: isDue}
         })
         |> filter(fn: (r) => r._due)
-        |> set(key: "_script", value: stateOwner)
-        |> set(key: "_node", value: node)
-        // Last, since a map sorts the columns, and `to` makes another series of tags in another order.
-        |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string"}))
+        |> map(fn: (r) => ({r with _time: run.saved, _measurement: "tick2flux_state_v1", _field: "string",
+            _script: stateOwner, _node: "" + node}))
         |> to(bucket: stateBucket)
         |> filter(fn: (r) => false)
         |> merged(other: tables |> filter(fn: passes))
@@ -123,12 +146,11 @@ alert = (
     tables=<-, node, id=(r) => "", message=(r) => "", details=(r) => "", at=(r) => r._time, order=["_tick", "_time"],
     crit=(r) => false, warn=(r) => false, info=(r) => false, resets=(tables=<-) => tables, stateChangesOnly=false,
 ) =>
-    merged(tables: recall(node), other: tables)
+    recall(node)
+        |> map(fn: (r) => ({r with _rank: int(v: strings.split(v: r._saved, t: ",")[0])}))
+        |> merged(other: tables |> map(fn: (r) => ({r with _rank:
+            if crit(r) then CRITICAL else if warn(r) then WARNING else if info(r) then INFO else OK})))
         |> sort(columns: order)
-        |> map(fn: (r) => ({r with _rank:
-            if exists r._saved then int(v: strings.split(v: r._saved, t: ",")[0])
-            else if crit(r) then CRITICAL else if warn(r) then WARNING else if info(r) then INFO else OK,
-        }))
         |> resets()
         |> duplicate(column: "_rank", as: "_step")
         |> difference(columns: ["_step"], keepFirst: true)
@@ -140,6 +162,7 @@ alert = (
         |> fill(column: "_since", usePrevious: true)
         |> remember(node: node, state: (r) => if r._rank == OK then "" else "${r._rank},${r._since}",
             passes: (r) => not exists r._saved and (r._rank != r._before or not stateChangesOnly))
+        |> drop(columns: ["_saved"])
         |> map(fn: (r) => ({r with _id: id(r), _level: LEVELS[r._rank], _when: at(r),
             _duration: int(v: at(r)) - r._since}))
         |> map(fn: (r) => ({r with _text: message(r)}))
@@ -186,12 +209,13 @@ fromActualLevel = (tables=<-) =>
         })
         |> filter(fn: (r) => exists r._saved or string(v: r._given) == savedPart(text: r._memory, index: 1))
 
-// All events in one table, in the order in which Kapacitor would send them. `arrival` is when it would.
+// All events in one table, numbered in the order in which Kapacitor would send them. `arrival` is when it would.
 inTurn = (tables=<-, measurement, arrival=(r) => r._time, order=["_tick", "_time"]) =>
     tables
         |> map(fn: (r) => ({r with _time: r._when, _arrival: arrival(r), _measurement: measurement(r)}))
         |> group()
         |> sort(columns: order)
+        |> stateCount(fn: (r) => true, column: "_n")
 
 // Each row once for each value, which it has as text in _copy.
 copied = (tables=<-, values) => {
@@ -227,9 +251,8 @@ jsonText = (v) => string(v: json.encode(v: v))
 option monitor.write = (tables=<-) => tables
 writeStatuses = (tables=<-, check, tags, name=task.name, type="threshold", topic="") =>
     tables
-        |> keep(fn: (column) => contains(value: column, set: tags) or column =~ /^_(time|measurement|duration)$/
-            or column =~ /^_(id|text|details|rank)$/)
-        |> stateCount(fn: (r) => true, column: "_n")
+        |> keep(columns: ["_time", "_measurement", "_id", "_text", "_details", "_rank", "_duration", "_n"]
+            |> array.concat(v: tags))
         |> tickscript.alert(check: tickscript.defineCheck(id: check, name: name, type: type), topic: topic,
             id: (r) => r._id, message: (r) => r._text, details: (r) => if exists r._details then r._details else "",
             crit: (r) => r._rank == CRITICAL, warn: (r) => r._rank == WARNING, info: (r) => r._rank == INFO)
@@ -241,15 +264,13 @@ writeStatuses = (tables=<-, check, tags, name=task.name, type="threshold", topic
 // Puts a request for each event in an endpoint's outbox, where its place is the time at which it is stored.
 enqueue = (tables=<-, check, endpoint, body, handler="trial", url=(r) => "", timeout=0s, skip=0, run=system.time()) =>
     tables
-        |> stateCount(fn: (r) => true, column: "_n")
         |> map(fn: (r) => ({r with _queue: "tick2flux_outbox_v2", _endpoint: endpoint, _check_id: check,
             _handler: handler, _at: time(v: int(v: system.time()) + skip + r._n), _body: body(r), _url: url(r)}))
         |> to(bucket: stateBucket, measurementColumn: "_queue", timeColumn: "_at",
             tagColumns: ["_endpoint", "_check_id", "_handler"],
-            fieldFn: (r) => ({arrival: int(v: r._arrival), request: "${int(v: run)} " + string(v: json.encode(v: {
-                id: r._id, level: LEVELS[r._rank], message: r._text, time: r._time, arrival: r._arrival,
-                url: r._url, body: r._body, timeout: string(v: int(v: timeout))}))}))
-        |> drop(columns: ["_n"])
+            fieldFn: (r) => ({arrival: r._arrival, request: "${int(v: run)} " + jsonText(v: {id: r._id,
+                level: LEVELS[r._rank], message: r._text, time: r._time, arrival: r._arrival, url: r._url,
+                body: r._body, timeout: "${int(v: timeout)}"})}))
 
 // A field holds a megabyte, and a longer one would fail every run from now on.
 storable = (text, otherwise="{\"series\":null}") => if strings.strlen(v: text) < 400000 then text else otherwise
@@ -257,48 +278,16 @@ orEmpty = (v) => if exists v then string(v: v) else ""
 
 // A query gives each series every tag of its grouping, if only as "".
 tagOf = (v) => if exists v then v else ""
-holdsType = (v, type) => exists v and types.isType(v: v, type: type)
 
 // A value as Go's encoding/json gives it. JSON has no NaN and no infinities, so these become null.
-jsonOf = (v) =>
-    if holdsType(v: v, type: "float") and string(v: v) =~ /N|I/ then "null" else string(v: json.encode(v: v))
-
-// Moves the task's mark, once all that the run stores has been stored.
-finish = (tables=<-) =>
-    array.from(rows: [run.mark])
-        |> merged(other: tables |> filter(fn: (r) => false))
-        |> group(columns: ["_measurement", "_script", "_task"])
-        |> sort(columns: ["_time"])
-        |> wideTo(bucket: stateBucket)
-
-// The times at which the run's windows or queries end.
-ticksOf = (every=pace.every, after=run.since, upTo=run.until) => {
-    count = if int(v: run.since) == 0 then 0 else (int(v: upTo) - int(v: after)) / int(v: every)
-
-    return
-        linearBins(start: 1.0, width: 1.0, count: count, infinity: false)
-            |> array.map(fn: (x) => time(v: int(v: after) + int(v: x) * int(v: every)))
-}
-
-// What `fn` gives for each tick, which it has in its key as _tick.
-eachTick = (fn, ticks=ticksOf()) => {
-    at = (x) =>
-        fn(tick: x)
-            |> map(fn: (r) => ({r with _tick: x}))
-            |> experimental.group(columns: ["_tick"], mode: "extend")
-            |> debug.opaque()
-
-    return
-        if length(arr: ticks) > 1 then union(tables: ticks |> array.map(fn: (x) => at(x: x)))
-        else if length(arr: ticks) == 1 then at(x: ticks[0])
-        else at(x: time(v: 0)) |> filter(fn: (r) => false)
-}
+jsonOf = (v) => if exists v and string(v) =~ /^(NaN|.Inf)$/ and types.isType(v: v, type: "float") then "null"
+    else jsonText(v)
 
 // Matches the values that a tag has in these rows, and in the groups that the `nodes` remember. A great many are
 // cheaper to read than to name. A newline, which no tag can hold, stands for a series that lacks the tag.
 anyValueOf = (tables=<-, tag, nodes) => {
     values =
-        stored(fn: (r) => r._measurement == "tick2flux_state_v1" and r._node =~ nodes, stop: run.recalled)
+        stored(fn: (r) => r._node =~ nodes, stop: run.recalled)
             |> filter(fn: (r) => r._value != "")
             |> merged(other: tables)
             |> keep(columns: [tag, "_time", "_start"])
@@ -310,9 +299,6 @@ anyValueOf = (tables=<-, tag, nodes) => {
 
     return regexp.compile(v: if length(arr: values) > 1000 then ".*" else "^(${strings.joinStr(arr: values, v: "|")})$")
 }
-
-// Once an hour a run passes nothing over, so that the task's state does not expire.
-isNewHour = int(v: run.recalled) / int(v: 1h) != int(v: run.until) / int(v: 1h)
 
 // With no group to look at, a run has nothing more to do.
 unlessQuiet = (watched, fn) =>
@@ -333,64 +319,61 @@ query1Watched =
         |> last()
         |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-closerLook = () => {
-    query1At = (tick) =>
-        query1Series(start: date.sub(d: period, from: tick), stop: tick)
-            |> filter(fn: (r) => r.host =~ query1Watched and r.path == "/data" and r._field == "used_percent")
-            |> drop(columns: ["_start", "_stop"])
-            |> tickscript.groupBy(columns: ["host", "_field"])
-            |> keep(columns: ["host", "_field", "_time", "_value"])
-            |> sort(columns: ["_time"])
-            |> tickscript.select(fn: max, as: "used")
-            |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
+query1At = (tick) =>
+    query1Series(start: date.sub(d: period, from: tick), stop: tick)
+        |> filter(fn: (r) => r.host =~ query1Watched and r.path == "/data" and r._field == "used_percent")
+        |> drop(columns: ["_start", "_stop"])
+        |> tickscript.groupBy(columns: ["host", "_field"])
+        |> keep(columns: ["host", "_field", "_time", "_value"])
+        |> sort(columns: ["_time"])
+        |> tickscript.select(fn: max, as: "used")
+        |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
 
-    return
-        eachTick(fn: query1At)
-            |> withAllValues(fn: (r) => "[${jsonOf(v: r._time)},${jsonOf(v: r.used)}]")
-            |> map(fn: (r) => ({r with
-                _data: "{\"series\":[{\"name\":\"disk\",\"tags\":{\"host\":${jsonText(v: tagOf(v: r.host))}},"
-                    + "\"columns\":[\"time\",\"used\"],\"values\":[${r._data}]}]}",
-            }))
-            |> map(fn: (r) => ({r with _rank: if r.used > crit then CRITICAL else OK}))
-            |> copied(values: [0, 1, 2, 3])
-            |> map(fn: (r) => ({r with _given: int(v: r._copy)}))
-            |> experimental.group(columns: ["_given"], mode: "extend")
-            |> map(fn: (r) => ({r with
-                _rank:
-                    if r._given == CRITICAL and r._rank < CRITICAL and not (r.used < crit - 5.0) then CRITICAL
-                    else r._rank,
-            }))
-            |> group(columns: ["host"])
-            |> alert(
-                node: "alert1",
-                id: (r) => "disk/data/${tagOf(v: r.host)}",
-                message: (r) => "${r._id} is ${r._level}",
-                crit: (r) => r._rank == CRITICAL,
-                resets: (tables=<-) => tables |> fromActualLevel(),
-                stateChangesOnly: true,
-                at: (r) => if r._rank == OK then r._tick else r._time,
-                order: ["_tick", "_given"],
-            )
-            |> inTurn(measurement: (r) => "disk", arrival: (r) => r._tick, order: ["_tick", "_given"])
-            |> enqueue(
-                check: "${stateOwner}/alert1",
-                handler: "alert1.topic",
-                endpoint: "topic-hosts-ace6b0db",
-                body: (r) =>
-                    jsonText(
-                        v: {
-                            task: "data_disk",
-                            name: "disk",
-                            arrival: string(v: int(v: r._arrival)),
-                            previousLevel: LEVELS[r._before],
-                            duration: string(v: r._duration),
-                            recoverable: string(v: true),
-                            data: storable(text: r._data),
-                            "tag:host": orEmpty(v: tagOf(v: r.host)),
-                        },
-                    ),
-            )
-            |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"], topic: "hosts")
-}
+closerLook = () =>
+    eachTick(fn: query1At)
+        |> withAllValues(fn: (r) => "[${jsonText(v: r._time)},${jsonOf(v: r.used)}]")
+        |> map(fn: (r) => ({r with
+            _data: "{\"series\":[{\"name\":\"disk\",\"tags\":{\"host\":${jsonText(v: tagOf(v: r.host))}},"
+                + "\"columns\":[\"time\",\"used\"],\"values\":[${r._data}]}]}",
+        }))
+        |> map(fn: (r) => ({r with _rank: if r.used > crit then CRITICAL else OK}))
+        |> copied(values: [0, 1, 2, 3])
+        |> map(fn: (r) => ({r with _given: int(v: r._copy)}))
+        |> experimental.group(columns: ["_given"], mode: "extend")
+        |> map(fn: (r) => ({r with
+            _rank:
+                if r._given == CRITICAL and r._rank < CRITICAL and not (r.used < crit - 5.0) then CRITICAL else r._rank,
+        }))
+        |> group(columns: ["host"])
+        |> alert(
+            node: "alert1",
+            id: (r) => "disk/data/${tagOf(v: r.host)}",
+            message: (r) => "${r._id} is ${r._level}",
+            crit: (r) => r._rank == CRITICAL,
+            resets: (tables=<-) => tables |> fromActualLevel(),
+            stateChangesOnly: true,
+            at: (r) => if r._rank == OK then r._tick else r._time,
+            order: ["_tick", "_given"],
+        )
+        |> inTurn(measurement: (r) => "disk", arrival: (r) => r._tick, order: ["_tick", "_given"])
+        |> enqueue(
+            check: "${stateOwner}/alert1",
+            handler: "alert1.topic",
+            endpoint: "topic-hosts-ace6b0db",
+            body: (r) =>
+                jsonText(
+                    v: {
+                        task: "data_disk",
+                        name: "disk",
+                        arrival: string(v: int(v: r._arrival)),
+                        previousLevel: LEVELS[r._before],
+                        duration: string(v: r._duration),
+                        recoverable: string(v: true),
+                        data: storable(text: r._data),
+                        "tag:host": orEmpty(v: tagOf(v: r.host)),
+                    },
+                ),
+        )
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"], topic: "hosts")
 
 unlessQuiet(watched: query1Watched, fn: closerLook) |> finish()

@@ -18,7 +18,7 @@ import {
   type Value,
   wordValue,
 } from "../../expressions/templates/index.ts";
-import { alertData } from "./alert-data.ts";
+import { alertJson } from "./alert-data.ts";
 import { basicAuthorization, type Builder } from "./builder.ts";
 import { json } from "./json.ts";
 import { type Headers, httpRequest, JSON_TYPE, type Request } from "./request.ts";
@@ -104,11 +104,11 @@ export function alertTemplateData(event: Event): Value {
     Recoverable: () => boolValue(event.recoverable),
     Data: () => seriesOf(event),
   };
-  return structValue(fields, () => json(alertData(event)));
+  return structValue(fields, () => alertJson(event));
 }
 
 export const post: Builder<"post"> = (options, event, sending) => {
-  const usualBody = (): Expr => json(alertData(event));
+  const usualBody = (): Expr => alertJson(event);
   const { url, endpoint, timeout } = options;
   const data = alertTemplateData(event);
   return posting(

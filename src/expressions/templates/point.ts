@@ -71,7 +71,7 @@ const jsonOfHeadings = (row: RowView): Expr =>
 export const jsonOfValues = (row: RowView): Expr =>
   text(
     "[",
-    jsonOf(row.time),
+    jsonOf(row.time, false),
     joinEntries(fieldsOf(row), "", ({ value }) => text(",", jsonOfValue(value))),
     "]",
   );

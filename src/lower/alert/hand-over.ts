@@ -1,7 +1,7 @@
 /** Where lowering meets delivery. */
 import { storing, type Telling } from "../../delivery/index.ts";
 import { pipe } from "../../flux/build.ts";
-import type { Expr } from "../../flux/tree.ts";
+import type { Expr, Property } from "../../flux/tree.ts";
 import { longestGap } from "../../plan/plan.ts";
 import type { Context } from "../context.ts";
 
@@ -14,6 +14,11 @@ export function handOver(rows: Expr, telling: Telling, { code, node, script, rep
     isPart: plan.part !== "",
     name: code.name,
   });
-  code.save(node.name, pipe(rows, ...steps));
+  // A body that takes several steps would hide the pipeline around it.
+  const named = ({ key, value }: Property): Property =>
+    key === "body" && value.type === "function" && value.locals.length
+      ? { key, value: code.define(`${node.name}Body`, value) }
+      : { key, value };
+  code.save(node.name, pipe(rows, ...steps.map((step) => ({ ...step, args: step.args.map(named) }))));
   code.tellings.push(telling);
 }

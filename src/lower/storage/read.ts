@@ -12,7 +12,7 @@ import type { Context, Lowering } from "../context.ts";
 import { columnNamed, isTagAmong } from "../flow/columns.ts";
 import { type Entry, type Flow, NUMBER, STRING, through } from "../flow/flow.ts";
 import { namesPresent } from "../flow/grouping.ts";
-import { counting, stateNode } from "../flow/memory.ts";
+import { stateNode } from "../flow/memory.ts";
 import { packing, packsValues } from "../flow/packing.ts";
 import { isReserved, isScratch } from "../flow/scratch.ts";
 import { spanOf } from "../time.ts";
@@ -89,7 +89,9 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
   const naming = measurement ? [] : [rename("_measurement", "_name")];
   const withoutValues = drop("_start", "_stop", "_measurement", "_field", "_value");
   const newOnly = takesOnce(context) ? [...naming, withoutValues, unseen(context)] : [];
-  const watched = watch && watchedValues(watch, all, context, newOnly);
+  const mayBeText = (name: string): boolean =>
+    !surveyedTypes(survey, name)?.every((type) => NUMBER.includes(type));
+  const watched = watch && watchedValues(watch, all, context, { newOnly, mayBeText });
   const wanted = and(
     watched ? binary(column(watch.tag), "=~", watched) : TRUE,
     readsAll
@@ -196,6 +198,5 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
 export const read: Lowering<"read"> = (operator, _inputs, context) => {
   const { flow } = reading(operator, context.range, context.needs, context);
   if (!takesOnce(context)) return flow;
-  const args = { node: stateNode(context, SEEN), counts: counting(flow, context) };
-  return through(flow, [lib("onceEach", args)], { sorted: flow.grouped });
+  return through(flow, [lib("onceEach", { node: stateNode(context, SEEN) })], { sorted: false });
 };

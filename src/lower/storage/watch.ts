@@ -7,7 +7,19 @@ import type { Watch } from "../../plan/operators.ts";
 import type { Context } from "../context.ts";
 import type { Series } from "./series.ts";
 
-function crossing({ tag, thresholds, by }: Watch, series: Series, { code }: Context): Expr[] {
+interface Watching {
+  /** Steps that leave out the series whose last crossing an earlier run has dealt with. */
+  readonly newOnly?: readonly Call[];
+  /** Whether a field may hold texts, which a stream's mean passes over. */
+  readonly mayBeText?: (field: string) => boolean;
+}
+
+function crossing(
+  { tag, thresholds, by }: Watch,
+  series: Series,
+  { code }: Context,
+  { mayBeText }: Watching,
+): Expr[] {
   const crosses = (own: readonly Threshold[]): Expr =>
     or(...own.map((each) => binary(VALUE, each.operator, boundOf(each, code.variable))));
   if (typeof by === "object")
@@ -23,23 +35,16 @@ function crossing({ tag, thresholds, by }: Watch, series: Series, { code }: Cont
       crosses(thresholds.filter(({ name }) => name === field)),
     ];
     return by === "mean"
-      ? series(isField, lib("meansThat", { crosses: rowFn(test) }))
+      ? series(isField, lib(mayBeText?.(field) ? "numericMeansThat" : "meansThat", { crosses: rowFn(test) }))
       : series(and(isField, test), call("last"));
   });
 }
 
-/**
- * Storage takes a missing tag for "", as the pattern does. `newOnly` are steps that leave out the series whose last
- * crossing an earlier run has dealt with.
- */
-export function watchedValues(
-  watch: Watch,
-  series: Series,
-  context: Context,
-  newOnly: readonly Call[] = [],
-): Expr {
+/** Storage takes a missing tag for "", as the pattern does. */
+export function watchedValues(watch: Watch, series: Series, context: Context, watching: Watching = {}): Expr {
+  const { newOnly = [] } = watching;
   const { code, node } = context;
-  const [first, ...others] = crossing(watch, series, context);
+  const [first, ...others] = crossing(watch, series, context, watching);
   const nodes = regex(watch.stateKeys.map((key) => `^${key}$`).join("|"));
   const watched = code.define(
     `${node.name}Watched`,

@@ -27,15 +27,15 @@ warn = 2.0
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "branches"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
+statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, asPoints, backlogWait, eachTick, enqueue, eventJson,
-// finish, finished, inTurn, lookBack, merged, orEmpty, recall, remember, run, spanToDo, stored, ticksOf,
-// windows, writePoints, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, asPoints, eachTick, enqueue, eventJson, finish,
+// finished, greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, orEmpty, recall, remember,
+// run, spanToDo, stored, ticksOf, windows, writePoints, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

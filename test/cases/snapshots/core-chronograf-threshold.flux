@@ -31,16 +31,16 @@ crit = 88
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "chronograf-threshold"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
+statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, anyValueOf, asField, backlogWait, changedNames,
-// enqueue, eventJson, finish, finished, goText, inTurn, isFinite, isNewHour, lookBack, merged, namesIn,
-// onceEach, orEmpty, recall, remember, run, spanToDo, stored, tagsRead, unlessQuiet, unseen, writePoints,
-// writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, anyValueOf, asField, changedNames, enqueue,
+// eventJson, finish, finished, goText, greater, inTurn, isFinite, isNewHour, jsonText, lastMark, mayWait,
+// merged, namesIn, onceEach, orEmpty, recall, remember, run, spanToDo, stored, tagsRead, unlessQuiet, unseen,
+// writePoints, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

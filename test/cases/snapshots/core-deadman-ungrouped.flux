@@ -24,15 +24,15 @@ crit = 0.0
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "deadman-ungrouped"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
+statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, backlogWait, copied, decimalOf, enqueue, eventJson, finish,
-// fixedPoint, growthOfTotals, headsOf, inTurn, lookBack, merged, padded, productError, recall, remember,
-// run, spanToDo, stored, ticksOf, totalsAt, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, copied, decimalOf, enqueue, eventJson, finish, fixedPoint,
+// greater, growthOfTotals, headsOf, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, padded, productError,
+// recall, remember, run, spanToDo, stored, ticksOf, totalsAt, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

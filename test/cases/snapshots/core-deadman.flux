@@ -22,15 +22,15 @@ crit = 0.0
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "deadman"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
+statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, backlogWait, copied, enqueue, eventJson, finish,
-// growthOfTotals, headsOf, inTurn, isNewHour, isOneInterval, lookBack, merged, orEmpty, recall, remember,
-// run, silentOrNew, spanToDo, stored, tagOf, ticksOf, totalsAt, unlessQuiet, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, copied, enqueue, eventJson, finish, greater,
+// growthOfTotals, headsOf, inTurn, isNewHour, isOneInterval, jsonText, lastMark, mayWait, merged, orEmpty,
+// recall, remember, run, silentOrNew, spanToDo, stored, tagOf, ticksOf, totalsAt, unlessQuiet, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

@@ -17,13 +17,14 @@ option task = {name: "downsample-stream", every: 5m, offset: 18s}
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "downsample-stream"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite"}
+statePart = "main"
+pace = {every: task.every, gap: task.every, grain: task.every, phase: 0s, lookBack: lateness, rewrites: true}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// backlogWait, finish, lookBack, merged, run, spanToDo, stored
+// finish, greater, lastMark, mayWait, merged, run, spanToDo, stored
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

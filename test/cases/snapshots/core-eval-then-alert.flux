@@ -27,14 +27,15 @@ warn = 70.0
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "eval-then-alert"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
+statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, asField, backlogWait, enqueue, eventJson, finish, goText,
-// inTurn, lookBack, merged, onceEach, orEmpty, recall, remember, run, spanToDo, stored, unseen, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, asField, enqueue, eventJson, finish, goText, greater, inTurn,
+// isNewHour, jsonText, lastMark, mayWait, merged, onceEach, orEmpty, recall, remember, run, spanToDo, stored,
+// unseen, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

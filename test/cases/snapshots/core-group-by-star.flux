@@ -27,15 +27,15 @@ warn = 80
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "group-by-star"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
+statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, backlogWait, columnNamed, eachName,
-// enqueue, eventJson, finish, groupText, inTurn, isNewHour, lookBack, merged, namesIn, namesPresent, onceEach,
-// orEmpty, recall, remember, run, spanToDo, stored, tagsRead, unlessQuiet, unseen, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, columnNamed, eachName, enqueue, eventJson,
+// finish, greater, groupText, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, namesIn, namesPresent,
+// onceEach, orEmpty, recall, remember, run, spanToDo, stored, tagsRead, unlessQuiet, unseen, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

@@ -29,15 +29,15 @@ warn = 8
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "query-raw-points"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
+statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, backlogWait, eachTick, enqueue, eventJson,
-// finish, goText, inTurn, isNewHour, lookBack, merged, recall, remember, run, spanToDo, stored, tagOf, ticksOf,
-// unlessQuiet, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, eachTick, enqueue, eventJson, finish, goText,
+// greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, recall, remember, run, spanToDo, stored,
+// tagOf, ticksOf, unlessQuiet, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -53,34 +53,30 @@ query1Watched =
         |> last()
         |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-closerLook = () => {
-    query1At = (tick) =>
-        query1Series(start: date.sub(d: period, from: tick), stop: tick)
-            |> filter(fn: (r) => r.host =~ query1Watched and r._field == "load1")
-            |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
-            |> rename(columns: {_value: "load1"})
-            |> group(columns: ["host"])
+query1At = (tick) =>
+    query1Series(start: date.sub(d: period, from: tick), stop: tick)
+        |> filter(fn: (r) => r.host =~ query1Watched and r._field == "load1")
+        |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
+        |> rename(columns: {_value: "load1"})
+        |> group(columns: ["host"])
 
-    return
-        eachTick(fn: query1At)
-            |> map(fn: (r) => ({r with
-                _rank: if r.load1 > crit then CRITICAL else if r.load1 > warn then WARNING else OK,
-            }))
-            |> map(fn: (r) => ({r with _change: -float(v: r._rank)}))
-            |> sort(columns: ["_change", "_tick", "_time"])
-            |> limit(n: 1)
-            |> group(columns: ["host"])
-            |> alert(
-                node: "alert1",
-                id: (r) => "system:host=${tagOf(v: r.host)}",
-                message: (r) => "${r._id} load ${goText(v: r.load1)}",
-                warn: (r) => r._rank == WARNING,
-                crit: (r) => r._rank == CRITICAL,
-                at: (r) => if r._rank == OK then r._tick else r._time,
-            )
-            |> inTurn(measurement: (r) => "system", arrival: (r) => r._tick)
-            |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-            |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
-}
+closerLook = () =>
+    eachTick(fn: query1At)
+        |> map(fn: (r) => ({r with _rank: if r.load1 > crit then CRITICAL else if r.load1 > warn then WARNING else OK}))
+        |> map(fn: (r) => ({r with _change: -float(v: r._rank)}))
+        |> sort(columns: ["_change", "_tick", "_time"])
+        |> limit(n: 1)
+        |> group(columns: ["host"])
+        |> alert(
+            node: "alert1",
+            id: (r) => "system:host=${tagOf(v: r.host)}",
+            message: (r) => "${r._id} load ${goText(v: r.load1)}",
+            warn: (r) => r._rank == WARNING,
+            crit: (r) => r._rank == CRITICAL,
+            at: (r) => if r._rank == OK then r._tick else r._time,
+        )
+        |> inTurn(measurement: (r) => "system", arrival: (r) => r._tick)
+        |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
 
 unlessQuiet(watched: query1Watched, fn: closerLook) |> finish()

@@ -28,15 +28,15 @@ warn = 70
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "query-threshold"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
+statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, backlogWait, eachTick, enqueue, eventJson,
-// finish, inTurn, isNewHour, isOneInterval, lookBack, meansThat, merged, recall, remember, run, spanToDo,
-// stored, tagOf, ticksOf, unlessQuiet, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, eachTick, enqueue, eventJson, finish, greater,
+// inTurn, isNewHour, isOneInterval, jsonText, lastMark, mayWait, meansThat, merged, recall, remember, run,
+// spanToDo, stored, tagOf, ticksOf, unlessQuiet, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -52,30 +52,28 @@ query1Watched =
         |> meansThat(crosses: (r) => r._value >= crit or r._value >= warn)
         |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-closerLook = () => {
-    query1At = (tick) =>
-        query1Series(start: date.sub(d: period, from: tick), stop: tick)
-            |> filter(fn: (r) => r.host =~ query1Watched and r._field == "used_percent")
-            |> drop(columns: ["_start", "_stop"])
-            |> tickscript.groupBy(columns: ["host", "_field"])
-            |> tickscript.compute(fn: mean, as: "used")
-            |> map(fn: (r) => ({r with _time: date.sub(d: period, from: tick)}))
-            |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
+query1At = (tick) =>
+    query1Series(start: date.sub(d: period, from: tick), stop: tick)
+        |> filter(fn: (r) => r.host =~ query1Watched and r._field == "used_percent")
+        |> drop(columns: ["_start", "_stop"])
+        |> tickscript.groupBy(columns: ["host", "_field"])
+        |> tickscript.compute(fn: mean, as: "used")
+        |> map(fn: (r) => ({r with _time: date.sub(d: period, from: tick)}))
+        |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
 
-    return
-        eachTick(fn: query1At)
-            |> group(columns: ["host"])
-            |> alert(
-                node: "alert1",
-                id: (r) => "mem:host=${tagOf(v: r.host)}",
-                message: (r) => "${r._id} is ${r._level}",
-                warn: (r) => r.used > warn,
-                crit: (r) => r.used > crit,
-                at: (r) => if r._rank == OK then r._tick else r._time,
-            )
-            |> inTurn(measurement: (r) => "mem", arrival: (r) => r._tick)
-            |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-            |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
-}
+closerLook = () =>
+    eachTick(fn: query1At)
+        |> group(columns: ["host"])
+        |> alert(
+            node: "alert1",
+            id: (r) => "mem:host=${tagOf(v: r.host)}",
+            message: (r) => "${r._id} is ${r._level}",
+            warn: (r) => r.used > warn,
+            crit: (r) => r.used > crit,
+            at: (r) => if r._rank == OK then r._tick else r._time,
+        )
+        |> inTurn(measurement: (r) => "mem", arrival: (r) => r._tick)
+        |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
 
 unlessQuiet(watched: query1Watched, fn: closerLook) |> finish()

@@ -30,15 +30,16 @@ warn = 60
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "sliding-mean"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
+statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, backlogWait, decimalOf, eachTick,
-// enqueue, eventJson, finish, fixedPoint, inTurn, isNewHour, isOneInterval, lookBack, meansThat, merged,
-// padded, productError, recall, remember, run, spanToDo, stored, tagOf, ticksOf, unlessQuiet, windows, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, decimalOf, eachTick, enqueue, eventJson,
+// finish, fixedPoint, greater, inTurn, isNewHour, isOneInterval, jsonText, lastMark, mayWait, meansThat,
+// merged, padded, productError, recall, remember, run, spanToDo, stored, tagOf, ticksOf, unlessQuiet, windows,
+// writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

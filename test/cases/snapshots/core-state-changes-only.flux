@@ -27,15 +27,15 @@ warn = 40
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "state-changes-only"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
+statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, backlogWait, enqueue, eventJson,
-// finish, inTurn, isNewHour, lookBack, merged, onceEach, orEmpty, recall, remember, run, spanToDo, stored,
-// unlessQuiet, unseen, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, enqueue, eventJson, finish, greater,
+// inTurn, isNewHour, jsonText, lastMark, mayWait, merged, onceEach, orEmpty, recall, remember, run, spanToDo,
+// stored, unlessQuiet, unseen, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

@@ -25,15 +25,15 @@ warn = 30
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "tumbling-mean"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
+statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asField, backlogWait, enqueue, eventJson, finish,
-// inTurn, isNewHour, isOneInterval, lookBack, meansThat, merged, recall, remember, run, spanToDo, stored,
-// tagOf, unlessQuiet, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asField, enqueue, eventJson, finish, greater,
+// inTurn, isNewHour, isOneInterval, jsonText, lastMark, mayWait, meansThat, merged, recall, remember, run,
+// spanToDo, stored, tagOf, unlessQuiet, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

@@ -32,15 +32,16 @@ warn = 100
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "cron-five-fields"
-pace = {part: "main", every: 3m, gap: 3m, grain: 3m, phase: 1m, late: "lost"}
+statePart = "main"
+pace = {every: 3m, gap: 3m, grain: 3m, phase: 1m, lookBack: 0s, rewrites: false}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, backlogWait, eachTick, enqueue, eventJson,
-// finish, inTurn, isNewHour, lookBack, merged, recall, remember, run, spanToDo, stored, tagOf, ticksOf,
-// unlessQuiet, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, eachTick, enqueue, eventJson, finish, greater,
+// inTurn, isNewHour, jsonText, lastMark, mayWait, merged, recall, remember, run, spanToDo, stored, tagOf,
+// ticksOf, unlessQuiet, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -56,31 +57,29 @@ query1Watched =
         |> last()
         |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-closerLook = () => {
-    query1At = (tick) =>
-        query1Series(start: date.sub(d: period, from: tick), stop: tick)
-            |> filter(fn: (r) => r.host =~ query1Watched and r._field == "depth")
-            |> drop(columns: ["_start", "_stop"])
-            |> tickscript.groupBy(columns: ["host", "_field"])
-            |> keep(columns: ["host", "_field", "_time", "_value"])
-            |> sort(columns: ["_time"])
-            |> tickscript.select(fn: max, as: "max")
-            |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
+query1At = (tick) =>
+    query1Series(start: date.sub(d: period, from: tick), stop: tick)
+        |> filter(fn: (r) => r.host =~ query1Watched and r._field == "depth")
+        |> drop(columns: ["_start", "_stop"])
+        |> tickscript.groupBy(columns: ["host", "_field"])
+        |> keep(columns: ["host", "_field", "_time", "_value"])
+        |> sort(columns: ["_time"])
+        |> tickscript.select(fn: max, as: "max")
+        |> drop(columns: ["_start", "_stop", "_measurement", "_field"])
 
-    return
-        eachTick(fn: query1At)
-            |> group(columns: ["host"])
-            |> alert(
-                node: "alert1",
-                id: (r) => "queue:host=${tagOf(v: r.host)}",
-                message: (r) => "${r._id} is ${r._level}",
-                warn: (r) => r.max > warn,
-                crit: (r) => r.max > crit,
-                at: (r) => if r._rank == OK then r._tick else r._time,
-            )
-            |> inTurn(measurement: (r) => "queue", arrival: (r) => r._tick)
-            |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-            |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
-}
+closerLook = () =>
+    eachTick(fn: query1At)
+        |> group(columns: ["host"])
+        |> alert(
+            node: "alert1",
+            id: (r) => "queue:host=${tagOf(v: r.host)}",
+            message: (r) => "${r._id} is ${r._level}",
+            warn: (r) => r.max > warn,
+            crit: (r) => r.max > crit,
+            at: (r) => if r._rank == OK then r._tick else r._time,
+        )
+        |> inTurn(measurement: (r) => "queue", arrival: (r) => r._tick)
+        |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
 
 unlessQuiet(watched: query1Watched, fn: closerLook) |> finish()

@@ -22,13 +22,15 @@ period = 3m
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "fill-number"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite"}
+statePart = "main"
+pace = {every: task.every, gap: task.every, grain: task.every, phase: 0s, lookBack: lateness, rewrites: true}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// backlogWait, eachTick, finish, intervalStart, lookBack, merged, run, spanToDo, stored, ticksOf, writePoints
+// eachTick, finish, greater, intervalStart, lastMark, mayWait, merged, run, spanToDo, stored, ticksOf,
+// writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

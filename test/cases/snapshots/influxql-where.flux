@@ -23,14 +23,15 @@ period = 2m
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "where"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite"}
+statePart = "main"
+pace = {every: task.every, gap: task.every, grain: task.every, phase: 0s, lookBack: lateness, rewrites: true}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// asPoints, asValues, backlogWait, eachTick, finish, holdsType, isNumber, lookBack, merged, run, spanToDo,
-// stored, ticksOf, writePoints
+// asPoints, asValues, eachTick, finish, greater, holdsType, isNumber, lastMark, mayWait, merged, run,
+// spanToDo, stored, ticksOf, writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

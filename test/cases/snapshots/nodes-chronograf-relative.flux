@@ -27,15 +27,15 @@ crit = 25
 // How far back the task goes after missed runs. It sees only the points that come within its offset.
 catchUp = 1h
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "chronograf-relative"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "lost"}
+statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, asField, backlogWait, enqueue, eventJson, finish,
-// finished, inTurn, isFinite, lookBack, merged, prefixedValues, recall, remember, run, sideBySide, spanToDo,
-// stored, tagOf, withPrefix, writePoints, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, asField, enqueue, eventJson, finish, finished,
+// greater, inTurn, isFinite, isNewHour, jsonText, lastMark, mayWait, merged, prefixedValues, recall, remember,
+// run, sideBySide, spanToDo, stored, tagOf, withPrefix, writePoints, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

@@ -20,14 +20,15 @@ option task = {name: "default", every: 1m, offset: 19s}
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "default"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "rewrite"}
+statePart = "main"
+pace = {every: task.every, gap: task.every, grain: 1s, phase: 0s, lookBack: lateness, rewrites: true}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// asPoints, backlogWait, changedNames, columnsByField, finish, keysOf, lookBack, merged, namesIn, run,
-// spanToDo, stored, writePoints
+// asPoints, changedNames, columnsByField, finish, greater, keysOf, lastMark, mayWait, merged, namesIn,
+// run, spanToDo, stored, writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

@@ -19,14 +19,15 @@ option task = {name: "join-inner", every: 1m, offset: 15s}
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "join-inner"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "rewrite"}
+statePart = "main"
+pace = {every: task.every, gap: task.every, grain: 1s, phase: 0s, lookBack: lateness, rewrites: true}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// asPoints, backlogWait, changedNames, columnsByField, finish, isFinite, keysOf, lookBack, merged, namesIn,
-// numbered, prefixedValues, run, sideBySide, spanToDo, stored, withPrefix, withTurns, writePoints
+// asPoints, changedNames, columnsByField, finish, greater, isFinite, keysOf, lastMark, mayWait, merged,
+// namesIn, numbered, prefixedValues, run, sideBySide, spanToDo, stored, withPrefix, withTurns, writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

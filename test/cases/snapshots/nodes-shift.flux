@@ -18,14 +18,15 @@ option task = {name: "shift", every: 1m, offset: 20s}
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "shift"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "rewrite"}
+statePart = "main"
+pace = {every: task.every, gap: task.every, grain: 1s, phase: 0s, lookBack: lateness, rewrites: true}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// alongside, asPoints, backlogWait, columnsByField, finish, finished, keysOf, lookBack, merged, namesIn,
-// run, spanToDo, stored, writePoints
+// alongside, asPoints, columnsByField, finish, finished, greater, keysOf, lastMark, mayWait, merged,
+// namesIn, run, spanToDo, stored, writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

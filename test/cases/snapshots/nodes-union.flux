@@ -18,13 +18,15 @@ option task = {name: "union", every: 2m, offset: 16s}
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "union"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite"}
+statePart = "main"
+pace = {every: task.every, gap: task.every, grain: task.every, phase: 0s, lookBack: lateness, rewrites: true}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// asPoints, backlogWait, finish, headsOf, lookBack, merged, run, spanToDo, stored, truncatedTime, writePoints
+// asPoints, finish, greater, headsOf, lastMark, mayWait, merged, run, spanToDo, stored, truncatedTime,
+// writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

@@ -20,14 +20,15 @@ option task = {name: "derivative-stream", every: 1m, offset: 24s}
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "derivative-stream"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "rewrite"}
+statePart = "main"
+pace = {every: task.every, gap: task.every, grain: 1s, phase: 0s, lookBack: lateness, rewrites: true}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// asPoints, backlogWait, changedNames, columnsByField, finish, keysOf, lookBack, merged, namesIn, recall,
-// remember, resumed, run, spanToDo, stored, withChanges, writePoints
+// asPoints, changedNames, columnsByField, finish, greater, isNewHour, keysOf, lastMark, mayWait, merged,
+// namesIn, recall, remember, resumed, run, spanToDo, stored, withChanges, writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

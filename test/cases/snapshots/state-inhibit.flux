@@ -28,15 +28,15 @@ crit = 100
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "inhibit"
-pace = {part: "alert2-inhibits", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
+statePart = "alert2-inhibits"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, anyValueOf, asPoints, asTagValue, backlogWait,
-// enqueue, eventJson, finish, finished, inTurn, isNewHour, lookBack, merged, onceEach, orEmpty, recall,
-// remember, run, spanToDo, stored, tagOf, unlessQuiet, unseen, writeInhibitions, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, anyValueOf, asPoints, asTagValue, enqueue, eventJson,
+// finish, finished, greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, onceEach, orEmpty,
+// recall, remember, run, spanToDo, stored, tagOf, unlessQuiet, unseen, writeInhibitions, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -118,15 +118,15 @@ warn = 2
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "inhibit"
-pace = {part: "alert4", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
+statePart = "alert4"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, asTagValue, backlogWait, enqueue,
-// eventJson, finish, inTurn, inhibitionChanges, isNewHour, lookBack, merged, onceEach, orEmpty, recall,
-// remember, run, spanToDo, stored, uninhibited, unlessQuiet, unseen, withLastSent, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, asTagValue, enqueue, eventJson, finish,
+// greater, inTurn, inhibitionChanges, isNewHour, jsonText, lastMark, mayWait, merged, onceEach, orEmpty,
+// recall, remember, run, spanToDo, stored, uninhibited, unlessQuiet, unseen, withLastSent, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

@@ -28,15 +28,16 @@ warn = 80
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "repeat-interval"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
+statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, asPoints, backlogWait, enqueue, eventJson, finish,
-// firing, followLevels, inTurn, isNewHour, lookBack, merged, numbered, onceEach, orEmpty, recall, remember,
-// run, savedLevels, savedPart, scanned, spanToDo, stored, unlessQuiet, unseen, withLastLevels, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, asPoints, enqueue, eventJson, finish, firing, followLevels,
+// greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, numbered, onceEach, orEmpty, recall,
+// remember, run, savedLevels, savedPart, scanned, spanToDo, stored, unlessQuiet, unseen, withLastLevels,
+// writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

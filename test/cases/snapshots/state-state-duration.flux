@@ -28,15 +28,15 @@ warn = 0.5
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "state-duration"
-pace = {part: "main", every: task.every, gap: task.every, grain: 1s, phase: 0s, late: "once"}
+statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asField, backlogWait, enqueue, eventJson, finish,
-// goText, inTurn, isNewHour, lookBack, merged, numbered, onceEach, orEmpty, recall, remember, resumed, run,
-// spanToDo, stored, unlessQuiet, unseen, withStateDuration, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asField, enqueue, eventJson, finish, goText,
+// greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, numbered, onceEach, orEmpty, recall,
+// remember, resumed, run, spanToDo, stored, unlessQuiet, unseen, withStateDuration, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 

@@ -19,14 +19,15 @@ option task = {name: "stats", every: 1m, offset: 17s}
 catchUp = 1h
 lateness = 5m
 
-// Where it keeps its progress and its state, under which name, and how it counts its runs.
+// Where it keeps its progress and its state, and under which names.
 stateBucket = "_monitoring"
 stateOwner = "stats"
-pace = {part: "main", every: task.every, gap: task.every, grain: task.every, phase: 0s, late: "rewrite"}
+statePart = "main"
+pace = {every: task.every, gap: task.every, grain: task.every, phase: 0s, lookBack: lateness, rewrites: true}
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// backlogWait, copied, finish, headsOf, lookBack, merged, recall, remember, run, spanToDo, stored, ticksOf,
-// totalsAt, writePoints
+// copied, finish, greater, headsOf, isNewHour, lastMark, mayWait, merged, recall, remember, run, spanToDo,
+// stored, ticksOf, totalsAt, writePoints
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
