@@ -13,6 +13,8 @@ const SINCE = member(RUN, "since");
 const UNTIL = member(RUN, "until");
 /** Where the next run's span begins. */
 export const NEXT_SINCE = member(RUN, "saved");
+/** A nanosecond after the watermark. */
+export const AFTER_LAST_RUN = member(RUN, "recalled");
 export const TASK_EVERY = member(id("task"), "every");
 
 /** Keeps a time plus a constant in that form. */

@@ -51,7 +51,7 @@ unseen = (tables=<-, node) =>
         |> filter(fn: (r) => not exists r._saved)
         |> drop(columns: ["_saved"])
 
-// Passes each point on once, however many runs read it. Each table has its last point first.
+// Passes each point on once, however many runs read it. A table has its last point first.
 onceEach = (tables=<-, node) => {
     points = tables |> unseen(node)
 

@@ -5,7 +5,7 @@
 // state: _monitoring
 // couriers: slack-ef93a60a, topic-hosts-ace6b0db
 // former handler and its outbox: alert2.slack, slack-ef93a60a
-// checksum: b9c4c57bc6a62534
+// checksum: d4416b5db4570a72
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -252,7 +252,7 @@ unseen = (tables=<-, node) =>
         |> filter(fn: (r) => not exists r._saved)
         |> drop(columns: ["_saved"])
 
-// Passes each point on once, however many runs read it. Each table has its last point first.
+// Passes each point on once, however many runs read it. A table has its last point first.
 onceEach = (tables=<-, node) => {
     points = tables |> unseen(node)
 
@@ -292,10 +292,12 @@ from1Series = () =>
         |> range(start: run.since, stop: run.until)
         |> filter(fn: (r) => r._measurement == "cpu" and r.cpu == "cpu-total")
 
+from1Crossings = () =>
+    from1Series() |> filter(fn: (r) => r._field == "usage_user" and (r._value > crit or r._value > warn))
+
 // Only the groups that cross a threshold, or are not OK, need a closer look.
 from1Watched =
-    from1Series()
-        |> filter(fn: (r) => r._field == "usage_user" and (r._value > crit or r._value > warn))
+    from1Crossings()
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
@@ -309,6 +311,13 @@ alert1Body = (r) => {
 }
 
 closerLook = () => {
+    // Only the groups that crossed before the last run, or are not OK, have a use for points from before it.
+    from1Behind =
+        from1Crossings()
+            |> filter(fn: (r) => r.host =~ from1Watched)
+            |> first()
+            |> filter(fn: (r) => r._time < run.recalled)
+            |> anyValueOf(tag: "host", nodes: /^alert1$/)
     from1Keys =
         from1Series()
             |> filter(fn: (r) => r.host =~ from1Watched)
@@ -341,6 +350,7 @@ closerLook = () => {
             |> filter(fn: (r) => r.host =~ from1Watched)
             |> asPoints(mayClash: from1Keys.clash)
             |> onceEach(node: "from1/seen")
+            |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from1Behind)
             |> group(columns: ["host"])
             |> alert(
                 node: "alert1",

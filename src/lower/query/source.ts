@@ -39,7 +39,7 @@ import type { Context } from "../context.ts";
 import { isTagAmong } from "../flow/columns.ts";
 import { isReserved } from "../flow/scratch.ts";
 import { type Bounds, type Series, seriesIn } from "../storage/series.ts";
-import { watchedValues } from "../storage/watch.ts";
+import { watchedGroups } from "../storage/watch.ts";
 import { later, periodBefore, spanOf } from "../time.ts";
 import { type Condition, conditionOf } from "./conditions.ts";
 import { TICK } from "./ticks.ts";
@@ -119,7 +119,7 @@ export class Source {
     };
     const found = conditionOf(condition, { isTag, kindOf: (leaf) => kindOf(leaf, survey) });
     this.condition = range.start < range.stop ? found : { test: FALSE, series: FALSE, fields: [] };
-    this.watched = watch ? binary(column(watch.tag), "=~", watchedValues(watch, inRun, context)) : TRUE;
+    this.watched = watch ? watchedGroups(watch, inRun, context).isWatched : TRUE;
 
     this.inShard = this.series(spanOf({ start: whole.start - SHARD, stop: whole.stop }, context));
     const { calls, names, patterns } = query.shape;

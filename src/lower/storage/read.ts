@@ -2,7 +2,7 @@
 import { reservedTag } from "../../diagnostics/kinds/columns.ts";
 import { seriesFilter } from "../../expressions/lambdas/index.ts";
 import { ANY_TYPE, type ValueType } from "../../expressions/row.ts";
-import { drop, FIELD, isOneOf, lib, rename, TIME, VALUE } from "../../expressions/steps.ts";
+import { drop, FIELD, filter, isOneOf, lib, rename, TIME, VALUE } from "../../expressions/steps.ts";
 import { and, binary, call, column, float, member, not, or, pipe, str, TRUE } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
 import { namedFields, needing, type Needs } from "../../plan/needs.ts";
@@ -18,7 +18,7 @@ import { isReserved, isScratch } from "../flow/scratch.ts";
 import { spanOf } from "../time.ts";
 import { apartFields, fieldColumnOf, unnamedApart } from "./field-columns.ts";
 import { seriesIn } from "./series.ts";
-import { watchedValues } from "./watch.ts";
+import { watchedGroups, watchedLookingBack } from "./watch.ts";
 
 /** In storage, a comparison of a number with a text or a boolean is false. */
 export const IS_NUMERIC = or(binary(VALUE, ">=", float(0)), binary(VALUE, "<", float(0)));
@@ -58,6 +58,8 @@ export interface Reading {
   readonly flow: Flow;
   /** The values that its rows are made of, as storage gives them. */
   values(condition: Expr): Expr;
+  /** Whether a point can have an effect, beyond being noted as seen. */
+  readonly matters: Expr;
 }
 
 export function reading(read: Read, range: Range, later: Needs, context: Context): Reading {
@@ -88,12 +90,15 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
   const measurement = measurements.length === 1 ? measurements[0] : undefined;
   const naming = measurement ? [] : [rename("_measurement", "_name")];
   const withoutValues = drop("_start", "_stop", "_measurement", "_field", "_value");
-  const newOnly = takesOnce(context) ? [...naming, withoutValues, unseen(context)] : [];
   const mayBeText = (name: string): boolean =>
     !surveyedTypes(survey, name)?.every((type) => NUMBER.includes(type));
-  const watched = watch && watchedValues(watch, all, context, { newOnly, mayBeText });
+  const watched =
+    watch &&
+    (takesOnce(context)
+      ? watchedLookingBack(watch, all, [...naming, withoutValues, unseen(context)], context)
+      : watchedGroups(watch, all, context, mayBeText));
   const wanted = and(
-    watched ? binary(column(watch.tag), "=~", watched) : TRUE,
+    watched?.isWatched ?? TRUE,
     readsAll
       ? and(...(onlyTimes ? [] : barred).map((name) => binary(FIELD, "!=", str(name))))
       : isOneOf(FIELD, fields.map(str)),
@@ -187,16 +192,19 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
     watched:
       typeof watch?.by !== "object"
         ? undefined
-        : binary(lib("orEmpty", { v: column(watch.tag) }), "=~", watched!),
+        : binary(lib("orEmpty", { v: column(watch.tag) }), "=~", watched!.pattern),
     packsAll: packs && needs.allFields,
     namesApart: Boolean(unnamed),
     distinctTimes: grouped,
   };
-  return { flow, values };
+  // A field could take the column of a tag that is not sure to be one.
+  const matters = watch && isTag(watch.tag) ? watched?.matters : undefined;
+  return { flow, values, matters: matters ?? TRUE };
 }
 
 export const read: Lowering<"read"> = (operator, _inputs, context) => {
-  const { flow } = reading(operator, context.range, context.needs, context);
+  const { flow, matters } = reading(operator, context.range, context.needs, context);
   if (!takesOnce(context)) return flow;
-  return through(flow, [lib("onceEach", { node: stateNode(context, SEEN) })], { sorted: false });
+  const steps = [lib("onceEach", { node: stateNode(context, SEEN) }), ...filter(matters)];
+  return through(flow, steps, { sorted: false });
 };

@@ -44,27 +44,40 @@ from1Series = () =>
         |> range(start: run.since, stop: run.until)
         |> filter(fn: (r) => r._measurement == "disk")
 
+from1Crossings = () =>
+    from1Series() |> filter(fn: (r) => r._field == "used_percent" and (r._value > crit or r._value > warn))
+
+from1Crossings_2 = () => from1Series() |> filter(fn: (r) => r._field == "inodes_free" and r._value < crit2)
+
 // Only the groups that cross a threshold, or are not OK, need a closer look.
 from1Watched =
-    from1Series()
-        |> filter(fn: (r) => r._field == "used_percent" and (r._value > crit or r._value > warn))
+    from1Crossings()
         |> last()
-        |> merged(
-            other:
-                from1Series()
-                    |> filter(fn: (r) => r._field == "inodes_free" and r._value < crit2)
-                    |> last(),
-        )
+        |> merged(other: from1Crossings_2() |> last())
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
         |> anyValueOf(tag: "host", nodes: /^alert1$|^alert2$/)
 
 closerLook = () => {
+    // Only the groups that crossed before the last run, or are not OK, have a use for points from before it.
+    from1Behind =
+        from1Crossings()
+            |> filter(fn: (r) => r.host =~ from1Watched)
+            |> first()
+            |> merged(
+                other:
+                    from1Crossings_2()
+                        |> filter(fn: (r) => r.host =~ from1Watched)
+                        |> first(),
+            )
+            |> filter(fn: (r) => r._time < run.recalled)
+            |> anyValueOf(tag: "host", nodes: /^alert1$|^alert2$/)
     disks =
         from1Series()
             |> filter(fn: (r) => r.host =~ from1Watched)
             |> asPoints()
             |> onceEach(node: "from1/seen")
+            |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from1Behind)
     alert2 =
         disks
             |> group(columns: ["host"])
