@@ -55,6 +55,19 @@ const ASPECTS: Readonly<Record<string, (event: SeenEvent) => string | undefined>
   handlers: ({ told }) => told && (told.join(", ") || "none"),
 };
 
+/** Events of one id and time are taken together, since a task's requests do not say which is which. */
+function previousLevelPartings(wanted: readonly SeenEvent[], actual: readonly SeenEvent[]): Parting[] {
+  const [kapacitor, task] = [wanted, actual].map((events) =>
+    events.every(({ previousLevels }) => previousLevels)
+      ? [...new Set(events.flatMap(({ previousLevels = [] }) => previousLevels))].sort().join(", ")
+      : "",
+  );
+  if (!kapacitor || !task || kapacitor === task) return [];
+  const { time, id, message } = wanted[0]!;
+  const aspect = "previous level";
+  return [{ time, clues: `${id} ${message}`, subject: `the ${aspect} of ${id}`, aspect, kapacitor, task }];
+}
+
 function eventPartings(
   expected: readonly SeenEvent[],
   got: readonly SeenEvent[],
@@ -70,7 +83,7 @@ function eventPartings(
   );
   return [...new Set(sides.flatMap((side) => [...side.keys()]))].flatMap((key) => {
     const [wanted = [], actual = []] = sides.map((side) => side.get(key));
-    return Array.from({ length: Math.max(wanted.length, actual.length) }, (_, index): Parting[] => {
+    const ofPairs = Array.from({ length: Math.max(wanted.length, actual.length) }, (_, index): Parting[] => {
       const [a, b] = [wanted[index], actual[index]];
       const { time, id, message } = (a ?? b)!;
       const about = { time, clues: `${id} ${message}` };
@@ -91,6 +104,7 @@ function eventPartings(
           : { ...about, subject: `the ${aspect} of ${id}`, aspect, kapacitor, task };
       });
     }).flat();
+    return [...ofPairs, ...previousLevelPartings(wanted, actual)];
   });
 }
 

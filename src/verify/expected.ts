@@ -32,7 +32,8 @@ export function expectedOf(outcome: Outcome, script: Script): Seen {
   const events = outcome.events.map((event): SeenEvent => {
     const { time, id, level, message, duration, node } = event;
     const details = callOf(node, "details") && event.details;
-    return { time, id, level, message, duration, details, ...toldOf(event, script) };
+    const previousLevels = event.previousLevel && [event.previousLevel];
+    return { time, id, level, message, duration, details, previousLevels, ...toldOf(event, script) };
   });
   const points = redirectWrites
     ? outcome.points.map((point) => ({ ...point, bucket: redirectWrites }))

@@ -19,6 +19,8 @@ export interface SeenEvent {
   readonly message: string;
   readonly details?: string;
   readonly duration?: bigint;
+  /** Absent if not known. A task shows it only in its requests, where events of one id, time and level look alike. */
+  readonly previousLevels?: readonly string[];
   /** The handlers that are told, sorted. */
   readonly told?: readonly string[];
   /** Those of which the model cannot say whether they are. */
@@ -39,6 +41,10 @@ export interface Sent {
 
 const LEVELS: Readonly<Record<string, Level>> = { ok: "OK", info: "INFO", warn: "WARNING", crit: "CRITICAL" };
 const RUNS_TO_LOOK_AT = 8;
+const OWN_HANDLER = /^(trial|alert\d+(\.[^/]*)?)$/;
+
+const eventKey = (check = "", id: unknown, time: unknown, level = ""): string =>
+  [check, id, time, level].join("\n");
 
 export async function loadTasks(tasks: readonly string[]): Promise<FluxProgram[]> {
   const programs = [];
@@ -58,6 +64,33 @@ export function longestGap(programs: readonly FluxProgram[], from: bigint): bigi
   return gap;
 }
 
+/** Only Kapacitor's JSON of an event has one. A template of the user's may give any text. */
+function previousLevelIn(body: string): string | undefined {
+  if (!body.includes('"previousLevel"')) return undefined;
+  try {
+    const event = JSON.parse(body) as Record<string, unknown>;
+    return "recoverable" in event && typeof event.previousLevel === "string"
+      ? event.previousLevel
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A topic's handlers are left out: they get the topic's previous level, which all its alerts share. */
+function previousLevelsIn(written: readonly Point[]): Map<string, string[]> {
+  const levels = new Map<string, string[]>();
+  for (const { measurement, tags, fields } of written) {
+    if (measurement !== OUTBOX || typeof fields.request !== "string") continue;
+    if (!OWN_HANDLER.test(tags._handler ?? "")) continue;
+    const { id, time, level, body } = parseRequest(fields.request);
+    const previous = previousLevelIn(body);
+    const key = eventKey(tags._check_id, id, parseTime(time), level);
+    if (previous) levels.set(key, [...(levels.get(key) ?? []), previous]);
+  }
+  return levels;
+}
+
 function eventsIn(written: readonly Point[]): SeenEvent[] {
   const ofKind = (measurement: string): Point[] =>
     finalPoints(
@@ -65,7 +98,7 @@ function eventsIn(written: readonly Point[]): SeenEvent[] {
     );
   const told = new Map<string, Set<string>>();
   function tell(check = "", id: unknown, time: unknown, level: string, handler = ""): void {
-    const key = [check, id, time, level].join("\n");
+    const key = eventKey(check, id, time, level);
     // Version 0.1 numbered an alert by its place in the whole graph, and named the redirect after it.
     const name = handler
       .replace(/^alert\d+$/, "trial")
@@ -89,19 +122,20 @@ function eventsIn(written: readonly Point[]): SeenEvent[] {
     const { id, time, level } = parseRequest(fields.request);
     tell(tags._check_id, id, parseTime(time), level, tags._handler);
   }
-  return ofKind("statuses").map(({ tags, fields }) => ({
-    time: fields._source_timestamp as bigint,
-    id: String(fields.id),
-    level: LEVELS[tags._level ?? ""] ?? "OK",
-    message: String(fields._message),
-    details: String(fields.details ?? ""),
-    duration: fields._duration as bigint | undefined,
-    told: [
-      ...(told.get(
-        [tags._check_id, fields.id, fields._source_timestamp, LEVELS[tags._level ?? ""]].join("\n"),
-      ) ?? []),
-    ].sort(),
-  }));
+  const previousLevels = previousLevelsIn(written);
+  return ofKind("statuses").map(({ tags, fields }) => {
+    const key = eventKey(tags._check_id, fields.id, fields._source_timestamp, LEVELS[tags._level ?? ""]);
+    return {
+      time: fields._source_timestamp as bigint,
+      id: String(fields.id),
+      level: LEVELS[tags._level ?? ""] ?? "OK",
+      message: String(fields._message),
+      details: String(fields.details ?? ""),
+      duration: fields._duration as bigint | undefined,
+      previousLevels: previousLevels.get(key),
+      told: [...(told.get(key) ?? [])].sort(),
+    };
+  });
 }
 
 /** State, statuses and receipts, as against the points that a script writes. */
