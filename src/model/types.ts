@@ -1,5 +1,7 @@
 /** What goes into a replay and what comes out. Times and durations are nanoseconds. */
 import type { Survey } from "../estate/survey.ts";
+import type { Expression } from "../parse/expression.ts";
+import type { QueryExpression } from "../parse/influxql/tree.ts";
 import type { NodeOf, Pipeline } from "../pipeline/graph.ts";
 
 /** A float is a number and an int a bigint. */
@@ -14,6 +16,14 @@ export interface PlainPoint {
   readonly time: bigint;
 }
 
+/** Sees each comparison of two numbers in a lambda or a `WHERE`, and says whether it is to hold. */
+export type Referee = (
+  comparison: Expression | QueryExpression,
+  left: number | bigint,
+  right: number | bigint,
+  holds: boolean,
+) => boolean;
+
 export interface ModelScript {
   readonly pipeline: Pipeline;
   /** `.TaskName`. */
@@ -26,6 +36,7 @@ export interface ModelScript {
   readonly stateChangesOnly?: boolean;
   /** Unlike Kapacitor, send at the end what a union holds for an input that never sent. */
   readonly releasesAll?: boolean;
+  readonly referee?: Referee;
   /** The values in one file of a `sideload` source. */
   readonly sideloaded?: (source: string, path: string) => Readonly<Record<string, unknown>> | undefined;
 }

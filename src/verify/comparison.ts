@@ -18,6 +18,8 @@ function isCourierText(flux: string): boolean {
   return header !== undefined && isCourier(header);
 }
 
+const NOTHING: Seen = { events: [], points: [] };
+
 export interface Compared {
   readonly expected: Seen;
   readonly got: Seen;
@@ -59,6 +61,9 @@ export class Comparison {
     const all = this.run(this.tasks, trial, conditions);
     const [expected, got] = [seenIn(trial.expected), upTo(all, until)];
     const parting = firstParting(expected, got);
+    // A correct task may round the other way there, so such a set can show only an edit.
+    if (parting && trial.hangsOnRounding && (await this.findingsIfOwn(trial, got)))
+      return { expected: NOTHING, got: NOTHING, explanations: [] };
     const explanations = parting
       ? await explain({
           ...{ script, points, expected, got, lineOf },

@@ -5,6 +5,7 @@ import { power, wrap } from "../go/numbers.ts";
 import { matches, regex } from "../go/regex.ts";
 import { TypedInt } from "../go/values.ts";
 import type { Row } from "../messages.ts";
+import type { Referee } from "../types.ts";
 import type { Measurement } from "./database.ts";
 
 export type Cell = Scalar | null;
@@ -104,17 +105,23 @@ function calculate(operator: QueryOperator, a: Cell, b: Cell): Cell {
   return { "+": x + y, "-": x - y, "*": x * y, "%": x % y }[operator as string] ?? null;
 }
 
-export function evaluate(expression: QueryExpression, leaf: (leaf: Name | Call) => Cell): Cell {
+export function evaluate(
+  expression: QueryExpression,
+  leaf: (leaf: Name | Call) => Cell,
+  referee?: Referee,
+): Cell {
   switch (expression.kind) {
     case "wildcard":
       return null;
     case "name":
       return leaf(expression);
     case "parentheses":
-      return evaluate(expression.inner, leaf);
+      return evaluate(expression.inner, leaf, referee);
     case "binary": {
-      const [a, b] = [evaluate(expression.left, leaf), evaluate(expression.right, leaf)];
-      return compare(expression.operator, a, b) ?? calculate(expression.operator, a, b);
+      const [a, b] = [evaluate(expression.left, leaf, referee), evaluate(expression.right, leaf, referee)];
+      const holds = compare(expression.operator, a, b);
+      if (holds === undefined) return calculate(expression.operator, a, b);
+      return referee && isNumeric(a) && isNumeric(b) ? referee(expression, a, b, holds) : holds;
     }
     case "call": {
       const math = MATH.get(expression.name);

@@ -5,6 +5,7 @@ import { isNumeric } from "../functions/reducers.ts";
 import { compareText, raise } from "../go/values.ts";
 import { groupBy } from "../lists.ts";
 import { byTime, type Field, type Row, type Tags } from "../messages.ts";
+import type { Referee } from "../types.ts";
 import { entriesOf, SELECTORS, type Series, typeOf } from "./calls.ts";
 import { type Column, columnsOf } from "./columns.ts";
 import { type Database, type Measurement, rowsBetween } from "./database.ts";
@@ -16,6 +17,7 @@ export interface Request extends Pick<Timing, "start" | "stop" | "intervals" | "
   readonly select: Select;
   readonly now: bigint;
   readonly tags: Dimensions;
+  readonly referee?: Referee;
 }
 
 export interface Answer {
@@ -125,7 +127,10 @@ function check(names: readonly Name[], calls: readonly Call[], { intervals, fill
     raise("top(), bottom() and distinct() must stand alone");
 }
 
-export function runSelect({ select, now, tags: wanted, ...range }: Request, database: Database): Answer[] {
+export function runSelect(
+  { select, now, tags: wanted, referee, ...range }: Request,
+  database: Database,
+): Answer[] {
   const bounds = { starts: [range.start], stops: [range.stop] };
   const condition = takeBounds(select.where, { now, timeZone: select.timeZone }, bounds);
   const [start, stop] = [
@@ -155,7 +160,7 @@ export function runSelect({ select, now, tags: wanted, ...range }: Request, data
   const isPaged = select.seriesLimit > 0 || select.seriesOffset > 0;
   const rowsOf = (measurement: Measurement): Row[] =>
     (isPaged ? measurement.rows : rowsBetween(measurement.rows, start - margin, stop + margin)).filter(
-      (row) => passes(condition, row, measurement),
+      (row) => passes(condition, row, measurement, referee),
     );
   const inOrder = <T>(groups: Map<string, T>): [string, T][] =>
     [...groups].sort(([a], [b]) => compareText(a, b) * (select.descending ? -1 : 1));

@@ -3,6 +3,7 @@ import type { QueryExpression } from "../../parse/influxql/tree.ts";
 import { MILLISECOND, MINUTE, Time, zoneOffset } from "../go/time.ts";
 import { raise } from "../go/values.ts";
 import type { Row } from "../messages.ts";
+import type { Referee } from "../types.ts";
 import { evaluate, isField, readName, type Schema } from "./expression.ts";
 
 export interface Bounds {
@@ -64,8 +65,16 @@ export function takeBounds(
 }
 
 /** A name that is not one of the measurement's fields is a tag, and a tag that a series lacks is empty. */
-export const passes = (condition: QueryExpression | undefined, row: Row, schema: Schema): boolean =>
+export const passes = (
+  condition: QueryExpression | undefined,
+  row: Row,
+  schema: Schema,
+  referee?: Referee,
+): boolean =>
   !condition ||
-  evaluate(condition, (leaf) =>
-    leaf.kind === "name" ? (readName(leaf, row, schema) ?? (isField(leaf, schema) ? null : "")) : null,
+  evaluate(
+    condition,
+    (leaf) =>
+      leaf.kind === "name" ? (readName(leaf, row, schema) ?? (isField(leaf, schema) ? null : "")) : null,
+    referee,
   ) === true;

@@ -1,9 +1,11 @@
 /** Evaluates lambdas. As in Kapacitor, the types of all operands are checked before any of them is evaluated. */
 import { type Expression, type Lambda, operandsOf } from "../../parse/expression.ts";
+import { isNumeric } from "../functions/reducers.ts";
 import { regex } from "../go/regex.ts";
 import { Duration, Time } from "../go/time.ts";
 import { NotModelled, raise, TypedInt } from "../go/values.ts";
 import type { Field, Row } from "../messages.ts";
+import type { Referee } from "../types.ts";
 import { FUNCTIONS, statefulFunctions } from "./functions.ts";
 import { ARITHMETIC, CONDITIONS, UNARY } from "./operators.ts";
 import { MISSING, type Overload, type Type, typeOf, type Value } from "./values.ts";
@@ -13,6 +15,7 @@ export type Scope = Map<string, Value | Field>;
 export interface Surroundings {
   readonly timeZone: string;
   readonly clock: { readonly now: bigint };
+  readonly referee?: Referee;
 }
 
 type Memory = Readonly<Record<string, readonly Overload[]>>;
@@ -71,6 +74,18 @@ function application(
   };
 }
 
+function refereed(overload: Overload, comparison: Expression, { referee }: Surroundings): Overload {
+  if (!referee) return overload;
+  return {
+    ...overload,
+    call(values) {
+      const [left, right] = values;
+      const holds = overload.call(values);
+      return isNumeric(left) && isNumeric(right) ? referee(comparison, left, right, holds === true) : holds;
+    },
+  };
+}
+
 function compile(expression: Expression, surroundings: Surroundings): Term {
   const operands = operandsOf(expression).map((operand) => compile(operand, surroundings));
   switch (expression.kind) {
@@ -97,7 +112,7 @@ function compile(expression: Expression, surroundings: Surroundings): Term {
       const { operator } = expression;
       return application(
         operator,
-        CONDITIONS[operator] ?? ARITHMETIC[operator],
+        CONDITIONS[operator]?.map((each) => refereed(each, expression, surroundings)) ?? ARITHMETIC[operator],
         operands,
         operator in CONDITIONS,
       );

@@ -16,7 +16,7 @@ function fillOf({ fill, query }: PropsOf<"query">): Fill {
 }
 
 export const startQuery: Start<"query"> = ({ props }, context) => {
-  const { clock, emit, period } = context;
+  const { clock, emit, period, referee } = context;
   const { tags, time } = props.groupBy;
   if (props.query.into) throw new NotModelled("a query with INTO");
 
@@ -24,7 +24,7 @@ export const startQuery: Start<"query"> = ({ props }, context) => {
     const stop = now - props.offset;
     const start = stop - props.period;
     const intervals = time && (props.alignGroup ? { every: time.every, offset: start % time.every } : time);
-    const request = { select: props.query, now, start, stop, tags, intervals, fill: fillOf(props) };
+    const request = { select: props.query, now, start, stop, tags, intervals, fill: fillOf(props), referee };
     for (const { name, tags, rows } of attempt(context, () => runSelect(request, context.database)) ?? []) {
       const latest = time && rows.length > 0 ? rows.reduce((a, b) => (b.time > a.time ? b : a)).time : stop;
       emit(batchOf({ name, tags, byName: props.groupByMeasurement }, latest, rows));

@@ -1,35 +1,53 @@
 /** For a threshold that no steady value meets, such as one on a change or a spread: finds by halving the step that just crosses it. */
-import type { Trial } from "./trial.ts";
+import type { PlainPoint } from "../../model/index.ts";
+import type { Pins, Watched } from "./pins.ts";
+import type { Threshold } from "./wishes.ts";
 
 const USUAL = 100;
 const STEPS_TO = [0, USUAL, 2 * USUAL, 10 * USUAL, 10_000 * USUAL];
-const MOST_EDGES = 4;
+
+/** What comes before the step. A deviation needs values that already vary. */
+const APPROACHES = [[USUAL], [USUAL, 2 * USUAL]];
+
+/** As shares of the value. */
 const NEARNESS = 1e-6;
+const LAST_DIGIT = Number.EPSILON;
 
-const alertsIn = (trials: readonly Trial[]): string =>
-  trials
-    .flatMap(({ expected }) => expected.events.map(({ node, level }) => `${node.name} ${level}`))
-    .filter((each, index, all) => all.indexOf(each) === index)
-    .sort()
-    .join();
+/** `through` gives the points of a series that holds these values in turn. */
+export function pinByHalving(
+  pins: Pins,
+  threshold: Threshold,
+  through: (values: number[]) => PlainPoint[],
+): void {
+  const isBracketed = (): boolean => pins.isPinned(threshold, "below") && pins.isPinned(threshold, "above");
 
-/** `stepping` replays a series that goes from one value to another. */
-export function atEdges(stepping: (from: number, to: number) => Trial[]): Trial[] {
-  const at = (value: number) => ({ value, alerts: alertsIn(stepping(USUAL, value)) });
-  const edges: number[] = [];
+  function search(approach: readonly number[], from: number, to: number): void {
+    const at = (value: number): Watched => pins.watch(through([...approach, value]));
+    const timesHeld = ({ sightings }: Watched): number | undefined => sightings.get(threshold)?.timesHeld;
+    const atStart = timesHeld(at(from));
+    if (timesHeld(at(to)) === atStart) return;
+    let [low, high] = [from, to];
+    const isWider = (share: number): boolean => high - low > share * Math.max(high, 1);
+    const halve = (): Watched => {
+      const middle = (low + high) / 2;
+      const watched = at(middle);
+      if (timesHeld(watched) === atStart) low = middle;
+      else high = middle;
+      return watched;
+    };
 
-  function search(low: ReturnType<typeof at>, high: ReturnType<typeof at>): void {
-    if (low.alerts === high.alerts || edges.length === MOST_EDGES) return;
-    const value = (low.value + high.value) / 2;
-    if (high.value - low.value < NEARNESS * Math.max(value, 1)) return void edges.push(value);
-    const middle = at(value);
-    search(low, middle);
-    search(middle, high);
+    while (isWider(NEARNESS)) halve();
+    const margin = NEARNESS * Math.max(high, 1);
+    for (const value of [low - margin, high + margin]) pins.offer(at(Number(value.toPrecision(9))));
+    // A round value is better, since every way to sum it gives the same.
+    if (!pins.isPinned(threshold, "on")) pins.offer(at(Number(high.toPrecision(5))), ["on"]);
+    while (isBracketed() && !pins.isPinned(threshold, "on") && isWider(LAST_DIGIT)) {
+      const { trial, sightings } = halve();
+      pins.offer({ trial: { ...trial, hangsOnRounding: true }, sightings }, ["on"]);
+    }
   }
 
-  const marks = STEPS_TO.map(at);
-  marks.slice(1).forEach((high, index) => search(marks[index]!, high));
-  const beside = (edge: number, side: number): number =>
-    Number((edge + 2 * side * NEARNESS * Math.max(edge, 1)).toPrecision(9));
-  return edges.flatMap((edge) => [-1, 1].flatMap((side) => stepping(USUAL, beside(edge, side))));
+  for (const approach of APPROACHES)
+    for (const [index, to] of STEPS_TO.slice(1).entries())
+      if (pins.loose.includes(threshold)) search(approach, STEPS_TO[index]!, to);
 }

@@ -7,6 +7,8 @@ export interface Recipe {
   readonly integers: boolean;
   /** Whether some points lack a field. */
   readonly sparse: boolean;
+  /** Whether each measurement has short gaps of its own. */
+  readonly gaps: boolean;
   readonly start: bigint;
   /** The time between a series' points, how many it has, and for how many it stays near one value. */
   readonly step: bigint;
@@ -124,28 +126,47 @@ export const SPAN_PER_SILENCE = 9n;
 const isSilent = (series: number, share: number): boolean =>
   (series === 0 && share > 0.3 && share < 0.48) || (share > 0.72 && share < 0.84);
 
-function pointsOf(source: SourceWish, recipe: Recipe, random: Random): PlainPoint[] {
+/** In points. They start an odd number apart, so that each length falls on each place in a window. */
+const GAPS = { lengths: [1, 2, 5], every: 9 };
+
+function isInGap(source: number, index: number): boolean {
+  const { lengths, every } = GAPS;
+  const place = index + source * (every + 4);
+  return every - (place % every) <= lengths[Math.floor(place / every) % lengths.length]!;
+}
+
+interface Slot {
+  readonly point: PlainPoint;
+  readonly isSent: boolean;
+}
+
+function slotsOf(source: SourceWish, nth: number, recipe: Recipe, random: Random): Slot[] {
   const { bucket, measurement, columns } = source;
-  const { sparse, start, step, count, inStep } = recipe;
+  const { sparse, gaps, start, step, count, inStep } = recipe;
   const fields = new Map([
     [SPARE_FIELD, blankColumn()],
     ...[...columns].filter(([, column]) => !isTag(column)),
   ]);
+  const isLeftOut = (index: number): boolean => gaps && isInGap(nth, index);
   return seriesOf(source).all.flatMap((tags, series) => {
     const signals = [...fields].map(([name, column]) => [name, signalOf(column, recipe, random)] as const);
     const lag = inStep ? 0n : (BigInt((3 * series) % 8) * step) / 8n;
-    const points = Array.from({ length: count }, (_, index) => {
+    return Array.from({ length: count }, (_, index) => {
+      // Beside a gap it may be alone in its window, and a task relies on some point there having each field.
+      const isComplete = !sparse || isLeftOut(index - 1) || isLeftOut(index + 1);
       const values = signals
         .map(([name, signal]) => [name, signal(index)] as const)
-        .filter(([name]) => !sparse || name === SPARE_FIELD || random() > 0.06);
+        .filter(([name]) => isComplete || name === SPARE_FIELD || random() > 0.06);
       const time = start + BigInt(index) * step + lag;
-      return { bucket, measurement, tags, fields: Object.fromEntries(values), time };
+      return {
+        point: { bucket, measurement, tags, fields: Object.fromEntries(values), time },
+        isSent: !isSilent(series, index / count) && !isLeftOut(index),
+      };
     });
-    return points.filter((_point, index) => !isSilent(series, index / count));
   });
 }
 
-/** Another measurement, with the fields of other points, shows whether a task reads too much. */
+/** Another measurement, with the fields of other points, shows whether a task reads too much. It is never silent. */
 const decoysOf = (points: readonly PlainPoint[], { step }: Recipe): PlainPoint[] =>
   points
     .filter((_point, index) => index % 7 === 0)
@@ -158,7 +179,14 @@ const decoysOf = (points: readonly PlainPoint[], { step }: Recipe): PlainPoint[]
 
 export function generate({ sources }: Wishes, recipe: Recipe): PlainPoint[] {
   const random = randomFrom(recipe.seed);
-  const points = [...sources.values()].flatMap((source) => pointsOf(source, recipe, random));
-  const readsAll = [...sources.values()].some(({ measurement }) => measurement === ANY_MEASUREMENT);
-  return [...points, ...(readsAll ? [] : decoysOf(points, recipe))].sort((a, b) => Number(a.time - b.time));
+  const slots = [...sources.values()].flatMap((source, nth) => slotsOf(source, nth, recipe, random));
+  const sent = slots.flatMap(({ point, isSent }) => (isSent ? point : []));
+  const readsAll = [...sources.values()].every(({ measurement }) => measurement === ANY_MEASUREMENT);
+  const decoys = readsAll
+    ? []
+    : decoysOf(
+        slots.map(({ point }) => point),
+        recipe,
+      );
+  return [...sent, ...decoys].sort((a, b) => Number(a.time - b.time));
 }

@@ -2,22 +2,28 @@
  * Makes up points that pin each threshold down: one series stays just below it, on it and just above it, each for long
  * enough to fill a window. The model shows what the other columns must hold for that threshold to decide anything.
  */
-import type { ModelScript, PlainValue } from "../../model/index.ts";
-import { atEdges } from "./edges.ts";
-import { POINTS_IN_A_WINDOW } from "./formulas.ts";
-import { isTag, levelsOf, randomFrom } from "./generate.ts";
-import { type Level, paceOf, type Stage, trialsOf } from "./stages.ts";
+import type { ModelScript, PlainPoint } from "../../model/index.ts";
+import { startsOf } from "./calendar.ts";
+import { pinByHalving } from "./edges.ts";
+import { levelsOf } from "./generate.ts";
+import { Pins } from "./pins.ts";
+import { oppositeOf, type Pace, paceOf, restingStages, setsOf, type Stage } from "./stages.ts";
 import type { Trial } from "./trial.ts";
-import type { ColumnWish, Wishes } from "./wishes.ts";
+import type { ColumnWish, Threshold, Wishes } from "./wishes.ts";
 
-/** The values on both sides of each threshold, and how a stage comes to have one. */
+/** What a sweep varies: some columns, or how many points a window gets. */
 interface Dial {
-  readonly limits: readonly number[];
-  readonly isWhole: boolean;
-  turned(stage: Stage, value: number): Stage;
+  readonly columns: readonly ColumnWish[];
+  /** Below, on and above each of its limits. */
+  near(rest: Stage): Stage[];
+  /** Beyond all its limits, on either side. */
+  far(rest: Stage): Stage[];
 }
 
-const MOST = { columns: 6, limits: 8, mixtures: 16, density: 500 };
+const MOST = { columns: 6, limits: 8, density: 500, replays: 600, replaysForEdges: 400 };
+
+const firstLimits = (limits: readonly number[]): number[] =>
+  [...new Set(limits)].sort((a, b) => a - b).slice(0, MOST.limits);
 
 /** Nearer than anybody would set two thresholds, and far enough that rounding cannot cross it. */
 function around(limit: number, isWhole: boolean): number[] {
@@ -27,109 +33,104 @@ function around(limit: number, isWhole: boolean): number[] {
   return [Number((limit - margin).toPrecision(14)), limit, Number((limit + margin).toPrecision(14))];
 }
 
-function choicesOf(column: ColumnWish): Level[] {
-  if (column.isBool) return [false, true];
-  if (column.thresholds.size) return levelsOf(column).sort((a, b) => a - b);
-  const texts = [...column.unwanted, ...column.wanted];
-  return texts.length ? ["other", ...texts] : [column.steady ?? 20];
+const turned = (rest: Stage, columns: readonly ColumnWish[], value: number): Stage => ({
+  ...rest,
+  levels: new Map([...rest.levels, ...columns.map((column) => [column, value] as const)]),
+});
+
+function dialOn(columns: readonly ColumnWish[]): Dial {
+  const limits = firstLimits(columns.flatMap(({ thresholds }) => [...thresholds]));
+  const levels = columns.flatMap(levelsOf);
+  const isWhole = ({ integers }: Stage): boolean =>
+    columns.some(({ isUnsigned, isInteger }) => isUnsigned || (isInteger ?? integers));
+  return {
+    columns,
+    near: (rest) =>
+      limits.flatMap((limit) => around(limit, isWhole(rest))).map((value) => turned(rest, columns, value)),
+    far: (rest) => [Math.max(...levels), Math.min(...levels)].map((value) => turned(rest, columns, value)),
+  };
 }
 
-/** What happened, without the digits that follow the data. */
-function gistOf(trials: readonly Trial[]): string {
-  const rough = (value: PlainValue): unknown => {
-    if (typeof value === "string" || typeof value === "boolean") return value;
-    return Math.sign(Number(typeof value === "object" ? value.uint : value));
-  };
-  return JSON.stringify(
-    trials.flatMap(({ expected: { events, points, crashed } }) =>
-      crashed
-        ? []
-        : [
-            ...events.map(({ time, node, level }) => `${time} ${node.name} ${level}`),
-            ...points.map(({ time, tags, fields }) => [String(time), tags, Object.values(fields).map(rough)]),
-          ],
+function densityDials({ counts }: Wishes): Dial[] {
+  const limits = firstLimits([...counts].filter((count) => count >= 0 && count <= MOST.density));
+  if (!limits.length) return [];
+  // A count may be 0, so a first stage lets the groups come into being.
+  const densities = [Math.floor(limits.at(-1)!) + 1, ...limits.flatMap((limit) => around(limit, true))];
+  const near = (rest: Stage): Stage[] => densities.map((count) => ({ ...rest, density: Math.max(count, 0) }));
+  return [{ columns: [], near, far: () => [] }];
+}
+
+/** Each compared column alone, and then those of one name together, since a union may mix them. */
+function columnDials({ sources }: Wishes): Dial[] {
+  const compared = [...sources.values()]
+    .flatMap(({ columns }) => [...columns].filter(([, { thresholds }]) => thresholds.size))
+    .slice(0, MOST.columns);
+  const namesakes = [...new Set(compared.map(([name]) => name))]
+    .map((name) => compared.flatMap(([other, column]) => (other === name ? column : [])))
+    .filter(({ length }) => length > 1);
+  return [...compared.map(([, column]) => [column]), ...namesakes].map(dialOn);
+}
+
+/** Floats come first, since they get nearer to a threshold. */
+function settingsOf(wishes: Wishes, seed: number): Stage[] {
+  const rests = restingStages(wishes, seed);
+  const hasGrowth = [...rests[0]!.levels.keys()].some(({ growsBy }) => growsBy);
+  return [false, true].flatMap((integers) =>
+    (hasGrowth ? [true, false] : [true]).flatMap((grows) =>
+      rests.map((rest) => ({ ...rest, integers, grows })),
     ),
   );
 }
 
-function dialsOf(wishes: Wishes, columns: readonly ColumnWish[], integers: boolean): Dial[] {
-  const sorted = (limits: Iterable<number>): number[] =>
-    [...limits].sort((a, b) => a - b).slice(0, MOST.limits);
-  const counts = sorted(wishes.counts).filter((count) => count >= 0 && count <= MOST.density);
-  return [
-    ...columns.map((column): Dial => ({
-      limits: sorted(column.thresholds),
-      isWhole: column.isUnsigned || (column.isInteger ?? integers),
-      turned: (stage, value) => ({ ...stage, levels: new Map(stage.levels).set(column, value) }),
-    })),
-    { limits: counts, isWhole: true, turned: (stage, count) => ({ ...stage, density: Math.max(count, 0) }) },
-  ];
-}
+const jumpsFrom = (origin: Stage, stages: readonly Stage[]): Stage[] =>
+  stages.flatMap((stage) => [origin, stage]);
 
-/** Each column high or low: every mixture of a few columns, and some mixtures of many. */
-function restingStages(columns: readonly ColumnWish[], seed: number): Stage[] {
-  const random = randomFrom(seed);
-  const varying = columns.filter((column) => choicesOf(column).length > 1);
-  const isFew = 2 ** varying.length <= MOST.mixtures;
-  return Array.from({ length: Math.min(2 ** varying.length, MOST.mixtures) }, (_, mixture) => {
-    const isLow = (column: ColumnWish): boolean =>
-      isFew
-        ? Boolean((mixture >> varying.indexOf(column)) & 1)
-        : mixture < 2
-          ? mixture === 1
-          : random() < 0.5;
-    const levels = new Map(columns.map((column) => [column, choicesOf(column).at(isLow(column) ? 0 : -1)!]));
-    return { levels, density: POINTS_IN_A_WINDOW };
-  });
+/** In small steps, and then in jumps, for a value that matters only once this or another column has set a level. */
+const ROUTES: readonly ((dial: Dial, rest: Stage) => Stage[][])[] = [
+  (dial, rest) => [dial.near(rest)],
+  (dial, rest) => dial.far(rest).map((far) => jumpsFrom(far, dial.near(rest))),
+  (dial, rest) => [jumpsFrom(oppositeOf(rest), dial.near(rest))],
+];
+
+const mayPin = ({ columns }: Dial, threshold: Threshold): boolean =>
+  !columns.length || !threshold.columns.size || columns.some((column) => threshold.columns.has(column));
+
+function* candidates(
+  wishes: Wishes,
+  settings: readonly Stage[],
+  paces: readonly Pace[],
+  pins: Pins,
+): Generator<PlainPoint[]> {
+  const dials = [...columnDials(wishes), ...densityDials(wishes)];
+  for (const route of ROUTES)
+    for (const rest of settings)
+      for (const pace of paces)
+        for (const dial of dials)
+          if (pins.loose.some((threshold) => mayPin(dial, threshold)))
+            yield* route(dial, rest).flatMap((stages) => setsOf(wishes, stages, pace));
 }
 
 export function sweeps(script: ModelScript, wishes: Wishes, unit: bigint, seed: number): Trial[] {
   const pace = paceOf(script, wishes, unit);
-  const fields = [...wishes.sources.values()]
-    .flatMap(({ columns }) => [...columns.values()])
-    .filter((column) => !isTag(column));
-  const compared = fields.filter(({ thresholds }) => thresholds.size).slice(0, MOST.columns);
-  const settings = [false, true].flatMap((integers) =>
-    restingStages(fields, seed).map((rest) => ({ integers, rest })),
-  );
-
-  /** Keeps each setting that lets one more of a dial's limits decide something. */
-  function sweep(index: number): Trial[] {
-    const kept: Trial[] = [];
-    const pinned = new Set<number>();
-    for (const { integers, rest } of settings) {
-      const { limits, isWhole, turned } = dialsOf(wishes, compared, integers)[index]!;
-      if (pinned.size === limits.length) break;
-      const on = (swapped?: number): Trial[] => {
-        const values = limits.flatMap((limit) =>
-          limit === swapped ? around(limit, isWhole).reverse() : around(limit, isWhole),
-        );
-        // A count may be 0, so a first stage lets the groups come into being.
-        const opening = index < compared.length ? [] : [limits.at(-1)! + 1];
-        const stages = [...opening, ...values].map((value) => turned(rest, value));
-        return trialsOf(script, wishes, stages, pace, integers);
-      };
-      const trials = on();
-      const gist = gistOf(trials);
-      const news =
-        gist === "[]" ? [] : limits.filter((limit) => !pinned.has(limit) && gistOf(on(limit)) !== gist);
-      for (const limit of news) pinned.add(limit);
-      if (news.length) kept.push(...trials);
-    }
-    if (index === compared.length) return kept;
-    const { limits, turned } = dialsOf(wishes, compared, false)[index]!;
-    const stepping = (from: number, to: number): Trial[] =>
-      trialsOf(
-        script,
-        wishes,
-        [from, to].map((value) => turned(settings[0]!.rest, value)),
-        pace,
-        false,
-      );
-    return pinned.size < limits.length ? [...kept, ...atEdges(stepping)] : kept;
+  const paces = startsOf(wishes, script.timeZone).map((start) => ({ ...pace, start }));
+  const settings = settingsOf(wishes, seed);
+  const pins = new Pins(script, wishes.thresholds, unit);
+  for (const points of candidates(wishes, settings, paces, pins)) {
+    if (pins.replays > MOST.replays) break;
+    if (points.length) pins.offer(pins.watch(points));
   }
 
-  return Array.from({ length: compared.length + 1 }, (_, index) => sweep(index))
-    .flat()
-    .filter(({ points, expected }) => points.length && !expected.crashed);
+  const lastReplay = pins.replays + MOST.replaysForEdges;
+  for (const threshold of pins.loose.filter((each) => !pins.isWhole(each))) {
+    for (const column of threshold.columns) {
+      const through = (values: number[]): PlainPoint[] =>
+        setsOf(
+          wishes,
+          values.map((value) => turned(settings[0]!, [column], value)),
+          pace,
+        ).at(-1)!;
+      if (column.thresholds.size && pins.replays < lastReplay) pinByHalving(pins, threshold, through);
+    }
+  }
+  return pins.trials;
 }

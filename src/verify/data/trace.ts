@@ -9,6 +9,7 @@ import { textMatching } from "./texts.ts";
 import { Wishes } from "./wishes.ts";
 
 type AnyExpression = Expression | QueryExpression;
+type Comparison = AnyExpression & { readonly kind: "binary" };
 
 const LONGEST_RUN = 200;
 const COMPARISON = /[<>=~]/;
@@ -23,7 +24,7 @@ const within = (expression: Expression): Expression[] => [
   expression,
   ...operandsOf(expression).flatMap(within),
 ];
-const unwrapped = (expression: Expression): Expression =>
+const unwrapped = (expression: AnyExpression): AnyExpression =>
   expression.kind === "variable" ? unwrapped(expression.value) : expression;
 
 function conditionsIn(expression: Expression): readonly Expression[] {
@@ -147,6 +148,25 @@ class Tracer {
     solve(formulaOf(right), aimOf(left, operator, isFilter), reach);
   }
 
+  private readComparison(node: PipelineNode, comparison: Comparison): void {
+    const [left, right] = [unwrapped(comparison.left), unwrapped(comparison.right)];
+    this.compare(node, left, comparison.operator, right);
+    for (const [side, other] of [
+      [formulaOf(left), formulaOf(right)],
+      [formulaOf(right), formulaOf(left)],
+    ] as const) {
+      if ("constant" in side || !("constant" in other)) continue;
+      const { thresholds, calendar } = this.wishes;
+      const threshold = thresholds.get(comparison) ?? { limit: other.constant, columns: new Set() };
+      thresholds.set(comparison, threshold);
+      solve(side, { note: (column) => threshold.columns.add(column) }, (name, aim) =>
+        this.operand(node, name, aim),
+      );
+      if ("operator" in side && side.operands.some((each) => "name" in each && each.name === "time"))
+        calendar.push({ part: side.operator, limit: other.constant });
+    }
+  }
+
   private readProperties(node: PipelineNode): void {
     const props: Readonly<Record<string, unknown>> = node.props;
     const grouping =
@@ -170,8 +190,7 @@ class Tracer {
         this.operand(node, each.name, { note: (column) => (column.isBool = true) });
     for (const each of parts) {
       if (each.kind === "reference") this.operand(node, each.name, {});
-      if (each.kind === "binary" && COMPARISON.test(each.operator))
-        this.compare(node, unwrapped(each.left), each.operator, unwrapped(each.right));
+      if (each.kind === "binary" && COMPARISON.test(each.operator)) this.readComparison(node, each);
       if (each.kind === "call" && each.name.startsWith("str") && each.name !== "string") {
         const [text, second] = each.args;
         const part = second && unwrapped(second);
@@ -190,8 +209,7 @@ class Tracer {
       selected.flatMap((each) => (each.kind === "name" ? each.name : [])),
     );
     for (const each of where ? descendants(where) : [])
-      if (each.kind === "binary" && COMPARISON.test(each.operator))
-        this.compare(node, each.left, each.operator, each.right);
+      if (each.kind === "binary" && COMPARISON.test(each.operator)) this.readComparison(node, each);
   }
 
   private readTemplates(node: PipelineNode): void {

@@ -17,6 +17,8 @@ export interface Trial {
   /** Results that are stamped later may still be under way when the period ends. */
   readonly until: bigint;
   readonly expected: Outcome;
+  /** Whether a computed value meets a threshold to its last digit, so that rounding may decide an event. */
+  readonly hangsOnRounding?: boolean;
 }
 
 /** A Monday, on which every usual interval starts. */

@@ -2,11 +2,12 @@
 import type { Span } from "../../diagnostics/diagnostic.ts";
 import type { ModelScript } from "../../model/index.ts";
 import { callOf, type NodeOf, type Pipeline } from "../../pipeline/graph.ts";
-import { generate, OWN_NAMES, type Recipe, SPAN_PER_SILENCE } from "./generate.ts";
+import { generate, OWN_NAMES } from "./generate.ts";
+import { withLongSilences } from "./silences.ts";
 import { agreeWith } from "./surveyed.ts";
 import { sweeps } from "./sweeps.ts";
 import { wishesOf } from "./trace.ts";
-import { durationsOf, largest, MOST_RUNS, START, type Trial, trialOn } from "./trial.ts";
+import { durationsOf, largest, START, type Trial, trialOn } from "./trial.ts";
 
 const MILLISECOND = 1_000_000n;
 const ATTEMPTS = 12;
@@ -34,13 +35,6 @@ export const firedIn = ({ expected, until }: Trial): string[] => [
   ...(expected.points.length ? ["a write"] : []),
 ];
 
-/** A task that only writes redoes all of `lateness` in each run, so it needs its state only after a longer silence. */
-function withLongSilences({ nodes }: Pipeline, usual: Recipe, unit: bigint, lateness: bigint): Recipe[] {
-  const rewrites = lateness > 0n && !nodes.some(({ kind }) => ["alert", "window", "query"].includes(kind));
-  const runs = Number((SPAN_PER_SILENCE * (lateness + 2n * unit)) / unit);
-  return rewrites && runs <= MOST_RUNS ? [{ ...usual, step: unit, count: runs }] : [];
-}
-
 interface Wanted {
   readonly seed: number;
   readonly lateness: bigint;
@@ -61,9 +55,22 @@ export function madeUpTrials(script: ModelScript, unit: bigint, wanted: Wanted):
   const step = roughStep - (roughStep % MILLISECOND) || roughStep;
   const dwell = Math.max(3, Math.min(Number((period * 3n) / 2n / step), 24), Number(wishes.wait / step));
   const inStep = pipeline.nodes.some(({ kind }) => kind === "combine" || kind === "flatten");
+  const fillsFloats = pipeline.nodes.some(
+    (node) => node.kind === "join" && node.props.fill?.kind === "float",
+  );
 
   const count = Number((BigInt(units) * unit) / step);
-  const usual = { seed, integers: false, sparse: false, start: START, step, count, dwell, inStep };
+  const usual = {
+    seed,
+    integers: false,
+    sparse: false,
+    gaps: false,
+    start: START,
+    step,
+    count,
+    dwell,
+    inStep,
+  };
 
   const missing = new Set([
     ...possibleEvents(pipeline).map(({ name }) => name),
@@ -79,6 +86,8 @@ export function madeUpTrials(script: ModelScript, unit: bigint, wanted: Wanted):
       seed: seed * ATTEMPTS + attempt,
       integers: attempt % 2 === 1,
       sparse: attempt === 1,
+      // A join fills gaps, and a task relies on the fields having the type of that constant.
+      gaps: attempt === (fillsFloats ? 0 : 1),
       // Later attempts stay longer at each value, for the alerts that wait.
       dwell: dwell * (1 + Math.floor(attempt / 3)),
     });
@@ -88,8 +97,6 @@ export function madeUpTrials(script: ModelScript, unit: bigint, wanted: Wanted):
     if (!isOptional || news.length) trials.push(trial);
   }
   if (atLeast) return trials;
-  const silent = withLongSilences(pipeline, usual, unit, lateness)
-    .map((recipe) => trialOn(script, generate(wishes, recipe), unit))
-    .filter(({ expected }) => !expected.crashed);
+  const silent = withLongSilences(script, wishes, { usual, unit, lateness });
   return [...trials, ...sweeps(script, wishes, unit, seed), ...silent];
 }

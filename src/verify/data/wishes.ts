@@ -1,6 +1,8 @@
 /** What the data must hold for a script to do all that it can: its measurements, their columns, and the values that matter. */
 import { dbrpName } from "../../estate/survey.ts";
 import { type ModelScript, subscriptionsOf } from "../../model/index.ts";
+import type { Expression } from "../../parse/expression.ts";
+import type { QueryExpression } from "../../parse/influxql/tree.ts";
 import type { NodeOf, PipelineNode } from "../../pipeline/graph.ts";
 import { textMatching } from "./texts.ts";
 
@@ -20,6 +22,13 @@ export interface ColumnWish {
   readonly unwanted: string[];
   /** Whether its texts decide which series are read at all. */
   isFilter: boolean;
+}
+
+/** A comparison with a constant number. */
+export interface Threshold {
+  readonly limit: number;
+  /** The stored columns that its other side comes from. */
+  readonly columns: Set<ColumnWish>;
 }
 
 export interface SourceWish {
@@ -43,6 +52,11 @@ export const blankColumn = (): ColumnWish => ({
 
 export class Wishes {
   readonly sources = new Map<string, SourceWish>();
+
+  readonly thresholds = new Map<Expression | QueryExpression, Threshold>();
+
+  /** What `hour`, `weekday` and their like are compared with. */
+  readonly calendar: { readonly part: string; readonly limit: number }[] = [];
 
   /** The longest `stateDuration` that something waits for. */
   wait = 0n;
@@ -96,9 +110,14 @@ export class Wishes {
 
   columnsOf(node: NodeOf<"from" | "query">, name: string): ColumnWish[] {
     if (name === "time") return [];
-    return this.sourcesOf(node).map(({ columns }) => {
+    const own = this.sourcesOf(node).map(({ columns }) => {
       if (!columns.has(name)) columns.set(name, blankColumn());
       return columns.get(name)!;
     });
+    // What a `from` below this one reads must pass here first.
+    const below = node.children.flatMap((child) =>
+      child.kind === "from" ? this.columnsOf(child, name) : [],
+    );
+    return [...new Set([...own, ...below])];
   }
 }
