@@ -28,6 +28,17 @@ asPoints = (tables=<-, mayClash=true) =>
         |> drop(columns: ["_start", "_stop", "_measurement"])
         |> pivot(rowKey: ["_time"], columnKey: ["_field"], valueColumn: "_value")
 
+// The same for long series. Asking the first row of each whether its field is hidden spares asking all the others.
+asManyPoints = (tables=<-) => {
+    hidden =
+        tables
+            |> first()
+            |> filter(fn: (r) => r._field != "_value" and record.get(r: r, key: r._field, default: "") != "")
+            |> findColumn(fn: (key) => true, column: "_field")
+
+    return tables |> asPoints(mayClash: length(arr: hidden) > 0)
+}
+
 // A row for each point of one field, with its value under this name.
 asField = (tables=<-, name) =>
     tables |> drop(columns: ["_start", "_stop", "_measurement", "_field"]) |> rename(columns: {_value: name})

@@ -137,10 +137,9 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
   function shaping(): Call[] {
     if (single !== undefined) return [lib("asField", { name: str(columnOf(single)) })];
     if (onlyTimes) return [withoutValues, call("unique", { column: str("_time") })];
-    const pivoting = cannotClash
-      ? [drop("_start", "_stop", "_measurement"), lib("sideBySide")]
-      : [lib("asPoints", { mayClash: asksKeys ? member(keys, "clash") : undefined })];
-    return [...renamed, ...pivoting];
+    if (cannotClash) return [...renamed, drop("_start", "_stop", "_measurement"), lib("sideBySide")];
+    if (asksKeys) return [...renamed, lib("asPoints", { mayClash: member(keys, "clash") })];
+    return [...renamed, lib(watch && takesOnce(context) ? "asManyPoints" : "asPoints")];
   }
 
   const guards = new Map([...fields, ...tags].map((name) => [name, isTagAmong(name, tagKeys, context)]));

@@ -33,9 +33,10 @@ stateOwner = "group-by-star"
 statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, columnNamed, eachName, enqueue, eventJson,
-// finish, greater, groupText, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, namesIn, namesPresent,
-// onceEach, orEmpty, recall, remember, run, spanToDo, stored, tagsRead, unlessQuiet, unseen, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asManyPoints, asPoints, columnNamed, eachName,
+// enqueue, eventJson, finish, greater, groupText, inTurn, isNewHour, jsonText, lastMark, mayWait, merged,
+// namesIn, namesPresent, onceEach, orEmpty, recall, remember, run, spanToDo, stored, tagsRead, unlessQuiet,
+// unseen, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -71,7 +72,7 @@ closerLook = () => {
     return
         from1Series()
             |> filter(fn: (r) => r.host =~ from1Watched)
-            |> asPoints()
+            |> asManyPoints()
             |> onceEach(node: "from1/seen")
             |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from1Behind)
             |> alert(

@@ -31,9 +31,9 @@ stateOwner = "resets"
 statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, enqueue, eventJson, finish, greater,
-// holdLevel, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, onceEach, orEmpty, recall, remember,
-// run, spanToDo, stored, unlessQuiet, unseen, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asManyPoints, asPoints, enqueue, eventJson,
+// finish, greater, holdLevel, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, onceEach, orEmpty,
+// recall, remember, run, spanToDo, stored, unlessQuiet, unseen, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -64,7 +64,7 @@ closerLook = () => {
     return
         from1Series()
             |> filter(fn: (r) => r.host =~ from1Watched)
-            |> asPoints()
+            |> asManyPoints()
             |> onceEach(node: "from1/seen")
             |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from1Behind)
             |> group(columns: ["host"])

@@ -32,9 +32,9 @@ stateOwner = "two-alerts"
 statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, anyValueOf, asPoints, enqueue, eventJson, finish,
-// finished, greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, onceEach, orEmpty, recall,
-// remember, run, spanToDo, stored, unlessQuiet, unseen, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, anyValueOf, asManyPoints, asPoints, enqueue,
+// eventJson, finish, finished, greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, onceEach,
+// orEmpty, recall, remember, run, spanToDo, stored, unlessQuiet, unseen, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -75,7 +75,7 @@ closerLook = () => {
     disks =
         from1Series()
             |> filter(fn: (r) => r.host =~ from1Watched)
-            |> asPoints()
+            |> asManyPoints()
             |> onceEach(node: "from1/seen")
             |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from1Behind)
     alert2 =

@@ -34,9 +34,10 @@ stateOwner = "inhibit"
 statePart = "alert2-inhibits"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, anyValueOf, asPoints, asTagValue, enqueue, eventJson,
-// finish, finished, greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, onceEach, orEmpty,
-// recall, remember, run, spanToDo, stored, tagOf, unlessQuiet, unseen, writeInhibitions, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, anyValueOf, asManyPoints, asPoints, asTagValue,
+// enqueue, eventJson, finish, finished, greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged,
+// onceEach, orEmpty, recall, remember, run, spanToDo, stored, tagOf, unlessQuiet, unseen, writeInhibitions,
+// writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -66,7 +67,7 @@ closerLook = () => {
     alert1Changes =
         from1Series()
             |> filter(fn: (r) => r.host =~ from1Watched)
-            |> asPoints()
+            |> asManyPoints()
             |> onceEach(node: "from1/seen")
             |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from1Behind)
             |> group(columns: ["host"])
@@ -133,9 +134,10 @@ stateOwner = "inhibit"
 statePart = "alert4"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, asTagValue, enqueue, eventJson, finish,
-// greater, inTurn, inhibitionChanges, isNewHour, jsonText, lastMark, mayWait, merged, onceEach, orEmpty,
-// recall, remember, run, spanToDo, stored, uninhibited, unlessQuiet, unseen, withLastSent, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asManyPoints, asPoints, asTagValue, enqueue,
+// eventJson, finish, greater, inTurn, inhibitionChanges, isNewHour, jsonText, lastMark, mayWait, merged,
+// onceEach, orEmpty, recall, remember, run, spanToDo, stored, uninhibited, unlessQuiet, unseen, withLastSent,
+// writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -166,7 +168,7 @@ closerLook = () => {
     return
         from2Series()
             |> filter(fn: (r) => r.host =~ from2Watched)
-            |> asPoints()
+            |> asManyPoints()
             |> onceEach(node: "from2/seen")
             |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from2Behind)
             |> group(columns: ["host"])

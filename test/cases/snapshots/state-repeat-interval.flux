@@ -34,10 +34,10 @@ stateOwner = "repeat-interval"
 statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, asPoints, enqueue, eventJson, finish, firing, followLevels,
-// greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, numbered, onceEach, orEmpty, recall,
-// remember, run, savedLevels, savedPart, scanned, spanToDo, stored, unlessQuiet, unseen, withLastLevels,
-// writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, asManyPoints, asPoints, enqueue, eventJson, finish,
+// firing, followLevels, greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, numbered, onceEach,
+// orEmpty, recall, remember, run, savedLevels, savedPart, scanned, spanToDo, stored, unlessQuiet, unseen,
+// withLastLevels, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -69,7 +69,7 @@ closerLook = () => {
     return
         from1Series()
             |> filter(fn: (r) => r.host =~ from1Watched)
-            |> asPoints()
+            |> asManyPoints()
             |> onceEach(node: "from1/seen")
             |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from1Behind)
             |> group(columns: ["host"])
