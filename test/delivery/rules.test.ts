@@ -26,6 +26,13 @@ describe.each(PLACEMENTS)("%s", { timeout: 60_000 }, (delivery) => {
     },
   );
 
+  test("each answer is a notification, also one from a run that a later request ended", async () => {
+    const rig = await rigWith(POST, [1, 2, 3]);
+    rig.answer = (request, second) => (messageOf(request) === 2 && second < 70 ? undefined : 200);
+    const sent = 'r._measurement == "notifications" and r._sent == "true" and r._field == "_message"';
+    expect(await rig.until(140).stored(sent)).toEqual(["1", "2", "3"]);
+  });
+
   test("any other refusal is final, is recorded, and holds up nothing", async () => {
     const rig = await rigWith(POST, [1, 2, 3]);
     rig.answer = (request) => (messageOf(request) === 2 ? { status: 400, body: "no such channel" } : 200);
