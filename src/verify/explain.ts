@@ -9,7 +9,7 @@ import * as templates from "../diagnostics/kinds/templates.ts";
 import { callOf, type Pipeline } from "../pipeline/graph.ts";
 import { type Parting, partingsOf } from "./compare.ts";
 import type { Seen } from "./run.ts";
-import { type Question, ROUNDING, STANDING } from "./standing.ts";
+import { EMPTY_SUM, type Question, ROUNDING, STANDING } from "./standing.ts";
 import type { Explanation } from "./verification.ts";
 
 export interface Evidence extends Question {
@@ -65,6 +65,23 @@ function warned(
     .map(({ code, line, message }) => ({ name: code, text: message, line }));
 }
 
+/** Rounding can take a rate of 0 just below it, where `nonNegative` drops the point. */
+function withoutZeroRates(seen: Seen, { nodes }: Pipeline): Seen {
+  const rates = nodes.flatMap((node) =>
+    node.kind === "derivative" && node.props.nonNegative ? node.props.as || node.props.field : [],
+  );
+  const isZero = (value: unknown): boolean => typeof value === "number" && Math.abs(value) < 1e-9;
+  return { ...seen, points: seen.points.filter(({ fields }) => !rates.some((name) => isZero(fields[name]))) };
+}
+
+const withFloatZeros = (seen: Seen): Seen => ({
+  ...seen,
+  points: seen.points.map((point) => ({
+    ...point,
+    fields: Object.fromEntries(Object.entries(point.fields).map(([name, v]) => [name, v === 0n ? 0 : v])),
+  })),
+});
+
 /** Empty if nothing accounts for all that differs. */
 export async function explain(evidence: Evidence): Promise<Explanation[]> {
   const { script, expected, got } = evidence;
@@ -72,7 +89,13 @@ export async function explain(evidence: Evidence): Promise<Explanation[]> {
   if (known) return known.map(({ name, text }) => ({ name, text }));
   const findings = await evidence.findings();
   if (!findings) return [];
-  const sums = script.pipeline.nodes.some(({ kind }) => SUMMING.test(kind));
+  const { pipeline } = script;
+  const sums = pipeline.nodes.some(({ kind }) => SUMMING.test(kind));
   const partings = partingsOf(expected, got, sums);
-  return partings.length ? warned(findings, partings, evidence) : [ROUNDING];
+  const agree = (allowing: (seen: Seen) => Seen): boolean =>
+    !partingsOf(allowing(expected), allowing(got), sums).length;
+  if (!partings.length || (sums && agree((seen) => withoutZeroRates(seen, pipeline)))) return [ROUNDING];
+  const warnings = warned(findings, partings, evidence);
+  const isOfEmptySums = pipeline.nodes.some(({ kind }) => kind === "sum") && agree(withFloatZeros);
+  return !warnings.length && isOfEmptySums ? [EMPTY_SUM] : warnings;
 }

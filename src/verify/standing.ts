@@ -52,6 +52,11 @@ export const ROUNDING: Explanation = {
   text: "The two sum floats in another order, which moves the last digits.",
 };
 
+export const EMPTY_SUM: Explanation = {
+  name: "Empty sums",
+  text: "No point of a window has the field that is summed. Kapacitor writes the float 0, and a task the field's own type.",
+};
+
 export const EMPTY_TEXT: Explanation = {
   name: "Empty texts",
   text: "The made-up data gives a text that is empty for some points only, which InfluxDB misplaces. Yours may not.",

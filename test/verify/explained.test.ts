@@ -21,6 +21,11 @@ test.each([
     `cpu,host=a u=95 ${at(0)}\ncpu,host=a u=20 ${at(0)}`,
   ],
   [
+    "Empty sums",
+    `${CPU}|window().period(1m).every(1m).align()|sum('u')|influxDBOut().database('out')`,
+    `cpu u=1i ${at(0)}\ncpu other=1 ${at(70)}\ncpu u=1i ${at(130)}`,
+  ],
+  [
     "template-server-info",
     `${CPU}|alert().message('{{ .ServerInfo.Hostname }}').crit(lambda: "u" > 90.0)`,
     HOT,
@@ -36,6 +41,18 @@ test.each([
   const { tasks } = await convert(script.replace("90.0", "10.0"), OPTIONS);
   const result = await verify(script, { ...OPTIONS, data: HOT, tasks: tasks.map(({ flux }) => flux) });
   expect(names(result)).toEqual(["differs"]);
+});
+
+test("rounding may take a rate of 0 below it", async () => {
+  const script = `batch|query('SELECT count(load) FROM telegraf.autogen.cpu')
+    .period(3m).every(1m).align().groupBy(time(1m))
+    |stddev('count')|derivative('stddev').nonNegative()|influxDBOut().database('out')`;
+  // Windows with the counts 1, 2 and 5 in turn have one deviation, which each order rounds in its own way.
+  const seconds = [1, 2, 5, 1, 2, 5, 1].flatMap((count, minute) =>
+    Array.from({ length: count }, (_, nth) => 60 * minute + nth),
+  );
+  const data = seconds.map((second) => `cpu load=1 ${at(second)}`).join("\n");
+  expect(names(await verify(script, { ...OPTIONS, data }))).toEqual(["explained", "Rounding"]);
 });
 
 test("a difference that is explained exits with 0", async () => {

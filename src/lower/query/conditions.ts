@@ -9,6 +9,7 @@ import {
   column,
   exists,
   FALSE,
+  ifElse,
   int,
   not,
   or,
@@ -103,10 +104,17 @@ function comparison(
   const operands: Operands = { valueOf: (leaf) => column(leaf.name), kindOf: schema.kindOf };
   // A float would take an integer above 2^53 for its neighbours.
   const isHuge = name.kind === "name" && other.kind === "int" && !Number.isSafeInteger(Number(other.value));
-  const [a, b] = [left, right].map((side) =>
-    !isHuge ? arithmetic(side, operands) : side.kind === "int" ? int(side.value) : toInt(column(name.name)),
-  );
-  const numbers = and(...fields.map((field) => isNumber(column(field))), binary(a!, operator, b!));
+  const compared = (valueOf: (side: QueryExpression) => Expr): Expr =>
+    binary(valueOf(left), operator, valueOf(right));
+  const asFloats = compared((side) => arithmetic(side, operands));
+  const holds = isHuge
+    ? ifElse(
+        lib("holdsType", { v: column(name.name), type: str("int") }),
+        compared((side) => (side.kind === "int" ? int(side.value) : toInt(column(name.name)))),
+        asFloats,
+      )
+    : asFloats;
+  const numbers = and(...fields.map((field) => isNumber(column(field))), holds);
   if (!fields.length) return withoutFields(numbers);
   if (left.kind !== "name" || right.kind !== "name") return { test: numbers, series: TRUE, fields };
   // Two names may also be texts. Most often, the second is a string in the wrong quotes, and nothing matches.

@@ -56,7 +56,10 @@ export function leavesOf(expression: QueryExpression): (Name | Call)[] {
   return expression.kind === "name" ? [expression] : [];
 }
 
-function compare(operator: QueryOperator, a: Cell, b: Cell): boolean | undefined {
+function compare(operator: QueryOperator, left: Cell, right: Cell): boolean | undefined {
+  // Beside a float, an integer is rounded to one.
+  const isMixed = isNumeric(left) && isNumeric(right) && typeof left !== typeof right;
+  const [a, b] = isMixed ? [Number(left), Number(right)] : [left, right];
   const isOrdered = isNumeric(a) && isNumeric(b);
   const isEquatable = isOrdered || (a !== null && typeof a === typeof b);
   switch (operator) {
