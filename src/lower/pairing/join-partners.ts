@@ -13,6 +13,13 @@ import { rounded, within } from "../time.ts";
 
 type Props = OperatorOf<"join">;
 
+/** After `groupByMeasurement`, the measurement is part of the group. No measurement's name is a newline. */
+const originOf = (flow: Flow): Expr => (flow.grouping.byMeasurement ? measurementOf(flow) : str("\n"));
+
+/** The key of an input's groups. Its measurement is in `_origin`, since `_name` gets the input's prefix. */
+export const tagKey = (flow: Flow, ...more: string[]): Expr =>
+  groupKey({ ...flow, grouping: { ...flow.grouping, byMeasurement: false } }, ...more);
+
 /** The columns that partners share, besides their group and their time. */
 export function sharedKey(inputs: readonly Flow[], { tolerance }: Props, { timing }: Context): string[] {
   const ticks = timing.ticks || inputs[0]!.batches ? ["_tick"] : [];
@@ -22,7 +29,14 @@ export function sharedKey(inputs: readonly Flow[], { tolerance }: Props, { timin
   const hasTurns = inputs.some(
     ({ distinctTimes, batches }) => !batches?.onePoint && (!distinctTimes || tolerance > 0n),
   );
-  return [...ticks, ...(isAtTick ? [] : ["_end"]), ...(hasTurns ? ["_nth"] : [])];
+  const origins = inputs.map(originOf);
+  const isOneOrigin = allSame(origins) && !isColumn(origins[0]!, "_name");
+  return [
+    ...ticks,
+    ...(isAtTick ? [] : ["_end"]),
+    ...(isOneOrigin ? [] : ["_origin"]),
+    ...(hasTurns ? ["_nth"] : []),
+  ];
 }
 
 /** One input with its times rounded, and the columns of the shared key. */
@@ -34,6 +48,7 @@ export function aligned(input: Flow, key: readonly string[], { tolerance }: Prop
     _name: measurementOf(input),
     _tick: key.includes("_tick") && !isColumn(tick, "_tick") ? tick : undefined,
     _end: key.includes("_end") ? round(input.batches!.time) : undefined,
+    _origin: key.includes("_origin") ? originOf(input) : undefined,
   };
   const marked = through(
     key.includes("_nth") ? ordered(input, context) : input,
@@ -61,7 +76,7 @@ export function copiedTo(broad: Flow, narrow: Flow, key: readonly string[], { on
   const places = pipe(
     narrow.rows,
     mapWith({ _match: match(narrow) }),
-    keep(groupKey(narrow, "_match", "_time", ...key)),
+    keep(tagKey(narrow, "_match", "_time", ...key)),
   );
   const own = pipe(
     broad.rows,

@@ -19,9 +19,9 @@ import type { Context, Lowering } from "../context.ts";
 import { columnsOf, groupTags } from "../flow/columns.ts";
 import { type Entry, type Flow, through } from "../flow/flow.ts";
 import { mergedGrouping } from "../flow/grouping.ts";
-import { groupKey, keepingHeads, withoutNullTags } from "../flow/layout.ts";
+import { keepingHeads, withoutNullTags } from "../flow/layout.ts";
 import { filled, withPattern } from "./join-fill.ts";
-import { aligned, copiedTo, sharedKey } from "./join-partners.ts";
+import { aligned, copiedTo, sharedKey, tagKey } from "./join-partners.ts";
 import { markOf, prefixedColumns } from "./prefixes.ts";
 
 function namedAfterFirstInput(joined: Flow, prefixes: readonly string[], context: Context): Flow {
@@ -46,7 +46,7 @@ export const join: Lowering<"join"> = (props, inputs, context) => {
   const sides = own.map((flow) => (narrow && isBroad(flow) ? copiedTo(flow, narrow, key, props) : flow));
 
   const values = sides.map((side, index) => {
-    const columns = groupKey({ ...side, grouping: { ...side.grouping, byMeasurement: false } }, ...key);
+    const columns = tagKey(side, ...key);
     const evened = withoutNullTags(side, context);
     const prefixed = lib("prefixedValues", {
       prefix: str(prefixes[index]!),
@@ -64,7 +64,7 @@ export const join: Lowering<"join"> = (props, inputs, context) => {
         context,
       )
     : sides[0]!.grouping;
-  const batchKey = key.filter((name) => name !== "_nth");
+  const batchKey = key.filter((name) => name !== "_nth" && (name !== "_origin" || inputs[0].batches));
   const clock = key.includes("_tick") ? column("_tick") : TIME;
   const batches = inputs[0].batches && {
     key: batchKey,

@@ -1,15 +1,39 @@
 /** `batch|query('SELECT …').period(5m).every(1m)` sets the task's schedule, and becomes a `range` and what follows it. */
-import { extendKey, filter, lib, numbered, opaque, sort, TIME } from "../../expressions/steps.ts";
-import { array, call, column, FALSE, imported, int, pipe, record } from "../../flux/build.ts";
-import type { Call } from "../../flux/tree.ts";
+import {
+  duplicate,
+  extendKey,
+  filter,
+  lib,
+  mapWith,
+  merged,
+  numbered,
+  opaque,
+  sort,
+  TIME,
+} from "../../expressions/steps.ts";
+import {
+  array,
+  binary,
+  call,
+  column,
+  FALSE,
+  ifElse,
+  imported,
+  int,
+  isTrue,
+  pipe,
+  record,
+  str,
+} from "../../flux/build.ts";
+import type { Call, Expr } from "../../flux/tree.ts";
 import type { Query } from "../../plan/operators.ts";
 import { boundsOf } from "../../plan/query/bounds.ts";
 import { isRanking, TRANSFORMS } from "../../plan/query/shape.ts";
-import type { Lowering } from "../context.ts";
+import type { Context, Lowering } from "../context.ts";
 import { type Entry, NO_COLUMNS, STRING } from "../flow/flow.ts";
 import { requiresTag } from "./conditions.ts";
 import { intervalsOf } from "./intervals.ts";
-import { selected } from "./select.ts";
+import { type Result, selected } from "./select.ts";
 import { limitingSeries } from "./series-limit.ts";
 import { Source } from "./source.ts";
 import { atEachTick } from "./ticks.ts";
@@ -24,6 +48,40 @@ function paging({ descending, limit, offset }: Query["select"]): Call[] {
   return [sort(["_time"], descending), ...page, ...(descending ? [numbered("_place")] : [])];
 }
 
+interface Batching {
+  readonly select: Query["select"];
+  /** Whether a batch has the time of its last point. */
+  readonly endsEarly: boolean;
+}
+
+/** The results of all the run's queries. A series whose lines hold only nulls is an empty batch, which `count` tells of. */
+function batchesOf(
+  { rows: lines, hasField }: Result,
+  limiting: readonly Call[],
+  { select, endsEarly }: Batching,
+  context: Context,
+): { rows: Expr; heads?: Expr } {
+  const { code, node, needs } = context;
+  const ending = (rows: Expr): Expr =>
+    endsEarly ? pipe(code.define(`${node.name}Lines`, rows), lib("withEnd"), extendKey("_end")) : rows;
+  if (!needs.emptyBatches || isTrue(hasField))
+    return {
+      rows: ending(atEachTick(pipe(lines, ...filter(hasField), ...limiting, ...paging(select)), context)),
+    };
+
+  const all = code.define(`${node.name}Results`, atEachTick(pipe(lines, ...limiting), context));
+  const rows = code.define(`${node.name}Points`, ending(pipe(all, ...filter(hasField), ...paging(select))));
+  const empty = pipe(
+    all,
+    mapWith({ _count: ifElse(hasField, int(1), int(0)) }),
+    call("sum", { column: str("_count") }),
+    ...filter(binary(column("_count"), "==", int(0))),
+    lib("headsOf"),
+    ...(endsEarly ? [duplicate("_tick", "_end"), extendKey("_end")] : []),
+  );
+  return { rows, heads: code.define(`${node.name}Batches`, pipe(rows, lib("headsOf"), merged(empty))) };
+}
+
 export const query: Lowering<"query"> = (props, _inputs, context) => {
   const { shape, select } = props;
   const { needs, code, node } = context;
@@ -31,16 +89,14 @@ export const query: Lowering<"query"> = (props, _inputs, context) => {
   const [intervals, typing] = [intervalsOf(props, context), new Typing(props, context.plan)];
   const result = selected(props, { source, intervals, typing, fill: shape.fill, context });
   const { named, all } = result.fields;
-  const ticked = atEachTick(
-    pipe(result.rows, ...limitingSeries(props, source, context), ...paging(select)),
+  const endsEarly = Boolean(props.groupBy.time) && needs.batchTime;
+  const { rows, heads } = batchesOf(
+    result,
+    limitingSeries(props, source, context),
+    { select, endsEarly },
     context,
   );
   const clock = column("_tick");
-
-  const endsEarly = Boolean(props.groupBy.time) && needs.batchTime;
-  const rows = endsEarly
-    ? pipe(code.define(`${node.name}Lines`, ticked), lib("withEnd"), extendKey("_end"))
-    : ticked;
   const order = ["_tick", ...(source.measurement ? [] : ["_name"])];
   const isStar = props.groupBy.tags === "*";
   const names = isStar ? [] : [...new Set(props.groupBy.tags)].sort();
@@ -76,6 +132,7 @@ export const query: Lowering<"query"> = (props, _inputs, context) => {
       order,
       time: endsEarly ? column("_end") : clock,
       onePoint,
+      heads,
     },
     grouped: true,
     order: [...order, select.descending ? "_place" : "_time"],

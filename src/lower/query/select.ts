@@ -1,6 +1,6 @@
 /** One run of a `SELECT`: a row for each line of its result, in a table for each series of it. */
 import type { ValueType } from "../../expressions/row.ts";
-import { fill, fillDown, filter, isNumber, lib, mapWith, nullOf, sort } from "../../expressions/steps.ts";
+import { fill, fillDown, isNumber, lib, mapWith, nullOf, sort } from "../../expressions/steps.ts";
 import {
   and,
   call,
@@ -36,6 +36,8 @@ import { fromCalls, fromPoints } from "./lines.ts";
 
 export interface Result {
   readonly rows: Expr;
+  /** Whether a row has a value. Kapacitor makes no point of one that has none. */
+  readonly hasField: Expr;
   readonly fields: Columns;
   readonly namesApart?: boolean;
 }
@@ -129,14 +131,14 @@ export function selected({ groupBy, shape, select }: Query, run: Run): Result {
     lines.rows,
     ...(isSparse ? filling(fillable, run) : []),
     ...(computed.length ? [mapWith(computed)] : []),
-    ...filter(hasField),
   );
-  if (!lines.matched) return { rows, fields: { named: entries } };
+  if (!lines.matched) return { rows, hasField, fields: { named: entries } };
   for (const name of namedFields(context.needs))
     if (!entries.has(name) && !mayBeTag(name))
       entries.set(name, { column: fieldColumn(name), types: QUERIED, optional: true });
   return {
     rows,
+    hasField,
     namesApart: lines.namesApart,
     fields: {
       named: entries,
