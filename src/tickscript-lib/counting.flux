@@ -3,6 +3,7 @@ import "array"
 import "internal/debug"
 
 // Each group's total at each tick from when it was first seen, after its recalled row if it has one.
+// An _empty row stands for a batch, which shows its group even if it has no points.
 // Until any group is seen, Kapacitor reports a total of 0 for _nobody.
 totalsAt = (tables=<-, node, isGrouped, ticks=ticksOf(), isWatched=(r) => true) => {
     recalled =
@@ -24,7 +25,7 @@ totalsAt = (tables=<-, node, isGrouped, ticks=ticksOf(), isWatched=(r) => true) 
     hasNobody = length(arr: ticks) > 0 and firstSeen >= ticks[0]
     groups =
         tables
-            |> map(fn: (r) => ({r with _tracked: 1}))
+            |> map(fn: (r) => ({r with _tracked: if exists r._empty then 0 else 1}))
             |> merged(other: recalled)
             |> merged(other: if isGrouped then nobody else zero)
             |> filter(fn: (r) => not exists r._nobody or hasNobody)

@@ -194,6 +194,7 @@ fillerValues = (tables=<-, present, missing, itsFields, value) => {
     isShared = (r) =>
         contains(value: strings.trimPrefix(v: r._field, prefix: missing), set: itsFields |> array.concat(v: [""]))
     shared = (type) => values |> filter(fn: (r) => isShared(r: r) and types.isType(v: r._value, type: "${type}"))
+    packedOnes = shared(type: "string") |> filter(fn: (r) => string(v: r._value) =~ /^\n/)
 
     return
         values
@@ -201,6 +202,7 @@ fillerValues = (tables=<-, present, missing, itsFields, value) => {
             |> map(fn: (r) => ({r with _value: value}))
             |> merged(other: shared(type: "int") |> map(fn: (r) => ({r with _value: int(v: value)})))
             |> merged(other: shared(type: "float") |> map(fn: (r) => ({r with _value: float(v: value)})))
+            |> merged(other: packedOnes |> map(fn: (r) => ({r with _value: packed(v: value)})))
 }
 
 // A field whose name begins with _ could be taken for one of the task's own columns, so it stands in "NAME (field)".

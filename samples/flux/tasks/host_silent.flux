@@ -4,7 +4,7 @@
 // reads: telegraf/autogen
 // state: _monitoring
 // couriers: topic-hosts-ace6b0db
-// checksum: 9fe9b1d71df3f874
+// checksum: 3dfb1c470466758e
 
 import "array"
 import "contrib/bonitoo-io/tickscript"
@@ -172,6 +172,7 @@ copied = (tables=<-, values) => {
 }
 
 // Each group's total at each tick from when it was first seen, after its recalled row if it has one.
+// An _empty row stands for a batch, which shows its group even if it has no points.
 // Until any group is seen, Kapacitor reports a total of 0 for _nobody.
 totalsAt = (tables=<-, node, isGrouped, ticks=ticksOf(), isWatched=(r) => true) => {
     recalled =
@@ -193,7 +194,7 @@ totalsAt = (tables=<-, node, isGrouped, ticks=ticksOf(), isWatched=(r) => true) 
     hasNobody = length(arr: ticks) > 0 and firstSeen >= ticks[0]
     groups =
         tables
-            |> map(fn: (r) => ({r with _tracked: 1}))
+            |> map(fn: (r) => ({r with _tracked: if exists r._empty then 0 else 1}))
             |> merged(other: recalled)
             |> merged(other: if isGrouped then nobody else zero)
             |> filter(fn: (r) => not exists r._nobody or hasNobody)

@@ -2,7 +2,7 @@
 const SCRATCH_COLUMNS = {
   flux: "_field _measurement _start _stop _time _value",
   points: "_copy _group _key _name _nobody _type",
-  batches: "_batch _count _data _end _fresh _fromEnd _head _nth _place _slot _tick",
+  batches: "_batch _count _data _empty _end _fresh _fromEnd _head _nth _place _slot _tick",
   pairing: "_match _origin _pattern _side",
   state: "_age _at _column _deleted _due _known _life _memory _node _row _saved _script _trace",
   tracking: "_base _began _change _gap _run _step _sum _tracked",

@@ -3,7 +3,7 @@
  * A `deadman` watches how much that count has grown.
  */
 import { countsMerge, deletionIgnored, heldWindows } from "../../diagnostics/kinds/arrival.ts";
-import { duplicate, lib, mapWith, TIME, toText } from "../../expressions/steps.ts";
+import { duplicate, lib, mapWith, merged, rename, TIME, toText } from "../../expressions/steps.ts";
 import { bool, column, exists, ifElse, pipe, rowFn, str, TRUE } from "../../flux/build.ts";
 import { countingLag } from "../../plan/facts/ranges.ts";
 import type { Lowering } from "../context.ts";
@@ -22,8 +22,10 @@ export const count: Lowering<"count"> = ({ measure, isHeld }, [input], context) 
   const keepsNames = input.grouping.byMeasurement && !input.measurement;
   if (keepsNames) context.report(countsMerge(node.span));
   if (isHeld || timing.waits) context.report(heldWindows(node.span));
+  const heads = input.batches?.heads;
+  const seen = through(input, heads ? [merged(pipe(heads, rename("_head", "_empty")))] : []);
   const flow = grouped(
-    unbatched({ ...input, grouping: { ...input.grouping, unsettled: undefined } }),
+    unbatched({ ...seen, grouping: { ...input.grouping, unsettled: undefined } }),
     context,
   );
   const isGrouped = hasGroups(flow.grouping);

@@ -155,7 +155,7 @@ function inputNeeds(step: Step, needs: Needs, side: number): Needs {
     case "barrier":
       return needing(needs, { everyPoint: operator.deletes || operator.closesWindows });
     case "count":
-      return needing({ tags: needs.tags, sureTags: needs.sureTags, everyPoint: true });
+      return needing({ tags: needs.tags, sureTags: needs.sureTags, everyPoint: true, emptyBatches: true });
     case "join":
       return ofJoin(operator, needs, side);
     case "combine":
