@@ -28,6 +28,7 @@ test.each([
   ["feeds-itself", `${CPU}|eval(lambda: "n" + "n").as('n')|influxDBOut().database('a').retentionPolicy('b')`],
   ["feeds-itself", `${SUM}|influxDBOut().database('a').retentionPolicy('b')`],
   ["empty-sum", `${CPU}${WINDOW}|where(lambda: "n" > 1)|sum('n')${WRITE}`],
+  ["types-meet", `stream|from()|influxDBOut().database('out').measurement('all')`],
   ["series-limit", `${query("SELECT sum(n) FROM SLIMIT 2")}.groupBy('host')${WRITE}`],
   ["clock-change", `${query("SELECT sum(n) FROM tz('Europe/Berlin')")}.groupBy(time(2h))${WRITE}`],
   ["select-into", query('SELECT sum(n) INTO "out"."autogen"."sums" FROM')],

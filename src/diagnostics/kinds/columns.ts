@@ -28,6 +28,13 @@ export const reservedTag = defineDiagnostic(
   }),
 );
 
+export const typesMeet = fixed(
+  "types-meet",
+  "approximate",
+  "This script reads all measurements, and writes the values of several to one. If a field has another type in one of them, InfluxDB refuses those points: Kapacitor goes on without them, and the task's runs fail.",
+  "If each field has one type in all of them, nothing differs. Otherwise name the measurement in `from`, or convert the field with `eval`.",
+);
+
 export const zeroOfEmptySum = fixed(
   "empty-sum",
   "approximate",

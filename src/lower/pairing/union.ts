@@ -103,6 +103,8 @@ export const union: Lowering<"union"> = (operator, given, context) => {
     time: sameTime ? first.batches.time : column("_end"),
     onePoint: inputs.every((flow) => flow.batches?.onePoint),
   };
+  // An input's points of one time keep their order.
+  const turns = inputs.some(({ order }) => order.includes("_nth")) ? ["_nth"] : [];
   return {
     rows: unionOf(sides),
     fields,
@@ -111,7 +113,7 @@ export const union: Lowering<"union"> = (operator, given, context) => {
     measurement,
     batches,
     grouped: false,
-    order: batches ? [...batches.order, "_time"] : [...ticks, "_time", "_side"],
+    order: batches ? [...batches.order, "_time", ...turns] : [...ticks, "_time", "_side", ...turns],
     sorted: false,
     clock: first.clock,
     tagsInKey: inputs.every(({ tagsInKey }) => tagsInKey),

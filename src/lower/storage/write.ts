@@ -1,8 +1,9 @@
 /** A `to`. A point that InfluxDB would refuse is left out. */
+import { typesMeet } from "../../diagnostics/kinds/columns.ts";
 import { duplicate, filter, lib, mapWith, namesExpr, set, TIME } from "../../expressions/steps.ts";
 import { and, binary, call, column, exists, or, pipe, regex, str, strings, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
-import type { OperatorOf } from "../../plan/operators.ts";
+import type { OperatorKind, OperatorOf } from "../../plan/operators.ts";
 import { fallsOn } from "../../plan/timing.ts";
 import type { Context, Lowering } from "../context.ts";
 import { columnsOf, withTags } from "../flow/columns.ts";
@@ -28,6 +29,17 @@ function writerOf(flow: Flow): string {
   if ([...flow.fields.named].some(([name, entry]) => entry.column !== name)) return "writeClashingPoints";
   return flow.namesApart ? "writeEveryField" : "writePoints";
 }
+
+const PAIRING: readonly OperatorKind[] = ["join", "combine", "flatten"];
+
+/** Whether each value is written under the name of the measurement that it came from, where its field has one type. */
+const keepsMeasurements = ({ measurement }: OperatorOf<"write">, flow: Flow, { plan }: Context): boolean =>
+  !measurement &&
+  !flow.measurement &&
+  (flow.grouping.byMeasurement || !plan.steps.some(({ operator }) => PAIRING.includes(operator.kind)));
+
+const readsAnyMeasurement = ({ plan }: Context): boolean =>
+  plan.steps.some(({ operator }) => operator.kind === "read" && !operator.measurements.length);
 
 function written(operator: OperatorOf<"write">, input: Flow, context: Context): Expr {
   const { code } = context;
@@ -56,6 +68,8 @@ function written(operator: OperatorOf<"write">, input: Flow, context: Context): 
   ];
 
   const flow = withTags(through(input, filter(isWritable(input))), [...tags.keys()], context);
+  if (hasPacked(flow) && readsAnyMeasurement(context) && !keepsMeasurements(operator, flow, context))
+    context.report(typesMeet(context.node.span));
   const args = {
     bucket,
     tags: namesExpr(columnsOf(flow.tags)),
