@@ -31,7 +31,7 @@ import { changedList, columnsOf, groupTags } from "../flow/columns.ts";
 import { type Columns, type Entry, type Flow, through, tickKey } from "../flow/flow.ts";
 import { gathered } from "../flow/gathering.ts";
 import { withLambdaMemory } from "../flow/lambdas.ts";
-import { groupKey, ordered, unbatched } from "../flow/layout.ts";
+import { groupKey, ordered, unbatched, warnOfFirstName } from "../flow/layout.ts";
 import { viewOf } from "../flow/view.ts";
 import { prefixedColumns } from "./prefixes.ts";
 
@@ -59,6 +59,7 @@ export const combine: Lowering<"combine"> = (props, [input], context) => {
       mapWith([[passes[index]!, ifElse(translateCondition(lambda, ready.scope).holds, TRUE, FALSE)]]),
     ]);
   }, input);
+  if (!input.batches) warnOfFirstName(input, context);
   const flow = gathered(
     through(ordered(tested, context), [numbered("_place")]),
     props.tolerance,

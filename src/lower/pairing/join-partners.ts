@@ -29,8 +29,8 @@ export function sharedKey(inputs: readonly Flow[], { tolerance }: Props, { timin
   const hasTurns = inputs.some(
     ({ distinctTimes, batches }) => !batches?.onePoint && (!distinctTimes || tolerance > 0n),
   );
-  const origins = inputs.map(originOf);
-  const isOneOrigin = allSame(origins) && !isColumn(origins[0]!, "_name");
+  const isOneOrigin =
+    allSame(inputs.map(originOf)) && inputs.every((flow) => flow.measurement || !flow.grouping.byMeasurement);
   return [
     ...ticks,
     ...(isAtTick ? [] : ["_end"]),

@@ -15,11 +15,12 @@ import {
   unionOf,
 } from "../../expressions/steps.ts";
 import { and, column, exists, ifElse, pipe, str, TRUE } from "../../flux/build.ts";
+import { withBatchTags } from "../batches/reduction.ts";
 import type { Context, Lowering } from "../context.ts";
 import { columnsOf, groupTags } from "../flow/columns.ts";
 import { type Entry, type Flow, through } from "../flow/flow.ts";
 import { mergedGrouping } from "../flow/grouping.ts";
-import { keepingHeads, withoutNullTags } from "../flow/layout.ts";
+import { keepingHeads, warnOfFirstName, withoutNullTags } from "../flow/layout.ts";
 import { filled, withPattern } from "./join-fill.ts";
 import { aligned, copiedTo, sharedKey, tagKey } from "./join-partners.ts";
 import { markOf, prefixedColumns } from "./prefixes.ts";
@@ -33,9 +34,14 @@ function namedAfterFirstInput(joined: Flow, prefixes: readonly string[], context
   return through(withPattern(joined, prefixes, name, context), steps, { batches });
 }
 
-export const join: Lowering<"join"> = (props, inputs, context) => {
+export const join: Lowering<"join"> = (props, given, context) => {
   const { prefixes, isOuter, filler } = props;
   const { code, node } = context;
+  // The tags that `default` gave a batch are part of its group.
+  const inputs = given.map((input) =>
+    input.batches?.ownTags?.size ? withBatchTags({ ...input, batches: input.batches }, context) : input,
+  );
+  for (const input of inputs) if (input.batches) warnOfFirstName(input, context);
   const key = sharedKey(inputs, props, context);
   const own = inputs
     .map((input) => aligned(input, key, props, context))
@@ -64,9 +70,9 @@ export const join: Lowering<"join"> = (props, inputs, context) => {
         context,
       )
     : sides[0]!.grouping;
-  const batchKey = key.filter((name) => name !== "_nth" && (name !== "_origin" || inputs[0].batches));
+  const batchKey = key.filter((name) => name !== "_nth" && (name !== "_origin" || given[0].batches));
   const clock = key.includes("_tick") ? column("_tick") : TIME;
-  const batches = inputs[0].batches && {
+  const batches = given[0].batches && {
     key: batchKey,
     order: batchKey,
     time: key.includes("_end") ? column("_end") : clock,

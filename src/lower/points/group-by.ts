@@ -4,6 +4,7 @@ import type { Lowering } from "../context.ts";
 import { changedList } from "../flow/columns.ts";
 import type { Grouping } from "../flow/flow.ts";
 import { namesPresent } from "../flow/grouping.ts";
+import { warnOfFirstName } from "../flow/layout.ts";
 import { inArrivalOrder } from "../flow/merging.ts";
 
 export const regroup: Lowering<"group"> = ({ dimensions, exclude, byMeasurement }, [flow], context) => {
@@ -36,6 +37,7 @@ export const regroup: Lowering<"group"> = ({ dimensions, exclude, byMeasurement 
     nullKeys: before.nullKeys || !flow.tagsInKey,
     unsettled: context.inputs[0]!.held && !keepsApart ? span : before.unsettled,
   };
+  if (flow.batches) warnOfFirstName({ ...flow, grouping }, context);
   // Batches of one time become one, whichever input or measurement they came from.
   const kept = (columns: readonly string[]): string[] =>
     columns.filter((name) => ["_tick", "_end", "_name"].includes(name));

@@ -16,6 +16,7 @@ import {
   TRUE,
 } from "../../flux/build.ts";
 import type { Call, Expr } from "../../flux/tree.ts";
+import { descendants } from "../../parse/influxql/tree.ts";
 import { namedFields } from "../../plan/needs.ts";
 import type { Query } from "../../plan/operators.ts";
 import {
@@ -101,7 +102,9 @@ export function selected({ groupBy, shape, select }: Query, run: Run): Result {
     if (first === expression && (select.into || !typing.keepsInts(first))) {
       const isFloat =
         typing.kindOf(first) !== "any" && !(first.kind === "call" && typing.picksBooleans(first));
-      const mayBeNaN = first.kind === "call" && /stddev|holt/.test(first.name);
+      const mayBeNaN = descendants(first).some(
+        (each) => each.kind === "call" && /stddev|holt/.test(each.name),
+      );
       entries.set(name, {
         column: target,
         types: isFloat ? FLOAT : mayBeTag(first.name) ? STRING : QUERIED,
