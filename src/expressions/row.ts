@@ -22,6 +22,8 @@ export type Names = readonly string[] | Expr;
 export interface RowView {
   /** What a lambda's `"name"` reads: a field or a tag. Undefined if no point can have it. */
   reference(name: string): Column | undefined;
+  /** Whether every point has both a field and a tag of this name. */
+  readonly isBoth?: (name: string) => boolean;
   field(name: string): Column | undefined;
   tag(name: string): Column | undefined;
   /** A point may lack some of these. Asking for them can cost the task a second read. */

@@ -17,6 +17,20 @@ test.each([
   ["doubled-points", `stream|from()|from().measurement('logs')${WRITE}`],
   ["fills-at-once", `var a = ${LOGS}\n${LOGS}|join(a).as('a', 'b').fill(0)${WRITE}`],
   ["barrier-windows", `${LOGS}|barrier().idle(1m)|window().period(2m)|count('count')${WRITE}`],
+  ["barrier-drops", `stream|from().measurement('m')|flatten().on('host')|barrier().period(1m)${WRITE}`],
+  [
+    "twin-batches",
+    `var all = batch|query('SELECT n FROM a.b.m').period(1m).every(1m).groupBy('host')|delete().tag('host')
+    all|join(all).as('x', 'y')${WRITE}`,
+  ],
+  [
+    "measurement-varies",
+    `batch|query('SELECT n FROM a.b.m, a.b.other').period(1m).every(1m).groupBy('host')|groupBy()${WRITE}`,
+  ],
+  [
+    "measurement-varies",
+    `stream|from()|combine(lambda: TRUE, lambda: TRUE).as('x', 'y')|alert().crit(lambda: TRUE)`,
+  ],
   ["held-windows", `${LOGS}|mean('count')|stats(1m)${WRITE}`],
   ["several-origins", `dbrp "a"."b"\ndbrp "a"."c"\n${LOGS}|influxDBOut().database('out')`],
   [

@@ -124,6 +124,20 @@ export const barrierWindows = fixed(
   "Give the window an `.every(…)`.",
 );
 
+export const barrierDrops = fixed(
+  "barrier-drops",
+  "approximate",
+  "An earlier node holds points back. Kapacitor's barrier drops those that reach it after it has passed their time, and the task keeps them.",
+  "Put the barrier straight after `from`.",
+);
+
+export const twinBatches = fixed(
+  "twin-batches",
+  "approximate",
+  "A tag that told batches apart has been deleted, so a group has several of one time. Kapacitor pairs those as they arrive, and the task pairs only some of them.",
+  "Delete the tag after the join.",
+);
+
 export const unionTies = fixed(
   "union-ties",
   "approximate",

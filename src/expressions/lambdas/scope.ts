@@ -2,7 +2,7 @@
 import type { Report } from "../../diagnostics/diagnostic.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { FunctionCall } from "../../parse/expression.ts";
-import type { Column, ValueType } from "../row.ts";
+import type { Column, RowView, ValueType } from "../row.ts";
 
 /** What a lambda can give. A duration is an int of nanoseconds in Flux, and cannot be written as a field. */
 export type ResultType = ValueType | "duration";
@@ -17,7 +17,7 @@ export interface LambdaScope {
    * A column of one type is used bare, and Flux infers that type backward through filters. So where only a
    * filter has narrowed a column's types, `debug.opaque()` must stand between it and the lambda.
    */
-  readonly row: { reference(name: string): Operand | undefined; readonly time: Expr };
+  readonly row: Pick<RowView, "isBoth" | "time"> & { reference(name: string): Operand | undefined };
   /** The script's var under its own name, or undefined to have its value written in place. */
   variable(name: string): Expr | undefined;
   /** The result of one of `statefulCalls`. It is read only where the call is reached. */

@@ -1,6 +1,6 @@
 /** A whole lambda as Flux: as a condition, or as the value of a field. */
 import { lambdaGivesWrongType } from "../../diagnostics/kinds/lambdas.ts";
-import { binary, call, float, fn, ifElse } from "../../flux/build.ts";
+import { binary, call, FALSE, float, fn, ifElse } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import { type Expression, type Lambda, operandsOf } from "../../parse/expression.ts";
 import { minus } from "../steps.ts";
@@ -11,7 +11,7 @@ import { Evaluator } from "./evaluate.ts";
 import { loosely, strictly } from "./guards.ts";
 import { any, NEVER, simplified } from "./logic.ts";
 import type { LambdaScope, ResultType } from "./scope.ts";
-import { unshared, withoutVariables } from "./tree.ts";
+import { lambdaReads, unshared, withoutVariables } from "./tree.ts";
 
 /** None of these ends a run, whatever the point. */
 export interface Condition {
@@ -25,7 +25,12 @@ export interface Condition {
   readonly fails: Expr;
 }
 
+/** Kapacitor looks up every name before it evaluates, and fails for one that is both, even in a branch not taken. */
+const readsBoth = (lambda: Lambda, { row }: LambdaScope): boolean =>
+  lambdaReads(lambda).references.some((name) => row.isBoth?.(name));
+
 export function translateCondition(original: Lambda, scope: LambdaScope): Condition {
+  if (readsBoth(original, scope)) return { valid: FALSE, holds: FALSE, surelyHolds: FALSE, fails: FALSE };
   const lambda = unshared(original);
   const cases = new Evaluator(lambda, scope).casesOf(lambda.body);
   if (!caseOf(cases, "bool")) reportWrongType(lambda, cases, "true or false", scope);
@@ -68,7 +73,8 @@ export function translateValue(
   const cases = found.filter(isResult).filter((each) => simplified(validity(each)) !== NEVER);
   const valid = strictly(any(...cases.map(validity)));
   const [first] = cases;
-  if (!first) return { valid, value: float(0), types: ["float"], tiesTypes: false };
+  if (!first || readsBoth(lambda, scope))
+    return { valid: FALSE, value: float(0), types: ["float"], tiesTypes: false };
   const types = cases.map(({ type }) => type);
   if (cases.length === 1) return { valid, value: withKnownType(first), types, tiesTypes: false };
   if (inOneType) {

@@ -16,10 +16,11 @@ export const rank: Lowering<"rank"> = ({ fn, field, as, count, usePointTimes }, 
   const values = withValues(inBatches(input, context), field, fn !== "distinct");
   const { flow: valued, entry } = inOneType(values, context);
   const flow = valued as Batched;
+  const ties = flow.order.filter((name) => !flow.batches.key.includes(name));
   const chosen =
     fn === "distinct"
       ? [sort(["_time", entry.column]), call("unique", { column: str(entry.column) })]
-      : best(fn, entry.column, count);
+      : best(fn, entry.column, count, [...new Set(["_time", ...ties])]);
   const bare = { ...(fn === "distinct" ? withBatchTags(flow, context) : flow), fields: NO_COLUMNS };
   const steps = [
     ...chosen,

@@ -2,7 +2,7 @@
 import type { LambdaScope } from "../../expressions/lambdas/index.ts";
 import { ANY_TYPE, type Column, type RowView } from "../../expressions/row.ts";
 import { lib, nullOf, TIME } from "../../expressions/steps.ts";
-import { and, column, exists, ifElse, not, ROW, str, TRUE } from "../../flux/build.ts";
+import { and, column, exists, ifElse, isTrue, not, ROW, str, TRUE } from "../../flux/build.ts";
 import type { Expr } from "../../flux/tree.ts";
 import type { Context } from "../context.ts";
 import { later } from "../time.ts";
@@ -61,6 +61,7 @@ export function viewOf(flow: Flow): RowView {
         ? columnOf({ ...field, types: ANY_TYPE, only: not(has(tag)) })
         : undefined;
     },
+    isBoth: (name) => [fields, tags].every(({ named }) => named.has(name) && isTrue(has(named.get(name)!))),
     field: (name) => columnOf(fields.named.get(name)),
     tag: (name) => columnOf(tags.named.get(name)),
     fieldIn: hasPacked(flow) ? unpacked : undefined,

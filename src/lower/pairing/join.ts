@@ -2,6 +2,7 @@
  * `a|join(b).as('a', 'b')`: each input's fields become rows under their prefixed names, and a `pivot` puts those of
  * one group and time side by side. The first point of a time pairs with the other inputs' first, and so on.
  */
+import { twinBatches } from "../../diagnostics/kinds/arrival.ts";
 import {
   allSame,
   duplicate,
@@ -42,6 +43,7 @@ export const join: Lowering<"join"> = (props, given, context) => {
     input.batches?.ownTags?.size ? withBatchTags({ ...input, batches: input.batches }, context) : input,
   );
   for (const input of inputs) if (input.batches) warnOfFirstName(input, context);
+  if (inputs.some(({ batches }) => batches?.key.includes("_group"))) context.report(twinBatches(node.span));
   const key = sharedKey(inputs, props, context);
   const own = inputs
     .map((input) => aligned(input, key, props, context))

@@ -13,6 +13,7 @@ import {
 } from "../../expressions/steps.ts";
 import { and, call, column, int, or } from "../../flux/build.ts";
 import type { Call } from "../../flux/tree.ts";
+import type { OperatorKind } from "../../plan/operators.ts";
 import type { Context, Lowering } from "../context.ts";
 import { mergedNames, namesOf } from "../flow/columns.ts";
 import { type Columns, type Entry, type Flow, through, tickKey } from "../flow/flow.ts";
@@ -63,6 +64,8 @@ function fittedTo(whole: Pick<Flow, "fields" | "tags">, flow: Flow, { needs }: C
   return [...renamed, ...(lost.length ? [drop(...new Set(lost.map(([, { column }]) => column)))] : [])];
 }
 
+const TRACKING: readonly OperatorKind[] = ["track", "transform", "count"];
+
 export const union: Lowering<"union"> = (operator, given, context) => {
   const sameClock = allSame(given.map(({ clock }) => clock));
   const inputs = given
@@ -84,13 +87,21 @@ export const union: Lowering<"union"> = (operator, given, context) => {
     context,
   );
 
+  // These nodes leave a column behind, each in a type of its own.
+  const trackers = context.plan.steps.filter(({ operator }) => TRACKING.includes(operator.kind));
+  const tidying = trackers.length > 1 ? [drop("_tracked")] : [];
   const sides = inputs.map((flow, index) => {
     const marks = mapWith({
       _side: int(index),
       _name: measurement ? undefined : flow.measurement,
       _end: sameTime ? undefined : flow.batches?.time,
     });
-    return through(flow, [...fittedTo({ fields, tags }, flow, context), marks, extendKey("_side")]).rows;
+    return through(flow, [
+      ...tidying,
+      ...fittedTo({ fields, tags }, flow, context),
+      marks,
+      extendKey("_side"),
+    ]).rows;
   });
   const ticks = tickKey(first);
   const own = inputs.flatMap(({ batches }) => batches?.key ?? []);

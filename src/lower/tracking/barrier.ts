@@ -1,5 +1,5 @@
 /** `|barrier().idle(1m)` changes no point. It marks the times at which windows close, or at which a group is forgotten. */
-import { deletionIgnored } from "../../diagnostics/kinds/arrival.ts";
+import { barrierDrops, deletionIgnored } from "../../diagnostics/kinds/arrival.ts";
 import {
   drop,
   filter,
@@ -24,6 +24,7 @@ export const barrier: Lowering<"barrier"> = ({ idle, period, deletes, closesWind
   const { code, node, range } = context;
   if (deletes && (period || input.batches))
     context.report(deletionIgnored(node.span, "the task still remembers it"));
+  if (period && context.inputs[0]!.delayed) context.report(barrierDrops(node.span));
   if (input.batches || (deletes ? period : !closesWindows)) return input;
 
   const inTables = grouped(input, context);

@@ -15,6 +15,8 @@ export interface Facts {
   readonly finite: boolean;
   /** Whether Kapacitor holds each message back until its group's next point arrives. */
   readonly held: boolean;
+  /** Whether a message can pass in Kapacitor some while after its own time. */
+  readonly delayed: boolean;
 }
 
 export const isGroupedBy = ({ groups }: Facts, tag: string): boolean =>
@@ -56,6 +58,8 @@ function isHeld(operator: Operator, inputs: readonly Facts[], byMeasurement: boo
   return !groups || groups.all || groups.names.length > 0 || byMeasurement;
 }
 
+const DELAYING = ["window", "pointWindow", "aggregate", "join", "union", "combine", "flatten"];
+
 /** By the step's id. */
 export function factsOf({ steps }: Pick<Plan, "steps">): ReadonlyMap<number, Facts> {
   const facts = new Map<number, Facts>();
@@ -71,6 +75,7 @@ export function factsOf({ steps }: Pick<Plan, "steps">): ReadonlyMap<number, Fac
       groups: groupsOf(operator, inputs),
       finite: keepsFinite(operator) && inputs.every(({ finite }) => finite),
       held: isHeld(operator, inputs, byMeasurement.has(id)),
+      delayed: DELAYING.includes(operator.kind) || inputs.some(({ delayed }) => delayed),
     });
   }
   return facts;
