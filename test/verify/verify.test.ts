@@ -25,7 +25,7 @@ describe("made-up data", () => {
     ["a dropped filter", 'r._measurement == "cpu"', "true"],
     ["a dropped group", 'group(columns: ["host"])', "group()"],
     ["a range that starts late", "range(start: run.since, stop: run.until)", "range(start: -10s)"],
-    ["lost state", "merged(tables: recall(node),", 'merged(tables: recall(node: "other"),'],
+    ["lost state", "recall(node)", 'recall(node: "other")'],
   ])("finds %s", async (_name, before, after) => {
     const [{ flux }] = (await convert(HOT)).tasks;
     expect(flux).toContain(before);

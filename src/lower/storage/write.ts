@@ -38,6 +38,9 @@ const keepsMeasurements = ({ measurement }: OperatorOf<"write">, flow: Flow, { p
   !flow.measurement &&
   (flow.grouping.byMeasurement || !plan.steps.some(({ operator }) => PAIRING.includes(operator.kind)));
 
+const mayVaryInType = ({ fields }: Flow): boolean =>
+  Boolean(fields.all) || [...fields.named.values()].some(({ types }) => types.length > 1);
+
 const readsAnyMeasurement = ({ plan }: Context): boolean =>
   plan.steps.some(({ operator }) => operator.kind === "read" && !operator.measurements.length);
 
@@ -68,7 +71,7 @@ function written(operator: OperatorOf<"write">, input: Flow, context: Context): 
   ];
 
   const flow = withTags(through(input, filter(isWritable(input))), [...tags.keys()], context);
-  if (hasPacked(flow) && readsAnyMeasurement(context) && !keepsMeasurements(operator, flow, context))
+  if (mayVaryInType(flow) && readsAnyMeasurement(context) && !keepsMeasurements(operator, flow, context))
     context.report(typesMeet(context.node.span));
   const args = {
     bucket,
