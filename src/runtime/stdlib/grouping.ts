@@ -3,7 +3,7 @@ import { fail } from "../errors.ts";
 import { builtin } from "../language/callable.ts";
 import { plainQuery, Read } from "../store/read.ts";
 import { overTables, scattered, scattering, Stream } from "../tables/stream.ts";
-import { gather, partition, rebuild, type Table } from "../tables/table.ts";
+import { gather, partition, rebuild, type Table, withRows } from "../tables/table.ts";
 import { step } from "./package.ts";
 
 function regrouped(buffer: Table, isInKey: (label: string) => boolean): Table[] {
@@ -52,6 +52,10 @@ export const GROUPING = {
   group: builtin(step("?columns: [string], ?mode: string", "A"), group),
   union: builtin("(tables: [stream[A]]) => stream[A]", (streams: Stream[]) => {
     if (streams.length < 2) fail("union must have at least two streams as input");
-    return new Stream(streams, (inputs) => scattered(gather(inputs.flatMap(({ tables }) => tables))));
+    // The server copies each table into one buffer, in which a later sort keeps the order of ties.
+    const copied = (each: Table): Table => withRows(each, each.rows);
+    return new Stream(streams, (inputs) =>
+      scattered(gather(inputs.flatMap(({ tables }) => tables)).map(copied)),
+    );
   }),
 };
