@@ -37,7 +37,7 @@ export interface Watch {
 /** What rules have found out about a read. */
 interface Narrowing {
   readonly watch?: Watch;
-  readonly survey?: Pick<Surveyed, "tags" | "fields">;
+  readonly survey?: Pick<Surveyed, "tags" | "fields" | "series">;
 }
 
 export interface Read extends Narrowing {

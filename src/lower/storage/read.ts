@@ -49,6 +49,10 @@ function namesFor({ survey }: Read, needs: Needs): Names {
   };
 }
 
+/** With fewer series, hardly a run has several groups that are newly watched, and sparing their rows does not pay. */
+const MANY_SERIES = 200;
+const hasManySeries = ({ survey }: Read): boolean => (survey?.series ?? MANY_SERIES) >= MANY_SERIES;
+
 const SEEN = "seen";
 const takesOnce = ({ plan }: Context): boolean => plan.late?.treatment === "once";
 const unseen = (context: Context): Call => lib("unseen", { node: stateNode(context, SEEN) });
@@ -139,7 +143,10 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
     if (onlyTimes) return [withoutValues, call("unique", { column: str("_time") })];
     if (cannotClash) return [...renamed, drop("_start", "_stop", "_measurement"), lib("sideBySide")];
     if (asksKeys) return [...renamed, lib("asPoints", { mayClash: member(keys, "clash") })];
-    return [...renamed, lib(watch && takesOnce(context) ? "asManyPoints" : "asPoints")];
+    return [
+      ...renamed,
+      lib(watch && takesOnce(context) && hasManySeries(read) ? "asManyPoints" : "asPoints"),
+    ];
   }
 
   const guards = new Map([...fields, ...tags].map((name) => [name, isTagAmong(name, tagKeys, context)]));
@@ -197,7 +204,7 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
     distinctTimes: grouped,
   };
   // A field could take the column of a tag that is not sure to be one.
-  const matters = watch && isTag(watch.tag) ? watched?.matters : undefined;
+  const matters = watch && isTag(watch.tag) && hasManySeries(read) ? watched?.matters : undefined;
   return { flow, values, matters: matters ?? TRUE };
 }
 

@@ -49,24 +49,16 @@ from1Series = () =>
         |> range(start: run.since, stop: run.until)
         |> filter(fn: (r) => r._measurement == "mem" and r.env == "prod")
 
-from1Crossings = () => from1Series() |> filter(fn: (r) => r._field == "used_percent" and r._value > crit)
-
 // Only the groups that cross a threshold, or are not OK, need a closer look.
 from1Watched =
-    from1Crossings()
+    from1Series()
+        |> filter(fn: (r) => r._field == "used_percent" and r._value > crit)
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
         |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
 closerLook = () => {
-    // Only the groups that crossed before the last run, or are not OK, have a use for points from before it.
-    from1Behind =
-        from1Crossings()
-            |> filter(fn: (r) => r.host =~ from1Watched)
-            |> first()
-            |> filter(fn: (r) => r._time < run.recalled)
-            |> anyValueOf(tag: "host", nodes: /^alert1$/)
     from1Tags =
         from1Series()
             |> filter(fn: (r) => r.host =~ from1Watched and r._field == "used_percent")
@@ -76,7 +68,6 @@ closerLook = () => {
             |> filter(fn: (r) => r.host =~ from1Watched and r._field == "used_percent")
             |> asField(name: "used_percent")
             |> onceEach(node: "from1/seen")
-            |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from1Behind)
             |> map(fn: (r) => ({r with value: r.used_percent}))
     alert1Changes =
         data

@@ -33,10 +33,9 @@ stateOwner = "group-by-star"
 statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asManyPoints, asPoints, columnNamed, eachName,
-// enqueue, eventJson, finish, greater, groupText, inTurn, isNewHour, jsonText, lastMark, mayWait, merged,
-// namesIn, namesPresent, onceEach, orEmpty, recall, remember, run, spanToDo, stored, tagsRead, unlessQuiet,
-// unseen, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, columnNamed, eachName, enqueue, eventJson,
+// finish, greater, groupText, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, namesIn, namesPresent,
+// onceEach, orEmpty, recall, remember, run, spanToDo, stored, tagsRead, unlessQuiet, unseen, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -45,25 +44,16 @@ from1Series = () =>
         |> range(start: run.since, stop: run.until)
         |> filter(fn: (r) => r._measurement == "disk")
 
-from1Crossings = () =>
-    from1Series() |> filter(fn: (r) => r._field == "used_percent" and (r._value > crit or r._value > warn))
-
 // Only the groups that cross a threshold, or are not OK, need a closer look.
 from1Watched =
-    from1Crossings()
+    from1Series()
+        |> filter(fn: (r) => r._field == "used_percent" and (r._value > crit or r._value > warn))
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
         |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
 closerLook = () => {
-    // Only the groups that crossed before the last run, or are not OK, have a use for points from before it.
-    from1Behind =
-        from1Crossings()
-            |> filter(fn: (r) => r.host =~ from1Watched)
-            |> first()
-            |> filter(fn: (r) => r._time < run.recalled)
-            |> anyValueOf(tag: "host", nodes: /^alert1$/)
     from1Tags =
         from1Series()
             |> filter(fn: (r) => r.host =~ from1Watched)
@@ -72,9 +62,8 @@ closerLook = () => {
     return
         from1Series()
             |> filter(fn: (r) => r.host =~ from1Watched)
-            |> asManyPoints()
+            |> asPoints()
             |> onceEach(node: "from1/seen")
-            |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from1Behind)
             |> alert(
                 node: "alert1",
                 id: (r) => "disk:${groupText(r: r, names: namesPresent(r: r, names: from1Tags), ungrouped: "nil")}",

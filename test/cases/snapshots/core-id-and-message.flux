@@ -34,9 +34,9 @@ stateOwner = "id-and-message"
 statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asManyPoints, asPoints, decimalOf, enqueue,
-// eventJson, finish, fixedPoint, greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, onceEach,
-// orEmpty, padded, productError, recall, remember, run, spanToDo, stored, unlessQuiet, unseen, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, decimalOf, enqueue, eventJson, finish,
+// fixedPoint, greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, onceEach, orEmpty, padded,
+// productError, recall, remember, run, spanToDo, stored, unlessQuiet, unseen, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -45,45 +45,31 @@ from1Series = () =>
         |> range(start: run.since, stop: run.until)
         |> filter(fn: (r) => r._measurement == "procstat")
 
-from1Crossings = () =>
-    from1Series() |> filter(fn: (r) => r._field == "cpu_usage" and (r._value > crit or r._value > warn))
-
 // Only the groups that cross a threshold, or are not OK, need a closer look.
 from1Watched =
-    from1Crossings()
+    from1Series()
+        |> filter(fn: (r) => r._field == "cpu_usage" and (r._value > crit or r._value > warn))
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
         |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-closerLook = () => {
-    // Only the groups that crossed before the last run, or are not OK, have a use for points from before it.
-    from1Behind =
-        from1Crossings()
-            |> filter(fn: (r) => r.host =~ from1Watched)
-            |> first()
-            |> filter(fn: (r) => r._time < run.recalled)
-            |> anyValueOf(tag: "host", nodes: /^alert1$/)
-
-    return
-        from1Series()
-            |> filter(fn: (r) => r.host =~ from1Watched)
-            |> asManyPoints()
-            |> onceEach(node: "from1/seen")
-            |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from1Behind)
-            |> group(columns: ["host", "process"])
-            |> alert(
-                node: "alert1",
-                id: (r) => "procstat/${orEmpty(v: r.host)}/${orEmpty(v: r.process)}",
-                message: (r) => "${r._id} [host=${orEmpty(v: r.host)},process=${orEmpty(v: r.process)}] is "
-                    + "${r._level}: "
-                    + "${if exists r.cpu_usage then fixedPoint(v: r.cpu_usage, places: 1) else "%!f(<nil>)"}% CPU",
-                warn: (r) => exists r.cpu_usage and r.cpu_usage > warn,
-                crit: (r) => exists r.cpu_usage and r.cpu_usage > crit,
-            )
-            |> inTurn(measurement: (r) => "procstat")
-            |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-            |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host", "process"])
-}
+closerLook = () =>
+    from1Series()
+        |> filter(fn: (r) => r.host =~ from1Watched)
+        |> asPoints()
+        |> onceEach(node: "from1/seen")
+        |> group(columns: ["host", "process"])
+        |> alert(
+            node: "alert1",
+            id: (r) => "procstat/${orEmpty(v: r.host)}/${orEmpty(v: r.process)}",
+            message: (r) => "${r._id} [host=${orEmpty(v: r.host)},process=${orEmpty(v: r.process)}] is ${r._level}: "
+                + "${if exists r.cpu_usage then fixedPoint(v: r.cpu_usage, places: 1) else "%!f(<nil>)"}% CPU",
+            warn: (r) => exists r.cpu_usage and r.cpu_usage > warn,
+            crit: (r) => exists r.cpu_usage and r.cpu_usage > crit,
+        )
+        |> inTurn(measurement: (r) => "procstat")
+        |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host", "process"])
 
 unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

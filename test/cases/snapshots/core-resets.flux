@@ -31,9 +31,9 @@ stateOwner = "resets"
 statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asManyPoints, asPoints, enqueue, eventJson,
-// finish, greater, holdLevel, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, onceEach, orEmpty,
-// recall, remember, run, spanToDo, stored, unlessQuiet, unseen, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, enqueue, eventJson, finish, greater,
+// holdLevel, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, onceEach, orEmpty, recall, remember,
+// run, spanToDo, stored, unlessQuiet, unseen, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -42,46 +42,34 @@ from1Series = () =>
         |> range(start: run.since, stop: run.until)
         |> filter(fn: (r) => r._measurement == "cpu" and r.cpu == "cpu-total")
 
-from1Crossings = () => from1Series() |> filter(fn: (r) => r._field == "usage" and (r._value > crit or r._value > warn))
-
 // Only the groups that cross a threshold, or are not OK, need a closer look.
 from1Watched =
-    from1Crossings()
+    from1Series()
+        |> filter(fn: (r) => r._field == "usage" and (r._value > crit or r._value > warn))
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
         |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-closerLook = () => {
-    // Only the groups that crossed before the last run, or are not OK, have a use for points from before it.
-    from1Behind =
-        from1Crossings()
-            |> filter(fn: (r) => r.host =~ from1Watched)
-            |> first()
-            |> filter(fn: (r) => r._time < run.recalled)
-            |> anyValueOf(tag: "host", nodes: /^alert1$/)
-
-    return
-        from1Series()
-            |> filter(fn: (r) => r.host =~ from1Watched)
-            |> asManyPoints()
-            |> onceEach(node: "from1/seen")
-            |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from1Behind)
-            |> group(columns: ["host"])
-            |> alert(
-                node: "alert1",
-                id: (r) => "cpu/${orEmpty(v: r.host)}",
-                message: (r) => "${r._id} is ${r._level}",
-                warn: (r) => exists r.usage and r.usage > warn,
-                crit: (r) => exists r.usage and r.usage > crit,
-                resets: (tables=<-) =>
-                    tables
-                        |> holdLevel(level: CRITICAL, stays: (r) => exists r.usage and not (r.usage < 75.0))
-                        |> holdLevel(level: WARNING, stays: (r) => exists r.usage and not (r.usage < 50.0)),
-            )
-            |> inTurn(measurement: (r) => "cpu")
-            |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-            |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
-}
+closerLook = () =>
+    from1Series()
+        |> filter(fn: (r) => r.host =~ from1Watched)
+        |> asPoints()
+        |> onceEach(node: "from1/seen")
+        |> group(columns: ["host"])
+        |> alert(
+            node: "alert1",
+            id: (r) => "cpu/${orEmpty(v: r.host)}",
+            message: (r) => "${r._id} is ${r._level}",
+            warn: (r) => exists r.usage and r.usage > warn,
+            crit: (r) => exists r.usage and r.usage > crit,
+            resets: (tables=<-) =>
+                tables
+                    |> holdLevel(level: CRITICAL, stays: (r) => exists r.usage and not (r.usage < 75.0))
+                    |> holdLevel(level: WARNING, stays: (r) => exists r.usage and not (r.usage < 50.0)),
+        )
+        |> inTurn(measurement: (r) => "cpu")
+        |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
 
 unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

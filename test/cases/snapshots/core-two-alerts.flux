@@ -32,9 +32,9 @@ stateOwner = "two-alerts"
 statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, anyValueOf, asManyPoints, asPoints, enqueue,
-// eventJson, finish, finished, greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, onceEach,
-// orEmpty, recall, remember, run, spanToDo, stored, unlessQuiet, unseen, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, anyValueOf, asPoints, enqueue, eventJson, finish,
+// finished, greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, onceEach, orEmpty, recall,
+// remember, run, spanToDo, stored, unlessQuiet, unseen, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -44,14 +44,12 @@ from1Series = () =>
         |> range(start: run.since, stop: run.until)
         |> filter(fn: (r) => r._measurement == "disk")
 
-from1Crossings = () =>
-    from1Series() |> filter(fn: (r) => r._field == "used_percent" and (r._value > crit or r._value > warn))
-
 from1Crossings_2 = () => from1Series() |> filter(fn: (r) => r._field == "inodes_free" and r._value < crit2)
 
 // Only the groups that cross a threshold, or are not OK, need a closer look.
 from1Watched =
-    from1Crossings()
+    from1Series()
+        |> filter(fn: (r) => r._field == "used_percent" and (r._value > crit or r._value > warn))
         |> last()
         |> merged(other: from1Crossings_2() |> last())
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
@@ -59,25 +57,11 @@ from1Watched =
         |> anyValueOf(tag: "host", nodes: /^alert1$|^alert2$/)
 
 closerLook = () => {
-    // Only the groups that crossed before the last run, or are not OK, have a use for points from before it.
-    from1Behind =
-        from1Crossings()
-            |> filter(fn: (r) => r.host =~ from1Watched)
-            |> first()
-            |> merged(
-                other:
-                    from1Crossings_2()
-                        |> filter(fn: (r) => r.host =~ from1Watched)
-                        |> first(),
-            )
-            |> filter(fn: (r) => r._time < run.recalled)
-            |> anyValueOf(tag: "host", nodes: /^alert1$|^alert2$/)
     disks =
         from1Series()
             |> filter(fn: (r) => r.host =~ from1Watched)
-            |> asManyPoints()
+            |> asPoints()
             |> onceEach(node: "from1/seen")
-            |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from1Behind)
     alert2 =
         disks
             |> group(columns: ["host"])

@@ -34,10 +34,9 @@ stateOwner = "inhibit"
 statePart = "alert2-inhibits"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, anyValueOf, asManyPoints, asPoints, asTagValue,
-// enqueue, eventJson, finish, finished, greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged,
-// onceEach, orEmpty, recall, remember, run, spanToDo, stored, tagOf, unlessQuiet, unseen, writeInhibitions,
-// writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, alongside, anyValueOf, asPoints, asTagValue, enqueue, eventJson,
+// finish, finished, greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, onceEach, orEmpty,
+// recall, remember, run, spanToDo, stored, tagOf, unlessQuiet, unseen, writeInhibitions, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -46,30 +45,21 @@ from1Series = () =>
         |> range(start: run.since, stop: run.until)
         |> filter(fn: (r) => r._measurement == "ping")
 
-from1Crossings = () => from1Series() |> filter(fn: (r) => r._field == "loss" and r._value >= crit)
-
 // Only the groups that cross a threshold, or are not OK, need a closer look.
 from1Watched =
-    from1Crossings()
+    from1Series()
+        |> filter(fn: (r) => r._field == "loss" and r._value >= crit)
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
         |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
 closerLook = () => {
-    // Only the groups that crossed before the last run, or are not OK, have a use for points from before it.
-    from1Behind =
-        from1Crossings()
-            |> filter(fn: (r) => r.host =~ from1Watched)
-            |> first()
-            |> filter(fn: (r) => r._time < run.recalled)
-            |> anyValueOf(tag: "host", nodes: /^alert1$/)
     alert1Changes =
         from1Series()
             |> filter(fn: (r) => r.host =~ from1Watched)
-            |> asManyPoints()
+            |> asPoints()
             |> onceEach(node: "from1/seen")
-            |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from1Behind)
             |> group(columns: ["host"])
             |> alert(
                 node: "alert1",
@@ -134,10 +124,9 @@ stateOwner = "inhibit"
 statePart = "alert4"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asManyPoints, asPoints, asTagValue, enqueue,
-// eventJson, finish, greater, inTurn, inhibitionChanges, isNewHour, jsonText, lastMark, mayWait, merged,
-// onceEach, orEmpty, recall, remember, run, spanToDo, stored, uninhibited, unlessQuiet, unseen, withLastSent,
-// writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, alert, anyValueOf, asPoints, asTagValue, enqueue, eventJson, finish,
+// greater, inTurn, inhibitionChanges, isNewHour, jsonText, lastMark, mayWait, merged, onceEach, orEmpty,
+// recall, remember, run, spanToDo, stored, uninhibited, unlessQuiet, unseen, withLastSent, writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -146,52 +135,40 @@ from2Series = () =>
         |> range(start: run.since, stop: run.until)
         |> filter(fn: (r) => r._measurement == "http")
 
-from2Crossings = () => from2Series() |> filter(fn: (r) => r._field == "seconds" and r._value > warn)
-
 // Only the groups that cross a threshold, or are not OK, need a closer look.
 from2Watched =
-    from2Crossings()
+    from2Series()
+        |> filter(fn: (r) => r._field == "seconds" and r._value > warn)
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from2/seen")
         |> anyValueOf(tag: "host", nodes: /^alert2$/)
 
-closerLook = () => {
-    // Only the groups that crossed before the last run, or are not OK, have a use for points from before it.
-    from2Behind =
-        from2Crossings()
-            |> filter(fn: (r) => r.host =~ from2Watched)
-            |> first()
-            |> filter(fn: (r) => r._time < run.recalled)
-            |> anyValueOf(tag: "host", nodes: /^alert2$/)
-
-    return
-        from2Series()
-            |> filter(fn: (r) => r.host =~ from2Watched)
-            |> asManyPoints()
-            |> onceEach(node: "from2/seen")
-            |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from2Behind)
-            |> group(columns: ["host"])
-            |> alert(
-                node: "alert2",
-                id: (r) => "slow/${orEmpty(v: r.host)}",
-                message: (r) => "${r._id} is ${r._level}",
-                warn: (r) => exists r.seconds and r.seconds > warn,
-            )
-            |> map(fn: (r) => ({r with _match: asTagValue(text: "${orEmpty(v: r.host)}\n"), _arrival: r._time}))
-            |> uninhibited(
-                changes: inhibitionChanges(
-                    category: "service",
-                    script: "inhibit",
-                    node: "alert1/inhibit1",
-                    start: run.since,
-                    stop: run.until,
-                ),
-            )
-            |> withLastSent(node: "alert2/sent")
-            |> inTurn(measurement: (r) => "http")
-            |> enqueue(check: "${stateOwner}/alert2", endpoint: "redirect-b2e60ed0", body: eventJson)
-            |> writeStatuses(check: "${stateOwner}/alert2", name: "inhibit", tags: ["host"])
-}
+closerLook = () =>
+    from2Series()
+        |> filter(fn: (r) => r.host =~ from2Watched)
+        |> asPoints()
+        |> onceEach(node: "from2/seen")
+        |> group(columns: ["host"])
+        |> alert(
+            node: "alert2",
+            id: (r) => "slow/${orEmpty(v: r.host)}",
+            message: (r) => "${r._id} is ${r._level}",
+            warn: (r) => exists r.seconds and r.seconds > warn,
+        )
+        |> map(fn: (r) => ({r with _match: asTagValue(text: "${orEmpty(v: r.host)}\n"), _arrival: r._time}))
+        |> uninhibited(
+            changes: inhibitionChanges(
+                category: "service",
+                script: "inhibit",
+                node: "alert1/inhibit1",
+                start: run.since,
+                stop: run.until,
+            ),
+        )
+        |> withLastSent(node: "alert2/sent")
+        |> inTurn(measurement: (r) => "http")
+        |> enqueue(check: "${stateOwner}/alert2", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert2", name: "inhibit", tags: ["host"])
 
 unlessQuiet(watched: from2Watched, fn: closerLook) |> finish()

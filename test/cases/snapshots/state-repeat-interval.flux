@@ -34,10 +34,10 @@ stateOwner = "repeat-interval"
 statePart = "main"
 
 // ---- Helpers that do as Kapacitor does ----------------------------------------------------------
-// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, asManyPoints, asPoints, enqueue, eventJson, finish,
-// firing, followLevels, greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, numbered, onceEach,
-// orEmpty, recall, remember, run, savedLevels, savedPart, scanned, spanToDo, stored, unlessQuiet, unseen,
-// withLastLevels, writeStatuses
+// CRITICAL, INFO, LEVELS, OK, WARNING, anyValueOf, asPoints, enqueue, eventJson, finish, firing, followLevels,
+// greater, inTurn, isNewHour, jsonText, lastMark, mayWait, merged, numbered, onceEach, orEmpty, recall,
+// remember, run, savedLevels, savedPart, scanned, spanToDo, stored, unlessQuiet, unseen, withLastLevels,
+// writeStatuses
 
 // ---- The pipeline -------------------------------------------------------------------------------
 
@@ -46,48 +46,35 @@ from1Series = () =>
         |> range(start: run.since, stop: run.until)
         |> filter(fn: (r) => r._measurement == "disk")
 
-from1Crossings = () =>
-    from1Series() |> filter(fn: (r) => r._field == "used_percent" and (r._value > crit or r._value > warn))
-
 // Only the groups that cross a threshold, or are not OK, need a closer look.
 from1Watched =
-    from1Crossings()
+    from1Series()
+        |> filter(fn: (r) => r._field == "used_percent" and (r._value > crit or r._value > warn))
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
         |> anyValueOf(tag: "host", nodes: /^alert1$/)
 
-closerLook = () => {
-    // Only the groups that crossed before the last run, or are not OK, have a use for points from before it.
-    from1Behind =
-        from1Crossings()
-            |> filter(fn: (r) => r.host =~ from1Watched)
-            |> first()
-            |> filter(fn: (r) => r._time < run.recalled)
-            |> anyValueOf(tag: "host", nodes: /^alert1$/)
-
-    return
-        from1Series()
-            |> filter(fn: (r) => r.host =~ from1Watched)
-            |> asManyPoints()
-            |> onceEach(node: "from1/seen")
-            |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from1Behind)
-            |> group(columns: ["host"])
-            |> map(fn: (r) => ({r with
-                _rank:
-                    if exists r.used_percent and r.used_percent > crit then CRITICAL
-                    else if exists r.used_percent and r.used_percent > warn then WARNING
-                    else OK,
-            }))
-            |> withLastLevels(node: "alert1")
-            |> followLevels(changesOnly: true, repeat: 1m40s)
-            |> remember(node: "alert1", state: (r) => savedLevels(memory: r._memory))
-            |> firing()
-            |> map(fn: (r) => ({r with _id: "disk:host=${orEmpty(v: r.host)}"}))
-            |> map(fn: (r) => ({r with _text: "${r._id} is ${r._level}"}))
-            |> inTurn(measurement: (r) => "disk")
-            |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-            |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
-}
+closerLook = () =>
+    from1Series()
+        |> filter(fn: (r) => r.host =~ from1Watched)
+        |> asPoints()
+        |> onceEach(node: "from1/seen")
+        |> group(columns: ["host"])
+        |> map(fn: (r) => ({r with
+            _rank:
+                if exists r.used_percent and r.used_percent > crit then CRITICAL
+                else if exists r.used_percent and r.used_percent > warn then WARNING
+                else OK,
+        }))
+        |> withLastLevels(node: "alert1")
+        |> followLevels(changesOnly: true, repeat: 1m40s)
+        |> remember(node: "alert1", state: (r) => savedLevels(memory: r._memory))
+        |> firing()
+        |> map(fn: (r) => ({r with _id: "disk:host=${orEmpty(v: r.host)}"}))
+        |> map(fn: (r) => ({r with _text: "${r._id} is ${r._level}"}))
+        |> inTurn(measurement: (r) => "disk")
+        |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
 
 unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()

@@ -45,46 +45,34 @@ from1Series = () =>
         |> range(start: run.since, stop: run.until)
         |> filter(fn: (r) => r._measurement == "sensors")
 
-from1Crossings = () => from1Series() |> filter(fn: (r) => r._field == "temp" and r._value > threshold)
-
 // Only the groups that cross a threshold, or are not OK, need a closer look.
 from1Watched =
-    from1Crossings()
+    from1Series()
+        |> filter(fn: (r) => r._field == "temp" and r._value > threshold)
         |> last()
         |> drop(columns: ["_start", "_stop", "_measurement", "_field", "_value"])
         |> unseen(node: "from1/seen")
         |> anyValueOf(tag: "host", nodes: /^alert1$|^stateDuration1$/)
 
-closerLook = () => {
-    // Only the groups that crossed before the last run, or are not OK, have a use for points from before it.
-    from1Behind =
-        from1Crossings()
-            |> filter(fn: (r) => r.host =~ from1Watched)
-            |> first()
-            |> filter(fn: (r) => r._time < run.recalled)
-            |> anyValueOf(tag: "host", nodes: /^alert1$|^stateDuration1$/)
-
-    return
-        from1Series()
-            |> filter(fn: (r) => r.host =~ from1Watched and r._field == "temp")
-            |> asField(name: "temp")
-            |> onceEach(node: "from1/seen")
-            |> filter(fn: (r) => r._time >= run.recalled or not exists r.host or r.host =~ from1Behind)
-            |> group(columns: ["host"])
-            |> resumed(node: "stateDuration1")
-            |> withStateDuration(fn: (r) => r.temp > threshold, unit: 1m)
-            |> remember(node: "stateDuration1", state: (r) => if r._run > 0 then string(v: r._began) else "")
-            |> duplicate(column: "_tracked", as: "hot_for")
-            |> alert(
-                node: "alert1",
-                id: (r) => "sensors:host=${orEmpty(v: r.host)}",
-                message: (r) => "${r._id} hot for ${goText(v: r.hot_for)} min",
-                warn: (r) => r.hot_for >= warn,
-                crit: (r) => r.hot_for >= crit,
-            )
-            |> inTurn(measurement: (r) => "sensors")
-            |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
-            |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
-}
+closerLook = () =>
+    from1Series()
+        |> filter(fn: (r) => r.host =~ from1Watched and r._field == "temp")
+        |> asField(name: "temp")
+        |> onceEach(node: "from1/seen")
+        |> group(columns: ["host"])
+        |> resumed(node: "stateDuration1")
+        |> withStateDuration(fn: (r) => r.temp > threshold, unit: 1m)
+        |> remember(node: "stateDuration1", state: (r) => if r._run > 0 then string(v: r._began) else "")
+        |> duplicate(column: "_tracked", as: "hot_for")
+        |> alert(
+            node: "alert1",
+            id: (r) => "sensors:host=${orEmpty(v: r.host)}",
+            message: (r) => "${r._id} hot for ${goText(v: r.hot_for)} min",
+            warn: (r) => r.hot_for >= warn,
+            crit: (r) => r.hot_for >= crit,
+        )
+        |> inTurn(measurement: (r) => "sensors")
+        |> enqueue(check: "${stateOwner}/alert1", endpoint: "redirect-b2e60ed0", body: eventJson)
+        |> writeStatuses(check: "${stateOwner}/alert1", tags: ["host"])
 
 unlessQuiet(watched: from1Watched, fn: closerLook) |> finish()
