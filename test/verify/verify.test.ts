@@ -95,3 +95,11 @@ describe("the command", () => {
     expect(page).not.toMatch(/<(script|link)[^>]* (src|href)=/);
   });
 });
+
+test("finds a period that is too long, in a query whose points are only written again", async () => {
+  const copy = (period) =>
+    `batch|query('SELECT n FROM a.b.m').period(${period}).every(1m)|influxDBOut().database('out')`;
+  const tasksFor = async (period) => (await convert(copy(period))).tasks.map(({ flux }) => flux);
+  expect((await verify(copy("1m"), { tasks: await tasksFor("1m") })).status).toBe("same");
+  expect((await verify(copy("1m"), { tasks: await tasksFor("2m") })).status).toBe("differs");
+});

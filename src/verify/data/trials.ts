@@ -3,6 +3,7 @@ import type { Span } from "../../diagnostics/diagnostic.ts";
 import type { ModelScript } from "../../model/index.ts";
 import { callOf, type NodeOf, type Pipeline } from "../../pipeline/graph.ts";
 import { generate, OWN_NAMES } from "./generate.ts";
+import { withHistory } from "./history.ts";
 import { withLongSilences } from "./silences.ts";
 import { agreeWith } from "./surveyed.ts";
 import { sweeps } from "./sweeps.ts";
@@ -98,5 +99,10 @@ export function madeUpTrials(script: ModelScript, unit: bigint, wanted: Wanted):
   }
   if (atLeast) return trials;
   const silent = withLongSilences(script, wishes, { usual, unit, lateness });
-  return [...trials, ...sweeps(script, wishes, unit, seed), ...silent];
+  return [
+    ...trials,
+    ...sweeps(script, wishes, unit, seed),
+    ...silent,
+    ...withHistory(script, trials[0], unit),
+  ];
 }
