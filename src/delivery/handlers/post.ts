@@ -20,7 +20,6 @@ import {
 } from "../../expressions/templates/index.ts";
 import { alertJson } from "./alert-data.ts";
 import { basicAuthorization, type Builder } from "./builder.ts";
-import { json } from "./json.ts";
 import { type Headers, httpRequest, JSON_TYPE, type Request } from "./request.ts";
 import { secret } from "./secret.ts";
 import type { Sending } from "./sending.ts";
