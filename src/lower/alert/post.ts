@@ -1,6 +1,6 @@
 /** `|httpPost(url)` sends each point or batch, after the task has saved all that it saves. */
-import { lib, mapWith, sort, ungroup } from "../../expressions/steps.ts";
-import { call, column, int, pipe, str } from "../../flux/build.ts";
+import { mapWith, numbered, sort, ungroup } from "../../expressions/steps.ts";
+import { call, column, int, pipe } from "../../flux/build.ts";
 import type { Lowering } from "../context.ts";
 import { fieldColumn, withFields } from "../flow/columns.ts";
 import { batchData, pointData } from "../flow/data.ts";
@@ -21,7 +21,7 @@ export const post: Lowering<"post"> = ({ told, sent, codeField }, [flow], contex
       mapWith({ _arrival: later(flow.clock, timing.lag) }),
       ungroup,
       sort(["_arrival", "_time"]),
-      lib("numbered", { column: str("_n") }),
+      numbered("_n"),
     );
     const view = flow.batches
       ? { point: batchViewOf(flow), data: () => column("_data") }

@@ -9,7 +9,7 @@ import type { Lowering } from "../context.ts";
 import { fieldColumn, groupTags, withFields } from "../flow/columns.ts";
 import { FLOAT, type Flow, NO_COLUMNS, NUMBER } from "../flow/flow.ts";
 import { everyOf } from "../time.ts";
-import { IS_NUMERIC, reading, surveyedTypes } from "./read.ts";
+import { IS_NUMERIC, isSurveyedNumber, reading } from "./read.ts";
 
 export const readAggregate: Lowering<"readAggregate"> = (operator, _inputs, context) => {
   const { read, range, every, fn, field, as, asSeries } = operator;
@@ -23,7 +23,7 @@ export const readAggregate: Lowering<"readAggregate"> = (operator, _inputs, cont
     fn: id(fn),
     createEmpty: FALSE,
   });
-  const isNumeric = surveyedTypes(read.survey, field)?.every((type) => NUMBER.includes(type));
+  const isNumeric = isSurveyedNumber(read.survey, field);
   // Unlike `group`, `keep` gives no column to a tag that a group lacks.
   const reduced = points.grouped
     ? pipe(values(TRUE), reducing)

@@ -28,6 +28,9 @@ export function surveyedTypes(survey: Read["survey"], field: string): readonly V
   return type && type !== "uint" ? [type] : undefined;
 }
 
+export const isSurveyedNumber = (survey: Read["survey"], field: string): boolean =>
+  surveyedTypes(survey, field)?.every((type) => NUMBER.includes(type)) ?? false;
+
 interface Names {
   readonly fields: readonly string[];
   readonly tags: readonly string[];
@@ -94,13 +97,11 @@ export function reading(read: Read, range: Range, later: Needs, context: Context
   const measurement = measurements.length === 1 ? measurements[0] : undefined;
   const naming = measurement ? [] : [rename("_measurement", "_name")];
   const withoutValues = drop("_start", "_stop", "_measurement", "_field", "_value");
-  const mayBeText = (name: string): boolean =>
-    !surveyedTypes(survey, name)?.every((type) => NUMBER.includes(type));
   const watched =
     watch &&
     (takesOnce(context)
       ? watchedLookingBack(watch, all, [...naming, withoutValues, unseen(context)], context)
-      : watchedGroups(watch, all, context, mayBeText));
+      : watchedGroups(watch, all, context, (name) => !isSurveyedNumber(survey, name)));
   const wanted = and(
     watched?.isWatched ?? TRUE,
     readsAll
